@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint cuda-proofs
+
+demo: .venv/installed
+	$(BIN)/gpusched solve ta051
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest --numprocesses 2 --quiet
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# CuPy and NVRTC (600 MB), with which `make test` proves the kernels. Neither needs a GPU.
+cuda-proofs: $(BIN)/python
+	$(INSTALL) "cupy-cuda12x>=14.0" "cuda-toolkit[cudart,nvrtc]==12.9.*"
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,9 @@
+"""Shops, their schedules, and the checker that judges a schedule."""
+
+from gpusched.problems.checker import violations
+from gpusched.problems.flowshop import FlowShop
+from gpusched.problems.jobshop import JobShop
+from gpusched.problems.schedule import Operation, Schedule
+from gpusched.problems.shop import Shop
+
+__all__ = ["FlowShop", "JobShop", "Operation", "Schedule", "Shop", "violations"]

@@ -1,0 +1,72 @@
+"""Is a schedule feasible? Judged from its times alone, with no code of the evaluators."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusched.problems.schedule import Schedule
+
+
+def violations(schedule: Schedule) -> list[str]:
+    """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
+    found = [*_durations(schedule), *_routes(schedule), *_overlaps(schedule)]
+    if not found and schedule.shop.problem == "flowshop":
+        found += _overtakings(schedule)
+    return found
+
+
+def _durations(schedule: Schedule) -> Iterator[str]:
+    shop = schedule.shop
+    for operation in np.flatnonzero(schedule.start_ticks < 0):
+        yield f"start: {_span(schedule, operation)} begins before time 0"
+    for operation in np.flatnonzero(schedule.end_ticks - schedule.start_ticks != shop.ticks):
+        wanted = shop.in_units(shop.ticks[operation])
+        yield f"duration: {_span(schedule, operation)} should take {wanted}"
+
+
+def _routes(schedule: Schedule) -> Iterator[str]:
+    early = schedule.start_ticks[1:] < schedule.end_ticks[:-1]
+    for operation in np.flatnonzero(early & (schedule.shop.step_of[1:] > 0)):
+        yield (
+            f"order: {_span(schedule, operation + 1)} starts before "
+            f"{_span(schedule, operation)} has ended"
+        )
+
+
+def _overlaps(schedule: Schedule) -> Iterator[str]:
+    starts, ends, machines = schedule.start_ticks, schedule.end_ticks, schedule.shop.machine_of
+    order = np.lexsort((ends, starts, machines))
+    earlier, later = order[:-1], order[1:]
+    clash = (machines[earlier] == machines[later]) & (starts[later] < ends[earlier])
+    if not clash.any():
+        return
+    running: list[int] = []
+    for operation in order:
+        running = [
+            other
+            for other in running[-20:]  # enough to explain a pile-up, and not quadratic
+            if machines[other] == machines[operation] and ends[other] > starts[operation]
+        ]
+        for other in running:
+            yield f"overlap: {_span(schedule, other)} and {_span(schedule, operation)}"
+        running.append(operation)
+
+
+def _overtakings(schedule: Schedule) -> Iterator[str]:
+    shop = schedule.shop
+    starts = schedule.start_ticks.reshape(shop.jobs, shop.machines)
+    ends = schedule.end_ticks.reshape(shop.jobs, shop.machines)
+    # If one job order fits all machines, sorting by every time at once finds it.
+    order = np.lexsort(np.stack([starts, ends], axis=2).reshape(shop.jobs, -1).T[::-1])
+    for place, machine in np.argwhere(starts[order[1:]] < ends[order[:-1]]):
+        yield (
+            f"order: job {shop.job_label(order[place + 1])} overtakes job "
+            f"{shop.job_label(order[place])} on machine {shop.machine_label(machine)}, "
+            "but a permutation flow shop keeps one job order on all machines"
+        )
+
+
+def _span(schedule: Schedule, operation: int) -> str:
+    shop = schedule.shop
+    start, end = schedule.start_ticks[operation], schedule.end_ticks[operation]
+    return f"{shop.describe(operation)} from {shop.in_units(start)} to {shop.in_units(end)}"
