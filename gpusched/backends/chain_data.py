@@ -1,0 +1,53 @@
+"""The state of iterated greedy chains, laid out alike on every backend.
+
+A chain advances in steps of equal cost, so that it can pause anywhere and a warp never diverges.
+One step takes up to 32 jobs out of the trial order, each alone, finds the best other place for
+each, and makes the best of those moves unless it is worse. Around that:
+
+- When the patience runs out on a complete order, the iteration ends: the trial is accepted or
+  not, and the next one starts from the current order with some jobs moved past `length`.
+- When it runs out on a partial order, the next step puts one of those jobs back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched.arrays import Ints
+
+CURRENT, TRIAL, BEST = range(3)  # the rows of orders[chain]
+
+STATE = np.dtype(
+    [
+        (field, np.int64)
+        for field in (
+            "random",  # the state of the chain's own generator
+            "length",  # how many jobs of the trial order are scheduled
+            "patience",  # removals that may still fail before the local search ends
+            "cursor",  # where the walk over the positions stands
+            "current",  # makespan of orders[chain, CURRENT]
+            "best",  # makespan of orders[chain, BEST]
+            "iterations",
+            "evaluations",
+        )
+    ]
+)
+
+# A prime above any number of jobs, so multiplying by it shuffles the positions.
+STRIDE = 1_000_000_007
+
+# Knuth's 64-bit linear congruential generator; draws come from its high bits.
+MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
+
+
+class Rule(NamedTuple):
+    destroy: int  # jobs removed in each iteration
+    patience: int  # on a complete order
+    partial_patience: int  # on the order without the removed jobs
+    last_iteration: int  # a chain rests when it has done this many
+    allowances: Ints  # how much worse an accepted trial may be; one is drawn each time
+
+
+def named(states: Ints) -> np.ndarray:
+    """A view of int64[chains, fields] whose fields have the names of `STATE`."""
+    return states.view(STATE)[:, 0]

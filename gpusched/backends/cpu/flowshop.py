@@ -1,0 +1,111 @@
+"""Hands flow shop work to the kernels: scratch space, and slices for the threads."""
+
+from functools import cached_property
+
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.backends.beam_data import Guide
+from gpusched.backends.chain_data import Rule, named
+from gpusched.backends.cpu.beam import CpuBeam
+from gpusched.backends.cpu.descend import flow_descend
+from gpusched.backends.cpu.greedy import advance_chain
+from gpusched.backends.cpu.insertion import insert_by_lane, insert_by_row
+from gpusched.backends.cpu.makespans import flow_makespans, mark_repeats
+from gpusched.backends.cpu.tables import Workspace, grouped, lane_type, native, paired
+from gpusched.backends.cpu.transpose import GROUP
+from gpusched.backends.protocol import LANES, OnHost
+from gpusched.backends.threads import for_rows
+from gpusched.problems import FlowShop
+
+_ROWS_FOR_LANES = 4  # fewer insertions are faster one by one
+_CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
+_CACHED_BYTES = 2**19  # rows are checked for repeats while they are still in the cache
+
+
+class CpuFlowShop(OnHost):
+    name = "cpu"
+
+    def __init__(self, shop: FlowShop, threads: int) -> None:
+        self._shop, self._threads, self._space = shop, threads, Workspace()
+        self._table = shop.table.astype(lane_type(shop))
+        self._groups = grouped(self._table)
+        self._padded = len(self._groups) * GROUP
+
+    def makespans(self, sequences: Ints, check: bool) -> Ints:
+        makespans = np.empty(len(sequences), dtype=np.int64)
+        stride = LANES * max(1, _CACHED_BYTES // (LANES * self._shop.jobs * sequences.itemsize))
+
+        def evaluate(part: slice) -> None:
+            tile, seen = self._tile_scratch(), self._space.own("seen", (self._shop.jobs,), np.uint8)
+            for first in range(part.start, part.stop, stride):
+                piece = slice(first, min(first + stride, part.stop))
+                rows = native(sequences[piece])
+                flow_makespans(self._groups, rows, *tile, makespans[piece])
+                if check:
+                    mark_repeats(rows, seen, makespans[piece])
+
+        for_rows(evaluate, len(sequences), self._shop.operations, self._threads, LANES)
+        return makespans
+
+    def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
+        (count, length), size, machines = sequences.shape, blocks.shape[1], self._shop.machines
+        found = np.empty((2, count), dtype=np.int64)
+        by_lane = count >= _ROWS_FOR_LANES and (length + size) * machines <= _CELLS_FOR_LANES
+
+        def insert(part: slice) -> None:
+            rows, jobs = (np.require(array[part], np.int32, "CAW") for array in (sequences, blocks))
+            out = np.empty((2, len(rows)), dtype=np.int64)
+            if by_lane:
+                shape = (2 * length + size + 3, self._padded, LANES)
+                work = self._space.own("insert", shape, self._table.dtype)
+                insert_by_lane(self._groups, rows, jobs, self._tile_scratch()[0], work, out)
+            else:
+                work = self._space.own("insert", (length + 3, machines), np.int64)
+                insert_by_row(self._shop.table, rows, jobs, work[:-2], work[-2:], out)
+            found[:, part] = out
+
+        work = (length + 1) * machines * (2 + size) * (1 if by_lane else 10)
+        for_rows(insert, count, work, self._threads, LANES if by_lane else 1)
+        return found[0], found[1]
+
+    def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
+        rows = np.array(sequences, dtype=np.int32, order="C")
+        makespans = self.makespans(rows, check=False)
+
+        def descend(part: slice) -> None:
+            trials = self._space.own("trials", (LANES, self._shop.jobs), np.int32)
+            done = self._space.own("done", (LANES,), np.int64)
+            tried, tile = np.require(moves[part], np.int32, "CAW"), self._tile_scratch()
+            flow_descend(self._groups, rows[part], tried, trials, done, *tile, makespans[part])
+
+        work = 2 * moves.shape[1] * self._shop.operations
+        for_rows(descend, len(rows), work, self._threads, LANES)
+        return rows, makespans
+
+    def advance_chains(self, orders: Ints, states: Ints, rule: Rule, steps: int) -> None:
+        pairs, none = self._pairs, np.iinfo(self._table.dtype).max
+        shape = (self._shop.jobs + 4, self._shop.machines, LANES)
+
+        def advance(part: slice) -> None:
+            work = self._space.own("chain", shape, self._table.dtype)
+            for chain in range(part.start, part.stop):
+                # Private copies: neighbouring chains would fight over cache lines.
+                own_orders, state = orders[chain].copy(), states[chain : chain + 1].copy()
+                advance_chain(pairs, own_orders, named(state), rule, steps, none, work)
+                orders[chain], states[chain] = own_orders, state[0]
+
+        for_rows(advance, len(orders), steps * LANES * self._shop.operations, self._threads)
+
+    def beam(self, guide: Guide) -> CpuBeam:
+        return CpuBeam(self._table, guide, self._threads)
+
+    @cached_property
+    def _pairs(self) -> Ints:
+        return paired(self._table)
+
+    def _tile_scratch(self) -> tuple[Ints, Ints]:
+        return (
+            self._space.own("offsets", (LANES, LANES), np.uint32),
+            self._space.own("tile", (LANES + self._padded, LANES), self._table.dtype),
+        )

@@ -1,0 +1,269 @@
+"""A vector of 32 numbers as a Numba value. LLVM lowers it to whatever SIMD the CPU has.
+
+Vectors support + - * / and comparisons, and masks support & and |. A scalar operand is
+converted to the vector's type and repeated. Nothing here checks bounds or overflow.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from gpusched.backends.protocol import LANES
+
+_INT32 = ir.IntType(32)
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, LANES))
+
+
+MASK = Vector(types.boolean)
+
+
+def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT32, len(picks)), picks))
+
+
+def address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    """The address of array[index], given as the first two arguments. Missing indices are 0."""
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    several = isinstance(kinds[1], types.BaseTuple)
+    parts = zip(cgutils.unpack_tuple(builder, values[1]), kinds[1]) if several else [(values[1], kinds[1])]
+    index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
+    index += [context.get_constant(types.intp, 0)] * (kinds[0].ndim - len(index))
+    return cgutils.get_item_pointer(context, builder, kinds[0], array, index)
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+    if isinstance(kind, Vector):
+        return value
+    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
+    one = builder.insert_element(empty, context.cast(builder, value, kind, vector.dtype), _INT32(0))
+    return shuffle(builder, one, one, [0] * LANES)
+
+
+def _common(*kinds: Any) -> Vector | None:
+    vectors = {kind for kind in kinds if isinstance(kind, Vector)}
+    return vectors.pop() if len(vectors) == 1 else None
+
+
+def _compare(builder: Any, dtype: Any, relation: str, left: Any, right: Any) -> Any:
+    if isinstance(dtype, types.Float):
+        return builder.fcmp_ordered(relation, left, right)
+    return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(relation, left, right)
+
+
+def _define(function: Any, emit: Callable[..., Any], result: Vector | None = None) -> None:
+    """Teach Numba `function` of two operands, of which at least one is a vector."""
+
+    @type_callable(function)
+    def _type(_: Any) -> Any:
+        return lambda left, right: (vector := _common(left, right)) and (result or vector)
+
+    @lower_builtin(function, Vector, Vector)
+    @lower_builtin(function, Vector, types.Number)
+    @lower_builtin(function, types.Number, Vector)
+    def _lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = _common(*signature.args)
+        assert vector
+        operands = (_spread(context, builder, *pair, vector) for pair in zip(values, signature.args))
+        return emit(builder, vector.dtype, *operands)
+
+
+def _instruction(whole: str, real: str = "") -> Callable[..., Any]:
+    def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, real if isinstance(dtype, types.Float) else whole)(left, right)
+
+    return emit
+
+
+def _comparison(relation: str) -> Callable[..., Any]:
+    return lambda builder, dtype, left, right: _compare(builder, dtype, relation, left, right)
+
+
+def _extreme(relation: str) -> Callable[..., Any]:
+    return lambda builder, dtype, *pair: builder.select(_compare(builder, dtype, relation, *pair), *pair)
+
+
+def maximum(left: Any, right: Any) -> Any:
+    """The larger of each pair. For compiled code only."""
+
+
+def minimum(left: Any, right: Any) -> Any:
+    """The smaller of each pair. For compiled code only."""
+
+
+_define(maximum, _extreme(">"))
+_define(minimum, _extreme("<"))
+_define(operator.add, _instruction("add", "fadd"))
+_define(operator.sub, _instruction("sub", "fsub"))
+_define(operator.mul, _instruction("mul", "fmul"))
+_define(operator.truediv, _instruction("sdiv", "fdiv"))
+_define(operator.and_, _instruction("and_"))
+_define(operator.or_, _instruction("or_"))
+_define(operator.lt, _comparison("<"), MASK)
+_define(operator.le, _comparison("<="), MASK)
+_define(operator.gt, _comparison(">"), MASK)
+_define(operator.eq, _comparison("=="), MASK)
+_define(operator.ne, _comparison("!="), MASK)
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The 32 elements from array[index] on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        pointer = builder.bitcast(address(context, builder, signature.args, values), vector.as_pointer())
+        return builder.load(pointer, align=1)
+
+    return Vector(array.dtype)(array, index), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a vector, or a scalar 32 times, from array[index] on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = _spread(context, builder, values[2], value, Vector(array.dtype))
+        pointer = address(context, builder, signature.args, values)
+        builder.store(vector, builder.bitcast(pointer, vector.type.as_pointer()), align=1)
+
+    if _common(Vector(array.dtype), value):
+        return types.none(array, index, value), emit
+    return None
+
+
+@intrinsic
+def full(_: Any, value: Any, like: Any) -> Any:
+    """A scalar in every lane. `like` is an array, a vector or a NumPy type."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _spread(context, builder, values[0], value, signature.return_type)
+
+    return Vector(like.dtype)(value, like), emit
+
+
+@intrinsic
+def broadcast(_: Any, pairs: Any, index: Any) -> Any:
+    """pairs[index] in every lane, from a table that holds each number twice in its last axis.
+
+    x86 repeats 32 bits straight from memory, but needs a shuffle to repeat 16.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        width = max(32, pairs.dtype.bitwidth)
+        word, count = ir.IntType(width), LANES * pairs.dtype.bitwidth // width
+        pointer = builder.bitcast(address(context, builder, signature.args, values), word.as_pointer())
+        empty = ir.Constant(ir.VectorType(word, count), ir.Undefined)
+        one = builder.insert_element(empty, builder.load(pointer, align=2), _INT32(0))
+        repeated = shuffle(builder, one, one, [0] * count)
+        return builder.bitcast(repeated, context.get_value_type(signature.return_type))
+
+    return Vector(pairs.dtype)(pairs, index), emit
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values[1:], (chosen, other))
+        return builder.select(values[0], *(_spread(context, builder, *p, vector) for p in pairs))
+
+    vector: Any = _common(chosen, other)
+    return vector and (vector(MASK, chosen, other), emit)
+
+
+@intrinsic
+def convert(_: Any, vector: Any, like: Any) -> Any:
+    """A vector of integers in the type of `like`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source, target = vector.dtype, like.dtype
+        if isinstance(target, types.Float):
+            change = builder.sitofp if source.signed else builder.uitofp
+        elif target.bitwidth <= source.bitwidth:
+            change = builder.trunc
+        else:
+            change = builder.sext if source.signed else builder.zext
+        return change(values[0], context.get_value_type(signature.return_type))
+
+    return Vector(like.dtype)(vector, like), emit
+
+
+@intrinsic
+def sortable(_: Any, reals: Any) -> Any:
+    """float32 lanes as int32 lanes that sort the same way."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = ir.VectorType(_INT32, LANES)
+        raw = builder.bitcast(values[0], whole)
+        flipped = builder.xor(raw, whole([0x7FFFFFFF] * LANES))
+        return builder.select(builder.icmp_signed("<", raw, whole([0] * LANES)), flipped, raw)
+
+    return Vector(types.int32)(Vector(types.float32)), emit
+
+
+@intrinsic
+def bits(_: Any, mask: Any) -> Any:
+    """A mask as an integer in which bit i is lane i."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], _INT32), ir.IntType(64))
+
+    return types.int64(MASK), emit
+
+
+@intrinsic
+def mask_of(_: Any, number: Any) -> Any:
+    """The reverse of `bits`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(builder.trunc(values[0], _INT32), context.get_value_type(MASK))
+
+    return MASK(types.int64), emit
+
+
+@intrinsic
+def first_lane(_: Any, number: Any) -> Any:
+    """The index of the lowest set bit."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.false_bit)
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def lane_of(_: Any, vector: Any, lane: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(*values)
+
+    return vector.dtype(vector, types.int64), emit
+
+
+@intrinsic
+def least(_: Any, vector: Any) -> Any:
+    """The smallest lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rest = values[0]
+        while half := rest.type.count // 2:
+            low, high = (shuffle(builder, rest, rest, [*range(at, at + half)]) for at in (0, half))
+            rest = _extreme("<")(builder, vector.dtype, low, high)
+        return builder.extract_element(rest, _INT32(0))
+
+    return vector.dtype(vector), emit

@@ -1,0 +1,58 @@
+"""A shop's times in the narrowest lanes that cannot overflow, and aligned scratch space."""
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.backends.cpu.transpose import GROUP
+from gpusched.problems import FlowShop
+
+
+def lane_type(shop: FlowShop) -> Any:
+    """Lanes hold times up to the horizon and positions; their largest value means "none"."""
+    largest = max(shop.horizon, shop.jobs) + 1
+    return next(kind for kind in (np.uint16, np.int32, np.int64) if largest < np.iinfo(kind).max)
+
+
+class Workspace:
+    """Scratch arrays that are kept between calls and only grow. Their contents are arbitrary."""
+
+    def __init__(self) -> None:
+        self._buffers: dict[object, Ints] = {}
+
+    def shared(self, name: object, shape: tuple[int, ...], dtype: Any) -> Ints:
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        if name not in self._buffers or len(self._buffers[name]) < size:
+            self._buffers[name] = _aligned(size)
+        return np.ndarray(shape, dtype, self._buffers[name])
+
+    def own(self, name: str, shape: tuple[int, ...], dtype: Any) -> Ints:
+        """An array for the calling thread alone."""
+        return self.shared((name, threading.get_ident()), shape, dtype)
+
+
+def grouped(table: Ints) -> Ints:
+    """Times by [group, job, GROUP]. The machines that pad the last group take no time."""
+    jobs, machines = table.shape
+    padded = np.pad(table, ((0, 0), (0, -machines % GROUP)))
+    return np.ascontiguousarray(padded.reshape(jobs, -1, GROUP).swapaxes(0, 1))
+
+
+def paired(table: Ints) -> Ints:
+    """Each number twice along a new last axis, for `lanes.broadcast`."""
+    return np.ascontiguousarray(np.stack([table, table], axis=-1))
+
+
+def _aligned(size: int) -> Ints:
+    """Bytes that start on a cache line, so that no vector straddles two."""
+    raw = np.zeros(size + 64, dtype=np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size]
+
+
+def native(rows: Ints) -> Ints:
+    """Rows in one of the two types that we compile for. Values never wrap into the valid range."""
+    narrow = np.can_cast(rows.dtype, np.int32)
+    return np.require(rows, np.int32 if narrow else np.int64, "CAW")

@@ -1,0 +1,78 @@
+"""Reading a different job's times into each lane, without a gather instruction."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from gpusched.backends.cpu.lanes import Vector, address, shuffle
+from gpusched.backends.protocol import LANES
+
+GROUP = 8  # machines that are read at once
+
+
+@intrinsic
+def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any) -> Any:
+    """Eight vectors, one a machine: lane l holds the job at offsets[l, k], for column (0, k).
+
+    groups: [group, job, GROUP]; offsets: uint32[LANES, LANES], each a job times GROUP.
+    Rows are loaded 128 bits at a time and transposed within those 128 bits, which every
+    SIMD instruction set does with its cheapest shuffles.
+    """
+    result = types.UniTuple(Vector(groups.dtype), GROUP)
+    side = 128 // groups.dtype.bitwidth
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        table = address(context, builder, signature.args, values)
+        first = address(context, builder, signature.args[2:], values[2:])
+        long = ir.IntType(64)
+        piece = ir.VectorType(context.get_value_type(groups.dtype), side).as_pointer()
+
+        def read(lane: int, machine: int) -> Any:
+            offset = builder.load(builder.gep(first, [long(lane * LANES)]))
+            row = builder.gep(table, [builder.zext(offset, long)])
+            return builder.load(builder.bitcast(builder.gep(row, [long(machine)]), piece), align=1)
+
+        vectors = []
+        for machine in range(0, GROUP, side):
+            stacked = [
+                _join(builder, [read(lane, machine) for lane in range(start, LANES, side)])
+                for start in range(side)
+            ]
+            vectors += _transpose(builder, stacked)
+        return context.make_tuple(builder, result, vectors)
+
+    return result(groups, group, offsets, column), emit
+
+
+def _join(builder: Any, pieces: list[Any]) -> Any:
+    while len(pieces) > 1:
+        both = list(range(2 * pieces[0].type.count))
+        pieces = [shuffle(builder, *pair, both) for pair in zip(pieces[::2], pieces[1::2])]
+    return pieces[0]
+
+
+def _transpose(builder: Any, vectors: list[Any]) -> list[Any]:
+    """Transpose each 128-bit square by interleaving neighbours in runs of 1, 2, 4 elements."""
+    side, run = len(vectors), 1
+    while run < side:
+        vectors = [
+            _interleave(builder, vectors[block + row], vectors[block + row + run], side, run, half)
+            for block in range(0, side, 2 * run)
+            for row in range(run)
+            for half in (0, side // 2)
+        ]
+        run *= 2
+    return vectors
+
+
+def _interleave(builder: Any, first: Any, second: Any, side: int, run: int, half: int) -> Any:
+    picks = [
+        source + square + start + element
+        for square in range(0, LANES, side)
+        for start in range(half, half + side // 2, run)
+        for source in (0, LANES)
+        for element in range(run)
+    ]
+    return shuffle(builder, first, second, picks)

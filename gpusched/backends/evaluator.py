@@ -1,0 +1,149 @@
+"""The public face of the backends: checks input, and answers in the user's unit of time."""
+
+from typing import Any
+
+import numpy as np
+
+from gpusched.arrays import AnyArray
+from gpusched.backends.protocol import INVALID, on_device
+from gpusched.backends.selection import Selection
+from gpusched.errors import InputError
+from gpusched.problems import FlowShop, Shop
+from gpusched.problems.shop import require_shop
+
+_MOST_KINDS = 2**31
+
+
+class Evaluator:
+    """Batched, exact operations on populations: 2-D integer arrays with a solution in each row.
+
+    `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
+    the device and gets CuPy answers. `threads` defaults to all usable cores.
+    """
+
+    def __init__(
+        self,
+        shop: Shop,
+        backend: str = "auto",
+        threads: int | None = None,
+        *,
+        device: int | None = None,
+    ) -> None:
+        self.shop = require_shop(shop)
+        self.selection = Selection(shop, backend, threads, device)
+
+    @property
+    def backend(self) -> str:
+        """The backends that have done the work so far: "cpu", "cuda+cpu" and so on."""
+        return self.selection.used
+
+    def makespans(self, population: Any, check: bool = True) -> AnyArray:
+        """One makespan for each row. `check=False` may miss a repeated job, and is faster."""
+        rows = _integers(population, "the population", len(self.shop.genes))
+        return self.shop.in_units(self._makespans(rows, check))
+
+    def rank_keys(self, keys: Any) -> AnyArray:
+        """The LRV rule: for each row of real keys, its indices by descending key, ties by index."""
+        keys = _array(keys, "the keys")
+        if keys.ndim != 2 or keys.dtype.kind not in "fiu":
+            raise InputError(f"the keys must be a 2-D array of numbers, not of shape {keys.shape}")
+        if keys.dtype not in (np.float32, np.float64):
+            keys = keys.astype(np.float64)
+        _refuse_rows(~(abs(keys) < np.inf), "of the keys holds a value that is not finite")
+        return self.selection.run("rank_keys", 20 * keys.size, keys)
+
+    def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
+        """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
+
+        Returns the first best position and its makespan for each row. Flow shops only.
+        """
+        if not isinstance(self.shop, FlowShop):
+            raise InputError("best insertion applies to flow shops only")
+        sequences = _integers(sequences, "the sequences")
+        blocks = _array(jobs, "the jobs")
+        blocks = _integers(blocks[:, None] if blocks.ndim == 1 else blocks, "the jobs")
+        if len(blocks) != len(sequences):
+            raise InputError(f"there are {len(sequences)} sequences but jobs for {len(blocks)}")
+        if not blocks.shape[1] and len(blocks):
+            raise InputError("each sequence needs at least one job to insert")
+        _same_place(sequences, blocks)
+        whole = np.concatenate([sequences, blocks], axis=1)
+        last = self.shop.jobs - 1
+        _refuse_rows((whole < 0) | (whole > last), f"holds a job outside 0 to {last}")
+        whole.sort(axis=1)
+        _refuse_rows(whole[:, 1:] == whole[:, :-1], "would hold a job twice")
+        work = 3 * whole.size * self.shop.machines
+        positions, makespans = self.selection.run("best_insertions", work, sequences, blocks)
+        return positions, self.shop.in_units(makespans)
+
+    def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
+        """Try moves[row] in order on each row, keeping every move that is no worse.
+
+        A move is (kind, source, target); see `gpusched.operators`. Returns the new population
+        and its makespans.
+        """
+        length = len(self.shop.genes)
+        rows, moves = _integers(population, "the population", length), _array(moves, "the moves")
+        if moves.ndim != 3 or moves.shape[::2] != (len(rows), 3) or moves.dtype.kind not in "iu":
+            raise InputError(
+                f"the moves must be integers of shape ({len(rows)}, moves, 3), not {moves.shape}"
+            )
+        _same_place(rows, moves)
+        self._makespans(rows, check=True)
+        if moves.size and (moves.min() < 0 or moves.max() >= length):
+            flat = (len(rows), -1)
+            kinds, places = moves[:, :, 0].reshape(flat), moves[:, :, 1:].reshape(flat)
+            _refuse_rows((kinds < 0) | (kinds >= _MOST_KINDS), "has a move of an unknown kind")
+            _refuse_rows((places < 0) | (places >= length), f"has a move outside 0 to {length - 1}")
+        work = moves.size // 3 * self.shop.operations
+        rows, makespans = self.selection.run("descend", work, rows, moves)
+        return rows, self.shop.in_units(makespans)
+
+    def _makespans(self, rows: AnyArray, check: bool) -> AnyArray:
+        makespans = self.selection.run("makespans", len(rows) * self.shop.operations, rows, check)
+        if len(rows) and makespans.min() == INVALID:
+            number = int(makespans.argmin())
+            row = rows[number].get() if on_device(rows) else rows[number]
+            raise InputError(f"row {number} {self.shop.fault(row)}")
+        return makespans
+
+
+def _array(values: Any, what: str) -> AnyArray:
+    if on_device(values):
+        import cupy
+
+        return cupy.asarray(values)
+    try:
+        return np.asarray(values)
+    except ValueError:
+        lengths = [np.size(row) for row in values]
+        odd = next((row for row, length in enumerate(lengths) if length != lengths[0]), 0)
+        raise InputError(f"row {odd} of {what} differs in length from the others") from None
+
+
+def _integers(values: Any, what: str, length: int | None = None) -> AnyArray:
+    rows = _array(values, what)
+    if rows.shape == (0,):
+        rows = rows.reshape(0, length or 0)
+    if rows.ndim != 2:
+        raise InputError(
+            f"{what} must be 2-D with one sequence a row, not of shape {rows.shape}; "
+            "pass a single sequence as [sequence]"
+        )
+    if length is not None and rows.shape[1] != length:
+        raise InputError(f"each row of {what} needs {length} entries, not {rows.shape[1]}")
+    if not rows.size:
+        return rows.astype(np.int32)
+    if rows.dtype.kind not in "iu":
+        raise InputError(f"{what} must hold whole job numbers, not {rows.dtype}")
+    return rows
+
+
+def _same_place(first: AnyArray, second: AnyArray) -> None:
+    if on_device(first) != on_device(second):
+        raise InputError("pass both arrays on the host (NumPy) or both on the device (CuPy)")
+
+
+def _refuse_rows(wrong: AnyArray, complaint: str) -> None:
+    if wrong.any():
+        raise InputError(f"row {int(wrong.any(axis=1).argmax())} {complaint}")

@@ -1,0 +1,23 @@
+"""Semi-active decoding of operation sequences."""
+
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.problems import Shop
+
+
+def makespans(shop: Shop, sequences: Ints) -> Ints:
+    count = len(sequences)
+    # A job's k-th appearance is its k-th operation, so a stable sort gives each one's place.
+    operations = np.empty(sequences.shape, dtype=np.int64)
+    places = np.argsort(sequences, axis=1, kind="stable")
+    np.put_along_axis(operations, places, np.arange(shop.operations), axis=1)
+    rows = np.arange(count)
+    job_free = np.zeros(count * shop.jobs, dtype=np.int64)
+    machine_free = np.zeros(count * shop.machines, dtype=np.int64)
+    job_slots = shop.job_of[operations.T] + rows * shop.jobs
+    machine_slots = shop.machine_of[operations.T] + rows * shop.machines
+    for job, machine, ticks in zip(job_slots, machine_slots, shop.ticks[operations.T]):
+        ends = np.maximum(job_free[job], machine_free[machine]) + ticks
+        job_free[job] = machine_free[machine] = ends
+    return job_free.reshape(count, shop.jobs).max(axis=1)

@@ -1,0 +1,11 @@
+"""The LRV rule on the host, where NumPy's sort serves both host backends."""
+
+import numpy as np
+
+from gpusched.arrays import Floats, Ints
+
+
+def largest_rank_value(keys: Floats) -> Ints:
+    """Each row's jobs in descending order of their keys, ties by job number."""
+    keys = np.asarray(keys)
+    return np.argsort(-keys if keys.dtype.kind == "f" else ~keys, kind="stable").astype(np.int32)

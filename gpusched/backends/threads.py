@@ -1,0 +1,73 @@
+"""Our own threads for compiled calls that release the GIL.
+
+Numba's threading layers abort after a fork or when two callers enter at once; these do neither.
+"""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+MOST_THREADS = 1024
+_LEAST_SHARED = 1_000_000  # less work than this (about 0.1 ms) is not worth waking a thread
+_MOST_IN_A_CALL = 100_000_000  # keeps calls short, so that Ctrl-C gets through
+
+
+def usable_cores() -> int:
+    """The cores that the affinity mask and a container's quota leave to this process."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
+
+
+def for_each(task: Callable[[Item], object], items: Iterable[Item], threads: int) -> None:
+    """Run `task` on every item, on the calling thread and up to `threads` - 1 more."""
+    queue = deque(items)
+
+    def drain() -> None:
+        while True:
+            try:
+                item = queue.popleft()
+            except IndexError:
+                return
+            task(item)
+
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(min(threads, len(queue)) - 1)]
+    try:
+        drain()
+    except BaseException:
+        queue.clear()
+        wait(helpers)
+        raise
+    for helper in helpers:
+        helper.result()
+
+
+def for_rows(
+    task: Callable[[slice], object], rows: int, row_work: int, threads: int, multiple: int = 1
+) -> None:
+    """Run `task` on slices that cover `rows`. Work is counted in vectorised table cells."""
+    work = rows * row_work
+    parts = max(math.ceil(work / _MOST_IN_A_CALL), min(threads, work // _LEAST_SHARED))
+    if parts > 1:
+        parts = math.ceil(parts / threads) * threads if parts > threads else parts
+        size = math.ceil(rows / parts / multiple) * multiple
+        for_each(task, (slice(at, min(at + size, rows)) for at in range(0, rows, size)), threads)
+    elif rows:
+        task(slice(0, rows))
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process: threads do not survive a fork."""
+    return ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="gpusched")
