@@ -1,0 +1,81 @@
+"""What the GPU does alike for both kinds of shop."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from gpusched.arrays import AnyArray, Ints
+from gpusched.backends.cuda.gpu import BLOCK, Gpu
+from gpusched.backends.cuda.source import Variant
+from gpusched.backends.protocol import LANES
+from gpusched.problems import Shop
+
+TILE_BYTES = 4 * LANES * (LANES + 1) * BLOCK // LANES  # for a block; see kernels/tile.cuh
+
+
+class CudaBase(ABC):
+    name = "cuda"
+
+    def __init__(self, shop: Shop, gpu: Gpu) -> None:
+        self._shop, self._gpu = shop, gpu
+        self._time = np.dtype(np.int32 if shop.horizon < 2**31 - 2 else np.int64)
+
+    def upload(self, array: Ints) -> AnyArray:
+        with self._gpu.selected():
+            return self._gpu.array(array)
+
+    def download(self, array: AnyArray) -> Ints:
+        with self._gpu.selected():
+            return array.get()
+
+    def makespans(self, sequences: AnyArray, check: bool) -> AnyArray:
+        def evaluate(rows: AnyArray) -> tuple[AnyArray]:
+            makespans = self._gpu.cupy.empty(len(rows), np.int64)
+            if len(rows):
+                self._launch_makespans(rows, check, makespans)
+            return (makespans,)
+
+        return self._gpu.in_chunks(evaluate, sequences)[0]
+
+    def descend(self, sequences: AnyArray, moves: AnyArray) -> tuple[AnyArray, AnyArray]:
+        def descend(rows: AnyArray, tried: AnyArray) -> tuple[AnyArray, AnyArray]:
+            rows, makespans = rows.astype(np.int32), self._gpu.cupy.empty(len(rows), np.int64)
+            if len(rows):
+                self._launch_descend(rows, tried, makespans)
+            return rows, makespans
+
+        rows, makespans = self._gpu.in_chunks(descend, sequences, moves)
+        return rows, makespans
+
+    def rank_keys(self, keys: AnyArray) -> AnyArray:
+        gpu, jobs = self._gpu, keys.shape[1]
+        padded = 1 << max(1, jobs - 1).bit_length()
+        in_shared = 12 * padded <= gpu.shared_bytes
+
+        def rank(rows: AnyArray) -> tuple[AnyArray]:
+            sequences = gpu.cupy.empty(rows.shape, np.int32)
+            if rows.size:
+                threads = gpu.threads_for(len(rows) * BLOCK, 0 if in_shared else 16 * padded / BLOCK)
+                spill = 0 if in_shared else 2 * padded * -(-threads // BLOCK)
+                gpu.launch(
+                    "rank_keys",
+                    Variant(key=rows.dtype),
+                    threads,
+                    12 * padded * in_shared,
+                    keys=rows,
+                    rows=len(rows),
+                    jobs=jobs,
+                    padded=padded,
+                    in_shared=in_shared,
+                    spill=gpu.scratch("pairs", spill, np.int64),
+                    sequences=sequences,
+                )
+            return (sequences,)
+
+        return gpu.in_chunks(rank, keys)[0]
+
+    @abstractmethod
+    def _launch_makespans(self, rows: AnyArray, check: bool, makespans: AnyArray) -> None: ...
+
+    @abstractmethod
+    def _launch_descend(self, rows: AnyArray, moves: AnyArray, makespans: AnyArray) -> None: ...

@@ -1,0 +1,108 @@
+"""One GPU: its limits, its scratch buffers, and the one way in which kernels are launched."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpusched.arrays import AnyArray
+from gpusched.backends.compiling import compiling
+from gpusched.backends.cuda.probe import import_cupy
+from gpusched.backends.cuda.source import Parameter, Variant, parameters
+from gpusched.backends.protocol import LANES, on_device
+from gpusched.errors import InputError
+
+BLOCK = 128
+_PLAIN_SHARED = 48 * 1024  # more than this has to be asked for, kernel by kernel
+_MOST_SCRATCH = 2**30
+
+
+class Gpu:
+    def __init__(self, number: int) -> None:
+        self.cupy, self.number = import_cupy(number), number
+        with self.selected():
+            limits = self.cupy.cuda.Device(number).attributes
+        self.shared_bytes: int = limits["MaxSharedMemoryPerBlockOptin"]
+        self.threads: int = limits["MultiProcessorCount"] * limits["MaxThreadsPerMultiProcessor"]
+        self._kernels: dict[tuple[str, Variant], Any] = {}
+        self._buffers = threading.local()
+
+    @property
+    def name(self) -> str:
+        return str(self.cupy.cuda.runtime.getDeviceProperties(self.number)["name"].decode())
+
+    def selected(self) -> Any:
+        """A context in which this is the current device."""
+        return self.cupy.cuda.Device(self.number)
+
+    def free_bytes(self) -> int:
+        return self.cupy.cuda.runtime.memGetInfo()[0] + self.cupy.get_default_memory_pool().free_bytes()
+
+    def array(self, values: AnyArray, dtype: Any = None) -> AnyArray:
+        """In C order on this device. An array that is so already is not copied."""
+        if not on_device(values):
+            native = values.dtype.newbyteorder("=")
+            return self.cupy.asarray(np.ascontiguousarray(values, dtype or native))
+        if values.device.id != self.number:
+            raise InputError(f"the array is on GPU {values.device.id}, but this evaluator uses GPU {self.number}")
+        return self.cupy.ascontiguousarray(values, dtype)
+
+    def scratch(self, name: str, count: int, dtype: Any) -> AnyArray:
+        """A buffer that is kept for the calling thread's next launch, and only grows."""
+        buffers, key = vars(self._buffers), f"{name} {np.dtype(dtype)}"
+        if key not in buffers or len(buffers[key]) < count:
+            buffers.pop(key, None)
+            buffers[key] = self.cupy.empty(max(1, count), dtype)
+        return buffers[key][: max(1, count)]
+
+    def threads_for(self, wanted: int, scratch_bytes: float = 0) -> int:
+        """Whole blocks: at most what fills the device and what `scratch_bytes` a thread allow.
+
+        Kernels stride over the rest of their work.
+        """
+        threads = min(wanted, self.threads)
+        if threads * scratch_bytes > 2**20:
+            threads = min(threads, int(min(_MOST_SCRATCH, self.free_bytes() // 4) / scratch_bytes))
+        return LANES if threads <= LANES else math.ceil(threads / BLOCK) * BLOCK
+
+    def in_chunks(self, work: Callable[..., tuple[AnyArray, ...]], *batch: AnyArray) -> tuple[AnyArray, ...]:
+        """Run `work` on as many rows at a time as fit. Host arrays get host answers."""
+        rows, stays = len(batch[0]), on_device(batch[0])
+        with self.selected():
+            # Room for a converted copy of the rows, and for an answer of their size.
+            row_bytes = 16 + sum(3 * array.nbytes // max(1, rows) for array in batch)
+            size = max(1, rows if rows * row_bytes < 2**16 else self.free_bytes() // 2 // row_bytes)
+            parts = []
+            for first in range(0, max(1, rows), size):
+                answers = work(*(self.array(array[first : first + size]) for array in batch))
+                parts.append(answers if stays else tuple(answer.get() for answer in answers))
+            return parts[0] if len(parts) == 1 else tuple(map(np.concatenate, zip(*parts)))
+
+    def launch(self, kernel: str, variant: Variant, threads: int, shared: int, /, **arguments: Any) -> None:
+        """CuPy checks no argument, so each is matched here to the kernel's own signature."""
+        wanted = parameters(kernel, variant)
+        if set(arguments) != {parameter.name for parameter in wanted}:
+            raise TypeError(f"{kernel} takes {[parameter.name for parameter in wanted]}")
+        values = tuple(self._argument(each, arguments[each.name]) for each in wanted)
+        function, block = self._compiled(kernel, variant), min(BLOCK, threads)
+        if shared > _PLAIN_SHARED:
+            function.max_dynamic_shared_size_bytes = self.shared_bytes
+        function((threads // block,), (block,), values, shared_mem=shared)
+
+    def _argument(self, parameter: Parameter, value: Any) -> Any:
+        if not parameter.is_array:
+            return parameter.dtype.type(value.item() if isinstance(value, np.generic) else value)
+        if not parameter.is_written:
+            return self.array(value, parameter.dtype)
+        if not on_device(value) or value.dtype != parameter.dtype or not value.flags.c_contiguous:
+            raise TypeError(f"{parameter.name} must be a contiguous {parameter.dtype} array on the device")
+        return value
+
+    def _compiled(self, kernel: str, variant: Variant) -> Any:
+        if (kernel, variant) not in self._kernels:
+            with compiling.running():
+                module = self.cupy.RawModule(code=variant.source(kernel), options=variant.options())
+                self._kernels[kernel, variant] = module.get_function(kernel)
+        return self._kernels[kernel, variant]

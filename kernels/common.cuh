@@ -1,0 +1,64 @@
+// What all kernels share. The backend compiles each kernel with these macros:
+//   TIME      int or long long: holds any time up to the shop's horizon
+//   MACHINES  their number, which puts a machine front in registers; 0 for the general path
+//   GENE      the integer type of the sequences
+#pragma once
+
+using Time = TIME;
+using Gene = GENE;
+using Index = long long;  // every offset into a batch is 64-bit
+
+constexpr int WARP = 32;
+constexpr unsigned ALL_LANES = 0xffffffffu;
+constexpr Time NEVER = (Time)(~0ull >> (65 - 8 * sizeof(Time)));
+constexpr long long INVALID = -1;
+
+extern __shared__ __align__(16) unsigned char shared_memory[];
+
+template <class T> __device__ inline T larger(T a, T b) { return a > b ? a : b; }
+template <class T> __device__ inline T smaller(T a, T b) { return a < b ? a : b; }
+
+__device__ inline int lane() { return threadIdx.x % WARP; }
+__device__ inline Index thread_number() { return (Index)blockIdx.x * blockDim.x + threadIdx.x; }
+__device__ inline Index thread_count() { return (Index)gridDim.x * blockDim.x; }
+__device__ inline Index warp_number() { return thread_number() / WARP; }
+__device__ inline Index warp_count() { return thread_count() / WARP; }
+
+template <class T> __device__ inline T warp_least(T value) {
+  for (int distance = WARP / 2; distance; distance /= 2)
+    value = smaller(value, __shfl_xor_sync(ALL_LANES, value, distance));
+  return value;
+}
+
+// The lowest lane in which `condition` holds, or -1.
+__device__ inline int first_lane(bool condition) {
+  return __ffs(__ballot_sync(ALL_LANES, condition)) - 1;
+}
+
+// A job number that is safe to index with: -1 for a stray.
+__device__ inline int job_or_stray(Gene gene, int jobs) {
+  return (unsigned long long)gene < (unsigned long long)jobs ? (int)gene : -1;
+}
+
+// One value for each machine, private to a thread. With MACHINES known, loops over machines
+// unroll and the values are registers. Otherwise they lie in `spill`, thread next to thread,
+// so that a warp's accesses coalesce; `slot` tells a thread's fronts apart.
+#if MACHINES
+#define FOR_MACHINES(i) _Pragma("unroll") for (int i = 0; i < MACHINES; ++i)
+template <class T> struct PerMachine {
+  T values[MACHINES];
+  __device__ PerMachine(Time*, int, int) {}
+  __device__ T& operator[](int machine) { return values[machine]; }
+};
+__device__ inline int machine_count(int) { return MACHINES; }
+#else
+#define FOR_MACHINES(i) for (int i = 0; i < machines; ++i)
+template <class T> struct PerMachine {
+  T* values;
+  __device__ PerMachine(Time* spill, int machines, int slot)
+      : values((T*)(spill + slot * machines * thread_count()) + thread_number()) {}
+  __device__ T& operator[](int machine) { return values[machine * thread_count()]; }
+};
+__device__ inline int machine_count(int machines) { return machines; }
+#endif
+using Front = PerMachine<Time>;
