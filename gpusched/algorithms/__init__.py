@@ -1,0 +1,29 @@
+"""The algorithms by name."""
+
+from collections.abc import Callable
+from typing import Any
+
+from gpusched.algorithms import flowshop, jobshop
+from gpusched.algorithms.algorithm import Algorithm
+from gpusched.algorithms.custom import from_function, from_import_path
+from gpusched.errors import InputError, unknown
+
+CATALOGUE = {"flowshop": flowshop.CATALOGUE, "jobshop": jobshop.CATALOGUE}
+
+
+def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algorithm]:
+    """The name and the algorithm for one of our names, a "module:function" or a function."""
+    if callable(algorithm):
+        return getattr(algorithm, "__name__", type(algorithm).__name__), from_function(algorithm)
+    if not isinstance(algorithm, str):
+        raise InputError(f"algorithm must be a name or a function, not {algorithm!r}")
+    if ":" in algorithm:
+        return algorithm, from_import_path(algorithm)
+    name = algorithm.lower()
+    if name in CATALOGUE[problem]:
+        return name, CATALOGUE[problem][name]
+    choices = f"For a {problem}, choose from: {', '.join(CATALOGUE[problem])}."
+    for other, algorithms in CATALOGUE.items():
+        if name in algorithms:
+            raise InputError(f"{name!r} is a {other} algorithm. {choices}")
+    raise unknown("algorithm", algorithm, CATALOGUE[problem], choices)

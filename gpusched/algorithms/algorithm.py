@@ -1,0 +1,62 @@
+"""An algorithm is a loop, the parameter objects that it is given, and a default budget."""
+
+import dataclasses
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+from gpusched.algorithms.parameters import validated
+from gpusched.errors import unknown
+from gpusched.problems import Shop
+from gpusched.search import Budget, Search
+
+
+def short_time(shop: Shop) -> Budget:
+    return Budget(time_limit=min(10.0, max(1.0, round(shop.operations / 100, 1))))
+
+
+def generations(count: int) -> Callable[[Shop], Budget]:
+    return lambda _: Budget(max_iterations=count)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """Runs `loop(search, *parts)`. The fields of the parts, together, are its parameters.
+
+    A part with a method `for_shop` can fill in defaults that depend on the size of the shop.
+    """
+
+    summary: str
+    loop: Callable[..., object]
+    parts: tuple[Any, ...] = ()
+    budget: Callable[[Shop], Budget] = short_time
+    cpu_only: bool = False
+
+    def __call__(self, search: Search) -> None:
+        self.loop(search, *self.parts)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {name: value for part in self.parts for name, value in vars(part).items()}
+
+    def configured(self, shop: Shop, settings: Mapping[str, Any]) -> Self:
+        for name in settings:
+            if name not in self.parameters:
+                raise unknown("parameter", name, self.parameters)
+        parts = []
+        for part in self.parts:
+            hints = _hints(type(part))
+            own = {n: validated(n, v, hints.get(n)) for n, v in settings.items() if n in vars(part)}
+            part = dataclasses.replace(part, **own)
+            parts.append(part.for_shop(shop) if hasattr(part, "for_shop") else part)
+        return dataclasses.replace(self, parts=tuple(parts))
+
+
+@cache
+def _hints(kind: Any) -> dict[str, Any]:
+    try:
+        return typing.get_type_hints(kind, include_extras=True)
+    except NameError:  # a user's annotation that exists only for type checkers
+        return {}

@@ -1,0 +1,54 @@
+"""A user's function as an algorithm."""
+
+import dataclasses
+import importlib
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from gpusched.algorithms.algorithm import Algorithm
+from gpusched.errors import InputError
+from gpusched.search import Search
+
+_SUMMARY = "a function of your own"
+
+
+def from_function(function: Callable[..., Any]) -> Algorithm:
+    """`function(search, name=default, ...)`, or `function(search, params: SomeDataclass)`."""
+    try:
+        signature = inspect.signature(function, eval_str=True)
+    except NameError:
+        signature = inspect.signature(function)
+    if not signature.parameters:
+        raise InputError("an algorithm must take the search as its first argument")
+    rest = list(signature.parameters.values())[1:]
+    if len(rest) == 1 and isinstance(kind := rest[0].annotation, type):
+        if dataclasses.is_dataclass(kind):
+            return Algorithm(_SUMMARY, function, (kind(),))
+    named = [each for each in rest if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
+    fields = [(each.name, each.annotation) for each in named]
+    defaults = dataclasses.make_dataclass("Keywords", fields)(*(each.default for each in named))
+
+    def loop(search: Search, keywords: Any) -> None:
+        for name, value in vars(keywords).items():
+            if value is inspect.Parameter.empty:
+                raise InputError(f"the algorithm's parameter {name!r} has no default; set it")
+        function(search, **vars(keywords))
+
+    return Algorithm(_SUMMARY, loop, (defaults,))
+
+
+def from_import_path(path: str) -> Algorithm:
+    """ "module:function", where the module is installed or lies in the working folder."""
+    module, _, name = path.partition(":")
+    if (folder := str(Path.cwd())) not in sys.path:
+        sys.path.append(folder)
+    try:
+        function = getattr(importlib.import_module(module), name)
+    except Exception as error:
+        raise InputError(f"cannot load algorithm {path!r}: {type(error).__name__}: {error}") from error
+    if not callable(function):
+        raise InputError(f"algorithm {path!r} is not a function")
+    return from_function(function)

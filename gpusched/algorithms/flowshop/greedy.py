@@ -1,0 +1,95 @@
+"""Iterated greedy (Ruiz and Stützle, 2007) with local search on the partial order too
+(Dubois-Lacoste, Pagnozzi and Stützle, 2017). The backend advances the chains; this steers them.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from gpusched.algorithms.flowshop.neh import neh
+from gpusched.algorithms.parameters import Amount, Count, Range, parameters
+from gpusched.arrays import Ints
+from gpusched.backends.chain_data import BEST, STATE, Rule, named
+from gpusched.backends.protocol import LANES, FlowShopBackend
+from gpusched.search import Search
+from gpusched.search.budget import Pace
+
+_GPU_CHAINS = 4096
+_GPU_CELLS = 2**28  # chains * operations; bounds the memory that they take
+_CELLS_IN_A_SLICE = 4_000_000  # steps * operations: a few milliseconds
+_STEPS_BETWEEN_SHARING = 2**14
+
+
+@parameters
+class GreedyParams:
+    destroy: Count = 2
+    temperature: Amount = 0.7
+    patience: Amount = 1.0  # failed removals that end a local search, for each job
+    partial_patience: Amount = 1.0
+    chains: Annotated[int, Range(1, 2**20)] | None = None
+
+
+def iterated_greedy(search: Search, params: GreedyParams) -> None:
+    neh(search)
+    chains = Chains(search, params)
+    while True:
+        chains.advance()
+
+
+class Chains:
+    """One chain for each thread or, in a timed run on a GPU, thousands. All start from the best."""
+
+    def __init__(self, search: Search, params: GreedyParams) -> None:
+        shop, backends = search.shop, search.backends
+        count = params.chains or backends.threads
+        if not params.chains and search.budget.time_limit and backends.gpu:
+            count = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations))
+        self._search, self._count = search, count
+        self._backend: FlowShopBackend = backends.take(prefer_gpu=count > 16 * backends.threads)
+        self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, search.budget)
+        self._steps = self._evaluations = 0
+        temperature = params.temperature * shop.ticks.mean() / 10
+        allowances = -temperature * np.log(np.arange(0.5, 1024) / 1024)
+        self._rule = Rule(
+            destroy=min(params.destroy, shop.jobs - 1),
+            patience=max(1, math.ceil(params.patience * shop.jobs)),
+            partial_patience=math.ceil(params.partial_patience * shop.jobs),
+            last_iteration=0,
+            allowances=self._backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
+        )
+        states = np.zeros((count, len(STATE)), dtype=np.int64)
+        named(states)["random"] = search.rng.integers(2**63, size=count)
+        named(states)["cursor"] = search.rng.integers(shop.jobs, size=count)
+        self._restart(np.empty((count, 3, shop.jobs), dtype=np.int32), states, np.arange(count))
+
+    def advance(self) -> None:
+        """Run one short slice, and report what it found."""
+        search, backend = self._search, self._backend
+        rule = self._rule._replace(last_iteration=search.iteration + search.iterations_left())
+        due = _STEPS_BETWEEN_SHARING - self._steps % _STEPS_BETWEEN_SHARING
+        steps = search.afford(min(self._pace.size, due), each=self._count * min(LANES, search.jobs))
+        with self._pace.slice(steps):
+            backend.advance_chains(self._orders, self._states, rule, steps)
+            states = named(backend.download(self._states))
+        self._steps += steps
+        spent, self._evaluations = self._evaluations, int(states["evaluations"].sum())
+        search.evaluations += self._evaluations - spent
+        search.iteration = int(states["iterations"].min())
+        leader = int(states["best"].argmin())
+        if (best := int(states["best"][leader])) < search.best_makespan:
+            search.offer(backend.download(self._orders[leader, BEST]), best)
+        if steps == due and self._count > 1:
+            self.share(self._count // 2)
+
+    def share(self, count: int | None = None) -> None:
+        """The `count` chains that stand worst, or all, go on from the search's best."""
+        orders, states = map(self._backend.download, (self._orders, self._states))
+        self._restart(orders, states, np.argsort(-named(states)["current"], kind="stable")[:count])
+
+    def _restart(self, orders: Ints, states: Ints, chains: Ints) -> None:
+        fields, search = named(states), self._search
+        orders[chains] = search.best
+        fields["current"][chains] = fields["best"][chains] = search.best_makespan
+        fields["length"][chains], fields["patience"][chains] = search.jobs, self._rule.patience
+        self._orders, self._states = map(self._backend.upload, (orders, states))

@@ -1,0 +1,103 @@
+"""A population of tabu search results, recombined by blending their operation orders.
+
+The population is kept spread out by a least distance that shrinks to nothing as the budget runs
+out (as in Constantino and Segura, 2022), so short and long runs both converge at their end.
+"""
+
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched.algorithms.parameters import Amount, Count, PopulationSize, parameters
+from gpusched.arrays import Ints
+from gpusched.backends.threads import for_each
+from gpusched.operators.dispatch import most_work_remaining
+from gpusched.problems import JobShop
+from gpusched.search import Search
+
+_OPERATIONS_IN_A_ROUND = 2_000_000  # moves * operations: a few milliseconds
+_MOST_MOVES_IN_A_ROUND = 2000
+
+
+@parameters
+class TabuParams:
+    population: PopulationSize = 10
+    patience: Count = 12_500  # moves without a new best that end a walk
+    tenure: Count = 4
+    spread: Amount = 0.3
+
+
+class Member(NamedTuple):
+    makespan: int
+    ranks: Ints  # [operation]: its place in a topological order
+    turns: Ints  # [operation]: its place when listed machine by machine
+
+
+def tabu(search: Search, params: TabuParams) -> None:
+    from gpusched.backends.cpu.walker import Walker
+
+    assert isinstance(shop := search.shop, JobShop)
+    search.backends.record("cpu")
+    _dispatch(search, shop)
+    pool, threads = Pool(search, params), search.backends.threads
+    tenure = params.tenure + min(10, shop.jobs // shop.machines)
+    walkers = [Walker(shop, tenure, params.patience, int(search.rng.integers(2**63))) for _ in range(threads)]
+    starts = [np.argsort(search.best, kind="stable")] + [pool.child() for _ in walkers[1:]]
+    for walker, ranks in zip(walkers, starts):
+        walker.start(ranks)
+    in_a_round = max(1, min(_MOST_MOVES_IN_A_ROUND, _OPERATIONS_IN_A_ROUND // shop.operations))
+    for _ in search.iterations():
+        moves = search.afford(in_a_round, each=threads)
+        for_each(lambda walker, moves=moves: walker.walk(moves), walkers, threads)
+        search.evaluations += sum(walker.moves_made for walker in walkers)
+        for walker in walkers:
+            if walker.best < search.best_makespan:
+                search.offer(shop.job_of[walker.best_order], walker.best)
+            if walker.ended:
+                pool.add(walker.best, walker.best_order)
+                walker.start(pool.child())
+
+
+def _dispatch(search: Search, shop: JobShop) -> None:
+    jobs, sequence = most_work_remaining(shop), []
+    while part := list(islice(jobs, 10_000)):
+        sequence += part
+        search.afford(1)
+    search.evaluations += 1
+    search.offer(sequence, int(shop.end_ticks(np.array(sequence)).max()))
+
+
+class Pool:
+    def __init__(self, search: Search, params: TabuParams) -> None:
+        self._search, self._params = search, params
+        self._members: list[Member] = []
+        self._first_distance = 0.0
+
+    def child(self) -> Ints:
+        """Ranks at random while the pool fills, then between two members'.
+
+        A weighted mean of two ranks keeps every precedence that the parents share, so the child
+        is feasible and lies on a path from one to the other.
+        """
+        rng, members = self._search.rng, self._members
+        if len(members) < self._params.population:
+            return np.argsort(rng.permutation(self._search.shop.genes), kind="stable")
+        first, second = rng.choice(len(members), 2, replace=False)
+        weight = rng.uniform(0.4, 0.6)
+        return weight * members[first].ranks + (1 - weight) * members[second].ranks
+
+    def add(self, makespan: int, order: Ints) -> None:
+        shop, members = self._search.shop, self._members
+        by_machine = order[np.argsort(shop.machine_of[order], kind="stable")]
+        members.insert(0, Member(makespan, np.argsort(order), np.argsort(by_machine)))
+        members.sort(key=lambda member: member.makespan)
+        if len(members) <= self._params.population:
+            return
+        turns = np.array([member.turns for member in members])
+        distances = np.array([abs(turns - row).sum(axis=1) for row in turns])
+        self._first_distance = self._first_distance or float(distances.mean())
+        least = 1 + self._params.spread * self._first_distance * (1 - self._search.progress)
+        # Each member's distance to the nearest better one.
+        gaps = np.where(np.tri(len(members), k=-1, dtype=bool), distances, np.inf).min(axis=1)
+        del members[int(gaps.argmin()) if gaps.min() < least else -1]

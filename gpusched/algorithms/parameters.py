@@ -1,0 +1,55 @@
+"""Parameters are fields of small frozen dataclasses, validated by their annotations."""
+
+import math
+import typing
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar, dataclass_transform
+
+from gpusched.errors import InputError, real_number, unknown, whole_number
+
+Class = TypeVar("Class", bound=type)
+
+
+class Range(NamedTuple):
+    least: float
+    most: float = math.inf
+
+
+class AnyOf(NamedTuple):
+    """One or more of these names, joined by "+"."""
+
+    names: tuple[str, ...]
+
+
+Probability = Annotated[float, Range(0, 1)]
+Amount = Annotated[float, Range(0, 1e6)]
+Count = Annotated[int, Range(1, 10**9)]
+PopulationSize = Annotated[int, Range(2, 10**7)]
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+def parameters(cls: Class) -> Class:
+    return dataclass(frozen=True, kw_only=True)(cls)
+
+
+def validated(name: str, value: Any, hint: Any) -> Any:
+    """`value` as the type that `hint` names. Other hints than ours let anything through."""
+    origin, details = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (typing.Union, UnionType) and len(details) == 2 and details[1] is NoneType:
+        return None if value is None else validated(name, value, details[0])
+    if origin is Literal:
+        if value not in details:
+            raise unknown(name, value, map(str, details))
+        return value
+    rule: Any = Range(-math.inf)
+    if origin is Annotated:
+        hint, rule = details[0], details[1] if isinstance(details[1], Range | AnyOf) else rule
+    if isinstance(rule, AnyOf):
+        names = value if isinstance(value, list | tuple) and value else str(value).split("+")
+        return "+".join(validated(name, each, Literal[rule.names]) for each in names)
+    if hint is bool and not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    if hint is int:
+        return whole_number(name, value, *rule)
+    return real_number(name, value, *rule) if hint is float else value

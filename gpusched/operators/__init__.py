@@ -1,0 +1,79 @@
+"""Host-side operators on whole populations: 2-D arrays with an individual in each row.
+
+Each `*_crossover` takes (rng, first, second) and gives two arrays of children; each `*_mutation`
+takes (rng, population). The plain forms, such as `sbox` and `swap`, take their choices as
+arguments instead of drawing them. No operator changes its input.
+"""
+
+from gpusched.backends.numpy.moves import apply_moves
+from gpusched.backends.protocol import INSERT, INVERSE, SCRAMBLE, SWAP
+from gpusched.backends.ranking import largest_rank_value
+from gpusched.operators.construction import (
+    destruct_construct,
+    insert_reversed_block,
+    neh_order,
+    neh_seeding,
+)
+from gpusched.operators.crossover import (
+    lcsx,
+    lcsx_crossover,
+    order_based,
+    order_based_crossover,
+    pmx,
+    pmx_crossover,
+    sbox,
+    sbox_crossover,
+)
+from gpusched.operators.keys import (
+    arithmetic_crossover,
+    keys_for,
+    uac_crossover,
+    uniform_crossover,
+)
+from gpusched.operators.mutation import (
+    insert,
+    insert_mutation,
+    inverse,
+    inverse_mutation,
+    random_moves,
+    scramble_mutation,
+    swap,
+    swap_mutation,
+)
+from gpusched.operators.selection import rank_selection, roulette_selection, tournament_selection
+
+__all__ = [
+    "INSERT",
+    "INVERSE",
+    "SCRAMBLE",
+    "SWAP",
+    "apply_moves",
+    "arithmetic_crossover",
+    "destruct_construct",
+    "insert",
+    "insert_mutation",
+    "insert_reversed_block",
+    "inverse",
+    "inverse_mutation",
+    "keys_for",
+    "largest_rank_value",
+    "lcsx",
+    "lcsx_crossover",
+    "neh_order",
+    "neh_seeding",
+    "order_based",
+    "order_based_crossover",
+    "pmx",
+    "pmx_crossover",
+    "random_moves",
+    "rank_selection",
+    "roulette_selection",
+    "sbox",
+    "sbox_crossover",
+    "scramble_mutation",
+    "swap",
+    "swap_mutation",
+    "tournament_selection",
+    "uac_crossover",
+    "uniform_crossover",
+]

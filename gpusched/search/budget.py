@@ -1,0 +1,65 @@
+"""The limits of a run, and the size of the slices in which work keeps to them."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from gpusched.backends.compiling import clock
+from gpusched.errors import InputError, real_number, whole_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """The first limit that is reached ends the run. False if there is none."""
+
+    time_limit: float | None = None
+    max_iterations: int | None = None
+    max_evaluations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None:
+            seconds = real_number("time_limit", self.time_limit, -math.inf)
+            if seconds <= 0:
+                raise InputError(f"time_limit must be more than 0 seconds, not {self.time_limit}")
+            object.__setattr__(self, "time_limit", seconds)
+        for name, least in (("max_iterations", 0), ("max_evaluations", 1)):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole_number(name, value, least))
+
+    def __bool__(self) -> bool:
+        return any(limit is not None for limit in vars(self).values())
+
+    def fraction(self, seconds: float, iterations: int, evaluations: int) -> float:
+        """How much is spent, from 0 to 1.
+
+        Time counts in whole percent, so that a generous time limit beside a counted one leaves
+        the run repeatable.
+        """
+        spent = [0.0]
+        if self.time_limit is not None:
+            spent.append(math.floor(100 * seconds / self.time_limit) / 100)
+        if self.max_iterations is not None:
+            spent.append(iterations / max(1, self.max_iterations))
+        if self.max_evaluations is not None:
+            spent.append(evaluations / self.max_evaluations)
+        return min(1.0, max(spent))
+
+
+class Pace:
+    """Sizes the slices of a long task. They double up to `most`; a timed run keeps them short."""
+
+    _SHORT = 0.02  # seconds
+
+    def __init__(self, most: int, budget: Budget) -> None:
+        self.size, self._most, self._timed = 1, max(1, most), budget.time_limit is not None
+
+    @contextmanager
+    def slice(self, size: int) -> Iterator[None]:
+        began = clock()
+        yield
+        seconds = clock() - began if self._timed else 0.0
+        if seconds > 2 * self._SHORT:
+            self.size = max(1, self.size // 2)
+        elif seconds < self._SHORT and 2 * size > self.size:
+            self.size = min(self._most, 2 * self.size)

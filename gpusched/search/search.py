@@ -1,0 +1,218 @@
+"""An algorithm's view of its run."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpusched.arrays import AnyArray, Ints
+from gpusched.backends import Evaluator
+from gpusched.backends.compiling import clock
+from gpusched.backends.protocol import on_device
+from gpusched.search.budget import Budget, Pace
+
+_CELLS_IN_A_SLICE = 100_000_000
+
+
+class Stop(BaseException):
+    """Ends a run from wherever it is. `except Exception` in an algorithm does not catch it."""
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    evaluations: int
+    makespan: float
+    sequence: Ints
+
+
+class Search:
+    """The shop, the random numbers and the budgeted primitives of one run.
+
+    Every makespan that passes through here may become the result, and every method ends the run
+    once a limit is reached, so an algorithm needs no bookkeeping. Times are whole ticks.
+    """
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        budget: Budget,
+        seed: int,
+        *,
+        target: int = -1,
+        initial: Ints | None = None,
+        on_improvement: Callable[[Improvement], object] | None = None,
+        on_progress: Callable[["Search"], None] | None = None,
+    ) -> None:
+        self.shop, self.jobs = evaluator.shop, evaluator.shop.jobs
+        self.budget, self.initial = budget, initial
+        self.rng = np.random.default_rng(seed)
+        self.backends = evaluator.selection
+        self.iteration = self.evaluations = 0
+        self.improvements: list[tuple[float, int, int]] = []
+        self.draft: Ints | None = None  # changed in place; it counts if the run ends meanwhile
+        self._evaluator, self._target = evaluator, target
+        self._on_improvement, self._on_progress = on_improvement, on_progress
+        self._best: Improvement | None = None
+        self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
+        self._began = clock()
+        self.lower_bound = int(self.shop.lower_bound)
+
+    @property
+    def seconds(self) -> float:
+        """Time since the run began, less any spent compiling."""
+        return clock() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.budget.time_limit or math.inf) - self.seconds
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        return self.budget.fraction(self.seconds, self.iteration, self.evaluations)
+
+    @property
+    def best(self) -> Ints:
+        """A copy of the best solution so far."""
+        return self._incumbent().sequence.copy()
+
+    @property
+    def best_makespan(self) -> int:
+        return int(self._incumbent().makespan)
+
+    def iterations(self) -> Iterator[int]:
+        """Counts iterations, and ends the run when the budget does."""
+        while True:
+            self.iterations_left()
+            self.afford(1)
+            self.iteration += 1
+            yield self.iteration - 1
+
+    def random_population(self, size: int) -> Ints:
+        """Uniformly random solutions. A warm start takes the first row."""
+        population = np.tile(self.shop.genes.astype(np.int32), (size, 1))
+        self.rng.permuted(population, axis=1, out=population)
+        if self.initial is not None:
+            population[:1] = self.initial
+        return population
+
+    def evaluate(self, population: Any) -> AnyArray:
+        """One makespan a row. Each counts as an evaluation."""
+        allowed = self.afford(len(population))
+        makespans = self._evaluator.makespans(population[:allowed])
+        self._note(population, makespans, allowed)
+        if allowed < len(population):
+            raise Stop("max_evaluations")
+        return makespans
+
+    def rank_keys(self, keys: Any) -> AnyArray:
+        """See `Evaluator.rank_keys`. Costs no evaluations."""
+        return self._evaluator.rank_keys(keys)
+
+    def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
+        """See `Evaluator.best_insertions`. A row counts as one evaluation, whatever its length."""
+        self.afford(1, each=len(sequences))
+        positions, makespans = self._evaluator.best_insertions(sequences, jobs)
+        self.evaluations += len(sequences)
+        if len(sequences) and len(sequences[0]) + np.size(jobs[0]) == self.jobs:
+            row = int(makespans.argmin())
+            if self._improves(makespans[row]):
+                whole = np.insert(_host(sequences[row]), int(positions[row]), _host(jobs[row]))
+                self.offer(whole, int(makespans[row]))
+        return positions, makespans
+
+    def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
+        """See `Evaluator.descend`. Each move counts as an evaluation."""
+        moves = moves if on_device(moves) else np.asarray(moves)
+        if moves.ndim != 3 or not moves.size:
+            return self._evaluator.descend(population, moves)
+        rows, done = len(moves), 0
+        while done < moves.shape[1]:
+            wanted = min(max(1, self._descents.size // rows), moves.shape[1] - done)
+            count = self.afford(wanted, each=rows)
+            with self._descents.slice(count * rows):
+                population, makespans = self._evaluator.descend(population, moves[:, done:][:, :count])
+            self._note(population, makespans, count * rows)
+            done += count
+        return population, makespans
+
+    def afford(self, count: int, each: int = 1) -> int:
+        """How many of `count` tasks of `each` evaluations may start. If none, the run ends."""
+        if self._on_progress and self._best:
+            self._on_progress(self)
+        if self.seconds_left <= 0:
+            raise Stop("time_limit")
+        if self.budget.max_evaluations is None or not count * each:
+            return count
+        if not (affordable := (self.budget.max_evaluations - self.evaluations) // each):
+            raise Stop("max_evaluations")
+        return min(count, affordable)
+
+    def iterations_left(self) -> int:
+        """If there are none, the run ends."""
+        limit = self.budget.max_iterations
+        if limit is not None and self.iteration >= limit:
+            raise Stop("max_iterations")
+        return (2**62 if limit is None else limit) - self.iteration
+
+    def offer(self, sequence: ArrayLike, makespan: int) -> None:
+        """Report a solution that was evaluated elsewhere. The result is checked at the end."""
+        if not self._improves(makespan):
+            return
+        best = Improvement(self.seconds, self.evaluations, int(makespan), np.array(sequence))
+        self._best = best
+        self.improvements.append((best.seconds, best.evaluations, int(makespan)))
+        if self._on_improvement and self._on_improvement(best):
+            raise Stop("callback")
+        self.prove(self.lower_bound)
+        if makespan <= self._target:
+            raise Stop("target")
+
+    def prove(self, lower_bound: int) -> None:
+        """Report that no makespan is below `lower_bound`."""
+        self.lower_bound = max(self.lower_bound, lower_bound)
+        if self._best and self._best.makespan <= self.lower_bound:
+            raise Stop("optimal")
+
+    def run(self, algorithm: Callable[["Search"], object]) -> str:
+        """Run an algorithm to its end, and say what ended it."""
+        try:
+            if self.initial is not None:
+                self._offer_unevaluated(self.initial)
+            algorithm(self)
+            reason = "finished"
+        except Stop as stop:
+            reason = str(stop)
+        except KeyboardInterrupt:
+            reason = "interrupted"
+        try:
+            if self.draft is not None:
+                self._offer_unevaluated(self.draft)
+            self._incumbent()
+        except Stop:
+            pass
+        return reason
+
+    def _note(self, population: Any, makespans: AnyArray, evaluations: int) -> None:
+        self.evaluations += evaluations
+        if len(makespans) and self._improves(makespans[row := int(makespans.argmin())]):
+            self.offer(_host(population[row]), int(makespans[row]))
+
+    def _improves(self, makespan: Any) -> bool:
+        return self._best is None or int(makespan) < self._best.makespan
+
+    def _incumbent(self) -> Improvement:
+        if self._best is None:
+            self._offer_unevaluated(self.shop.genes)
+        assert self._best
+        return self._best
+
+    def _offer_unevaluated(self, sequence: Ints) -> None:
+        if not self.shop.fault(sequence):  # Ctrl-C can leave a draft half-written
+            self.offer(sequence, int(self.shop.end_ticks(sequence).max()))
+
+
+def _host(array: Any) -> Ints:
+    return array.get() if on_device(array) else np.asarray(array)
