@@ -1,0 +1,11 @@
+"""Minimise the makespan of permutation flow shops and job shops."""
+
+from gpusched import operators
+from gpusched.api import solve
+from gpusched.backends import Evaluator
+from gpusched.datasets import best_known, load
+from gpusched.errors import BackendError, InputError
+from gpusched.formats import read_schedule, save, verify
+from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop
+from gpusched.search import Result, Search
+from gpusched.version import __version__

@@ -1,0 +1,115 @@
+"""`solve`: wires a shop, a backend, a budget and an algorithm together, and checks the result."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from gpusched import algorithms, datasets
+from gpusched.algorithms.algorithm import Algorithm
+from gpusched.backends import Evaluator
+from gpusched.errors import InputError, log, real_number, whole_number
+from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.shop import require_shop
+from gpusched.search import Budget, Improvement, Result, Search, TracePoint
+from gpusched.search.bar import progress_bar
+
+
+def solve(
+    shop: Shop,
+    algorithm: str | Callable[..., Any] = "auto",
+    *,
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    max_evaluations: int | None = None,
+    target: float | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    backend: str = "auto",
+    device: int | None = None,
+    initial: ArrayLike | Schedule | Result | None = None,
+    callback: Callable[[Improvement], object] | None = None,
+    progress: bool = False,
+    **parameters: Any,
+) -> Result:
+    """Minimise the makespan of `shop`.
+
+    The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. With no
+    time, iteration or evaluation limit, the algorithm's own budget applies. `initial` is a
+    sequence, schedule or result that the answer will be no worse than. `callback` gets each `Improvement`, and ends
+    the run by returning True. `seed=None` draws a seed. Other keywords go to the algorithm.
+    """
+    name, method = prepare(require_shop(shop), algorithm, parameters, backend)
+    budget = Budget(time_limit=time_limit, max_iterations=max_iterations, max_evaluations=max_evaluations)
+    seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
+    if target is not None:
+        real_number("target", target)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {callback!r}")
+    if isinstance(initial, Result | Schedule):
+        initial = initial.sequence if isinstance(initial, Result) else initial.sequence()
+    start = None if initial is None else shop.solution(initial, "the initial sequence")
+    evaluator = Evaluator(shop.bare(), backend, threads, device=device)
+    if not budget and (budget := method.budget(shop)).time_limit:
+        log.warning("No limit was given, so the search stops after at most %g s.", budget.time_limit)
+
+    def in_units(found: Improvement) -> Improvement:
+        return found._replace(makespan=shop.in_units(found.makespan), sequence=found.sequence.copy())
+
+    with progress_bar(name, progress) as show:
+        search = Search(
+            evaluator,
+            budget,
+            seed,
+            target=-1 if target is None else shop.in_ticks(target),
+            initial=start,
+            on_improvement=callback and (lambda found: callback(in_units(found))),
+            on_progress=show and (lambda run: show(run.progress, f"best {shop.in_units(run.best_makespan)}")),
+        )
+        stopped = search.run(method)
+        seconds = search.seconds
+    schedule = _checked(shop, search)
+    return Result(
+        makespan=schedule.makespan,
+        sequence=search.best.tolist(),
+        schedule=schedule,
+        lower_bound=shop.in_units(search.lower_bound),
+        best_known=datasets.best_known(shop),
+        trace=[TracePoint(at, spent, shop.in_units(best)) for at, spent, best in search.improvements],
+        algorithm=name,
+        parameters=method.parameters,
+        budget=budget,
+        seed=seed,
+        backend=evaluator.backend,
+        threads=evaluator.selection.threads,
+        iterations=search.iteration,
+        evaluations=search.evaluations,
+        seconds=seconds,
+        stopped=stopped,
+    )
+
+
+def prepare(
+    shop: Shop, algorithm: str | Callable[..., Any], parameters: Mapping[str, Any], backend: str
+) -> tuple[str, Algorithm]:
+    """The named algorithm with validated parameters, if it can run on this shop and backend."""
+    name, method = algorithms.find(algorithm, shop.problem)
+    if method.cpu_only and backend == "cuda":
+        raise InputError(
+            f"the job shop algorithm {name!r} (tabu search) runs on the CPU only. "
+            "Use backend 'cpu' or 'auto', or algorithm 'mxlsga' on the GPU."
+        )
+    return name, method.configured(shop, parameters)
+
+
+def _checked(shop: Shop, search: Search) -> Schedule:
+    schedule = Schedule.from_sequence(shop, search.best)
+    faults, makespan = violations(schedule), int(schedule.end_ticks.max())
+    if makespan != search.best_makespan:
+        faults.append(f"the search reported {search.best_makespan}, but its schedule takes {makespan}")
+    if makespan < search.lower_bound:
+        faults.append(f"the makespan {makespan} is below the lower bound {search.lower_bound}")
+    if faults:
+        raise RuntimeError(f"the result failed its check: {faults[0]}")
+    return schedule

@@ -1,0 +1,93 @@
+"""A shop from a benchmark's name, a file or a data frame."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from gpusched.datasets import taillard
+from gpusched.datasets.catalogue import Entry, entries, identify
+from gpusched.datasets.folders import data_folders, file_of, find_file
+from gpusched.errors import InputError, unknown
+from gpusched.formats import Options, Reading, read_instance
+from gpusched.formats.building import from_routes
+from gpusched.formats.instances import read_frame
+from gpusched.problems import FlowShop, Shop
+
+_ALIASES = {"mt06": "ft06", "mt10": "ft10", "mt20": "ft20"}
+
+
+def load(
+    source: Any,
+    *,
+    name: str | None = None,
+    layout: str | None = None,
+    problem: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Shop:
+    """A shop from a known name such as "ta051", a path, or a pandas frame.
+
+    `name` picks one instance or sheet of several. `layout` ("jobs" or "machines") says what a
+    row of a matrix is. `problem` ("flowshop" or "jobshop") overrides what the routes suggest.
+    `decimal` ("point" or "comma") and `encoding` settle what a file leaves open.
+    """
+    options = Options(name=name, layout=layout, problem=problem, decimal=decimal, encoding=encoding)
+    return open_instance(source, options).shop
+
+
+def open_instance(source: Any, options: Options) -> Reading:
+    if hasattr(source, "columns"):
+        return read_frame(source, options)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"expected a name, a path or a data frame, not {type(source).__name__}; "
+            "FlowShop(times) and JobShop(routes) take lists and arrays"
+        )
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path's raises without a home
+    if (entry := named(str(source))) and not path.is_file():
+        return _open_named(entry, options)
+    if not os.path.exists(path):  # noqa: PTH110 - Path's raises on a name that is too long
+        if path.suffix or len(path.parts) > 1:
+            raise InputError(f"{path}: no such file")
+        hint = "It is no file either. `gpusched list instances` shows the names."
+        raise unknown("instance", str(source), (entry.name for entry in entries().values()), hint)
+    seed_names = {entry.seeds[0]: entry.name for entry in entries().values() if entry.seeds}
+    reading = read_instance(path, options, seed_names)
+    known = identify(reading.shop)
+    reading.shop.name = reading.shop.name or (known.name if known else options.name or path.stem.removesuffix("_Gap"))
+    return reading
+
+
+def named(name: str) -> Entry | None:
+    key = name.lower().removesuffix("_gap").replace("vrf", "vfr")
+    return entries().get(_ALIASES.get(key, key))
+
+
+def read_entry(entry: Entry, path: Path) -> Reading:
+    """The entry from its file, which must hold what we know of it."""
+    reading = read_instance(path, Options(name=entry.name, problem=entry.problem), {})
+    if not entry.fits(reading.shop, reading.shop.checksum):
+        raise InputError(
+            f"{path}: this is not the published {entry.name}. Delete the file, and run "
+            f"`gpusched fetch {entry.collection}`."
+        )
+    return reading
+
+
+def _open_named(entry: Entry, options: Options) -> Reading:
+    if entry.seeds:
+        generate: Any = taillard.flow_shop if entry.problem == "flowshop" else taillard.job_shop
+        shop, origin = generate(entry.jobs, entry.machines, *entry.seeds), "generated from Taillard's seed"
+    elif path := find_file(entry):
+        shop, origin = read_entry(entry, path)
+    else:
+        raise InputError(
+            f"{entry.name} is not on this machine yet. Run `gpusched fetch {entry.collection}`. "
+            f"Without a network, copy the file to {data_folders()[0] / file_of(entry)}, or set "
+            f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
+        )
+    if options.problem not in (None, shop.problem):
+        routes = [list(enumerate(row)) for row in shop.table.tolist()] if isinstance(shop, FlowShop) else shop.routes
+        shop = from_routes(routes, options)
+    shop.name = entry.name
+    return Reading(shop, origin)

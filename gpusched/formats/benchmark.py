@@ -1,0 +1,169 @@
+"""The plain benchmark layouts: a line `jobs machines`, then numbers."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from gpusched.errors import InputError
+from gpusched.formats.building import (
+    Reading,
+    Routes,
+    ask_for_layout,
+    counted_from_zero,
+    flexible,
+    from_matrix,
+    from_routes,
+)
+from gpusched.formats.files import lines_of
+from gpusched.formats.numbers import Number, is_number, parse_times
+from gpusched.formats.options import MOST_OPERATIONS, Options, check_size
+
+_HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})((?:\s+-?[\d.]+){0,4})\s*(?:#.*)?")
+_CAPTION = re.compile(r"((processing )?times|machines)\s*:?\s*|\+{3}.*", re.IGNORECASE)
+_MOST_TITLE_LINES = 10
+
+Lines = Iterable[tuple[int, str]]
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def has_size_line(text: str, options: Options) -> bool:
+    """Whether the first line of numbers gives the size, and is not the first row of a table."""
+    lines, title = lines_of(text), list[str]()
+    for _, line in islice(lines, _MOST_TITLE_LINES):
+        if header := _HEADER.fullmatch(line):
+            break
+        title = line.split(None, 100)
+        if len(title) > 1 and all(map(is_number, title[1:])):
+            return False
+    else:
+        return False
+    width = 2 + len(header[3].split())
+    body = [line.split(None, 7) for _, line in islice(lines, MOST_OPERATIONS + 1)]
+    if any(len(row) != width for row in body):
+        return not re.search(rf"(^|\n)\t{re.escape(line)}\n", text[:10_000])  # an empty corner cell
+    if len(title) == width:
+        return False  # the names of the columns
+    jobs, machines = int(header[1]), int(header[2])
+    fits = (len(body), width) in ((jobs, machines), (machines, jobs), (jobs, 2 * machines), (2 * jobs, machines))
+    plausible = width in (jobs, machines, 2 * machines) and ("\t" not in line or width == 2)
+    return fits or ((plausible or not body) and not options.layout)
+
+
+def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> Reading:
+    """One instance: any prose, the size, and the numbers."""
+    lines = iter(lines)
+    number, header = next(((n, h) for n, line in lines if (h := _HEADER.fullmatch(line))), (0, None))
+    if not header:
+        raise InputError("the line with the numbers of jobs and machines is missing")
+    jobs, machines, extras = int(header[1]), int(header[2]), len(header[3].split())
+    if not jobs or not machines:
+        raise InputError(f"line {number}: a shop needs at least one job and one machine")
+    check_size(jobs * machines, f"line {number}")
+    rows = list(_rows(lines))
+    size = f"line {number} announces {jobs} jobs and {machines} machines"
+    if not rows:
+        raise InputError(f"{size}, but no times follow. The file is cut off.")
+    shape = (len(rows), len(rows[0].cells))
+    regular = all(len(row.cells) == shape[1] for row in rows)
+    is_matrix = regular and shape in ((jobs, machines), (machines, jobs))
+    if (extras == 1 or not (regular and shape[1] in (jobs, machines, 2 * machines))) and _is_flexible(rows, jobs):
+        raise flexible(f"line {rows[0].line}")
+    if regular and shape == (2 * jobs, machines):
+        routes = _routes(rows[jobs:], rows[:jobs], machines, options)
+        return Reading(from_routes(routes, options), "a block of times, then a block of machines")
+    count = sum(len(row.cells) for row in rows)
+    if is_matrix or (count == jobs * machines and options.layout and len(rows) not in (jobs, machines)):
+        layout = options.layout or ("machines" if is_taillard or extras == 3 else None)
+        if is_matrix and jobs != machines:
+            layout = "jobs" if len(rows) == jobs else "machines"
+        if options.layout not in (None, layout):
+            raise InputError(f"{size}, so its rows are {layout}. Leave out --layout {options.layout}.")
+        if not layout and jobs > 1:
+            raise ask_for_layout(f"line {rows[0].line}", jobs)
+        layout = layout or "jobs"
+        times = _times(rows, options)
+        width = machines if layout == "jobs" else jobs
+        matrix = [times[at : at + width] for at in range(0, count, width)]
+        return Reading(from_matrix(matrix, layout, options), f"a row for each {layout[:-1]}")
+    if len(rows) == jobs and _are_pairs(rows, machines, options):
+        columns = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
+        return Reading(from_routes(_routes(*columns, machines, options), options), "machine-time pairs")
+    raise _misfit(rows, jobs, machines, size)
+
+
+def _rows(lines: Iterator[tuple[int, str]]) -> Iterator[_Row]:
+    count = 0
+    for number, line in lines:
+        if not _CAPTION.fullmatch(line):
+            cells = line.partition("#")[0].split(None, 2 * MOST_OPERATIONS + 2)
+            count += len(cells)
+            check_size(count // 2, f"line {number}")
+            yield _Row(number, cells)
+
+
+def _times(rows: list[_Row], options: Options) -> list[Number]:
+    def place(index: int) -> str:
+        return f"line {[row.line for row in rows for _ in row.cells][index]}"
+
+    cells = list(chain.from_iterable(row.cells for row in rows))
+    return parse_times(cells, place, options.decimal, points_are_decimal=True)
+
+
+def _routes(machine_rows: list[_Row], time_rows: list[_Row], machines: int, options: Options) -> Routes:
+    times = iter(_times(time_rows, options))
+    for row in machine_rows:
+        if odd := [cell for cell in row.cells if not _is_whole(cell)]:
+            raise InputError(f"line {row.line}: {odd[0][:40]!r} is not a machine number")
+    routes = [[(int(cell), next(times)) for cell in row.cells] for row in machine_rows]
+    return counted_from_zero(routes, machines, [f"line {row.line}" for row in machine_rows])
+
+
+def _are_pairs(rows: list[_Row], machines: int, options: Options) -> bool:
+    """Jobs may differ in length, but a single odd one is more likely damaged."""
+    if any(len(row.cells) % 2 for row in rows):
+        return False
+    odd = sum(len(row.cells) != 2 * machines for row in rows)
+    numbered = all(_is_whole(cell) and int(cell) <= machines for row in rows for cell in row.cells[::2])
+    return odd == 0 or (numbered and (odd > 1 or options.problem == "jobshop"))
+
+
+def _is_flexible(rows: list[_Row], jobs: int) -> bool:
+    """A job is: its operations, then for each: its choices, then that many pairs."""
+    for row in rows:
+        if not all(map(_is_whole, row.cells)):
+            return False
+        at, left = 1, int(row.cells[0])
+        while left and at < len(row.cells) and int(row.cells[at]):
+            at, left = at + 1 + 2 * int(row.cells[at]), left - 1
+        if left or at != len(row.cells) or at == 1:
+            return False
+    return len(rows) == jobs
+
+
+def _is_whole(cell: str) -> bool:
+    return cell.isdecimal() and len(cell) < 19
+
+
+def _misfit(rows: list[_Row], jobs: int, machines: int, size: str) -> InputError:
+    shapes = {machines: jobs, jobs: machines, 2 * machines: jobs}
+    widths = [len(row.cells) for row in rows]
+    width = max(shapes, key=widths.count)
+    for row in rows:
+        if odd := [cell for cell in row.cells if not is_number(cell)]:
+            return InputError(f"line {row.line}: {odd[0][:40]!r} is not a number")
+        if len(row.cells) != width:
+            return InputError(
+                f"line {row.line} has {len(row.cells)} numbers where {width} are expected ({size}). "
+                "It is cut off or damaged. If jobs differ in length, pass --problem jobshop; "
+                "if rows run over several lines, pass --layout jobs|machines."
+            )
+    state = "The file is cut off" if len(rows) < shapes[width] else "There are too many rows"
+    return InputError(
+        f"{size}, so {shapes[width]} rows should follow, but there are {len(rows)}, up to line "
+        f"{rows[-1].line}. {state}. If all lines are times, pass --layout jobs|machines."
+    )

@@ -1,0 +1,152 @@
+"""Bytes and text in, whole files out."""
+
+import codecs
+import json
+import os
+import re
+import secrets
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from gpusched.errors import InputError, log
+from gpusched.formats.options import MOST_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Start the message of any error inside with the file that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    too_large = InputError(f"the file is larger than the limit of {MOST_BYTES // 10**6} MB")
+    if path.stat().st_size > MOST_BYTES:
+        raise too_large
+    data = bytearray()
+    with path.open("rb") as file:
+        while block := file.read(2**20):  # a pipe tells no size beforehand
+            data += block
+            if len(data) > MOST_BYTES:
+                raise too_large
+    return bytes(data)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text, with every kind of line end made into a newline."""
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
+        raise InputError("this is an .xls, gzip or PDF file. Save it as .xlsx, CSV or plain text.")
+    encoding = encoding or _encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        raise InputError(f"not {encoding} text ({error}). Name its encoding with --encoding.") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError("this is not a text file, nor an .xlsx workbook")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    if start.count(0) > len(start) // 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    try:
+        if not data.isascii():
+            data.decode("utf-8")
+    except UnicodeDecodeError:
+        log.warning("The file is not UTF-8, so it is read as Windows-1252. If names look wrong, pass --encoding.")
+        return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    return "utf-8"
+
+
+def lines_of(text: str) -> Iterator[tuple[int, str]]:
+    """(number, line) for the lines that are neither blank nor a comment, one at a time."""
+    number, counted = 1, 0
+    for found in re.finditer(r"\S[^\n]*", text):
+        number += text.count("\n", counted, found.start())
+        counted = found.start()
+        if not found[0].startswith("#"):
+            yield number, found[0]
+
+
+def looks_like_json(text: str) -> bool:
+    return bool(re.match(r"\s*(\{|\[\s*[\[{\d])", text))
+
+
+def parse_json(text: str) -> Any:
+    """Decimal fractions stay exact, and a key may not be given twice."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(whole := dict(pairs)) < len(pairs):
+            keys = sorted(key for key, _ in pairs)
+            twice = next(key for key, following in zip(keys, keys[1:]) if key == following)
+            raise InputError(f"the JSON key {twice!r} is given twice")
+        return whole
+
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: broken or cut-off JSON ({error.msg})"
+        ) from None
+    except (RecursionError, ValueError, ArithmeticError) as error:
+        raise InputError(f"unusable JSON: {error}") from None
+
+
+def check_output(path: Path, suffixes: Collection[str]) -> None:
+    """Refuse a path that could not be written, before the work that would fill it."""
+    with about(path):
+        if path.is_dir():
+            raise InputError("this is a folder; give a file name")
+        if path.suffix.lower() not in suffixes:
+            raise InputError(f"the name must end in {' or '.join(suffixes)}")
+        if not path.parent.is_dir():
+            raise InputError(f"the folder {path.parent} does not exist")
+        probe = _beside(path)
+        probe.touch()
+        probe.unlink()
+
+
+def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
+    """Let `write` fill a temporary file, which then takes the place of `path` in one step."""
+    target = path.resolve()
+    temporary = _beside(target)
+    with about(path):
+        try:
+            write(temporary)
+            with temporary.open("r+b") as file:
+                os.fsync(file.fileno())
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_atomically(path, lambda temporary: temporary.write_bytes(text.encode()))
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}.part")

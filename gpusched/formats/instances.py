@@ -1,0 +1,46 @@
+"""Recognises an instance's format by its content, and hands it to that format's reader."""
+
+from pathlib import Path
+from typing import Any
+
+from gpusched.formats import libraries
+from gpusched.formats.benchmark import has_size_line, read_block
+from gpusched.formats.building import Reading
+from gpusched.formats.files import about, decode, lines_of, looks_like_json, read_bytes
+from gpusched.formats.grid import Grid, frame_grid, text_grid, workbook_grid
+from gpusched.formats.json_shops import read_json
+from gpusched.formats.long_table import find_columns, read_long
+from gpusched.formats.options import Options
+from gpusched.formats.wide_table import read_wide
+
+ZIP_MARK = b"PK\x03\x04"
+
+
+def read_instance(path: Path, options: Options, seed_names: dict[int, str]) -> Reading:
+    """`seed_names` lets the unnamed instances in Taillard's files be picked by their usual names."""
+    with about(path):
+        data = read_bytes(path)
+        if data.startswith(ZIP_MARK):
+            return _read_table(workbook_grid(data, options.name), options)
+        text = decode(data, options.encoding)
+        del data
+        if looks_like_json(text):
+            return read_json(text, options)
+        if libraries.ORLIB_TITLE.search(text):
+            return libraries.read_orlib(text, options)
+        if libraries.TAILLARD_TITLE.search(text):
+            return libraries.read_taillard(text, options, seed_names)
+        if has_size_line(text, options):
+            return read_block(lines_of(text), options)
+        return _read_table(text_grid(text), options)
+
+
+def read_frame(frame: Any, options: Options) -> Reading:
+    with about("the data frame (row 1 is its header)"):
+        return _read_table(frame_grid(frame), options)
+
+
+def _read_table(grid: Grid, options: Options) -> Reading:
+    if found := find_columns(grid):
+        return read_long(grid, *found, options)
+    return read_wide(grid, options)
