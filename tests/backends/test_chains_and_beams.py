@@ -1,0 +1,62 @@
+"""The stateful primitives match NumPy's step for step."""
+
+import numpy as np
+import pytest
+
+import gpusched as gs
+from gpusched.algorithms.flowshop.guide import Ranking
+from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
+from gpusched.backends.chain_data import BEST, CURRENT, STATE, Rule, named
+from tests.reference import flow_shop, makespan, population
+
+SHAPES = [(2, 1, 9), (6, 5, 2), (35, 5, 99), (7, 20, 50_000), (6, 5, 2**50), (4, 70, 99)]
+
+
+def both(shop, name):
+    return [gs.Evaluator(shop, each).selection.default for each in (name, "numpy")]
+
+
+@pytest.mark.parametrize(("jobs", "machines", "top"), SHAPES)
+def test_chains_take_the_same_steps(fast_backend, jobs, machines, top):
+    shop = flow_shop(jobs, machines, top)
+    orders = population(shop, 2).astype(np.int32)[:, None].repeat(3, axis=1)
+    states = np.zeros((2, len(STATE)), dtype=np.int64)
+    fields = named(states)
+    fields["random"], fields["length"] = [1, 2], jobs
+    fields["current"] = fields["best"] = [makespan(shop, row) for row in orders[:, 0]]
+    histories = []
+    for backend in both(shop, fast_backend):
+        rule = Rule(min(2, jobs - 1), jobs, 1, 3, backend.upload(np.array([0, top // 4, top])))
+        chains, history = [backend.upload(array.copy()) for array in (orders, states)], []
+        for steps in [1] * 10 + [8]:
+            backend.advance_chains(*chains, rule, steps)
+            history.append([backend.download(array).tolist() for array in chains])
+        histories.append(history)
+    assert histories[0] == histories[1]
+    for rows, state in zip(histories[0][-1][0], named(np.array(histories[0][-1][1]))):
+        assert 0 < state["iterations"] <= 3
+        assert (state["current"], state["best"]) == (makespan(shop, rows[CURRENT]), makespan(shop, rows[BEST]))
+
+
+@pytest.mark.parametrize("balanced", [False, True])
+@pytest.mark.parametrize(("jobs", "machines", "top"), SHAPES)
+def test_beams_give_the_same_keys(fast_backend, jobs, machines, top, balanced):
+    shop = flow_shop(jobs, machines, top)
+    ranking, limit = Ranking(shop), makespan(shop, range(jobs)) + 1
+    backends = both(shop, fast_backend)
+    beams, nodes = [backend.beam(ranking.guide) for backend in backends], 1
+    for depth in range(jobs):
+        level = ranking.level(limit, FEWER_CHILDREN if balanced else depth % 2, jobs - depth)
+        cuts = [(first, min(first + 32, nodes)) for first in range(0, nodes, 32)]
+        found, wanted = (
+            np.sort(np.concatenate([backend.download(beam.expand(level, *cut, NO_CUTOFF)) for cut in cuts]))
+            for backend, beam in zip(backends, beams)
+        )
+        assert np.array_equal(found, wanted)
+        below = backends[0].download(beams[0].expand(level, 0, nodes, int(wanted[len(wanted) // 2])))
+        assert set(wanted[: len(wanted) // 2 + 1]) <= set(below)
+        codes = np.sort(codes_of(wanted[:45]))
+        for backend, beam in zip(backends, beams):
+            beam.branch(backend.upload(codes))
+        nodes = len(codes)
+    assert beams[0].shortest() == beams[1].shortest()

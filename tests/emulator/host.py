@@ -1,0 +1,65 @@
+"""Builds a kernel's unchanged source with the shim, and talks to the resulting process."""
+
+import hashlib
+import struct
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock
+
+SHIM = Path(__file__).with_name("shim.h")
+SANITIZERS = {"asan": "address,undefined", "tsan": "thread"}
+
+
+class KernelFault(RuntimeError):
+    """What a sanitizer reported."""
+
+
+class HostKernel:
+    def __init__(self, source, options, name, count, sanitizer, folder):
+        arguments = ", ".join(f"shim::arguments[{number}]" for number in range(count))
+        program = f"{source}\nint main() {{ return shim::serve({count}, [] {{ {name}({arguments}); }}); }}\n"
+        command = ["g++", "-std=c++17", "-O0", "-g1", "-ffp-contract=off", "-pthread", "-include", str(SHIM)]
+        command += [f"-fsanitize={SANITIZERS[sanitizer]}", "-fno-sanitize-recover=all"]
+        command += [option for option in options if option.startswith("-D")]
+        self._binary = folder / hashlib.sha256(f"{program}{command}".encode()).hexdigest()[:20]
+        with FileLock(f"{self._binary}.lock"):
+            if not self._binary.exists():
+                command += ["-x", "c++", "-", "-o", self._binary]
+                built = subprocess.run(command, input=program, text=True, capture_output=True)
+                assert built.returncode == 0, built.stderr
+        self._process = None
+
+    def launch(self, grid, block, shared, arguments):
+        """Arrays among `arguments` are updated in place."""
+        if not self._process:
+            self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+            self._process = subprocess.Popen(
+                [self._binary],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._errors,
+                env={"TSAN_OPTIONS": "halt_on_error=1", "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=4"},
+            )
+        sized = (struct.pack("Q", each.nbytes) + each.tobytes() for each in arguments)
+        self._process.stdin.write(struct.pack("3Q", grid, block, shared) + b"".join(sized))
+        self._process.stdin.flush()
+        for each in arguments:
+            answer = self._process.stdout.read(each.nbytes)
+            if len(answer) < each.nbytes:
+                self._process.wait()
+                self._errors.seek(0)
+                report = self._errors.read().decode()
+                self.close()
+                raise KernelFault(report or "the kernel died, perhaps waiting at a barrier")
+            if isinstance(each, np.ndarray):
+                each[...] = np.frombuffer(answer, each.dtype).reshape(each.shape)
+
+    def close(self):
+        if self._process:
+            self._process.kill()
+            self._process.communicate()
+            self._errors.close()
+            self._process = None

@@ -1,0 +1,57 @@
+"""The definitions, written naively in Python's unbounded integers, and ways to make shops."""
+
+import itertools
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gpusched as gs
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("GPUSCHED_DATA") or ROOT.parent / "shared" / "data")
+needs_data = pytest.mark.skipif(
+    not (DATA / "bounds").is_dir(), reason="set GPUSCHED_DATA to a folder with the benchmark files and bounds"
+)
+
+
+def makespan(shop, sequence):
+    """Also for a part of a flow shop's jobs."""
+    if shop.problem == "flowshop":
+        front = [0] * shop.machines
+        for job in sequence:
+            for machine, time in enumerate(shop.table[job].tolist()):
+                front[machine] = max(front[machine], front[machine - 1] if machine else 0) + time
+        return front[-1]
+    routes, jobs, machines = [iter(route) for route in shop.routes], {}, {}
+    for job in map(int, sequence):
+        machine, time = next(routes[job])
+        jobs[job] = machines[machine] = max(jobs.get(job, 0), machines.get(machine, 0)) + time
+    return max(jobs.values())
+
+
+def optimum(shop):
+    """By brute force."""
+    if shop.problem == "flowshop":
+        orders = np.array(list(itertools.permutations(range(shop.jobs))))
+    else:
+        orders = np.array(sorted(set(itertools.permutations(shop.genes.tolist()))))
+    return int(gs.Evaluator(shop, "numpy").makespans(orders).min())
+
+
+def flow_shop(jobs, machines, top=99, seed=0):
+    return gs.FlowShop(np.random.default_rng(seed).integers(top + 1, size=(jobs, machines)))
+
+
+def job_shop(jobs, machines, top=99, seed=0, longest=None):
+    """Routes of unequal length that come back to machines, with some zero times."""
+    rng = np.random.default_rng(seed)
+    lengths = rng.integers(1, (longest or machines + 1) + 1, size=jobs)
+    return gs.JobShop(
+        [[(rng.integers(machines), rng.integers(top + 1) * (rng.random() > 0.15)) for _ in range(n)] for n in lengths]
+    )
+
+
+def population(shop, rows, seed=0):
+    return np.random.default_rng(seed).permuted(np.tile(shop.genes, (rows, 1)), axis=1)
