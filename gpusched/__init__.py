@@ -3,9 +3,33 @@
 from gpusched import operators
 from gpusched.api import solve
 from gpusched.backends import Evaluator
+from gpusched.batch import report, run_experiment
 from gpusched.datasets import best_known, load
 from gpusched.errors import BackendError, InputError
 from gpusched.formats import read_schedule, save, verify
 from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop
 from gpusched.search import Result, Search
 from gpusched.version import __version__
+
+__all__ = [
+    "BackendError",
+    "Evaluator",
+    "FlowShop",
+    "InputError",
+    "JobShop",
+    "Operation",
+    "Result",
+    "Schedule",
+    "Search",
+    "Shop",
+    "__version__",
+    "best_known",
+    "load",
+    "operators",
+    "read_schedule",
+    "report",
+    "run_experiment",
+    "save",
+    "solve",
+    "verify",
+]

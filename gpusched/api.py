@@ -41,7 +41,9 @@ def solve(
     the run by returning True. `seed=None` draws a seed. Other keywords go to the algorithm.
     """
     name, method = prepare(require_shop(shop), algorithm, parameters, backend)
-    budget = Budget(time_limit=time_limit, max_iterations=max_iterations, max_evaluations=max_evaluations)
+    budget = Budget(
+        time_limit=time_limit, max_iterations=max_iterations, max_evaluations=max_evaluations
+    )
     seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
     if target is not None:
         real_number("target", target)
@@ -52,10 +54,14 @@ def solve(
     start = None if initial is None else shop.solution(initial, "the initial sequence")
     evaluator = Evaluator(shop.bare(), backend, threads, device=device)
     if not budget and (budget := method.budget(shop)).time_limit:
-        log.warning("No limit was given, so the search stops after at most %g s.", budget.time_limit)
+        log.warning(
+            "No limit was given, so the search stops after at most %g s.", budget.time_limit
+        )
 
     def in_units(found: Improvement) -> Improvement:
-        return found._replace(makespan=shop.in_units(found.makespan), sequence=found.sequence.copy())
+        return found._replace(
+            makespan=shop.in_units(found.makespan), sequence=found.sequence.copy()
+        )
 
     with progress_bar(name, progress) as show:
         search = Search(
@@ -65,18 +71,29 @@ def solve(
             target=-1 if target is None else shop.in_ticks(target),
             initial=start,
             on_improvement=callback and (lambda found: callback(in_units(found))),
-            on_progress=show and (lambda run: show(run.progress, f"best {shop.in_units(run.best_makespan)}")),
+            on_progress=show
+            and (lambda run: show(run.progress, f"best {shop.in_units(run.best_makespan)}")),
         )
         stopped = search.run(method)
         seconds = search.seconds
     schedule = _checked(shop, search)
+    best_known = datasets.best_known(shop)
+    if best_known and schedule.makespan < best_known:
+        log.warning(
+            "%s: the checker confirms makespan %s, which beats the best known %s.",
+            shop.name,
+            schedule.makespan,
+            best_known,
+        )
     return Result(
         makespan=schedule.makespan,
         sequence=search.best.tolist(),
         schedule=schedule,
         lower_bound=shop.in_units(search.lower_bound),
-        best_known=datasets.best_known(shop),
-        trace=[TracePoint(at, spent, shop.in_units(best)) for at, spent, best in search.improvements],
+        best_known=best_known,
+        trace=[
+            TracePoint(at, spent, shop.in_units(best)) for at, spent, best in search.improvements
+        ],
         algorithm=name,
         parameters=method.parameters,
         budget=budget,
@@ -107,7 +124,9 @@ def _checked(shop: Shop, search: Search) -> Schedule:
     schedule = Schedule.from_sequence(shop, search.best)
     faults, makespan = violations(schedule), int(schedule.end_ticks.max())
     if makespan != search.best_makespan:
-        faults.append(f"the search reported {search.best_makespan}, but its schedule takes {makespan}")
+        faults.append(
+            f"the search reported {search.best_makespan}, but its schedule takes {makespan}"
+        )
     if makespan < search.lower_bound:
         faults.append(f"the makespan {makespan} is below the lower bound {search.lower_bound}")
     if faults:

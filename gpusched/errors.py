@@ -22,7 +22,9 @@ def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> In
     spelled = {option.lower(): option for option in known}
     nearest = difflib.get_close_matches(str(name).lower(), spelled, n=1)
     guess = f" Did you mean {spelled[nearest[0]]!r}?" if nearest else ""
-    hint = hint or (f"Choose from: {', '.join(spelled.values())}." if spelled else "There are none.")
+    hint = hint or (
+        f"Choose from: {', '.join(spelled.values())}." if spelled else "There are none."
+    )
     return InputError(f"unknown {kind} {name!r}.{guess} {hint}")
 
 

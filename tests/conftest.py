@@ -14,7 +14,12 @@ from tests.reference import DATA
 
 os.environ["GPUSCHED_DATA"] = str(DATA)
 settings.register_profile(
-    "quick", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
 

@@ -12,7 +12,8 @@ import gpusched as gs
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("GPUSCHED_DATA") or ROOT.parent / "shared" / "data")
 needs_data = pytest.mark.skipif(
-    not (DATA / "bounds").is_dir(), reason="set GPUSCHED_DATA to a folder with the benchmark files and bounds"
+    not (DATA / "bounds").is_dir(),
+    reason="set GPUSCHED_DATA to a folder with the benchmark files and bounds",
 )
 
 
@@ -49,7 +50,13 @@ def job_shop(jobs, machines, top=99, seed=0, longest=None):
     rng = np.random.default_rng(seed)
     lengths = rng.integers(1, (longest or machines + 1) + 1, size=jobs)
     return gs.JobShop(
-        [[(rng.integers(machines), rng.integers(top + 1) * (rng.random() > 0.15)) for _ in range(n)] for n in lengths]
+        [
+            [
+                (rng.integers(machines), rng.integers(top + 1) * (rng.random() > 0.15))
+                for _ in range(n)
+            ]
+            for n in lengths
+        ]
     )
 
 

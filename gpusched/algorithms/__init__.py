@@ -5,7 +5,7 @@ from typing import Any
 
 from gpusched.algorithms import flowshop, jobshop
 from gpusched.algorithms.algorithm import Algorithm
-from gpusched.algorithms.custom import from_function, from_import_path
+from gpusched.algorithms.custom import from_function, imported
 from gpusched.errors import InputError, unknown
 
 CATALOGUE = {"flowshop": flowshop.CATALOGUE, "jobshop": jobshop.CATALOGUE}
@@ -18,7 +18,7 @@ def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algori
     if not isinstance(algorithm, str):
         raise InputError(f"algorithm must be a name or a function, not {algorithm!r}")
     if ":" in algorithm:
-        return algorithm, from_import_path(algorithm)
+        return algorithm, from_function(imported(algorithm))
     name = algorithm.lower()
     if name in CATALOGUE[problem]:
         return name, CATALOGUE[problem][name]

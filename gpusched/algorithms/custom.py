@@ -40,15 +40,17 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
     return Algorithm(_SUMMARY, loop, (defaults,))
 
 
-def from_import_path(path: str) -> Algorithm:
-    """ "module:function", where the module is installed or lies in the working folder."""
+def imported(path: str) -> Callable[..., Any]:
+    """The function at module:function. The module is installed, or lies in the working folder."""
     module, _, name = path.partition(":")
     if (folder := str(Path.cwd())) not in sys.path:
         sys.path.append(folder)
     try:
         function = getattr(importlib.import_module(module), name)
     except Exception as error:
-        raise InputError(f"cannot load algorithm {path!r}: {type(error).__name__}: {error}") from error
+        raise InputError(
+            f"cannot load algorithm {path!r}: {type(error).__name__}: {error}"
+        ) from error
     if not callable(function):
         raise InputError(f"algorithm {path!r} is not a function")
-    return from_function(function)
+    return function

@@ -14,17 +14,24 @@ from gpusched.errors import BackendError
 from gpusched.problems import FlowShop, JobShop, Shop
 
 
-def mismatches(open_backend: Callable[[Shop], Backend], *, thorough: bool, rows: int = 40) -> Iterator[str]:
+def mismatches(
+    open_backend: Callable[[Shop], Backend], *, thorough: bool, rows: int = 40
+) -> Iterator[str]:
     """The primitives whose answers differ from NumPy's. A quick check tries makespans only."""
     rng = np.random.default_rng(0)
     flow = FlowShop(rng.integers(100, size=(7, 5)))
-    job = JobShop([[(machine, rng.integers(100)) for machine in rng.permutation(3)] for _ in range(4)])
+    job = JobShop(
+        [[(machine, rng.integers(100)) for machine in rng.permutation(3)] for _ in range(4)]
+    )
     for shop in (flow, job) if thorough else (flow,):
         population = rng.permuted(np.tile(shop.genes.astype(np.int32), (rows, 1)), axis=1)
         few, length = population[:5], len(shop.genes)
         calls = [("makespans", population, True), ("makespans", few, False)]
         if thorough:
-            calls += [("descend", few, rng.integers(length, size=(5, 9, 3))), ("rank_keys", rng.random((5, 9)))]
+            calls += [
+                ("descend", few, rng.integers(length, size=(5, 9, 3))),
+                ("rank_keys", rng.random((5, 9))),
+            ]
         if thorough and shop is flow:
             calls += [("best_insertions", few[:, 2:], few[:, :2])]
         backends = open_backend(shop), NumpyBackend(shop)
@@ -51,7 +58,13 @@ def _checked(device: int, process: int) -> Gpu:
         raise
     except Exception as error:
         text = f"{type(error).__name__}: {error}"
-        missing = "NVRTC" if "DynamicLib" in text else "the CUDA headers" if "header" in text.lower() else None
+        missing = (
+            "NVRTC"
+            if "DynamicLib" in text
+            else "the CUDA headers"
+            if "header" in text.lower()
+            else None
+        )
         cause = f"CuPy cannot find {missing}" if missing else "a test kernel failed"
         raise unavailable(f"{cause} ({text}). {INSTALL}") from error
     if wrong:

@@ -24,7 +24,9 @@ class Entry(NamedTuple):
 
     def fits(self, shop: Shop, checksum: str) -> bool:
         shape = (shop.problem, shop.jobs, shop.machines, shop.decimals)
-        return shape == (self.problem, self.jobs, self.machines, 0) and checksum.startswith(self.checksum)
+        return shape == (self.problem, self.jobs, self.machines, 0) and checksum.startswith(
+            self.checksum
+        )
 
 
 @cache
@@ -33,7 +35,16 @@ def entries() -> dict[str, Entry]:
     lines = resources.files(__package__).joinpath("instances.csv").read_text("utf-8").splitlines()
     _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
     return {
-        name.lower(): Entry(name, problem, int(n), int(m), int(low), int(best), checksum, tuple(map(int, seeds.split())))
+        name.lower(): Entry(
+            name,
+            problem,
+            int(n),
+            int(m),
+            int(low),
+            int(best),
+            checksum,
+            tuple(map(int, seeds.split())),
+        )
         for name, problem, n, m, low, best, checksum, seeds in rows
     }
 
@@ -42,7 +53,11 @@ def identify(shop: Shop) -> Entry | None:
     """By content, so a renamed file is recognised and a changed one is not."""
     checksum = shop.checksum
     for entry in entries().values():
-        if entry.jobs == shop.jobs and (entry.checksum or entry.name == shop.name) and entry.fits(shop, checksum):
+        if (
+            entry.jobs == shop.jobs
+            and (entry.checksum or entry.name == shop.name)
+            and entry.fits(shop, checksum)
+        ):
             return entry
     return None
 

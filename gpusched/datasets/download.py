@@ -33,7 +33,9 @@ def fetch(collection: str, mirror: str | None = None) -> Path:
 
     if collection not in COLLECTIONS:
         raise unknown("data set", collection, COLLECTIONS)
-    files = {file_of(entry): entry for entry in entries().values() if entry.collection == collection}
+    files = {
+        file_of(entry): entry for entry in entries().values() if entry.collection == collection
+    }
     folder = cache_folder() / collection
     with about(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -42,7 +44,9 @@ def fetch(collection: str, mirror: str | None = None) -> Path:
         try:
             _check(entry, path, path.name)
         except InputError:
-            _download(entry, path, [f"{mirror.rstrip('/')}/{file}"] if mirror else _addresses(path.name))
+            _download(
+                entry, path, [f"{mirror.rstrip('/')}/{file}"] if mirror else _addresses(path.name)
+            )
     return folder
 
 
@@ -61,7 +65,9 @@ def _download(entry: Entry, path: Path, addresses: list[str]) -> None:
                 return _check(entry, temporary, path.name)
             except (OSError, ValueError) as error:
                 failures.append(f"\n  {address}: {error}")
-        raise InputError(f"could not download it. Try again, or put the file there yourself.{''.join(failures)}")
+        raise InputError(
+            f"could not download it. Try again, or put the file there yourself.{''.join(failures)}"
+        )
 
     write_atomically(path, write)
 

@@ -19,8 +19,12 @@ def data_folders() -> list[Path]:
 
 def file_of(entry: Entry) -> str:
     """The entry's file within a data folder."""
-    return f"vrf/{entry.name}_Gap.txt" if entry.collection == "vrf" else f"orlib/{entry.problem}1.txt"
+    return (
+        f"vrf/{entry.name}_Gap.txt" if entry.collection == "vrf" else f"orlib/{entry.problem}1.txt"
+    )
 
 
 def find_file(entry: Entry) -> Path | None:
-    return next((path for folder in data_folders() if (path := folder / file_of(entry)).is_file()), None)
+    return next(
+        (path for folder in data_folders() if (path := folder / file_of(entry)).is_file()), None
+    )

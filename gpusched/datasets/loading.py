@@ -54,8 +54,10 @@ def open_instance(source: Any, options: Options) -> Reading:
     seed_names = {entry.seeds[0]: entry.name for entry in entries().values() if entry.seeds}
     reading = read_instance(path, options, seed_names)
     known = identify(reading.shop)
-    reading.shop.name = reading.shop.name or (known.name if known else options.name or path.stem.removesuffix("_Gap"))
-    return reading
+    reading.shop.name = reading.shop.name or (
+        known.name if known else options.name or path.stem.removesuffix("_Gap")
+    )
+    return reading._replace(path=path)
 
 
 def named(name: str) -> Entry | None:
@@ -77,9 +79,12 @@ def read_entry(entry: Entry, path: Path) -> Reading:
 def _open_named(entry: Entry, options: Options) -> Reading:
     if entry.seeds:
         generate: Any = taillard.flow_shop if entry.problem == "flowshop" else taillard.job_shop
-        shop, origin = generate(entry.jobs, entry.machines, *entry.seeds), "generated from Taillard's seed"
+        shop, origin = (
+            generate(entry.jobs, entry.machines, *entry.seeds),
+            "generated from Taillard's seed",
+        )
     elif path := find_file(entry):
-        shop, origin = read_entry(entry, path)
+        shop, origin, _ = read_entry(entry, path)
     else:
         raise InputError(
             f"{entry.name} is not on this machine yet. Run `gpusched fetch {entry.collection}`. "
@@ -87,7 +92,11 @@ def _open_named(entry: Entry, options: Options) -> Reading:
             f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
         )
     if options.problem not in (None, shop.problem):
-        routes = [list(enumerate(row)) for row in shop.table.tolist()] if isinstance(shop, FlowShop) else shop.routes
+        routes = (
+            [list(enumerate(row)) for row in shop.table.tolist()]
+            if isinstance(shop, FlowShop)
+            else shop.routes
+        )
         shop = from_routes(routes, options)
     shop.name = entry.name
     return Reading(shop, origin)

@@ -18,7 +18,9 @@ class _Lehmer:
 
 def flow_shop(jobs: int, machines: int, time_seed: int) -> FlowShop:
     times = _Lehmer(time_seed)
-    return FlowShop(np.array([[times.between(1, 99) for _ in range(jobs)] for _ in range(machines)]).T)
+    return FlowShop(
+        np.array([[times.between(1, 99) for _ in range(jobs)] for _ in range(machines)]).T
+    )
 
 
 def job_shop(jobs: int, machines: int, time_seed: int, machine_seed: int) -> JobShop:

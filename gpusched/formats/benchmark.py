@@ -49,7 +49,12 @@ def has_size_line(text: str, options: Options) -> bool:
     if len(title) == width:
         return False  # the names of the columns
     jobs, machines = int(header[1]), int(header[2])
-    fits = (len(body), width) in ((jobs, machines), (machines, jobs), (jobs, 2 * machines), (2 * jobs, machines))
+    fits = (len(body), width) in (
+        (jobs, machines),
+        (machines, jobs),
+        (jobs, 2 * machines),
+        (2 * jobs, machines),
+    )
     plausible = width in (jobs, machines, 2 * machines) and ("\t" not in line or width == 2)
     return fits or ((plausible or not body) and not options.layout)
 
@@ -57,7 +62,9 @@ def has_size_line(text: str, options: Options) -> bool:
 def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> Reading:
     """One instance: any prose, the size, and the numbers."""
     lines = iter(lines)
-    number, header = next(((n, h) for n, line in lines if (h := _HEADER.fullmatch(line))), (0, None))
+    number, header = next(
+        ((n, h) for n, line in lines if (h := _HEADER.fullmatch(line))), (0, None)
+    )
     if not header:
         raise InputError("the line with the numbers of jobs and machines is missing")
     jobs, machines, extras = int(header[1]), int(header[2]), len(header[3].split())
@@ -71,18 +78,24 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
     shape = (len(rows), len(rows[0].cells))
     regular = all(len(row.cells) == shape[1] for row in rows)
     is_matrix = regular and shape in ((jobs, machines), (machines, jobs))
-    if (extras == 1 or not (regular and shape[1] in (jobs, machines, 2 * machines))) and _is_flexible(rows, jobs):
+    if (
+        extras == 1 or not (regular and shape[1] in (jobs, machines, 2 * machines))
+    ) and _is_flexible(rows, jobs):
         raise flexible(f"line {rows[0].line}")
     if regular and shape == (2 * jobs, machines):
         routes = _routes(rows[jobs:], rows[:jobs], machines, options)
         return Reading(from_routes(routes, options), "a block of times, then a block of machines")
     count = sum(len(row.cells) for row in rows)
-    if is_matrix or (count == jobs * machines and options.layout and len(rows) not in (jobs, machines)):
+    if is_matrix or (
+        count == jobs * machines and options.layout and len(rows) not in (jobs, machines)
+    ):
         layout = options.layout or ("machines" if is_taillard or extras == 3 else None)
         if is_matrix and jobs != machines:
             layout = "jobs" if len(rows) == jobs else "machines"
         if options.layout not in (None, layout):
-            raise InputError(f"{size}, so its rows are {layout}. Leave out --layout {options.layout}.")
+            raise InputError(
+                f"{size}, so its rows are {layout}. Leave out --layout {options.layout}."
+            )
         if not layout and jobs > 1:
             raise ask_for_layout(f"line {rows[0].line}", jobs)
         layout = layout or "jobs"
@@ -92,7 +105,9 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         return Reading(from_matrix(matrix, layout, options), f"a row for each {layout[:-1]}")
     if len(rows) == jobs and _are_pairs(rows, machines, options):
         columns = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
-        return Reading(from_routes(_routes(*columns, machines, options), options), "machine-time pairs")
+        return Reading(
+            from_routes(_routes(*columns, machines, options), options), "machine-time pairs"
+        )
     raise _misfit(rows, jobs, machines, size)
 
 
@@ -114,7 +129,9 @@ def _times(rows: list[_Row], options: Options) -> list[Number]:
     return parse_times(cells, place, options.decimal, points_are_decimal=True)
 
 
-def _routes(machine_rows: list[_Row], time_rows: list[_Row], machines: int, options: Options) -> Routes:
+def _routes(
+    machine_rows: list[_Row], time_rows: list[_Row], machines: int, options: Options
+) -> Routes:
     times = iter(_times(time_rows, options))
     for row in machine_rows:
         if odd := [cell for cell in row.cells if not _is_whole(cell)]:
@@ -128,7 +145,9 @@ def _are_pairs(rows: list[_Row], machines: int, options: Options) -> bool:
     if any(len(row.cells) % 2 for row in rows):
         return False
     odd = sum(len(row.cells) != 2 * machines for row in rows)
-    numbered = all(_is_whole(cell) and int(cell) <= machines for row in rows for cell in row.cells[::2])
+    numbered = all(
+        _is_whole(cell) and int(cell) <= machines for row in rows for cell in row.cells[::2]
+    )
     return odd == 0 or (numbered and (odd > 1 or options.problem == "jobshop"))
 
 

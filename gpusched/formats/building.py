@@ -1,6 +1,7 @@
 """From what a reader found to the right kind of shop."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from gpusched.errors import InputError
@@ -15,10 +16,14 @@ Names: TypeAlias = list[str] | None
 class Reading(NamedTuple):
     shop: Shop
     format: str  # what was found, in words
+    path: Path | None = None
 
 
 def from_matrix(
-    rows: Sequence[Sequence[Number]], layout: str, options: Options, names: tuple[Names, Names] = (None, None)
+    rows: Sequence[Sequence[Number]],
+    layout: str,
+    options: Options,
+    names: tuple[Names, Names] = (None, None),
 ) -> Shop:
     """`layout` says what a row is; `names` are those of the rows and of the columns."""
     if layout == "machines":
@@ -28,7 +33,9 @@ def from_matrix(
     return FlowShop(rows, job_names=names[0], machine_names=names[1])
 
 
-def from_routes(routes: Routes, options: Options, jobs: Names = None, machines: Names = None) -> Shop:
+def from_routes(
+    routes: Routes, options: Options, jobs: Names = None, machines: Names = None
+) -> Shop:
     """A flow shop if all jobs share one route, unless the user says otherwise."""
     route = [machine for machine, _ in routes[0]]
     odd = next((job for job, other in enumerate(routes) if [m for m, _ in other] != route), None)
@@ -41,7 +48,9 @@ def from_routes(routes: Routes, options: Options, jobs: Names = None, machines: 
         return JobShop(routes, job_names=jobs, machine_names=machines)
     if machines or route != list(range(len(route))):
         machines = [machines[machine] if machines else str(machine) for machine in route]
-    return FlowShop([[time for _, time in steps] for steps in routes], job_names=jobs, machine_names=machines)
+    return FlowShop(
+        [[time for _, time in steps] for steps in routes], job_names=jobs, machine_names=machines
+    )
 
 
 def counted_from_zero(routes: Routes, machines: int, places: Sequence[str]) -> Routes:

@@ -14,6 +14,7 @@ from typing import Any
 from gpusched.errors import InputError, log
 from gpusched.formats.options import MOST_BYTES
 
+PICTURES = (".png", ".svg", ".pdf")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -57,7 +58,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        raise InputError(f"not {encoding} text ({error}). Name its encoding with --encoding.") from None
+        raise InputError(
+            f"not {encoding} text ({error}). Name its encoding with --encoding."
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("this is not a text file, nor an .xlsx workbook")
@@ -77,7 +80,9 @@ def _encoding_of(data: bytes) -> str:
         if not data.isascii():
             data.decode("utf-8")
     except UnicodeDecodeError:
-        log.warning("The file is not UTF-8, so it is read as Windows-1252. If names look wrong, pass --encoding.")
+        log.warning(
+            "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, pass --encoding."
+        )
         return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
     return "utf-8"
 

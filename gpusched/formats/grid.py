@@ -36,7 +36,9 @@ class Row(NamedTuple):
 class Grid:
     """The rows that are not empty: `sample` holds the first, and `rest` gives the others once."""
 
-    def __init__(self, rows: Iterable[tuple[int, Iterable[Cell]]], kind: str, word: str = "line") -> None:
+    def __init__(
+        self, rows: Iterable[tuple[int, Iterable[Cell]]], kind: str, word: str = "line"
+    ) -> None:
         self.kind, self._word = kind, word
         self.rest = self._trimmed(rows)
         self.sample = list(islice(self.rest, _SAMPLE))
@@ -55,7 +57,10 @@ class Grid:
     def _trimmed(self, rows: Iterable[tuple[int, Iterable[Cell]]]) -> Iterator[Row]:
         seen = 0
         for number, raw in rows:
-            cells = [cell.strip().strip("\u200b\ufeff") if isinstance(cell, str) else cell for cell in raw]
+            cells = [
+                cell.strip().strip("\u200b\ufeff") if isinstance(cell, str) else cell
+                for cell in raw
+            ]
             if (seen := seen + len(cells) + 1) > _MOST_CELLS:
                 check_size(seen, f"{self._word} {number}")
             while cells and cells[-1] == "":
@@ -80,8 +85,13 @@ def _delimiter(text: str) -> str | None:
     start = text.lstrip()[:200_000]
 
     def score(delimiter: str) -> tuple[bool, int]:
-        lines = [line for line in start.split("\n", 20 * _SAMPLE)[:-1] or [start] if line.strip()][:_SAMPLE]
-        rows = [re.sub(r'"[^"]*"', lambda cell: cell[0][1:-1].replace(delimiter, "."), line) for line in lines]
+        lines = [line for line in start.split("\n", 20 * _SAMPLE)[:-1] or [start] if line.strip()][
+            :_SAMPLE
+        ]
+        rows = [
+            re.sub(r'"[^"]*"', lambda cell: cell[0][1:-1].replace(delimiter, "."), line)
+            for line in lines
+        ]
         split = [row.split(delimiter) for row in rows if delimiter in row]
         found = sum(is_number(cell.strip()) for row in split for cell in row)
         return bool(split) and (delimiter in rows[-1] or 2 * len(split) >= len(rows)), found
@@ -104,7 +114,9 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         for cells in reader:
             yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}. Is a quotation mark left open?") from None
+        raise InputError(
+            f"line {reader.line_num}: {error}. Is a quotation mark left open?"
+        ) from None
 
 
 def workbook_grid(data: bytes, sheet: str | None) -> Grid:
@@ -112,8 +124,13 @@ def workbook_grid(data: bytes, sheet: str | None) -> Grid:
     import openpyxl
 
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_BYTES:
-            raise InputError(f"unpacked, the workbook is larger than the limit of {MOST_BYTES // 10**6} MB")
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            > MOST_BYTES
+        ):
+            raise InputError(
+                f"unpacked, the workbook is larger than the limit of {MOST_BYTES // 10**6} MB"
+            )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except InputError:
@@ -149,16 +166,26 @@ def _sheet_rows(sheet: Any) -> Iterator[tuple[int, list[Cell]]]:
 def frame_grid(frame: Any) -> Grid:
     """Row 1 holds the frame's column labels, and column 1 its index unless that only counts."""
     named = any(frame.index.names) or frame.index.dtype.kind not in "iu"
-    frame = frame.rename_axis([name or "job" for name in frame.index.names]).reset_index() if named else frame
+    frame = (
+        frame.rename_axis([name or "job" for name in frame.index.names]).reset_index()
+        if named
+        else frame
+    )
     labels = [label if isinstance(label, str) else f"machine {label}" for label in frame.columns]
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    return Grid(enumerate([labels, *([_cell(v) for v in row] for row in values)], 1), "data frame", "row")
+    return Grid(
+        enumerate([labels, *([_cell(v) for v in row] for row in values)], 1), "data frame", "row"
+    )
 
 
 def _cell(value: Any) -> Cell:
     if value is None:
         return ""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal) or not math.isfinite(value):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real | Decimal)
+        or not math.isfinite(value)
+    ):
         return str(value)
     # A spreadsheet shows and means 15 digits; the rest is noise from binary arithmetic.
     return int(value) if value == int(value) else Decimal(f"{float(value):.15g}")

@@ -17,9 +17,27 @@ _NAMES = {
     "start": "start, start time, starttime, begin, begins, from",
     "end": "end, end time, endtime, finish, finish time, completion, completion time, stop, to",
 }
-_RANKS = {role: {name: rank for rank, name in enumerate(names.split(", "))} for role, names in _NAMES.items()}
+_RANKS = {
+    role: {name: rank for rank, name in enumerate(names.split(", "))}
+    for role, names in _NAMES.items()
+}
 _FILLERS = {"id", "name", "no", "nr", "num", "number", "code", "index", "idx", "0based", "1based"}
-_UNITS = {"in", "min", "mins", "minutes", "h", "hr", "hrs", "hours", "s", "sec", "secs", "seconds", "ms", "days"}
+_UNITS = {
+    "in",
+    "min",
+    "mins",
+    "minutes",
+    "h",
+    "hr",
+    "hrs",
+    "hours",
+    "s",
+    "sec",
+    "secs",
+    "seconds",
+    "ms",
+    "days",
+}
 
 
 def rank(label: object, role: str) -> int | None:
@@ -39,7 +57,9 @@ def find_header(
 ) -> tuple[int, dict[str, int]] | None:
     """The first row of the sample that names all required roles: its index, and their columns."""
     for index, row in enumerate(grid.sample):
-        if len(row.cells) <= 1000 and not any(all(rank(c, role) is None for c in row.cells) for role in required):
+        if len(row.cells) <= 1000 and not any(
+            all(rank(c, role) is None for c in row.cells) for role in required
+        ):
             columns = _columns(grid, row, required + optional)
             if set(required) <= set(columns):
                 return index, columns
@@ -50,7 +70,9 @@ def _columns(grid: Grid, row: Row, roles: tuple[str, ...]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for role in roles:
         free = (column for column in range(len(row.cells)) if column not in columns.values())
-        ranked = sorted((r, column) for column in free if (r := rank(row(column), role)) is not None)
+        ranked = sorted(
+            (r, column) for column in free if (r := rank(row(column), role)) is not None
+        )
         if len(ranked) > 1 and role == "duration":
             first, second = (row(column) for _, column in ranked[:2])
             raise InputError(

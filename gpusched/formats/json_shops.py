@@ -32,22 +32,37 @@ def read_json(text: str, options: Options) -> Reading:
     if not is_matrices and "machines" in document:
         machines = whole_number("'machines'", document["machines"], 1)
         routes = counted_from_zero(routes, machines, [f"job {job}" for job in range(len(routes))])
-    return Reading(from_routes(routes, options), f"{'job_shop_lib' if is_matrices else 'ScheduleOpt'} JSON")
+    return Reading(
+        from_routes(routes, options), f"{'job_shop_lib' if is_matrices else 'ScheduleOpt'} JSON"
+    )
 
 
 def _is_shop(document: Any) -> bool:
-    return isinstance(document, dict) and ("duration_matrix" in document or isinstance(document.get("data"), list))
+    return isinstance(document, dict) and (
+        "duration_matrix" in document or isinstance(document.get("data"), list)
+    )
 
 
 def _from_matrices(document: dict[str, Any]) -> Routes:
     durations, machines = document["duration_matrix"], document.get("machines_matrix")
-    if not isinstance(durations, list) or not isinstance(machines, list) or len(durations) != len(machines):
-        raise InputError("'duration_matrix' and 'machines_matrix' must both have a row for each job")
+    if (
+        not isinstance(durations, list)
+        or not isinstance(machines, list)
+        or len(durations) != len(machines)
+    ):
+        raise InputError(
+            "'duration_matrix' and 'machines_matrix' must both have a row for each job"
+        )
     routes = []
     for job, (times, route) in enumerate(zip(durations, machines)):
         if not isinstance(times, list) or not isinstance(route, list) or len(times) != len(route):
             raise InputError(f"job {job}: its rows in the two matrices must be lists of one length")
-        routes.append([_operation(*pair, f"job {job} step {step}") for step, pair in enumerate(zip(route, times))])
+        routes.append(
+            [
+                _operation(*pair, f"job {job} step {step}")
+                for step, pair in enumerate(zip(route, times))
+            ]
+        )
     return routes
 
 
@@ -55,9 +70,13 @@ def _from_records(document: dict[str, Any]) -> Routes:
     jobs: dict[int, dict[int, tuple[int, Number]]] = defaultdict(dict)
     for index, record in enumerate(document["data"]):
         place = f"data[{index}]"
-        if not isinstance(record, dict) or not {"job", "operation", "machine", "duration"} <= set(record):
+        if not isinstance(record, dict) or not {"job", "operation", "machine", "duration"} <= set(
+            record
+        ):
             raise InputError(f"{place} needs a job, an operation, a machine and a duration")
-        job, step = (whole_number(f"{place}: the {key}", record[key]) for key in ("job", "operation"))
+        job, step = (
+            whole_number(f"{place}: the {key}", record[key]) for key in ("job", "operation")
+        )
         operation = _operation(record["machine"], record["duration"], place)
         if step in jobs[job]:
             if jobs[job][step][0] != operation[0]:

@@ -16,7 +16,7 @@ TAILLARD_TITLE = re.compile(
 def read_orlib(text: str, options: Options) -> Reading:
     titles = list(ORLIB_TITLE.finditer(text))
     index = pick([title[1] for title in titles], options.name)
-    shop, layout = read_block(lines_of(_part(text, titles, index)), options)
+    shop, layout, _ = read_block(lines_of(_part(text, titles, index)), options)
     shop.name = titles[index][1].lower()
     return Reading(shop, f"OR-Library file, {layout}")
 
@@ -29,7 +29,7 @@ def read_taillard(text: str, options: Options, names: dict[int, str]) -> Reading
     seeds = [int(size[0]) if size and size[0].isdecimal() else 0 for size in sizes]
     known = [names.get(seed, place) for seed, place in zip(seeds, places)]
     index = pick(places if str(options.name) in places else known, options.name)
-    shop, layout = read_block(lines_of(_part(text, titles, index)), options, is_taillard=True)
+    shop, layout, _ = read_block(lines_of(_part(text, titles, index)), options, is_taillard=True)
     return Reading(shop, f"Taillard file, {layout}")
 
 

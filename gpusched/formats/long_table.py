@@ -21,7 +21,11 @@ def find_columns(grid: Grid) -> tuple[int, dict[str, int]] | None:
     rows = [row for row in grid.sample if len(row.filled) > 1]
     kinds = {"".join("9" if is_number(cell) else "a" for cell in row.filled) for row in rows}
     roles = {"aa9": "job machine duration", "a9a9": "job step machine duration"}
-    if len(kinds) == 1 and (found := roles.get(kinds.pop())) and len({row.filled[0] for row in rows}) < len(rows):
+    if (
+        len(kinds) == 1
+        and (found := roles.get(kinds.pop()))
+        and len({row.filled[0] for row in rows}) < len(rows)
+    ):
         columns = [column for column, cell in enumerate(rows[0].cells) if cell != ""]
         return grid.sample.index(rows[0]), dict(zip(found.split(), columns))
     return None
@@ -36,7 +40,9 @@ def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options)
         rows.append(row)
     if not rows:
         raise InputError(f"{grid.place(header)}: no operations follow the header")
-    if ignored := [cell for at, cell in enumerate(header.cells) if cell != "" and at not in columns.values()]:
+    if ignored := [
+        cell for at, cell in enumerate(header.cells) if cell != "" and at not in columns.values()
+    ]:
         log.warning("These columns are not used: %s.", ", ".join(map(repr, map(str, ignored))))
     times = parse_times(
         [row(columns["duration"]) for row in rows],
@@ -44,13 +50,19 @@ def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options)
         options.decimal,
         points_are_decimal=grid.kind.endswith("commas"),
     )
-    jobs, machines = (_numbered(str(row(columns[role])) for row in rows) for role in ("job", "machine"))
+    jobs, machines = (
+        _numbered(str(row(columns[role])) for row in rows) for role in ("job", "machine")
+    )
     routes: dict[int, dict[Number, tuple[int, Number]]] = defaultdict(dict)
     for row, step, time in zip(rows, _steps(grid, rows, columns.get("step")), times):
         job, machine = str(row(columns["job"])), machines[str(row(columns["machine"]))]
         if step in (route := routes[jobs[job]]):
             twice = f"{grid.place(row)}: duplicate step {step} of job {job!r}"
-            raise InputError(f"{twice}. Remove one.") if route[step][0] == machine else flexible(twice)
+            raise (
+                InputError(f"{twice}. Remove one.")
+                if route[step][0] == machine
+                else flexible(twice)
+            )
         route[step] = machine, time
     ordered = [[route[step] for step in sorted(route)] for _, route in sorted(routes.items())]
     shop = from_routes(ordered, options, list(jobs), list(machines))
@@ -68,7 +80,9 @@ def _check_row(grid: Grid, row: Row, header: Row, columns: dict[str, int]) -> No
                 f"{grid.place(row, columns[role])}: the {role} is empty. Fill it in, or remove the row if it is a total."
             )
         if not_a_time(row(columns[role])) == "totals":
-            raise InputError(f"{grid.place(row)}: {row(columns[role])!r} seems to hold totals. Remove the row.")
+            raise InputError(
+                f"{grid.place(row)}: {row(columns[role])!r} seems to hold totals. Remove the row."
+            )
 
 
 def _steps(grid: Grid, rows: list[Row], column: int | None) -> Iterable[Number]:

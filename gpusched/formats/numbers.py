@@ -48,19 +48,27 @@ def parse_times(
         elif not (found := _NUMBER.fullmatch(cell)):
             if not cell:
                 raise InputError(f"{place(index)}: the cell is empty. Write 0 if it takes no time.")
-            raise InputError(f"{place(index)}: {cell[:40]!r} is not a number. Write a plain time, such as 2.5.")
+            raise InputError(
+                f"{place(index)}: {cell[:40]!r} is not a number. Write a plain time, such as 2.5."
+            )
         else:
             sign = -1 if found["sign"] in ("-", "\u2212") else 1
             if plain := found["plain"]:
                 as_decimal |= set(plain) & {".", ","}
                 times.append(_signed(sign, plain.replace(",", ".")))
                 continue
-            if found["group"] in ".," and not found["mark"] and found["grouped"].count(found["group"]) == 1:
+            if (
+                found["group"] in ".,"
+                and not found["mark"]
+                and found["grouped"].count(found["group"]) == 1
+            ):
                 doubtful.append(index)
             else:
                 as_group.add(found["group"])
                 as_decimal.add(found["mark"])
-            times.append(_signed(sign, re.sub(r"\D", "", found["grouped"]) + "." + (found["fraction"] or "")))
+            times.append(
+                _signed(sign, re.sub(r"\D", "", found["grouped"]) + "." + (found["fraction"] or ""))
+            )
     if decimal:
         as_decimal = {_MARKS[decimal]}
         as_group = {".", ","} - as_decimal
@@ -85,7 +93,9 @@ def _signed(sign: int, digits: str) -> Decimal:
 def _check(times: list[Number], place: Callable[[int], str]) -> None:
     for index, time in enumerate(times):
         if time < 0:
-            raise InputError(f"{place(index)}: the time {time} is negative. Times must be 0 or more.")
+            raise InputError(
+                f"{place(index)}: the time {time} is negative. Times must be 0 or more."
+            )
         if type(time) is int:
             continue
         if time >= 10**19:

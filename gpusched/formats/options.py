@@ -44,5 +44,7 @@ def pick(names: list[str], wanted: str | None, kind: str = "instance") -> int:
         return folded.index(str(wanted).lower())
     listing = ", ".join(names[:200]) + (", ..." if len(names) > 200 else "")
     if wanted is None:
-        raise InputError(f"holds {len(names)} {kind}s; pick one with --name (name= in Python): {listing}")
+        raise InputError(
+            f"holds {len(names)} {kind}s; pick one with --name (name= in Python): {listing}"
+        )
     raise unknown(kind, wanted, names[:10_000], f"It holds: {listing}")

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.errors import InputError
 from gpusched.formats.files import check_output, write_text
 from gpusched.problems import Operation, Schedule
 from gpusched.search import Result
@@ -48,18 +49,35 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
         "parameters": result.parameters,
         "budget": dataclasses.asdict(result.budget),
     }
-    fields = "seed backend threads makespan lower_bound optimal best_known gap iterations evaluations"
+    fields = (
+        "seed backend threads makespan lower_bound optimal best_known gap iterations evaluations"
+    )
     document |= {name: getattr(result, name) for name in fields.split()}
-    document |= {"seconds": round(result.seconds, 6), "stopped": result.stopped, "sequence": result.sequence}
+    document |= {
+        "seconds": round(result.seconds, 6),
+        "stopped": result.stopped,
+        "sequence": result.sequence,
+    }
     document["trace"] = [[round(at, 6), spent, best] for at, spent, best in result.trace]
     if with_schedule:
-        document["schedule"] = [dict(zip(Operation._fields, row)) for row in _labelled(result.schedule)]
+        document["schedule"] = [
+            dict(zip(Operation._fields, row)) for row in _labelled(result.schedule)
+        ]
     return document
+
+
+def check_version(document: dict[str, Any]) -> None:
+    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"this has format version {version}, but this release reads {FORMAT_VERSION}. Upgrade gpusched."
+        )
 
 
 def to_json(document: Any) -> str:
     """One line. A user's algorithm may have parameters of any type, which are written as text."""
-    return json.dumps(document, default=lambda value: value.tolist() if hasattr(value, "tolist") else repr(value))
+    return json.dumps(
+        document, default=lambda value: value.tolist() if hasattr(value, "tolist") else repr(value)
+    )
 
 
 def to_csv(rows: Iterable[Iterable[Any]]) -> str:
@@ -81,4 +99,6 @@ def _as_cell(value: Any) -> Any:
 
 def _labelled(schedule: Schedule) -> list[tuple[Any, ...]]:
     shop = schedule.shop
-    return [(shop.job_label(j), step, shop.machine_label(m), *span) for j, step, m, *span in schedule]
+    return [
+        (shop.job_label(j), step, shop.machine_label(m), *span) for j, step, m, *span in schedule
+    ]

@@ -17,7 +17,7 @@ from gpusched.formats.grid import Grid, Row, text_grid, workbook_grid
 from gpusched.formats.headings import find_header
 from gpusched.formats.instances import ZIP_MARK
 from gpusched.formats.numbers import parse_times
-from gpusched.formats.results import FORMAT_VERSION, unescaped
+from gpusched.formats.results import check_version, unescaped
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.times import MOST_DECIMALS, WHOLE_LIMIT, exact
 
@@ -52,29 +52,45 @@ def _read(shop: Shop, path: Path) -> _Found:
     if data.startswith(ZIP_MARK):
         return _from_grid(shop, workbook_grid(data, None))
     text = decode(data)
-    return _from_json(shop, parse_json(text)) if looks_like_json(text) else _from_grid(shop, text_grid(text))
+    return (
+        _from_json(shop, parse_json(text))
+        if looks_like_json(text)
+        else _from_grid(shop, text_grid(text))
+    )
 
 
 def _from_json(shop: Shop, document: Any) -> _Found:
     if isinstance(document, list):
-        document = {"schedule" if document and isinstance(document[0], dict) else "sequence": document}
-    if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(
-            f"the file has format version {document['format_version']}, and this release "
-            f"reads version {FORMAT_VERSION}. Upgrade gpusched."
-        )
+        document = {
+            "schedule" if document and isinstance(document[0], dict) else "sequence": document
+        }
+    check_version(document)
     records = document.get("schedule", document.get("operations"))
-    if isinstance(records, list) and records and all(isinstance(record, dict) for record in records):
+    if (
+        isinstance(records, list)
+        and records
+        and all(isinstance(record, dict) for record in records)
+    ):
         keys = list(records[0])
         rows = ([_cell(record.get(key, "")) for key in keys] for record in records)
-        schedule, faults = _from_grid(shop, Grid(chain([(0, keys)], enumerate(rows, 1)), "JSON", "operation"))
+        schedule, faults = _from_grid(
+            shop, Grid(chain([(0, keys)], enumerate(rows, 1)), "JSON", "operation")
+        )
     elif records is None and "sequence" in document:
         schedule, faults = Schedule.from_sequence(shop, document["sequence"]), []
     else:
-        raise InputError("expected 'schedule', a list of objects with job, machine, start and end; or 'sequence'")
+        raise InputError(
+            "expected 'schedule', a list of objects with job, machine, start and end; or 'sequence'"
+        )
     stated = document.get("makespan")
-    if schedule and type(stated) in (int, Decimal) and f"{stated:.9f}" != f"{Decimal(str(schedule.makespan)):.9f}":
-        faults.append(f"makespan: the file states {stated}, but its schedule ends at {schedule.makespan}")
+    if (
+        schedule
+        and type(stated) in (int, Decimal)
+        and f"{stated:.9f}" != f"{Decimal(str(schedule.makespan)):.9f}"
+    ):
+        faults.append(
+            f"makespan: the file states {stated}, but its schedule ends at {schedule.makespan}"
+        )
     return _Found(schedule, faults)
 
 
@@ -85,13 +101,17 @@ def _cell(value: Any) -> Any:
 def _from_grid(shop: Shop, grid: Grid) -> _Found:
     header = find_header(grid, ("job", "start"), ("machine", "end", "step", "duration"))
     if not header or not {"machine", "step"} & set(header[1]):
-        raise InputError("a schedule needs a header with job, machine or step, start, and usually end")
+        raise InputError(
+            "a schedule needs a header with job, machine or step, start, and usually end"
+        )
     columns, rows = header[1], [*grid.sample[header[0] + 1 :], *grid.rest]
 
     def times(role: str) -> list[Any]:
         cells = [row(columns[role]) for row in rows]
         place: Callable[[int], str] = lambda index: grid.place(rows[index], columns[role])  # noqa: E731
-        found = parse_times(cells, place, "point" if grid.kind.endswith("commas") else None, signed=True)
+        found = parse_times(
+            cells, place, "point" if grid.kind.endswith("commas") else None, signed=True
+        )
         for index, time in enumerate(found):
             if not -WHOLE_LIMIT < time < WHOLE_LIMIT:
                 raise InputError(f"{place(index)}: the time {time} is too large")
@@ -106,13 +126,23 @@ def _from_grid(shop: Shop, grid: Grid) -> _Found:
     elif "duration" in columns:
         ends = [start + length for start, length in zip(starts, times("duration"))]
     else:
-        ends = [start + exact(shop.in_units(int(shop.ticks[at]))) for start, at in zip(starts, operations)]
+        ends = [
+            start + exact(shop.in_units(int(shop.ticks[at])))
+            for start, at in zip(starts, operations)
+        ]
     denominators = {time.denominator for time in chain(starts, ends)}
-    decimals = next(d for d in range(shop.decimals, 20) if not any(10**d % each for each in denominators))
-    if max(*map(abs, chain(starts, ends)), exact(shop.in_units(shop.horizon))) * 10**decimals >= WHOLE_LIMIT:
+    decimals = next(
+        d for d in range(shop.decimals, 20) if not any(10**d % each for each in denominators)
+    )
+    if (
+        max(*map(abs, chain(starts, ends)), exact(shop.in_units(shop.horizon))) * 10**decimals
+        >= WHOLE_LIMIT
+    ):
         raise InputError("the times are too large or too fine to be checked exactly")
     ticks = np.empty((2, shop.operations), dtype=np.int64)
-    ticks[:, operations] = [[int(time * 10**decimals) for time in column] for column in (starts, ends)]
+    ticks[:, operations] = [
+        [int(time * 10**decimals) for time in column] for column in (starts, ends)
+    ]
     return _Found(Schedule(shop.with_decimals(decimals), *ticks), faults)
 
 
@@ -137,7 +167,11 @@ def _match(
     operations, faults = [-1] * len(rows), []
     for index in sorted(range(len(rows)), key=starts.__getitem__):
         key, place = (jobs[index], (steps if by_step else machines)[index]), grid.place(rows[index])
-        shown = ", ".join(f"{role} {rows[index](columns[role])}" for role in ("job", "step", "machine") if role in columns)
+        shown = ", ".join(
+            f"{role} {rows[index](columns[role])}"
+            for role in ("job", "step", "machine")
+            if role in columns
+        )
         if key not in waiting:
             faults.append(f"unknown: {place} ({shown}) is no operation of this shop")
         elif not waiting[key]:
@@ -159,4 +193,6 @@ def _numbers(labels: list[str], names: tuple[str, ...] | None, count: int) -> li
     first = int(0 not in counted and count in counted)
     by_count = [number - first if first <= number < first + count else None for number in counted]
     plain = all(label.isdecimal() for label in labels)
-    return by_count if not names or (plain and by_count.count(None) < by_name.count(None)) else by_name
+    return (
+        by_count if not names or (plain and by_count.count(None) < by_name.count(None)) else by_name
+    )

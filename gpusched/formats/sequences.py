@@ -8,6 +8,7 @@ import numpy as np
 from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.files import about, decode, lines_of, read_bytes
+from gpusched.formats.schedules import read_schedule
 from gpusched.problems import Shop
 
 
@@ -21,8 +22,21 @@ def read_sequences(shop: Shop, path: Path) -> Ints:
                 raise InputError(f"this is not a readable .npy array ({error})") from None
         rows = []
         for number, line in lines_of(decode(read_bytes(path))):
-            rows.append(shop.solution(_jobs(shop, line, number), f"line {number} (row {len(rows)})"))
+            rows.append(
+                shop.solution(_jobs(shop, line, number), f"line {number} (row {len(rows)})")
+            )
         return np.array(rows, dtype=np.int32).reshape(-1, len(shop.genes))
+
+
+def read_start(shop: Shop, path: Path) -> list[int]:
+    """A warm start: the order of a schedule, or the first sequence of a file of them."""
+    if path.suffix.lower() in (".json", ".xlsx") or (
+        path.is_file() and b"start" in read_bytes(path)[:9999].lower().replace(b"\0", b"")
+    ):
+        return read_schedule(shop, path).sequence()
+    if not len(rows := read_sequences(shop, path)):
+        raise InputError(f"{path}: there is no sequence in this file")
+    return rows[0].tolist()
 
 
 def _jobs(shop: Shop, line: str, number: int) -> list[int]:

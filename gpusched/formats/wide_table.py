@@ -17,14 +17,23 @@ def read_wide(grid: Grid, options: Options) -> Reading:
     header, rows = _header_and_rows(grid)
     everything = [header, *rows] if header else rows
     columns = sorted({at for row in everything for at, cell in enumerate(row.cells) if cell != ""})
-    if header and len(columns) > 1 and header(columns[0]) != "" and all(
-        len(row.cells) == len(header.cells) + 1 and not is_number(row(columns[0])) for row in rows
-    ) and not _axis(header(columns[0])):
+    if (
+        header
+        and len(columns) > 1
+        and header(columns[0]) != ""
+        and all(
+            len(row.cells) == len(header.cells) + 1 and not is_number(row(columns[0]))
+            for row in rows
+        )
+        and not _axis(header(columns[0]))
+    ):
         header = Row(header.number, ["", *header.cells])  # no corner cell, as R writes it
     corner = header(columns[0]) if header else None
     label_column = columns.pop(0) if _holds_labels(rows, columns, corner) else None
     check_size(len(rows) * len(columns), grid.place(rows[-1]))
-    row_names = None if label_column is None else _names(grid, [(row, label_column) for row in rows])
+    row_names = (
+        None if label_column is None else _names(grid, [(row, label_column) for row in rows])
+    )
     column_names = _names(grid, [(header, column) for column in columns]) if header else None
     times = parse_times(
         [row(column) for row in rows for column in _present(grid, row, columns)],
@@ -34,9 +43,13 @@ def read_wide(grid: Grid, options: Options) -> Reading:
     )
     matrix = [times[at : at + len(columns)] for at in range(0, len(times), len(columns))]
     _refuse_sums(matrix, grid.place(rows[-1]), "row")
-    _refuse_sums([list(column) for column in zip(*matrix)], grid.place(rows[0], columns[-1]), "column")
+    _refuse_sums(
+        [list(column) for column in zip(*matrix)], grid.place(rows[0], columns[-1]), "column"
+    )
     if label_column is None:
-        _refuse_job_numbers([row[0] for row in matrix], column_names, grid.place(rows[0], columns[0]))
+        _refuse_job_numbers(
+            [row[0] for row in matrix], column_names, grid.place(rows[0], columns[0])
+        )
     layout = options.layout or _layout(corner if row_names else None, row_names, column_names)
     if not layout and len(rows) == len(columns) > 1:
         raise ask_for_layout(grid.place(rows[0]), len(rows))
@@ -49,7 +62,9 @@ def _header_and_rows(grid: Grid) -> tuple[Row | None, list[Row]]:
     sample = grid.sample
     counts = Counter(len(row.filled) for row in reversed(sample) if any(map(is_number, row.filled)))
     if not counts:
-        raise InputError(f"{grid.place(sample[0])}: found no table of times, nor any other known format")
+        raise InputError(
+            f"{grid.place(sample[0])}: found no table of times, nor any other known format"
+        )
     width = max(counts, key=lambda count: (counts[count], count))
     start = 0
     while start + 1 < len(sample) and _is_title(sample[start:], width):
@@ -68,11 +83,18 @@ def _header_and_rows(grid: Grid) -> tuple[Row | None, list[Row]]:
 def _is_title(rows: list[Row], width: int) -> bool:
     """A lone text above the table, or anything narrower than a header that follows."""
     filled = rows[0].filled
-    if len(filled) >= width or _is_header(rows[0], rows[-1]) and rows[0](_first(rows[-1])) == "" and len(filled) == width - 1:
+    if (
+        len(filled) >= width
+        or (_is_header(rows[0], rows[-1])
+        and rows[0](_first(rows[-1])) == ""
+        and len(filled) == width - 1)
+    ):
         return width == 1 and not any(is_number(cell) for row in rows[:2] for cell in row.filled)
     if len(filled) == 1 and not is_number(filled[0]):
         return True
-    following = next((row for row in rows[1:] if len(row.filled) >= max(width - 1, len(filled) + 1)), None)
+    following = next(
+        (row for row in rows[1:] if len(row.filled) >= max(width - 1, len(filled) + 1)), None
+    )
     return following is not None and _is_header(following, rows[-1])
 
 
@@ -85,7 +107,9 @@ def _is_header(row: Row, last: Row) -> bool:
     corner, others = row(first), [cell for cell in row.cells[first + 1 :] if cell != ""]
     if not others:
         return not is_number(corner) and len(last.filled) == 1
-    counts = [str(cell) for cell in others] in ([str(n + base) for n in range(len(others))] for base in (0, 1))
+    counts = [str(cell) for cell in others] in (
+        [str(n + base) for n in range(len(others))] for base in (0, 1)
+    )
     unlabelled = corner == "" and (counts or not is_number(last(first)))
     return unlabelled or bool(_axis(corner)) or not any(map(is_number, others))
 
@@ -123,7 +147,9 @@ def _names(grid: Grid, cells: list[tuple[Row, int]]) -> list[str]:
                 "or notes. A decimal comma in a file of commas needs quotes."
             )
         if held := not_a_time(name):
-            raise InputError(f"{grid.place(row, column)}: {name!r} seems to hold {held}. Remove or rename it.")
+            raise InputError(
+                f"{grid.place(row, column)}: {name!r} seems to hold {held}. Remove or rename it."
+            )
         if name in seen:
             raise InputError(
                 f"{grid.place(row, column)}: duplicate name {name!r}, first at {grid.place(*seen[name])}. "
@@ -135,7 +161,12 @@ def _names(grid: Grid, cells: list[tuple[Row, int]]) -> list[str]:
 
 def _refuse_sums(lines: list[list[Number]], place: str, kind: str) -> None:
     *others, last = lines
-    if len(others) >= 2 and len(last) >= 3 and sum(map(any, others)) > 1 and list(map(sum, zip(*others))) == last:
+    if (
+        len(others) >= 2
+        and len(last) >= 3
+        and sum(map(any, others)) > 1
+        and list(map(sum, zip(*others))) == last
+    ):
         raise InputError(
             f"{place}: this {kind} is the sum of the others, so it seems to hold totals. Remove it; "
             "if these are real times, use a long table."
@@ -162,6 +193,10 @@ def _layout(corner: Cell | None, row_names: Names, column_names: Names) -> str |
         return None
 
     def all_are(names: Names, stems: str) -> bool:
-        return bool(names) and all(re.fullmatch(rf"({stems})[ _-]?\d+", n, re.IGNORECASE) for n in names or ())
+        return bool(names) and all(
+            re.fullmatch(rf"({stems})[ _-]?\d+", n, re.IGNORECASE) for n in names or ()
+        )
 
-    return "machines" if all_are(row_names, "m|machine") or all_are(column_names, "j|job") else "jobs"
+    return (
+        "machines" if all_are(row_names, "m|machine") or all_are(column_names, "j|job") else "jobs"
+    )

@@ -100,7 +100,9 @@ def _flatten(routes: Any) -> tuple[list[int], list[Any], list[int]]:
     try:
         routes = [list(route) for route in routes]
     except TypeError:
-        raise InputError("a job shop is a list of jobs, each a list of (machine, duration)") from None
+        raise InputError(
+            "a job shop is a list of jobs, each a list of (machine, duration)"
+        ) from None
     if not routes:
         raise InputError("a job shop needs at least one job")
     machines, durations = [], []

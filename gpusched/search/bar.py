@@ -14,7 +14,9 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
     from tqdm.contrib.logging import logging_redirect_tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with tqdm(total=1.0, desc=title, bar_format=layout, leave=False, disable=None, miniters=0) as bar:
+    with tqdm(
+        total=1.0, desc=title, bar_format=layout, leave=False, disable=None, miniters=0
+    ) as bar:
         if bar.disable:
             yield None
             return

@@ -133,7 +133,9 @@ class Search:
             wanted = min(max(1, self._descents.size // rows), moves.shape[1] - done)
             count = self.afford(wanted, each=rows)
             with self._descents.slice(count * rows):
-                population, makespans = self._evaluator.descend(population, moves[:, done:][:, :count])
+                population, makespans = self._evaluator.descend(
+                    population, moves[:, done:][:, :count]
+                )
             self._note(population, makespans, count * rows)
             done += count
         return population, makespans

@@ -35,7 +35,10 @@ def test_chains_take_the_same_steps(fast_backend, jobs, machines, top):
     assert histories[0] == histories[1]
     for rows, state in zip(histories[0][-1][0], named(np.array(histories[0][-1][1]))):
         assert 0 < state["iterations"] <= 3
-        assert (state["current"], state["best"]) == (makespan(shop, rows[CURRENT]), makespan(shop, rows[BEST]))
+        assert (state["current"], state["best"]) == (
+            makespan(shop, rows[CURRENT]),
+            makespan(shop, rows[BEST]),
+        )
 
 
 @pytest.mark.parametrize("balanced", [False, True])
@@ -49,11 +52,17 @@ def test_beams_give_the_same_keys(fast_backend, jobs, machines, top, balanced):
         level = ranking.level(limit, FEWER_CHILDREN if balanced else depth % 2, jobs - depth)
         cuts = [(first, min(first + 32, nodes)) for first in range(0, nodes, 32)]
         found, wanted = (
-            np.sort(np.concatenate([backend.download(beam.expand(level, *cut, NO_CUTOFF)) for cut in cuts]))
+            np.sort(
+                np.concatenate(
+                    [backend.download(beam.expand(level, *cut, NO_CUTOFF)) for cut in cuts]
+                )
+            )
             for backend, beam in zip(backends, beams)
         )
         assert np.array_equal(found, wanted)
-        below = backends[0].download(beams[0].expand(level, 0, nodes, int(wanted[len(wanted) // 2])))
+        below = backends[0].download(
+            beams[0].expand(level, 0, nodes, int(wanted[len(wanted) // 2]))
+        )
         assert set(wanted[: len(wanted) // 2 + 1]) <= set(below)
         codes = np.sort(codes_of(wanted[:45]))
         for backend, beam in zip(backends, beams):

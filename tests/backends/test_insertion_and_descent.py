@@ -12,7 +12,12 @@ SHAPES = [(1, 1, 9), (7, 5, 1), (36, 5, 99), (9, 20, 50_000), (8, 5, 2**50), (4,
 def test_best_insertion_is_the_first_best_position(backend, jobs, machines, top):
     shop = flow_shop(jobs, machines, top)
     evaluator = gs.Evaluator(shop, backend)
-    for rows, length, size in [(0, 0, 1), (1, jobs - 1, 1), (2, 0, jobs), (9, jobs // 2, min(jobs, 2))]:
+    for rows, length, size in [
+        (0, 0, 1),
+        (1, jobs - 1, 1),
+        (2, 0, jobs),
+        (9, jobs // 2, min(jobs, 2)),
+    ]:
         orders = population(shop, rows)
         sequences, blocks = orders[:, :length], orders[:, length : length + size]
         values = [
@@ -27,13 +32,20 @@ def test_best_insertion_is_the_first_best_position(backend, jobs, machines, top)
 def test_many_insertions_on_threads():
     shop = flow_shop(70, 12)
     orders = population(shop, 1001)
-    found, wanted = (gs.Evaluator(shop, b, 3).best_insertions(orders[:, 1:], orders[:, 0]) for b in ("cpu", "numpy"))
+    found, wanted = (
+        gs.Evaluator(shop, b, 3).best_insertions(orders[:, 1:], orders[:, 0])
+        for b in ("cpu", "numpy")
+    )
     assert np.array_equal(found, wanted)
 
 
 @pytest.mark.parametrize(
     ("sequences", "jobs", "complaint"),
-    [([[0, 1]], [1], "row 0 would hold a job twice"), ([[0], [7]], [1, 1], "row 1 holds"), ([[0]], [1, 2], "1 seq")],
+    [
+        ([[0, 1]], [1], "row 0 would hold a job twice"),
+        ([[0], [7]], [1, 1], "row 1 holds"),
+        ([[0]], [1, 2], "1 seq"),
+    ],
 )
 def test_bad_insertions_are_refused(sequences, jobs, complaint):
     with pytest.raises(gs.InputError, match=complaint):
@@ -61,11 +73,15 @@ def test_descent_keeps_each_move_that_is_no_worse(backend, make, jobs, machines,
     for rows, count in [(0, 3), (2, 0), (1, 90), (3, 25), (35, 2)]:
         start = population(shop, rows)
         moves = rng.integers(len(shop.genes), size=(rows, count, 3))
-        moves[:, :, 0] = rng.choice([SWAP, INSERT, INVERSE, SCRAMBLE, 2**31 - 1], size=(rows, count))
+        moves[:, :, 0] = rng.choice(
+            [SWAP, INSERT, INVERSE, SCRAMBLE, 2**31 - 1], size=(rows, count)
+        )
         wanted = start.tolist()
         for row, tried in enumerate(moves.tolist()):
             for move in tried:
-                if makespan(shop, trial := moved(wanted[row], *move)) <= makespan(shop, wanted[row]):
+                if makespan(shop, trial := moved(wanted[row], *move)) <= makespan(
+                    shop, wanted[row]
+                ):
                     wanted[row] = trial
         sequences, makespans = evaluator.descend(start, moves)
         assert sequences.tolist() == wanted

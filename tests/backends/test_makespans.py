@@ -26,7 +26,11 @@ def test_the_five_makespans_of_the_hwa_paper(backend):
 
 def test_a_job_shop_worked_by_hand(backend):
     shop = gs.JobShop([[(0, 3), (1, 2)], [(1, 4)]])
-    assert gs.Evaluator(shop, backend).makespans([[0, 0, 1], [0, 1, 0], [1, 0, 0]]).tolist() == [9, 6, 6]
+    assert gs.Evaluator(shop, backend).makespans([[0, 0, 1], [0, 1, 0], [1, 0, 0]]).tolist() == [
+        9,
+        6,
+        6,
+    ]
 
 
 def test_an_operation_of_no_length_takes_its_turn(backend):
@@ -48,7 +52,10 @@ def test_makespans_at_the_edge_of_a_lane_never_wrap(backend, edge):
         times[0, 0], times[1, 2] = total // 3, total // 3
         times[2, 4] = total - times.sum()
         rows = np.array([[0, 1, 2], [2, 1, 0]] * 6)
-        assert gs.Evaluator(gs.FlowShop(times), backend).makespans(rows)[:2].tolist() == [total, times.max()]
+        assert gs.Evaluator(gs.FlowShop(times), backend).makespans(rows)[:2].tolist() == [
+            total,
+            times.max(),
+        ]
         assert_exact(gs.JobShop([[(0, total - 1)], [(0, 1)]]), backend, 2)
 
 
@@ -75,7 +82,12 @@ def test_any_integer_type_and_memory_layout(backend, dtype):
         rows, evaluator = population(shop, 10).astype(dtype), gs.Evaluator(shop, backend)
         wanted = [makespan(shop, row) for row in rows]
         rows.setflags(write=False)
-        for view in (rows, np.asfortranarray(rows), rows.repeat(2, axis=1)[:, ::2], rows[::-1].copy()[::-1]):
+        for view in (
+            rows,
+            np.asfortranarray(rows),
+            rows.repeat(2, axis=1)[:, ::2],
+            rows[::-1].copy()[::-1],
+        ):
             assert evaluator.makespans(view).tolist() == wanted
 
 
@@ -99,7 +111,12 @@ def test_a_repeated_job_is_refused_by_its_row(backend):
 
 @pytest.mark.parametrize(
     ("rows", "complaint"),
-    [([0, 1, 2, 3], "2-D"), ([[0, 1, 2]], "needs 4"), ([[0.0, 1, 2, 3]], "whole"), ([[0, 1, 2, 3], [0]], "row 1")],
+    [
+        ([0, 1, 2, 3], "2-D"),
+        ([[0, 1, 2]], "needs 4"),
+        ([[0.0, 1, 2, 3]], "whole"),
+        ([[0, 1, 2, 3], [0]], "row 1"),
+    ],
 )
 def test_a_malformed_population_is_explained(rows, complaint):
     with pytest.raises(gs.InputError, match=complaint):
@@ -117,7 +134,10 @@ def test_threads_change_nothing():
 @pytest.mark.parametrize("name", ["cpu", "numpy"])
 def test_a_large_population_needs_little_memory_beside_it(name):
     shop = flow_shop(500, 2)
-    rows, evaluator = np.tile(population(shop, 100).astype(np.int32), (600, 1)), gs.Evaluator(shop, name)
+    rows, evaluator = (
+        np.tile(population(shop, 100).astype(np.int32), (600, 1)),
+        gs.Evaluator(shop, name),
+    )
     evaluator.makespans(rows[:1])
     tracemalloc.start()
     evaluator.makespans(rows)
@@ -128,8 +148,12 @@ def test_a_large_population_needs_little_memory_beside_it(name):
 
 def test_keys_are_ranked_by_the_lrv_rule(backend):
     evaluator = gs.Evaluator(HWA, backend)
-    assert evaluator.rank_keys([[0.1, 0.5, 0.8, 0.2, 0.6, 0.7, 0.9]]).tolist() == [[6, 2, 5, 4, 1, 3, 0]]
-    assert evaluator.rank_keys(np.float32([[0.0, -0.0, 1e-45, -1, 0.0]])).tolist() == [[2, 0, 1, 4, 3]]
+    assert evaluator.rank_keys([[0.1, 0.5, 0.8, 0.2, 0.6, 0.7, 0.9]]).tolist() == [
+        [6, 2, 5, 4, 1, 3, 0]
+    ]
+    assert evaluator.rank_keys(np.float32([[0.0, -0.0, 1e-45, -1, 0.0]])).tolist() == [
+        [2, 0, 1, 4, 3]
+    ]
     for shape in ((0, 4), (3, 1), (5, 64), (2, 300)):
         keys = np.random.default_rng(0).integers(-9, 9, size=shape) / 7
         wanted = [sorted(range(shape[1]), key=lambda job, row=row: -row[job]) for row in keys]
@@ -141,9 +165,17 @@ def test_keys_are_ranked_by_the_lrv_rule(backend):
 @needs_data
 def test_the_published_permutations_have_their_makespans():
     with (DATA / "bounds/flowshop_solutions.csv").open() as file:
-        records = [r for r in csv.DictReader(file) if r["instance"][0] != "V" or r["instance"].endswith("_1")]
+        records = [
+            r
+            for r in csv.DictReader(file)
+            if r["instance"][0] != "V" or r["instance"].endswith("_1")
+        ]
     assert len(records) == 120 + 25 + 48
     for record in records:
         shop, order = gs.load(record["instance"]), [list(map(int, record["sequence"].split()))]
         for name in ("numpy", "cpu"):
-            assert gs.Evaluator(shop, name).makespans(order)[0] == int(record["makespan"]) == gs.best_known(shop)
+            assert (
+                gs.Evaluator(shop, name).makespans(order)[0]
+                == int(record["makespan"])
+                == gs.best_known(shop)
+            )

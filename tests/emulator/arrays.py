@@ -15,7 +15,18 @@ def unwrap(value):
 
 
 class DeviceArray(NDArrayOperatorsMixin):
-    METHODS = ("any", "argmax", "argmin", "astype", "copy", "max", "min", "partition", "reshape", "sort")
+    METHODS = (
+        "any",
+        "argmax",
+        "argmin",
+        "astype",
+        "copy",
+        "max",
+        "min",
+        "partition",
+        "reshape",
+        "sort",
+    )
     ATTRIBUTES = ("dtype", "flags", "itemsize", "nbytes", "ndim", "shape", "size")
     __cuda_array_interface__ = None
     downloads = 0
@@ -30,7 +41,9 @@ class DeviceArray(NDArrayOperatorsMixin):
         if name in self.ATTRIBUTES:
             return getattr(self._host, name)
         if name in self.METHODS:
-            return lambda *args, **keywords: self._wrap(getattr(self._host, name)(*unwrap(args), **keywords))
+            return lambda *args, **keywords: self._wrap(
+                getattr(self._host, name)(*unwrap(args), **keywords)
+            )
         raise AttributeError(name)
 
     def get(self):

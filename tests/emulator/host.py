@@ -21,7 +21,16 @@ class HostKernel:
     def __init__(self, source, options, name, count, sanitizer, folder):
         arguments = ", ".join(f"shim::arguments[{number}]" for number in range(count))
         program = f"{source}\nint main() {{ return shim::serve({count}, [] {{ {name}({arguments}); }}); }}\n"
-        command = ["g++", "-std=c++17", "-O0", "-g1", "-ffp-contract=off", "-pthread", "-include", str(SHIM)]
+        command = [
+            "g++",
+            "-std=c++17",
+            "-O0",
+            "-g1",
+            "-ffp-contract=off",
+            "-pthread",
+            "-include",
+            str(SHIM),
+        ]
         command += [f"-fsanitize={SANITIZERS[sanitizer]}", "-fno-sanitize-recover=all"]
         command += [option for option in options if option.startswith("-D")]
         self._binary = folder / hashlib.sha256(f"{program}{command}".encode()).hexdigest()[:20]
@@ -41,7 +50,10 @@ class HostKernel:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,
-                env={"TSAN_OPTIONS": "halt_on_error=1", "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=4"},
+                env={
+                    "TSAN_OPTIONS": "halt_on_error=1",
+                    "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=4",
+                },
             )
         sized = (struct.pack("Q", each.nbytes) + each.tobytes() for each in arguments)
         self._process.stdin.write(struct.pack("3Q", grid, block, shared) + b"".join(sized))

@@ -38,17 +38,24 @@ class Compiled(NamedTuple):
     def parameters(self):
         """(is a float, bytes) for each parameter of the kernel."""
         entry = re.search(r"\.entry \w+\((.*?)\)", self.ptx, re.DOTALL)[1]
-        return [(kind == "f", int(bits) // 8) for kind, bits in re.findall(r"\.param \.([busf])(\d+)", entry)]
+        return [
+            (kind == "f", int(bits) // 8)
+            for kind, bits in re.findall(r"\.param \.([busf])(\d+)", entry)
+        ]
 
 
 @cache
 def compile_source(source, options, architecture):
     program = nvrtc.createProgram(source, "kernel.cu", [], [])
     try:
-        nvrtc.compileProgram(program, [*options, *CUPY_OPTIONS, f"-arch={architecture}", "--ptxas-options=-v"])
+        nvrtc.compileProgram(
+            program, [*options, *CUPY_OPTIONS, f"-arch={architecture}", "--ptxas-options=-v"]
+        )
     except nvrtc.NVRTCError:
         raise AssertionError(nvrtc.getProgramLog(program)) from None
     ptx = nvrtc.getPTX(program)
-    compiled = Compiled(nvrtc.getProgramLog(program), ptx.decode() if isinstance(ptx, bytes) else ptx)
+    compiled = Compiled(
+        nvrtc.getProgramLog(program), ptx.decode() if isinstance(ptx, bytes) else ptx
+    )
     nvrtc.destroyProgram(program)
     return compiled

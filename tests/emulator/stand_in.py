@@ -36,9 +36,13 @@ class Kernel:
                 assert value.flags.c_contiguous and value.device.id == self._device
                 given = (False, 8)
             else:
-                assert isinstance(value, np.generic), f"argument {number} is a host {type(value).__name__}"
+                assert isinstance(value, np.generic), (
+                    f"argument {number} is a host {type(value).__name__}"
+                )
                 given = (value.dtype.kind == "f", value.itemsize)
-            assert given == wanted, f"argument {number} of {self._name}: width {given}, PTX has {wanted}"
+            assert given == wanted, (
+                f"argument {number} of {self._name}: width {given}, PTX has {wanted}"
+            )
         self._cupy._launches.append((self._name, args))
         self._host.launch(blocks, threads, shared_mem, unwrap(args))
 

@@ -50,17 +50,23 @@ def _as_in_ga_ig(summary: str, loop: Any, *parts: Any) -> Algorithm:
 
 
 _LSS, _GNDO = LocalSearch(), NormalDistribution()
-_HWA = (Whale(rising_threshold=True), SwapMutation(), BlockInsertion(), SizedLocalSearch())
+_HWA = (Whale(encircling="rising"), SwapMutation(), BlockInsertion(), SizedLocalSearch())
 _IGA = ga_ig.IgaParams()
 
 CATALOGUE = {
-    "auto": Algorithm("beam search and iterated greedy in turns", auto, (BeamParams(), GreedyParams())),
+    "auto": Algorithm(
+        "beam search and iterated greedy in turns", auto, (BeamParams(), GreedyParams())
+    ),
     "beam": Algorithm("bidirectional beam search; proves optimality", beam, (BeamParams(),)),
     "ig": Algorithm("iterated greedy, 32 removals at a time", iterated_greedy, (GreedyParams(),)),
-    "neh": Algorithm("the constructive heuristic of Nawaz, Enscore and Ham", neh, (), lambda _: Budget()),
+    "neh": Algorithm(
+        "the constructive heuristic of Nawaz, Enscore and Ham", neh, (), lambda _: Budget()
+    ),
     "hwa": _as_in_hwa("whales with NEH, swaps, reversed blocks and LSS", *_HWA, neh_share=0.1),
     "woa": _as_in_hwa("whale optimisation", Whale()),
-    "hiega": _as_in_hiega("iega with reversed blocks and LSS", UacGenetic(), BlockInsertion(), _LSS),
+    "hiega": _as_in_hiega(
+        "iega with reversed blocks and LSS", UacGenetic(), BlockInsertion(), _LSS
+    ),
     "iega": _as_in_hiega("elitist GA with UAC crossover and re-initialisation", UacGenetic()),
     "ga": _as_in_hiega("GA with uniform crossover", UniformGenetic(elitism=False)),
     "ega": _as_in_hiega("elitist GA with uniform crossover", UniformGenetic()),

@@ -41,7 +41,9 @@ class _Widening:
 
     def _affordable(self) -> int:
         """The next pass's width, or 0."""
-        fits = 0.85 * self._search.seconds_left / (self._seconds_per_node * self._search.jobs + 1e-12)
+        fits = (
+            0.85 * self._search.seconds_left / (self._seconds_per_node * self._search.jobs + 1e-12)
+        )
         width = int(min(self._width, fits))
         return width if width > 1.1 * self._spent_width else 0
 
@@ -55,7 +57,10 @@ class _Widening:
         return search.best_makespan < best
 
     def _widen(self) -> None:
-        self._spent_width, self._width = self._width, min(_GROWTH * self._width, self._passes.widest)
+        self._spent_width, self._width = (
+            self._width,
+            min(_GROWTH * self._width, self._passes.widest),
+        )
 
 
 class Sweep(_Widening):
@@ -85,7 +90,9 @@ class Aim(_Widening):
 
     def take_turn(self) -> bool:
         low, best = self._search.lower_bound, self._search.best_makespan
-        limits = sorted({min(best, low + math.ceil(share * (best - low))) for share in self._SHARES})
+        limits = sorted(
+            {min(best, low + math.ceil(share * (best - low))) for share in self._SHARES}
+        )
         limit = limits[min(self._misses, len(limits) - 1)]
         paid = self._run(limit, balanced=True)
         self._misses += not paid

@@ -37,7 +37,9 @@ class IgaParams:
 
 
 HYBRID = GeneticParams()
-PLAIN = GeneticParams(population=60, selection="rank", crossover_rate=0.4, mutation_rate=0.2, iga_rate=0)
+PLAIN = GeneticParams(
+    population=60, selection="rank", crossover_rate=0.4, mutation_rate=0.2, iga_rate=0
+)
 
 
 def paper_budget(shop: Shop) -> Budget:
@@ -62,12 +64,18 @@ def genetic(search: Search, params: GeneticParams, greedy: IgaParams) -> None:
         if params.mutation == "insertion":
             children[mutants] = operators.insert_mutation(rng, children[mutants])
         else:
-            children[mutants], _ = operators.destruct_construct(rng, search, children[mutants], greedy.destroy)
-        population = np.vstack([population[np.argsort(makespans, kind="stable")[:elites]], children])
+            children[mutants], _ = operators.destruct_construct(
+                rng, search, children[mutants], greedy.destroy
+            )
+        population = np.vstack(
+            [population[np.argsort(makespans, kind="stable")[:elites]], children]
+        )
         makespans = search.evaluate(population)
         if rng.random() < params.iga_rate:
             best, until = makespans.argmin(), search.progress + params.iga_share
-            population[best], makespans[best] = _iterate(search, greedy, population[best], makespans[best], until)
+            population[best], makespans[best] = _iterate(
+                search, greedy, population[best], makespans[best], until
+            )
 
 
 def iga(search: Search, params: IgaParams) -> None:
@@ -75,12 +83,16 @@ def iga(search: Search, params: IgaParams) -> None:
     _iterate(search, params, search.best, search.best_makespan, math.inf)
 
 
-def _iterate(search: Search, params: IgaParams, order: Ints, makespan: int, until: float) -> tuple[Ints, int]:
+def _iterate(
+    search: Search, params: IgaParams, order: Ints, makespan: int, until: float
+) -> tuple[Ints, int]:
     """Ruiz and Stützle's loop (2007), until the search's progress reaches `until`."""
     temperature = params.temperature * search.shop.ticks.mean() / 10
     order, makespan = best = _best_moves(search, order, makespan)
     for _ in search.iterations():
-        (trial,), (value,) = operators.destruct_construct(search.rng, search, order[np.newaxis], params.destroy)
+        (trial,), (value,) = operators.destruct_construct(
+            search.rng, search, order[np.newaxis], params.destroy
+        )
         trial, value = _best_moves(search, trial, value)
         if value - makespan <= temperature * search.rng.exponential():
             order, makespan = trial, value
@@ -104,4 +116,7 @@ def _best_moves(search: Search, order: Ints, makespan: int) -> tuple[Ints, int]:
         source = values.argmin()
         if values[source] >= makespan:
             return order, makespan
-        order, makespan = np.insert(np.delete(order, source), targets[source], order[source]), values[source]
+        order, makespan = (
+            np.insert(np.delete(order, source), targets[source], order[source]),
+            values[source],
+        )

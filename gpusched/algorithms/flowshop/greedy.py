@@ -26,7 +26,7 @@ class GreedyParams:
     destroy: Count = 2
     temperature: Amount = 0.7
     patience: Amount = 1.0  # failed removals that end a local search, for each job
-    partial_patience: Amount = 1.0
+    partial_patience: Amount = 0.5
     chains: Annotated[int, Range(1, 2**20)] | None = None
 
 

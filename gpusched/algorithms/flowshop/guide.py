@@ -18,7 +18,28 @@ import numpy as np
 from gpusched.backends.beam_data import Guide, Level, mirrored
 from gpusched.problems import FlowShop
 
-C = dict(c0=.25,c1=.05,mu=1.35,g0=1.95,nu=.05,lbw=.09,tilt=2.4,fade=26,fp=6,fg=6,a=.2,b=.33,sl=-.9,tilt_m=.8,tilt_n=-.25,mu_m=.55,mu_n=.3,nu_n=.44,g0_n=.25,lbw_n=.075)
+C = dict(
+    c0=0.25,
+    c1=0.05,
+    mu=1.35,
+    g0=1.95,
+    nu=0.05,
+    lbw=0.09,
+    tilt=2.4,
+    fade=26,
+    fp=6,
+    fg=6,
+    a=0.2,
+    b=0.33,
+    sl=-0.9,
+    tilt_m=0.8,
+    tilt_n=-0.25,
+    mu_m=0.55,
+    mu_n=0.3,
+    nu_n=0.44,
+    g0_n=0.25,
+    lbw_n=0.075,
+)
 
 
 class Ranking:
@@ -34,7 +55,11 @@ class Ranking:
         knees *= min(1, 0.99 * shop.horizon / (knees.sum(axis=1).max() + 1))
         tilts = np.linspace(0.5, -0.5, shop.machines) / shop.machines
         slopes = (times * tilts).sum(axis=2)
-        prices = C["a"] * times[0].mean(axis=1) + C["b"] * times[0].std(axis=1) + C["sl"] * abs(slopes[0])
+        prices = (
+            C["a"] * times[0].mean(axis=1)
+            + C["b"] * times[0].std(axis=1)
+            + C["sl"] * abs(slopes[0])
+        )
         self.guide = Guide(
             knees=knees.astype(np.int64),
             rooms=np.maximum(knees.astype(np.int64)[:, None] - times, 0),
@@ -54,9 +79,15 @@ class Ranking:
             side,
             unscheduled,
             cushion=np.float32(self._mean * (C["c0"] + C["c1"] * math.sqrt(left))),
-            idle_weight=np.float32((C["nu"] + C["nu_n"] * math.log(length)) * fade(C["fade"]) / machines),
-            tilt_weight=np.float32(C["tilt"] * depth ** C["tilt_m"] * length ** C["tilt_n"] * fade(C["fade"])),
-            knee_weight=np.float32(C["mu"] * depth ** C["mu_m"] * length ** C["mu_n"] * fade(C["fg"]) / machines),
+            idle_weight=np.float32(
+                (C["nu"] + C["nu_n"] * math.log(length)) * fade(C["fade"]) / machines
+            ),
+            tilt_weight=np.float32(
+                C["tilt"] * depth ** C["tilt_m"] * length ** C["tilt_n"] * fade(C["fade"])
+            ),
+            knee_weight=np.float32(
+                C["mu"] * depth ** C["mu_m"] * length ** C["mu_n"] * fade(C["fg"]) / machines
+            ),
             price_weight=np.float32(fade(C["fp"])),
             bound_weight=np.float32(C["lbw"] + C["lbw_n"] * math.log(length)),
         )

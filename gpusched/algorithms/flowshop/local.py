@@ -49,7 +49,9 @@ class ScrambledLocalSearch(LocalSearch):
 
     def moves(self, swarm: Swarm) -> Iterator[Ints]:
         for insertions in super().moves(swarm):
-            scrambles = operators.random_moves(swarm.rng, operators.SCRAMBLE, swarm.jobs, len(insertions))
+            scrambles = operators.random_moves(
+                swarm.rng, operators.SCRAMBLE, swarm.jobs, len(insertions)
+            )
             yield np.stack([insertions, scrambles], axis=1).reshape(-1, 3)
 
 

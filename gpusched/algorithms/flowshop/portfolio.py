@@ -33,7 +33,9 @@ class Portfolio:
         search = self._search
         gap = (search.best_makespan - search.lower_bound) / self._mean
         claims = {tactic: tactic.promise(gap) * payoff for tactic, payoff in self._payoff.items()}
-        tactic = min(claims, key=lambda each: self._spent[each] / claims[each] if claims[each] else math.inf)
+        tactic = min(
+            claims, key=lambda each: self._spent[each] / claims[each] if claims[each] else math.inf
+        )
         if not claims[tactic]:
             return False
         began = effort(search)

@@ -1,20 +1,21 @@
 """Update rules of continuous metaheuristics, in the notation of their papers."""
 
 import math
+from typing import Annotated, Literal
 
 import numpy as np
 
 from gpusched.algorithms.flowshop.swarm import Swarm
-from gpusched.algorithms.parameters import Amount, Probability, parameters
+from gpusched.algorithms.parameters import Amount, Probability, Range, parameters
 from gpusched.arrays import Floats
 
 
 @parameters
 class Whale:
-    """Mirjalili and Lewis (2016). HWA lets the chance of encircling rise from 0 to 0.3."""
+    """Mirjalili and Lewis (2016). `encircling` is the chance of that move, against the spiral."""
 
-    spiral: Probability = 1.0
-    rising_threshold: bool = False
+    spiral: Annotated[float, Range(0, 10)] = 1.0
+    encircling: Literal["half", "rising", "always"] = "half"
 
     def __call__(self, swarm: Swarm) -> None:
         x, best, progress = swarm.keys, swarm.leader, swarm.search.progress
@@ -23,7 +24,7 @@ class Whale:
         encircled = prey - a * abs(c * prey - x)
         turn = 2 * swarm.each() - 1
         spiralled = abs(best - x) * np.exp(self.spiral * turn) * np.cos(2 * np.pi * turn) + best
-        threshold = 0.3 * progress if self.rising_threshold else 0.5
+        threshold = {"half": 0.5, "rising": 0.3 * progress, "always": 1}[self.encircling]
         swarm.move_to(np.where(swarm.each() < threshold, encircled, spiralled))
 
 
@@ -46,7 +47,9 @@ class NormalDistribution:
         own, first, second, third = (np.roll(ring, k)[np.argsort(ring)] for k in range(4))
         beta = swarm.each()
         explored = x + beta * downhill(own, first) + (1 - beta) * downhill(second, third)
-        swarm.move_to(np.where(swarm.each() > swarm.each(), exploited, explored), only_if_better=True)
+        swarm.move_to(
+            np.where(swarm.each() > swarm.each(), exploited, explored), only_if_better=True
+        )
 
 
 @parameters

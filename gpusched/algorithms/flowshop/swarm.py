@@ -26,7 +26,9 @@ class Swarm:
         self.search, self.rng = search, search.rng
         self.size, self.jobs = start.population, search.jobs
         orders = search.random_population(self.size)
-        if seeded := min(round(start.neh_share * self.size), self.size - (search.initial is not None)):
+        if seeded := min(
+            round(start.neh_share * self.size), self.size - (search.initial is not None)
+        ):
             orders[-seeded:] = neh(search)
         self.keys = keys_for(orders, self.uniform())
         self.orders, self.makespans = orders, search.evaluate(orders)
@@ -52,7 +54,9 @@ class Swarm:
         moving = makespans < self.makespans if only_if_better else np.ones(self.size, dtype=bool)
         self._update(np.flatnonzero(moving), keys[moving], orders[moving], makespans[moving])
 
-    def reorder(self, rows: Ints, orders: Ints, makespans: Ints, taken: Bools | slice = slice(None)) -> None:
+    def reorder(
+        self, rows: Ints, orders: Ints, makespans: Ints, taken: Bools | slice = slice(None)
+    ) -> None:
         """Give some individuals new orders, and write those back into their keys."""
         rows, orders = rows[taken], orders[taken]
         self._update(rows, keys_for(orders, self.keys[rows]), orders, makespans[taken])

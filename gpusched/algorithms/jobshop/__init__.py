@@ -7,7 +7,9 @@ from gpusched.algorithms.algorithm import Algorithm, generations
 from gpusched.algorithms.jobshop.mxlsga import ALL_MOVES, MxlsgaParams, mxlsga
 from gpusched.algorithms.jobshop.tabu import TabuParams, tabu
 
-_TABU = Algorithm("tabu search in a population; runs on the CPU", tabu, (TabuParams(),), cpu_only=True)
+_TABU = Algorithm(
+    "tabu search in a population; runs on the CPU", tabu, (TabuParams(),), cpu_only=True
+)
 _BASIC_GA = MxlsgaParams(
     crossovers="pmx",
     crossover_tries=1,
@@ -26,7 +28,9 @@ def _local_search(rate: float, mutations: str = ALL_MOVES) -> dict[str, Any]:
 
 
 def _paper(summary: str, base: MxlsgaParams = _BASIC_GA, **settings: Any) -> Algorithm:
-    return Algorithm(f"mXLSGA 2020: {summary}", mxlsga, (replace(base, **settings),), generations(100))
+    return Algorithm(
+        f"mXLSGA 2020: {summary}", mxlsga, (replace(base, **settings),), generations(100)
+    )
 
 
 CATALOGUE = {

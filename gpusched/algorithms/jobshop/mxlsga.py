@@ -54,7 +54,9 @@ def mxlsga(search: Search, params: MxlsgaParams) -> None:
         if params.massive:
             best = _best_distinct(population, makespans, params.massive)
             population[best], makespans[best] = _massive_search(search, params, population[best])
-        survivors = np.append(makespans.argmin(), operators.roulette_selection(rng, makespans, size - 1))
+        survivors = np.append(
+            makespans.argmin(), operators.roulette_selection(rng, makespans, size - 1)
+        )
         population, makespans = population[survivors], makespans[survivors]
 
 
@@ -72,7 +74,9 @@ def _multi_crossover(
         for choice, name in enumerate(crossovers):
             if not len(pairs := np.flatnonzero(trying & (choices == choice))):
                 continue
-            for twins in _CROSSOVERS[name](rng, population[first[pairs]], population[second[pairs]]):
+            for twins in _CROSSOVERS[name](
+                rng, population[first[pairs]], population[second[pairs]]
+            ):
                 found = search.evaluate(twins)
                 better = found < values[pairs]
                 children[pairs[better]], values[pairs[better]] = twins[better], found[better]

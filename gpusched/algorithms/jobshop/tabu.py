@@ -24,8 +24,8 @@ _MOST_MOVES_IN_A_ROUND = 2000
 class TabuParams:
     population: PopulationSize = 10
     patience: Count = 12_500  # moves without a new best that end a walk
-    tenure: Count = 4
-    spread: Amount = 0.3
+    tenure: Count = 3
+    spread: Amount = 0.5
 
 
 class Member(NamedTuple):
@@ -42,7 +42,10 @@ def tabu(search: Search, params: TabuParams) -> None:
     _dispatch(search, shop)
     pool, threads = Pool(search, params), search.backends.threads
     tenure = params.tenure + min(10, shop.jobs // shop.machines)
-    walkers = [Walker(shop, tenure, params.patience, int(search.rng.integers(2**63))) for _ in range(threads)]
+    walkers = [
+        Walker(shop, tenure, params.patience, int(search.rng.integers(2**63)))
+        for _ in range(threads)
+    ]
     starts = [np.argsort(search.best, kind="stable")] + [pool.child() for _ in walkers[1:]]
     for walker, ranks in zip(walkers, starts):
         walker.start(ranks)

@@ -52,7 +52,9 @@ class CpuBeam:
 
         def branch_part(part: slice) -> None:
             prices = self._guide.prices
-            beam_kernels.branch(self._pairs, prices, codes, part.start, part.stop, parents, children)
+            beam_kernels.branch(
+                self._pairs, prices, codes, part.start, part.stop, parents, children
+            )
 
         for_rows(branch_part, len(codes), 30 * self._machines, self._threads, LANES)
         self._nodes, self._count = children, len(codes)
@@ -64,7 +66,9 @@ class CpuBeam:
     def _allocate(self, nodes: int) -> tuple[Ints, Ints, Ints]:
         tiles, words, turn = -(-nodes // LANES), -(-self._jobs // WORD), self._depth % 2
         return (
-            self._space.shared(f"state{turn}", (tiles, 3, self._machines, LANES), self._pairs.dtype),
+            self._space.shared(
+                f"state{turn}", (tiles, 3, self._machines, LANES), self._pairs.dtype
+            ),
             self._space.shared(f"used{turn}", (tiles, words, LANES), np.uint32),
             self._space.shared(f"paid{turn}", (tiles, LANES), np.float32),
         )

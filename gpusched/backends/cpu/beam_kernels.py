@@ -111,8 +111,12 @@ def _rate(guide: Guide, level: Level, node: Array, paid: Any, side: int, weights
         inverse = 1 / (slack + level.cushion)
         store(weights, machines - 1 - machine if side else machine, inverse)
         inverses = inverses + inverse
-        fronts = convert(load(node, (0, machine)), weights) + convert(load(node, (1, machine)), weights)
-        base = base + (fronts * (guide.tilts[machine] * level.tilt_weight) - slack * level.idle_weight)
+        fronts = convert(load(node, (0, machine)), weights) + convert(
+            load(node, (1, machine)), weights
+        )
+        base = base + (
+            fronts * (guide.tilts[machine] * level.tilt_weight) - slack * level.idle_weight
+        )
         if machine:
             rise = load(node, (1 - side, machine)) - load(node, (1 - side, machine - 1))
             missing = missing + (maximum(rise, guide.knees[1 - side, machine]) - rise)
@@ -126,7 +130,14 @@ def _rate(guide: Guide, level: Level, node: Array, paid: Any, side: int, weights
 
 @helper
 def _child(
-    pairs: Array, guide: Guide, level: Level, node: Array, weights: Array, base: Any, side: int, job: int
+    pairs: Array,
+    guide: Guide,
+    level: Level,
+    node: Array,
+    weights: Array,
+    base: Any,
+    side: int,
+    job: int,
 ) -> Any:
     """The bound and the sortable guide of each lane's node with `job` added on `side`."""
     machines = node.shape[1]
@@ -157,10 +168,17 @@ def branch(
         side, rest = codes[child] & 1, np.uint32(codes[child] >> 1)
         parent, job = np.int64(np.uint32(rest // jobs)), np.int64(np.uint32(rest % jobs))
         tile, lane, new_tile, new_lane = parent >> 5, parent & 31, child >> 5, child & 31
-        old, new, times = state[tile, :, :, lane], new_state[new_tile, :, :, new_lane], pairs[side, job]
+        old, new, times = (
+            state[tile, :, :, lane],
+            new_state[new_tile, :, :, new_lane],
+            pairs[side, job],
+        )
         end = 0
         for machine in range(machines):
-            front, place = np.int64(old[side, machine]), np.uint64(machines - 1 - machine if side else machine)
+            front, place = (
+                np.int64(old[side, machine]),
+                np.uint64(machines - 1 - machine if side else machine),
+            )
             start = max(end, front)
             new[side, machine] = end = start + times[machine, 0]
             new[side ^ 1, machine] = old[side ^ 1, machine]

@@ -1,11 +1,11 @@
 """Semi-active decoding of job shop sequences, and the descent on them.
 
-Every operation reads and writes two places that depend on the data, which SIMD gathers do no
-faster than scalar code. What pays is to find those places in a pass of their own: the CPU then
-knows the addresses early, and overlaps operations that do not depend on each other.
+Every operation reads and writes places that depend on the data, which SIMD gathers and scatters
+do no faster than this scalar code.
 
-Shapes: operations[operation] is a record of `job` and `machine`, both slots of free[job + machine],
-and `ticks`; offsets[job + 1]; upcoming[job]; listed[position].
+A decoder's state is one array: when each job and machine is free (its "slots"), then each job's
+upcoming operation. operations[operation] is a record of `machine`, as a slot, and `ticks`.
+It is padded to twice its length, so a job that appears too often still reads inside it.
 """
 
 import numpy as np
@@ -14,49 +14,44 @@ from gpusched.backends.cpu.jit import Array, helper, kernel
 from gpusched.backends.cpu.moves import copy, write_move
 from gpusched.backends.protocol import INVALID
 
-OPERATION = np.dtype([("job", np.uint32), ("machine", np.uint32), ("ticks", np.int64)])
+OPERATION = np.dtype([("machine", np.uint64), ("ticks", np.int64)])
 
 
 @kernel
-def job_makespans(
-    operations: Array, offsets: Array, rows: Array, upcoming: Array, listed: Array, free: Array, out: Array
-) -> None:
-    jobs = len(upcoming)
+def job_makespans(operations: Array, offsets: Array, rows: Array, state: Array, out: Array) -> None:
+    jobs = len(offsets) - 1
+    free, upcoming = state[:-jobs], state[-jobs:]
     for row in range(len(rows)):
-        sequence, strays = rows[row], False
+        sequence, invalid, makespan = rows[row], False, 0
         for position in range(len(sequence)):
-            strays |= np.uint64(sequence[position]) >= np.uint64(jobs)
-        out[row] = INVALID
-        if strays:
-            continue
-        copy(offsets[:jobs], upcoming)
-        _list_operations(sequence, upcoming, listed)
-        for job in range(jobs):
-            strays |= upcoming[job] != offsets[job + 1]
-        if strays:
-            continue
-        for slot in range(len(free)):
-            free[slot] = 0
-        _schedule(operations, listed, free)
-        makespan = 0
-        for job in range(jobs):
-            makespan = max(makespan, free[job])
-        out[row] = makespan
+            invalid |= (sequence[position] < 0) | (sequence[position] >= jobs)
+        if not invalid:
+            _reset(offsets, free, upcoming)
+            _decode(operations, sequence, free, upcoming)
+            for job in range(jobs):
+                makespan = max(makespan, free[job])
+                invalid |= upcoming[job] != offsets[job + 1]
+        out[row] = INVALID if invalid else makespan
 
 
 @helper
-def _list_operations(sequence: Array, upcoming: Array, listed: Array) -> None:
+def _reset(offsets: Array, free: Array, upcoming: Array) -> None:
+    copy(offsets[:-1], upcoming)
+    for slot in range(len(free)):
+        free[slot] = 0
+
+
+@helper
+def _decode(
+    operations: Array, sequence: Array, free: Array, upcoming: Array, step: int = 1
+) -> None:
+    """With a step of -1 and a reversed sequence, this gives tails instead of heads."""
     for position in range(len(sequence)):
         job = np.uint64(sequence[position])
-        listed[position] = operation = upcoming[job]
-        upcoming[job] = operation + 1
-
-
-@helper
-def _schedule(operations: Array, listed: Array, free: Array) -> None:
-    for position in range(len(listed)):
-        operation = operations[listed[position]]
-        job, machine = operation.job, operation.machine
+        number = upcoming[job]
+        operation = operations[np.uint64(number)]
+        machine = operation.machine
+        upcoming[job] = number + step
         free[job] = free[machine] = max(free[job], free[machine]) + operation.ticks
 
 
@@ -67,63 +62,70 @@ def job_descend(
     rows: Array,
     moves: Array,
     spacing: int,
-    scratch: tuple[Array, ...],
+    trial: Array,
+    state: Array,
+    checkpoints: Array,
     makespans: Array,
 ) -> None:
     """A move is judged by decoding only its window, between two checkpoints.
 
-    Checkpoint c lies before position c * spacing. It holds each job's upcoming operation and
-    each slot's head and tail. A kept move spoils the heads after its window and the tails before
-    it, which are brought up to date only as far as a later move needs them.
+    checkpoints[2, c, state] holds the decoders that have reached position c * spacing, from the
+    start and from the end. A kept move spoils the heads after its
+    window and the tails before it, which are brought up to date only when a move needs them.
     """
-    trial, listed, trial_listed, upcoming, free, upcomings, heads, tails = scratch
-    last = len(heads) - 1
+    heads, tails = checkpoints[0], checkpoints[1]
+    last, slots = len(heads) - 1, heads.shape[1] - (len(offsets) - 1)
+    _reset(offsets, heads[0, :slots], heads[0, slots:])
+    _reset(offsets, tails[last, :slots], tails[last, slots:])
+    for job in range(len(offsets) - 1):
+        tails[last, slots + job] = offsets[job + 1] - 1
     for row in range(len(rows)):
-        sequence = rows[row]
+        sequence, heads_until, tails_from = rows[row], 0, last
         copy(sequence, trial)
-        copy(offsets[:-1], upcoming)
-        _relist(sequence, 0, last, spacing, upcoming, upcomings, listed)
-        for slot in range(len(free)):
-            heads[0, slot] = tails[last, slot] = 0
-        heads_until, tails_from = 0, last
         for number in range(moves.shape[1]):
-            kind, source, target = moves[row, number, 0], moves[row, number, 1], moves[row, number, 2]
+            kind, source, target = (
+                moves[row, number, 0],
+                moves[row, number, 1],
+                moves[row, number, 2],
+            )
             left, right = min(source, target) // spacing, max(source, target) // spacing + 1
-            while heads_until < left:
-                copy(heads[heads_until], heads[heads_until + 1])
-                part = listed[heads_until * spacing : (heads_until + 1) * spacing]
-                heads_until += 1
-                _schedule(operations, part, heads[heads_until])
-            while tails_from > right:
-                copy(tails[tails_from], tails[tails_from - 1])
-                tails_from -= 1
-                part = listed[tails_from * spacing : (tails_from + 1) * spacing]
-                _schedule(operations, part[::-1], tails[tails_from])
+            _advance(operations, sequence, spacing, slots, heads, heads_until, left)
+            for at in range(tails_from - 1, right - 1, -1):
+                copy(tails[at + 1], tails[at])
+                part = sequence[at * spacing : (at + 1) * spacing]
+                _decode(operations, part[::-1], tails[at, :slots], tails[at, slots:], -1)
+            heads_until, tails_from = max(heads_until, left), min(tails_from, right)
 
-            window = slice(left * spacing, right * spacing)
             write_move(sequence, trial, kind, source, target)
-            copy(upcomings[left], upcoming)
-            copy(heads[left], free)
-            _list_operations(trial[window], upcoming, trial_listed[window])
-            _schedule(operations, trial_listed[window], free)
+            window = slice(left * spacing, right * spacing)
+            copy(heads[left], state)
+            _decode(operations, trial[window], state[:slots], state[slots:])
             makespan, after = 0, tails[right]
-            for slot in range(len(free)):
-                makespan = max(makespan, free[slot] + after[slot])
+            for slot in range(slots):
+                makespan = max(makespan, state[slot] + after[slot])
 
             if makespan <= makespans[row]:
                 makespans[row], heads_until, tails_from = makespan, left, right
                 copy(trial[window], sequence[window])
-                copy(upcomings[left], upcoming)
-                _relist(sequence, left, right, spacing, upcoming, upcomings, listed)
             else:
                 copy(sequence[window], trial[window])
 
 
 @helper
-def _relist(
-    sequence: Array, left: int, right: int, spacing: int, upcoming: Array, upcomings: Array, listed: Array
+def _advance(
+    operations: Array,
+    sequence: Array,
+    spacing: int,
+    slots: int,
+    heads: Array,
+    first: int,
+    last: int,
 ) -> None:
-    for checkpoint in range(left, right):
-        part = slice(checkpoint * spacing, (checkpoint + 1) * spacing)
-        copy(upcoming, upcomings[checkpoint])
-        _list_operations(sequence[part], upcoming, listed[part])
+    for at in range(first + 1, last + 1):
+        copy(heads[at - 1], heads[at])
+        _decode(
+            operations,
+            sequence[(at - 1) * spacing : at * spacing],
+            heads[at, :slots],
+            heads[at, slots:],
+        )

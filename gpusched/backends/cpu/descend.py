@@ -42,7 +42,9 @@ def flow_descend(
             busy = False
             for member in range(members):
                 row = first + member
-                for lane in range(member * share, member * share + min(share, count - done[member])):
+                for lane in range(
+                    member * share, member * share + min(share, count - done[member])
+                ):
                     done[member] += 1
                     if lane_of(values, lane) <= makespans[row]:
                         makespans[row] = lane_of(values, lane)

@@ -11,16 +11,15 @@ from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.descend import flow_descend
 from gpusched.backends.cpu.greedy import advance_chain
 from gpusched.backends.cpu.insertion import insert_by_lane, insert_by_row
-from gpusched.backends.cpu.makespans import flow_makespans, mark_repeats
+from gpusched.backends.cpu.makespans import HALF_GROUP, flow_makespans
 from gpusched.backends.cpu.tables import Workspace, grouped, lane_type, native, paired
-from gpusched.backends.cpu.transpose import GROUP
 from gpusched.backends.protocol import LANES, OnHost
 from gpusched.backends.threads import for_rows
 from gpusched.problems import FlowShop
 
 _ROWS_FOR_LANES = 4  # fewer insertions are faster one by one
 _CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
-_CACHED_BYTES = 2**19  # rows are checked for repeats while they are still in the cache
+_CELLS_AT_ONCE = 2**20  # bounds the copy of a population that has to be converted
 
 
 class CpuFlowShop(OnHost):
@@ -30,20 +29,19 @@ class CpuFlowShop(OnHost):
         self._shop, self._threads, self._space = shop, threads, Workspace()
         self._table = shop.table.astype(lane_type(shop))
         self._groups = grouped(self._table)
-        self._padded = len(self._groups) * GROUP
+        self._padded = shop.machines + -shop.machines % HALF_GROUP
 
     def makespans(self, sequences: Ints, check: bool) -> Ints:
         makespans = np.empty(len(sequences), dtype=np.int64)
-        stride = LANES * max(1, _CACHED_BYTES // (LANES * self._shop.jobs * sequences.itemsize))
+        stride = LANES * max(1, _CELLS_AT_ONCE // (LANES * self._shop.jobs))
 
         def evaluate(part: slice) -> None:
             tile, seen = self._tile_scratch(), self._space.own("seen", (self._shop.jobs,), np.uint8)
             for first in range(part.start, part.stop, stride):
                 piece = slice(first, min(first + stride, part.stop))
-                rows = native(sequences[piece])
-                flow_makespans(self._groups, rows, *tile, makespans[piece])
-                if check:
-                    mark_repeats(rows, seen, makespans[piece])
+                flow_makespans(
+                    self._groups, native(sequences[piece]), check, *tile, seen, makespans[piece]
+                )
 
         for_rows(evaluate, len(sequences), self._shop.operations, self._threads, LANES)
         return makespans

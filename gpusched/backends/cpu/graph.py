@@ -14,7 +14,9 @@ from gpusched.backends.cpu.jit import Array, helper
 def node_type(time: Any) -> Any:
     links = ("job_before", "job_after", "before", "after", "place")  # before, after: on the machine
     times = ("ticks", "head", "tail")  # the longest paths to and from it, with its own time
-    return np.dtype([(name, np.uint32) for name in links] + [(name, time) for name in times], align=True)
+    return np.dtype(
+        [(name, np.uint32) for name in links] + [(name, time) for name in times], align=True
+    )
 
 
 @helper
@@ -39,7 +41,9 @@ def is_safe(nodes: Array, moved: int, pivot: int) -> bool:
     node, other = nodes[moved], nodes[pivot]
     if node.place < other.place:
         link = nodes[node.job_after]
-        return link.place > other.place or (node.job_after != pivot and link.tail - link.ticks < other.tail)
+        return link.place > other.place or (
+            node.job_after != pivot and link.tail - link.ticks < other.tail
+        )
     link = nodes[node.job_before]
     if node.job_before == len(nodes) - 1 or link.place < other.place:
         return True
@@ -47,7 +51,9 @@ def is_safe(nodes: Array, moved: int, pivot: int) -> bool:
 
 
 @helper
-def move_past(nodes: Array, order: Array, moved: int, pivot: int, dragged: Array, waiting: Array) -> None:
+def move_past(
+    nodes: Array, order: Array, moved: int, pivot: int, dragged: Array, waiting: Array
+) -> None:
     """Make a safe move. What depends on `moved` between the two is dragged along in the order.
 
     Scratch: dragged[operation], all false before and after; waiting[operation].
@@ -63,7 +69,9 @@ def move_past(nodes: Array, order: Array, moved: int, pivot: int, dragged: Array
     for place in range(origin + step, goal + step, step):
         operation = order[np.uint64(place)]
         each = nodes[operation]
-        by_job, by_machine = (each.job_before, each.before) if step > 0 else (each.job_after, each.after)
+        by_job, by_machine = (
+            (each.job_before, each.before) if step > 0 else (each.job_after, each.after)
+        )
         dragged[operation] = follows = dragged[by_job] | dragged[by_machine]
         # Written to both lists and counted in one, because a branch here is mispredicted often.
         waiting[count] = order[np.uint64(free)] = operation

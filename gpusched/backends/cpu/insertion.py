@@ -69,7 +69,9 @@ def insert_by_lane(
                 _push_lanes(block_times[member], trial if member else heads, trial)
             makespan = zero
             for machine in range(machines):
-                makespan = maximum(makespan, load(trial, machine) + load(tails, (position, machine)))
+                makespan = maximum(
+                    makespan, load(trial, machine) + load(tails, (position, machine))
+                )
             best_position = where(makespan < best, position, best_position)
             best = minimum(best, makespan) if position else makespan
             if position < length:
@@ -85,8 +87,8 @@ def _read_times(groups: Array, rows: Array, first: int, offsets: Array, times: A
         if position % LANES == 0:
             read_offsets(rows, first, position, groups.shape[1], offsets)
         for group in range(len(groups)):
-            vectors = group_times(groups, group, offsets, (0, position % LANES))
-            for machine in range(GROUP):
+            vectors = group_times(groups, group, offsets, (0, position % LANES), times)
+            for machine in range(min(GROUP, times.shape[1] - group * GROUP)):
                 store(times, (position, group * GROUP + machine), vectors[machine])
 
 

@@ -91,7 +91,9 @@ class _SaySo(event.Listener):
     def on_start(self, happening: Any) -> None:
         if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("gpusched"):
             self.said = True
-            later = "later runs load the result" if cache_folder() else "no cache folder is writable"
+            later = (
+                "later runs load the result" if cache_folder() else "no cache folder is writable"
+            )
             log.warning("Compiling for this CPU, which takes a few seconds; %s.", later)
 
     def on_end(self, _: Any) -> None:

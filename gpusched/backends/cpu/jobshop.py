@@ -17,54 +17,44 @@ class CpuJobShop(OnHost):
 
     def __init__(self, shop: Shop, threads: int) -> None:
         self._shop, self._threads, self._space = shop, threads, Workspace()
-        self._offsets = shop.offsets.astype(np.uint32)
-        self._operations = np.empty(shop.operations, dtype=OPERATION)
-        self._operations["job"] = shop.job_of
-        self._operations["machine"] = shop.jobs + shop.machine_of
-        self._operations["ticks"] = shop.ticks
+        self._state_size = 2 * shop.jobs + shop.machines
+        self._operations = np.zeros(2 * shop.operations, dtype=OPERATION)
+        self._operations["machine"][: shop.operations] = shop.jobs + shop.machine_of
+        self._operations["ticks"][: shop.operations] = shop.ticks
 
     def makespans(self, sequences: Ints, check: bool) -> Ints:
         """Decoding counts each job's operations anyway, so rows are always checked."""
-        makespans = np.empty(len(sequences), dtype=np.int64)
+        shop, makespans = self._shop, np.empty(len(sequences), dtype=np.int64)
 
         def evaluate(part: slice) -> None:
-            rows, scratch = native(sequences[part]), self._decoding_scratch()
-            job_makespans(self._operations, self._offsets, rows, *scratch, makespans[part])
+            rows, state = (
+                native(sequences[part]),
+                self._space.own("state", (self._state_size,), np.int64),
+            )
+            job_makespans(self._operations, shop.offsets, rows, state, makespans[part])
 
-        for_rows(evaluate, len(sequences), _SCALAR_COST * self._shop.operations, self._threads)
+        for_rows(evaluate, len(sequences), _SCALAR_COST * shop.operations, self._threads)
         return makespans
 
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
-        shop, own = self._shop, self._space.own
+        shop, size = self._shop, self._state_size
         rows = np.array(sequences, dtype=np.int32, order="C")
         makespans = self.makespans(rows, check=False)
-        slots = shop.jobs + shop.machines
-        spacing = max(16, slots // 2)  # copying a checkpoint costs less than decoding up to it
-        checkpoints = -(-shop.operations // spacing) + 1
+        spacing = max(16, size // 2)  # so that copying a checkpoint costs less than reaching it
+        checkpoints = (2, -(-shop.operations // spacing) + 1, size)
 
         def descend(part: slice) -> None:
-            upcoming, listed, free = self._decoding_scratch()
-            scratch = (
-                own("trial", (shop.operations,), np.int32),
-                listed,
-                own("trial listed", (shop.operations,), np.uint32),
-                upcoming,
-                free,
-                own("upcomings", (checkpoints, shop.jobs), np.uint32),
-                own("heads", (checkpoints, slots), np.int64),
-                own("tails", (checkpoints, slots), np.int64),
+            job_descend(
+                self._operations,
+                shop.offsets,
+                rows[part],
+                np.require(moves[part], np.int32, "CAW"),
+                spacing,
+                self._space.own("trial", (shop.operations,), np.int32),
+                self._space.own("state", (size,), np.int64),
+                self._space.own("checkpoints", checkpoints, np.int64),
+                makespans[part],
             )
-            tried = np.require(moves[part], np.int32, "CAW")
-            tables = (self._operations, self._offsets)
-            job_descend(*tables, rows[part], tried, spacing, scratch, makespans[part])
 
         for_rows(descend, len(rows), moves.shape[1] * _SCALAR_COST * shop.operations, self._threads)
         return rows, makespans
-
-    def _decoding_scratch(self) -> tuple[Ints, Ints, Ints]:
-        shop = self._shop
-        return (
-            self._space.own("upcoming", (shop.jobs,), np.uint32),
-            self._space.own("listed", (shop.operations,), np.uint32),
-            self._space.own("free", (shop.jobs + shop.machines,), np.int64),
-        )

@@ -35,14 +35,20 @@ MASK = Vector(types.boolean)
 
 
 def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT32, len(picks)), picks))
+    return builder.shuffle_vector(
+        first, second, ir.Constant(ir.VectorType(_INT32, len(picks)), picks)
+    )
 
 
 def address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     """The address of array[index], given as the first two arguments. Missing indices are 0."""
     array = context.make_array(kinds[0])(context, builder, values[0])
     several = isinstance(kinds[1], types.BaseTuple)
-    parts = zip(cgutils.unpack_tuple(builder, values[1]), kinds[1]) if several else [(values[1], kinds[1])]
+    parts = (
+        zip(cgutils.unpack_tuple(builder, values[1]), kinds[1])
+        if several
+        else [(values[1], kinds[1])]
+    )
     index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
     index += [context.get_constant(types.intp, 0)] * (kinds[0].ndim - len(index))
     return cgutils.get_item_pointer(context, builder, kinds[0], array, index)
@@ -80,7 +86,9 @@ def _define(function: Any, emit: Callable[..., Any], result: Vector | None = Non
     def _lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = _common(*signature.args)
         assert vector
-        operands = (_spread(context, builder, *pair, vector) for pair in zip(values, signature.args))
+        operands = (
+            _spread(context, builder, *pair, vector) for pair in zip(values, signature.args)
+        )
         return emit(builder, vector.dtype, *operands)
 
 
@@ -96,7 +104,9 @@ def _comparison(relation: str) -> Callable[..., Any]:
 
 
 def _extreme(relation: str) -> Callable[..., Any]:
-    return lambda builder, dtype, *pair: builder.select(_compare(builder, dtype, relation, *pair), *pair)
+    return lambda builder, dtype, *pair: builder.select(
+        _compare(builder, dtype, relation, *pair), *pair
+    )
 
 
 def maximum(left: Any, right: Any) -> Any:
@@ -128,7 +138,9 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        pointer = builder.bitcast(address(context, builder, signature.args, values), vector.as_pointer())
+        pointer = builder.bitcast(
+            address(context, builder, signature.args, values), vector.as_pointer()
+        )
         return builder.load(pointer, align=1)
 
     return Vector(array.dtype)(array, index), emit
@@ -146,6 +158,24 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     if _common(Vector(array.dtype), value):
         return types.none(array, index, value), emit
     return None
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start fetching what `load` would read into the cache. Harmless past the end of the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        start = builder.bitcast(
+            address(context, builder, signature.args, values), cgutils.voidptr_t
+        )
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for line in range(0, LANES * array.dtype.bitwidth // 8, 64):
+            builder.call(
+                function, [builder.gep(start, [_INT32(line)]), _INT32(0), _INT32(2), _INT32(1)]
+            )
+
+    return types.none(array, index), emit
 
 
 @intrinsic
@@ -168,7 +198,9 @@ def broadcast(_: Any, pairs: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         width = max(32, pairs.dtype.bitwidth)
         word, count = ir.IntType(width), LANES * pairs.dtype.bitwidth // width
-        pointer = builder.bitcast(address(context, builder, signature.args, values), word.as_pointer())
+        pointer = builder.bitcast(
+            address(context, builder, signature.args, values), word.as_pointer()
+        )
         empty = ir.Constant(ir.VectorType(word, count), ir.Undefined)
         one = builder.insert_element(empty, builder.load(pointer, align=2), _INT32(0))
         repeated = shuffle(builder, one, one, [0] * count)

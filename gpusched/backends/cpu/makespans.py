@@ -10,33 +10,45 @@ from typing import Any
 import numpy as np
 
 from gpusched.backends.cpu.jit import Array, helper, kernel
-from gpusched.backends.cpu.lanes import bits, convert, lane_of, load, maximum, store, where
+from gpusched.backends.cpu.lanes import (
+    bits,
+    convert,
+    lane_of,
+    load,
+    maximum,
+    prefetch,
+    store,
+    where,
+)
 from gpusched.backends.cpu.transpose import GROUP, group_times
 from gpusched.backends.protocol import INVALID, LANES
 
+HALF_GROUP = 8  # machines are padded to a multiple of this
+
 
 @kernel
-def flow_makespans(groups: Array, rows: Array, offsets: Array, work: Array, out: Array) -> None:
+def flow_makespans(
+    groups: Array, rows: Array, check: bool, offsets: Array, work: Array, seen: Array, out: Array
+) -> None:
     for first in range(0, len(rows), LANES):
         ends, strays = tile_makespans(groups, rows, first, offsets, work)
         for lane in range(min(LANES, len(rows) - first)):
-            out[first + lane] = INVALID if strays >> lane & 1 else lane_of(ends, lane)
+            valid = not strays >> lane & 1 and (
+                not check or _has_every_job(rows[first + lane], seen)
+            )
+            out[first + lane] = lane_of(ends, lane) if valid else INVALID
 
 
-@kernel
-def mark_repeats(rows: Array, seen: Array, out: Array) -> None:
-    """A row without strays is a permutation if it touches every entry of seen[job]."""
-    for row in range(len(rows)):
-        if out[row] != INVALID:
-            for job in range(len(seen)):
-                seen[job] = 0
-            for position in range(len(seen)):
-                seen[np.uint64(rows[row, position])] = 1
-            everyone = np.uint8(1)
-            for job in range(len(seen)):
-                everyone = np.uint8(everyone & seen[job])
-            if not everyone:
-                out[row] = INVALID
+@helper
+def _has_every_job(row: Array, seen: Array) -> bool:
+    for job in range(len(seen)):
+        seen[job] = 0
+    for position in range(len(row)):
+        seen[np.uint64(row[position])] = 1
+    everyone = np.uint8(1)
+    for job in range(len(seen)):
+        everyone = np.uint8(everyone & seen[job])
+    return everyone != 0
 
 
 @helper
@@ -51,7 +63,9 @@ def tile_makespans(groups: Array, rows: Array, first: int, offsets: Array, work:
         for position in range(count):
             store(work, position, 0)
         for group in range(len(groups)):
-            _through_group(groups, group, offsets, count, work)
+            _through_group(
+                groups, group, offsets, count, work, rows, (first + LANES, start * LANES)
+            )
     return load(work, len(work) - 1), strays
 
 
@@ -76,22 +90,53 @@ def read_offsets(rows: Array, first: int, start: int, jobs: int, offsets: Array)
 
 
 @helper
-def _through_group(groups: Array, group: int, offsets: Array, count: int, work: Array) -> None:
-    """Send `count` jobs through eight machines, whose front stays in registers meanwhile."""
+def _through_group(
+    groups: Array, group: int, offsets: Array, count: int, work: Array, rows: Array, ahead: Any
+) -> None:
+    """Send `count` jobs through a group of machines, whose front stays in registers meanwhile.
+
+    The hardware cannot foresee 32 rows read in turns, so the next tile is fetched from `ahead` on.
+    """
     at = LANES + group * GROUP
-    f0, f1, f2, f3 = load(work, at), load(work, at + 1), load(work, at + 2), load(work, at + 3)
-    f4, f5, f6, f7 = load(work, at + 4), load(work, at + 5), load(work, at + 6), load(work, at + 7)
-    for position in range(count):
-        times = group_times(groups, group, offsets, (0, position))
-        f0 = maximum(f0, load(work, position)) + times[0]
-        f1 = maximum(f1, f0) + times[1]
-        f2 = maximum(f2, f1) + times[2]
-        f3 = maximum(f3, f2) + times[3]
-        f4 = maximum(f4, f3) + times[4]
-        f5 = maximum(f5, f4) + times[5]
-        f6 = maximum(f6, f5) + times[6]
-        f7 = maximum(f7, f6) + times[7]
-        store(work, position, f7)
-    front = (f0, f1, f2, f3, f4, f5, f6, f7)
-    for machine in range(GROUP):
+    front = _load_front(work, at)
+    if at + HALF_GROUP == len(work):
+        for position in range(count):
+            prefetch(rows, (ahead[0], ahead[1] + position * LANES))
+            times = group_times(groups, group, offsets, (0, position), work)
+            front = _push(front, load(work, position), times[:8])
+    else:
+        back = _load_front(work, at + HALF_GROUP)
+        for position in range(count):
+            prefetch(rows, (ahead[0], ahead[1] + position * LANES))
+            times = group_times(groups, group, offsets, (0, position), work)
+            front = _push(front, load(work, position), times[:8])
+            back = _push(back, front[-1], times[8:])
+            store(work, position, back[-1])
+        _store_front(work, at + HALF_GROUP, back)
+    _store_front(work, at, front)
+
+
+@helper
+def _push(front: Any, arrival: Any, times: Any) -> Any:
+    """Written out, because a tuple lives in registers and an array does not."""
+    end0 = maximum(front[0], arrival) + times[0]
+    end1 = maximum(front[1], end0) + times[1]
+    end2 = maximum(front[2], end1) + times[2]
+    end3 = maximum(front[3], end2) + times[3]
+    end4 = maximum(front[4], end3) + times[4]
+    end5 = maximum(front[5], end4) + times[5]
+    end6 = maximum(front[6], end5) + times[6]
+    end7 = maximum(front[7], end6) + times[7]
+    return end0, end1, end2, end3, end4, end5, end6, end7
+
+
+@helper
+def _load_front(work: Array, at: int) -> Any:
+    first = load(work, at), load(work, at + 1), load(work, at + 2), load(work, at + 3)
+    return first + (load(work, at + 4), load(work, at + 5), load(work, at + 6), load(work, at + 7))  # noqa: RUF005
+
+
+@helper
+def _store_front(work: Array, at: int, front: Any) -> None:
+    for machine in range(HALF_GROUP):
         store(work, at + machine, front[machine])

@@ -85,7 +85,11 @@ def _at_end(nodes: Array, path: Array, lowest: int, last: int, moves: Array, cou
 @helper
 def _run(nodes: Array, operation: int) -> Any:
     node = nodes[operation]
-    head, ticks, tail = nodes[node.job_before].head, np.int64(node.ticks), nodes[node.job_after].tail
+    head, ticks, tail = (
+        nodes[node.job_before].head,
+        np.int64(node.ticks),
+        nodes[node.job_after].tail,
+    )
     return ticks, head + ticks, ticks + tail, head + ticks + tail
 
 

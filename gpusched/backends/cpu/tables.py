@@ -35,10 +35,11 @@ class Workspace:
 
 
 def grouped(table: Ints) -> Ints:
-    """Times by [group, job, GROUP]. The machines that pad the last group take no time."""
-    jobs, machines = table.shape
-    padded = np.pad(table, ((0, 0), (0, -machines % GROUP)))
-    return np.ascontiguousarray(padded.reshape(jobs, -1, GROUP).swapaxes(0, 1))
+    """Times by [group, job, GROUP], at half the width if they fit. Padding machines take no time."""
+    half = np.dtype(f"u{table.itemsize // 2}")
+    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % GROUP)))
+    groups = padded.reshape(len(table), -1, GROUP).swapaxes(0, 1)
+    return np.ascontiguousarray(groups, half if table.max() <= np.iinfo(half).max else table.dtype)
 
 
 def paired(table: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """Reading a different job's times into each lane, without a gather instruction."""
 
+import sys
 from typing import Any
 
 from llvmlite import ir
@@ -9,25 +10,26 @@ from numba.extending import intrinsic
 from gpusched.backends.cpu.lanes import Vector, address, shuffle
 from gpusched.backends.protocol import LANES
 
-GROUP = 8  # machines that are read at once
+GROUP = 16  # machines that are read at once
 
 
 @intrinsic
-def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any) -> Any:
-    """Eight vectors, one a machine: lane l holds the job at offsets[l, k], for column (0, k).
+def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any, like: Any) -> Any:
+    """A vector for each machine of a group: lane l holds the job at offsets[l, k], for column (0, k).
 
-    groups: [group, job, GROUP]; offsets: uint32[LANES, LANES], each a job times GROUP.
-    Rows are loaded 128 bits at a time and transposed within those 128 bits, which every
-    SIMD instruction set does with its cheapest shuffles.
+    groups[group, job, GROUP] has the type of `like`, or half its width, which halves the work.
+    offsets is uint32[LANES, LANES], each a job times GROUP. Rows are loaded 128 bits at a time and
+    transposed within those 128 bits, which every SIMD instruction set does with its cheapest
+    shuffles. LLVM drops the work for any vector that goes unused.
     """
-    result = types.UniTuple(Vector(groups.dtype), GROUP)
-    side = 128 // groups.dtype.bitwidth
+    result = types.UniTuple(Vector(like.dtype), GROUP)
+    width, cell = like.dtype.bitwidth, groups.dtype.bitwidth
+    side = 128 // width
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         table = address(context, builder, signature.args, values)
         first = address(context, builder, signature.args[2:], values[2:])
-        long = ir.IntType(64)
-        piece = ir.VectorType(context.get_value_type(groups.dtype), side).as_pointer()
+        long, piece = ir.IntType(64), ir.VectorType(ir.IntType(width), side).as_pointer()
 
         def read(lane: int, machine: int) -> Any:
             offset = builder.load(builder.gep(first, [long(lane * LANES)]))
@@ -35,15 +37,22 @@ def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any) -> A
             return builder.load(builder.bitcast(builder.gep(row, [long(machine)]), piece), align=1)
 
         vectors = []
-        for machine in range(0, GROUP, side):
+        for machine in range(0, GROUP, 128 // cell):
             stacked = [
                 _join(builder, [read(lane, machine) for lane in range(start, LANES, side)])
                 for start in range(side)
             ]
-            vectors += _transpose(builder, stacked)
+            for words in _transpose(builder, stacked):
+                vectors += [words] if cell == width else _halves(builder, words, cell)
         return context.make_tuple(builder, result, vectors)
 
-    return result(groups, group, offsets, column), emit
+    return result(groups, group, offsets, column, like), emit
+
+
+def _halves(builder: Any, words: Any, bits: int) -> list[Any]:
+    low = builder.and_(words, words.type([2**bits - 1] * LANES))
+    high = builder.lshr(words, words.type([bits] * LANES))
+    return [low, high] if sys.byteorder == "little" else [high, low]
 
 
 def _join(builder: Any, pieces: list[Any]) -> Any:

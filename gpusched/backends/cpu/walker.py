@@ -40,7 +40,11 @@ class Walker:
         self._nodes["job_after"][self._ends] = count
         self._order, self.best_order = np.empty((2, count), dtype=np.uint32)
         self._state = np.zeros(1, _STATE)
-        self._state["random"], self._state["tenure"], self._state["patience"] = seed, tenure, patience
+        self._state["random"], self._state["tenure"], self._state["patience"] = (
+            seed,
+            tenure,
+            patience,
+        )
         self._scratch = _Scratch(
             np.empty(count, dtype=np.uint32),
             np.empty(4 * count, dtype=MOVE),
@@ -76,7 +80,13 @@ class Walker:
 
 @kernel
 def _walk(
-    nodes: Array, order: Array, best_order: Array, ends: Array, states: Array, scratch: _Scratch, moves: int
+    nodes: Array,
+    order: Array,
+    best_order: Array,
+    ends: Array,
+    states: Array,
+    scratch: _Scratch,
+    moves: int,
 ) -> int:
     """Look at up to `moves` solutions, and return how many it was."""
     state, low, high = states[0], 0, len(order) - 1
@@ -138,4 +148,6 @@ def _is_tabu(path: Array, move: Any, forbidden_until: Array, clock: int) -> bool
 
 @helper
 def _slot(earlier: int, later: int, table: Array) -> Any:
-    return np.uint64((np.int64(earlier) * 40503 + np.int64(later) * 2654435761 >> 4) & (len(table) - 1))
+    return np.uint64(
+        (np.int64(earlier) * 40503 + np.int64(later) * 2654435761 >> 4) & (len(table) - 1)
+    )

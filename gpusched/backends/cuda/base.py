@@ -55,7 +55,9 @@ class CudaBase(ABC):
         def rank(rows: AnyArray) -> tuple[AnyArray]:
             sequences = gpu.cupy.empty(rows.shape, np.int32)
             if rows.size:
-                threads = gpu.threads_for(len(rows) * BLOCK, 0 if in_shared else 16 * padded / BLOCK)
+                threads = gpu.threads_for(
+                    len(rows) * BLOCK, 0 if in_shared else 16 * padded / BLOCK
+                )
                 spill = 0 if in_shared else 2 * padded * -(-threads // BLOCK)
                 gpu.launch(
                     "rank_keys",

@@ -18,10 +18,16 @@ class CudaBeam:
         state = np.zeros((3, self._machines, 1), dtype=table.dtype)
         state[2, :, 0] = table.sum(axis=0)
         used, paid = np.zeros((-(-self._jobs // LANES), 1), np.uint32), np.zeros(1, np.float32)
-        guide = guide._replace(knees=guide.knees.astype(table.dtype), rooms=guide.rooms.astype(table.dtype))
+        guide = guide._replace(
+            knees=guide.knees.astype(table.dtype), rooms=guide.rooms.astype(table.dtype)
+        )
         with gpu.selected():
             self.capacity = min(2**26, gpu.free_bytes() // 64)
-            self._shop = {"times": gpu.array(mirrored(table)), "jobs": self._jobs, "machines": self._machines}
+            self._shop = {
+                "times": gpu.array(mirrored(table)),
+                "jobs": self._jobs,
+                "machines": self._machines,
+            }
             self._guide = {name: gpu.array(array) for name, array in guide._asdict().items()}
             self._level = self._named(*map(gpu.array, (state, used, paid)))
 
@@ -32,10 +38,22 @@ class CudaBeam:
             count = gpu.cupy.zeros(1, np.uint32)
             spill_bytes = 3 * self._variant.spill_bytes(self._machines)
             threads = gpu.threads_for(last - first, spill_bytes)
-            spill = gpu.scratch("spill", 3 * self._machines * threads if spill_bytes else 0, self._variant.time)
+            spill = gpu.scratch(
+                "spill", 3 * self._machines * threads if spill_bytes else 0, self._variant.time
+            )
             tables = {**self._shop, **self._guide, **self._level, **settings}
             part = {"first": first, "last": last, "cutoff": cutoff}
-            gpu.launch("beam_expand", self._variant, threads, 0, spill=spill, keys=keys, count=count, **tables, **part)
+            gpu.launch(
+                "beam_expand",
+                self._variant,
+                threads,
+                0,
+                spill=spill,
+                keys=keys,
+                count=count,
+                **tables,
+                **part,
+            )
             return keys[: int(count[0])].copy()
 
     def branch(self, codes: AnyArray) -> None:

@@ -30,7 +30,9 @@ class CudaFlowShop(CudaBase):
         in_registers = shop.machines * self._time.itemsize <= _FRONT_BYTES
         self._variant = Variant(time=self._time, machines=shop.machines * in_registers)
         self._table_bytes = packed.nbytes * (packed.nbytes + TILE_BYTES <= gpu.shared_bytes)
-        self._packed_variant = self._variant._replace(cell_bytes=cell.itemsize, shared_table=bool(self._table_bytes))
+        self._packed_variant = self._variant._replace(
+            cell_bytes=cell.itemsize, shared_table=bool(self._table_bytes)
+        )
 
     def best_insertions(self, sequences: AnyArray, blocks: AnyArray) -> tuple[AnyArray, AnyArray]:
         gpu, length = self._gpu, sequences.shape[1]
@@ -89,10 +91,22 @@ class CudaFlowShop(CudaBase):
             threads = gpu.threads_for(count * LANES, 16 * jobs / LANES)
             carry = gpu.scratch("gaps", 2 * jobs * threads // LANES, self._time)
             variant = Variant(time=self._time, gene=rows.dtype)
-            gpu.launch("flow_wavefront", variant, threads, 0, table=self._table, carry=carry, **self._size, **batch)
+            gpu.launch(
+                "flow_wavefront",
+                variant,
+                threads,
+                0,
+                table=self._table,
+                carry=carry,
+                **self._size,
+                **batch,
+            )
         else:
             threads = gpu.threads_for(count, self._variant.spill_bytes(self._shop.machines))
-            variant, shared = self._packed_variant._replace(gene=rows.dtype), self._table_bytes + TILE_BYTES
+            variant, shared = (
+                self._packed_variant._replace(gene=rows.dtype),
+                self._table_bytes + TILE_BYTES,
+            )
             tables = {"packed": self._packed, "spill": self._spill(threads), **self._size}
             gpu.launch("flow_makespans", variant, threads, shared, **tables, **batch)
         if check:
@@ -102,11 +116,20 @@ class CudaFlowShop(CudaBase):
             threads = gpu.threads_for(count * LANES, 0 if in_shared else 4 * words / LANES)
             spill = gpu.scratch("seen", 0 if in_shared else words * threads // LANES, np.uint32)
             marks = {"jobs": jobs, "in_shared": in_shared, "spill": spill}
-            gpu.launch("mark_repeats", Variant(gene=rows.dtype), threads, shared * in_shared, **marks, **batch)
+            gpu.launch(
+                "mark_repeats",
+                Variant(gene=rows.dtype),
+                threads,
+                shared * in_shared,
+                **marks,
+                **batch,
+            )
 
     def _launch_descend(self, rows: AnyArray, moves: AnyArray, makespans: AnyArray) -> None:
         gpu, shop = self._gpu, self._shop
-        threads = gpu.threads_for(len(rows) * LANES, 4 * shop.jobs / LANES + self._variant.spill_bytes(shop.machines))
+        threads = gpu.threads_for(
+            len(rows) * LANES, 4 * shop.jobs / LANES + self._variant.spill_bytes(shop.machines)
+        )
         gpu.launch(
             "flow_descend",
             self._packed_variant,

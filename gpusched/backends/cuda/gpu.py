@@ -38,7 +38,10 @@ class Gpu:
         return self.cupy.cuda.Device(self.number)
 
     def free_bytes(self) -> int:
-        return self.cupy.cuda.runtime.memGetInfo()[0] + self.cupy.get_default_memory_pool().free_bytes()
+        return (
+            self.cupy.cuda.runtime.memGetInfo()[0]
+            + self.cupy.get_default_memory_pool().free_bytes()
+        )
 
     def array(self, values: AnyArray, dtype: Any = None) -> AnyArray:
         """In C order on this device. An array that is so already is not copied."""
@@ -46,7 +49,9 @@ class Gpu:
             native = values.dtype.newbyteorder("=")
             return self.cupy.asarray(np.ascontiguousarray(values, dtype or native))
         if values.device.id != self.number:
-            raise InputError(f"the array is on GPU {values.device.id}, but this evaluator uses GPU {self.number}")
+            raise InputError(
+                f"the array is on GPU {values.device.id}, but this evaluator uses GPU {self.number}"
+            )
         return self.cupy.ascontiguousarray(values, dtype)
 
     def scratch(self, name: str, count: int, dtype: Any) -> AnyArray:
@@ -67,7 +72,9 @@ class Gpu:
             threads = min(threads, int(min(_MOST_SCRATCH, self.free_bytes() // 4) / scratch_bytes))
         return LANES if threads <= LANES else math.ceil(threads / BLOCK) * BLOCK
 
-    def in_chunks(self, work: Callable[..., tuple[AnyArray, ...]], *batch: AnyArray) -> tuple[AnyArray, ...]:
+    def in_chunks(
+        self, work: Callable[..., tuple[AnyArray, ...]], *batch: AnyArray
+    ) -> tuple[AnyArray, ...]:
         """Run `work` on as many rows at a time as fit. Host arrays get host answers."""
         rows, stays = len(batch[0]), on_device(batch[0])
         with self.selected():
@@ -80,7 +87,9 @@ class Gpu:
                 parts.append(answers if stays else tuple(answer.get() for answer in answers))
             return parts[0] if len(parts) == 1 else tuple(map(np.concatenate, zip(*parts)))
 
-    def launch(self, kernel: str, variant: Variant, threads: int, shared: int, /, **arguments: Any) -> None:
+    def launch(
+        self, kernel: str, variant: Variant, threads: int, shared: int, /, **arguments: Any
+    ) -> None:
         """CuPy checks no argument, so each is matched here to the kernel's own signature."""
         wanted = parameters(kernel, variant)
         if set(arguments) != {parameter.name for parameter in wanted}:
@@ -97,7 +106,9 @@ class Gpu:
         if not parameter.is_written:
             return self.array(value, parameter.dtype)
         if not on_device(value) or value.dtype != parameter.dtype or not value.flags.c_contiguous:
-            raise TypeError(f"{parameter.name} must be a contiguous {parameter.dtype} array on the device")
+            raise TypeError(
+                f"{parameter.name} must be a contiguous {parameter.dtype} array on the device"
+            )
         return value
 
     def _compiled(self, kernel: str, variant: Variant) -> Any:

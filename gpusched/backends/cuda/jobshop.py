@@ -17,7 +17,9 @@ class CudaJobShop(CudaBase):
         super().__init__(shop, gpu)
         self._tables = {
             "offsets": self.upload(shop.offsets.astype(np.int32)),
-            "operations": self.upload(np.column_stack([shop.machine_of, shop.ticks]).astype(self._time)),
+            "operations": self.upload(
+                np.column_stack([shop.machine_of, shop.ticks]).astype(self._time)
+            ),
             "jobs": shop.jobs,
             "machines": shop.machines,
         }
@@ -45,7 +47,9 @@ class CudaJobShop(CudaBase):
             **decoders,
         )
 
-    def _decoders(self, wanted: int, shared: int, scratch_bytes: float) -> tuple[int, int, dict[str, Any]]:
+    def _decoders(
+        self, wanted: int, shared: int, scratch_bytes: float
+    ) -> tuple[int, int, dict[str, Any]]:
         """Threads, shared bytes and arguments for a kernel in which each thread has a Decoder."""
         gpu, cells = self._gpu, 2 * self._shop.jobs + self._shop.machines
         state_bytes = cells * self._time.itemsize

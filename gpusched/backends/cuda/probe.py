@@ -38,7 +38,9 @@ def import_cupy(device: int) -> Any:
 
 
 def unavailable(reason: str) -> BackendError:
-    return BackendError(f"the cuda backend cannot run: {reason} Without a GPU, use backend 'cpu' or 'auto'.")
+    return BackendError(
+        f"the cuda backend cannot run: {reason} Without a GPU, use backend 'cpu' or 'auto'."
+    )
 
 
 def _load_driver() -> None:

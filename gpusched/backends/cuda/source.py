@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _PACKAGE = Path(__file__).parents[2]
-FOLDER = next(folder for folder in (_PACKAGE / "kernels", _PACKAGE.parent / "kernels") if folder.is_dir())
+FOLDER = next(
+    folder for folder in (_PACKAGE / "kernels", _PACKAGE.parent / "kernels") if folder.is_dir()
+)
 
 _C_TYPES = {
     "signed char": np.int8,
@@ -46,7 +48,10 @@ class Variant(NamedTuple):
 
     def source(self, kernel: str) -> str:
         """The type macros, then the kernel. Their names hold spaces, which options may not."""
-        types = (f"#define {name.upper()} {_C_NAMES[np.dtype(getattr(self, name))]}\n" for name in self._fields[:3])
+        types = (
+            f"#define {name.upper()} {_C_NAMES[np.dtype(getattr(self, name))]}\n"
+            for name in self._fields[:3]
+        )
         return "".join(types) + _inlined(f"{kernel}.cu")
 
 
@@ -59,11 +64,19 @@ class Parameter(NamedTuple):
 
 @cache
 def parameters(kernel: str, variant: Variant) -> list[Parameter]:
-    types = _C_TYPES | {"Time": variant.time, "Gene": variant.gene, "Key": variant.key, "Index": np.int64}
+    types = _C_TYPES | {
+        "Time": variant.time,
+        "Gene": variant.gene,
+        "Key": variant.key,
+        "Index": np.int64,
+    }
     signature = re.search(rf"__global__ void {kernel}\(([^)]*)\)", _inlined(f"{kernel}.cu"))
     assert signature
     found = re.findall(r"(const )?(\w[\w ]*?)(\*?) (\w+)(?:,|$)", " ".join(signature[1].split()))
-    return [Parameter(name, np.dtype(types[kind]), bool(star), not const) for const, kind, star, name in found]
+    return [
+        Parameter(name, np.dtype(types[kind]), bool(star), not const)
+        for const, kind, star, name in found
+    ]
 
 
 @cache

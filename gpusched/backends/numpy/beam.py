@@ -3,7 +3,15 @@
 import numpy as np
 
 from gpusched.arrays import Floats, Ints
-from gpusched.backends.beam_data import FEWER_CHILDREN, Guide, Level, child_keys, decode, mirrored, shortest
+from gpusched.backends.beam_data import (
+    FEWER_CHILDREN,
+    Guide,
+    Level,
+    child_keys,
+    decode,
+    mirrored,
+    shortest,
+)
 from gpusched.backends.numpy.flowshop import push_job
 
 _real = np.float32
@@ -34,7 +42,9 @@ class NumpyBeam:
         keys = []
         for side in sides:
             job, node = np.nonzero(alive[side] & (chosen == side))
-            keys.append(child_keys(guides[side][job, node], ((first + node) * jobs + job) * 2 + side))
+            keys.append(
+                child_keys(guides[side][job, node], ((first + node) * jobs + job) * 2 + side)
+            )
         found = np.concatenate(keys)
         return found[found <= cutoff]
 

@@ -1,0 +1,4 @@
+from gpusched.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="gpusched")

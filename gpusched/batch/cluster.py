@@ -1,0 +1,131 @@
+"""Runs tasks on a Dask cluster. Shops and users' functions travel with them; only we write."""
+
+import inspect
+import pickle
+import queue
+import sys
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from gpusched.algorithms.custom import imported
+from gpusched.batch.task import Record, Task
+from gpusched.errors import InputError, log
+
+_LEAST_IN_FLIGHT = 64  # also what an adaptive cluster sees as demand
+
+
+@contextmanager
+def connected(scheduler: Any, patience: float) -> Iterator[Any]:
+    """A client as it is, or a new one for an address or a cluster."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'a cluster needs Dask. In a clone of gpusched, run: pip install ".[dask]"'
+        ) from None
+    if isinstance(scheduler, Client):
+        yield scheduler
+        return
+    try:
+        client = Client(scheduler, timeout=min(patience, 10), set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler`."
+        ) from None
+    with client:
+        yield client
+
+
+def run_on_cluster(
+    tasks: Iterator[Task], scheduler: Any, patience: float
+) -> Generator[Record, None, None]:
+    """Gives up after `patience` seconds without any worker."""
+    with connected(scheduler, patience) as client:
+        running: dict[Any, Task] = {}
+        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        slots, counted, last_staffed = 0, 0.0, time.monotonic()
+        try:
+            while True:
+                if time.monotonic() > counted + 1:
+                    slots, counted = _slots(client, announce=not counted), time.monotonic()
+                    last_staffed = counted if slots else last_staffed
+                for task in islice(tasks, max(0, max(_LEAST_IN_FLIGHT, 3 * slots) - len(running))):
+                    future = client.submit(_execute, _packed(task), pure=False)
+                    future.add_done_callback(ended.put)
+                    running[future] = task
+                if not running:
+                    return
+                try:
+                    future = ended.get(timeout=0.5)
+                except queue.Empty:
+                    if not slots and counted > last_staffed + patience:
+                        raise _no_workers(client, patience) from None
+                    continue
+                yield _record(future, running.pop(future))
+                future.release()
+        finally:
+            for future in running:
+                future.release()
+
+
+def _slots(client: Any, announce: bool) -> int:
+    if client.status != "running":
+        raise _lost()
+    try:
+        slots = sum(client.nthreads().values())
+    except OSError:
+        raise _lost() from None
+    if announce and not slots:
+        log.warning("Waiting for a worker to join %s.", client.scheduler.address)
+    return slots
+
+
+def _record(future: Any, task: Task) -> Record:
+    try:
+        return future.result()
+    except CancelledError:
+        raise _lost() from None
+    except Exception as error:  # the task killed several workers, or one lacks gpusched
+        return task.failure(error)
+
+
+def _packed(task: Task) -> bytes:
+    """A user's module that is not installed goes along by value."""
+    import cloudpickle
+
+    algorithm = task.treatment.algorithm
+    if isinstance(algorithm, str) and ":" not in algorithm:
+        return pickle.dumps(task)
+    function = imported(algorithm) if isinstance(algorithm, str) else algorithm
+    module = inspect.getmodule(function)
+    if not module or str(getattr(module, "__file__", "")).startswith(sys.prefix):
+        return cloudpickle.dumps(task)
+    cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(replace(task, function=function))
+    finally:
+        cloudpickle.unregister_pickle_by_value(module)
+
+
+def _execute(packed: bytes) -> Record:
+    return pickle.loads(packed).execute()
+
+
+def _no_workers(client: Any, patience: float) -> InputError:
+    address = client.scheduler.address
+    return InputError(
+        f"no worker has been connected to {address} for {patience:g} s. Start some with "
+        f"`dask worker {address} --nthreads 1`, check that they can reach that address, "
+        "or allow queued jobs more time with --wait. Finished runs are stored."
+    )
+
+
+def _lost() -> InputError:
+    return InputError(
+        "the Dask scheduler is gone. Finished runs are stored; repeat the command to go on."
+    )

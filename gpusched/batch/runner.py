@@ -1,0 +1,113 @@
+"""Runs what an experiment's folder still lacks."""
+
+import itertools
+import os
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gpusched.backends import Evaluator
+from gpusched.batch import store
+from gpusched.batch.cluster import run_on_cluster
+from gpusched.batch.estimate import estimate_seconds
+from gpusched.batch.local import plan_workers, run_locally
+from gpusched.batch.spec import Spec, SpecSource, read_spec
+from gpusched.batch.task import Task
+from gpusched.errors import InputError, log, real_number, whole_number
+from gpusched.search.bar import progress_bar
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """Counts of runs, within the shard if there is one."""
+
+    planned: int
+    stored_before: int
+    finished: int = 0
+    failed: int = 0
+    workers: int = 1
+    estimated_seconds: float | None = None  # a dry run's answer; None if it cannot tell
+
+
+def run_experiment(
+    spec: SpecSource,
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    shard: tuple[int, int] = (0, 1),
+    wait: float = 30,
+    dry_run: bool = False,
+    progress: bool = False,
+) -> Outcome:
+    """Run a TOML file's experiment, or a dictionary's, into the folder `out`.
+
+    Stored runs are not repeated. `scheduler` is a Dask address, client or cluster, and `wait`
+    the seconds to go on without any worker there. `shard=(i, n)` does the i-th of n parts.
+    """
+    folder, experiment = Path(out), read_spec(spec)
+    shards = whole_number("the number of shards", shard[1], 1)
+    own = whole_number("the shard (counted from 0)", shard[0], 0, shards - 1)
+    real_number("wait", wait, 0.1)
+    if workers is not None and whole_number("workers", workers, 1) and scheduler is not None:
+        raise InputError(
+            "workers counts local processes; with a scheduler, start workers with `dask worker`"
+        )
+
+    def tasks(done: set[tuple[str, str, int]]) -> Iterator[Task]:
+        return (
+            task
+            for task in experiment.tasks()
+            if task.key not in done and task.shard(shards) == own
+        )
+
+    planned = sum(1 for _ in tasks(set()))
+    environments = [] if scheduler is not None else _local_workers(experiment, workers, dry_run)
+    count = max(1, len(environments))
+    if dry_run:
+        pending = list(tasks(store.finished(folder, experiment)))
+        seconds, unknown = estimate_seconds(pending)
+        estimate = None if unknown else seconds / max(1, min(count, len(pending)))
+        return Outcome(
+            planned=planned,
+            stored_before=planned - len(pending),
+            workers=count,
+            estimated_seconds=estimate,
+        )
+
+    with store.sole_writer(folder):
+        done = store.finished(folder, experiment)
+        store.begin(folder, experiment)
+        wanted, finished, failed = sum(1 for _ in tasks(done)), 0, 0
+        on_cluster = scheduler is not None and wanted
+        records = (
+            run_on_cluster(tasks(done), scheduler, wait)
+            if on_cluster
+            else run_locally(tasks(done), environments)
+        )
+        with closing(records), progress_bar("runs", progress) as show:
+            for record in records:
+                store.append(folder, record)
+                if "error" in record:
+                    log.warning(
+                        "Run %(run)d of %(label)s on %(instance)s failed: %(error)s", record
+                    )
+                finished, failed = finished + ("error" not in record), failed + ("error" in record)
+                if show:
+                    show((finished + failed) / wanted, f"{finished + failed} of {wanted}")
+    return Outcome(
+        planned=planned,
+        stored_before=planned - wanted,
+        finished=finished,
+        failed=failed,
+        workers=count,
+    )
+
+
+def _local_workers(spec: Spec, workers: int | None, dry_run: bool) -> list[dict[str, str]]:
+    if not dry_run and any(treatment.backend == "cuda" for treatment in spec.treatments.values()):
+        Evaluator(next(iter(spec.shops.values())), "cuda")  # fail once, before any run
+    first_runs = itertools.takewhile(lambda task: task.run == 0, spec.tasks())
+    return plan_workers(spec, workers, timed=any(task.budget.time_limit for task in first_runs))

@@ -1,0 +1,159 @@
+"""An experiment's description, read and validated as a whole."""
+
+import glob
+import itertools
+import os
+import sys
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from gpusched.api import prepare
+from gpusched.backends import BACKENDS
+from gpusched.backends.threads import MOST_THREADS
+from gpusched.batch.task import LIMITS, Task, Treatment
+from gpusched.datasets.catalogue import entries
+from gpusched.datasets.loading import named, open_instance
+from gpusched.errors import InputError, unknown, whole_number
+from gpusched.formats import Options
+from gpusched.formats.files import about, decode, read_bytes
+from gpusched.problems import Shop
+
+SpecSource = str | os.PathLike[str] | Mapping[str, Any]
+_KEYS = ("format_version", "instances", "algorithms", "runs", "seed", "threads", "backend", *LIMITS)
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Spec:
+    shops: dict[str, Shop]
+    treatments: dict[str, Treatment]  # by label
+    runs: int
+
+    def tasks(self) -> Iterator[Task]:
+        """Run by run, so that an unfinished experiment covers everything evenly."""
+        checksums = {name: shop.checksum for name, shop in self.shops.items()}
+        for run, name, treatment in itertools.product(
+            range(self.runs), self.shops, self.treatments.values()
+        ):
+            yield Task(name, self.shops[name], checksums[name], treatment, run)
+
+
+def read_spec(source: SpecSource) -> Spec:
+    """From a TOML file, whose paths start at its own folder, or from a dictionary like it."""
+    if isinstance(source, Mapping):
+        return _validated(source, Path())
+    with about(source):
+        try:
+            table = tomllib.loads(decode(read_bytes(Path(source))))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        return _validated(table, Path(source).parent)
+
+
+def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
+    for key in table:
+        if key not in _KEYS:
+            raise unknown("key", key, _KEYS)
+    if table.get("format_version", _FORMAT_VERSION) != _FORMAT_VERSION:
+        raise InputError(f"this release reads format version {_FORMAT_VERSION}. Upgrade gpusched.")
+    if (place := str(folder.resolve())) not in sys.path:
+        sys.path.append(place)  # for module:function
+    runs = whole_number("runs", table.get("runs", 1), 1, 10**7)
+    shops: dict[str, Shop] = {}
+    for entry in _listed(table, "instances"):
+        for name, shop in _shops(entry, folder):
+            if shops.setdefault(name, shop).checksum != shop.checksum:
+                raise InputError(f"two instances are called {name!r}; give one a label")
+    treatments: dict[str, Treatment] = {}
+    for entry in _listed(table, "algorithms"):
+        for treatment in _treatments(entry, table):
+            if treatments.setdefault(treatment.label, treatment) is not treatment:
+                raise InputError(
+                    f"{treatment.label!r} is listed twice; remove one, or give it a label"
+                )
+            with about(f"algorithm {treatment.label}"):
+                for shop in shops.values():
+                    prepare(shop, treatment.algorithm, treatment.settings, treatment.backend)
+                    treatment.budget(shop)
+    return Spec(shops, treatments, runs)
+
+
+def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
+    value = table.get(key)
+    if not value:
+        raise InputError(f"{key} is missing or empty")
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _shops(entry: Any, folder: Path) -> Iterator[tuple[str, Shop]]:
+    if isinstance(entry, Shop):
+        yield entry.name or entry.checksum[:8], entry
+        return
+    settings = dict(entry) if isinstance(entry, Mapping) else {"path": entry}
+    known = ["path", "label", *(field.name for field in fields(Options))]
+    for key, value in settings.items():
+        if key not in known:
+            raise unknown("instance key", key, known)
+        if not isinstance(value, str | os.PathLike):
+            raise InputError(f"an instance's {key} must be text, not {value!r}")
+    if "path" not in settings:
+        raise InputError(f"the instance {entry} needs a path")
+    text, label = str(settings.pop("path")), settings.pop("label", None)
+    for source in _expanded(text, folder):
+        shop = open_instance(source, Options(**settings)).shop
+        own = (
+            shop.name
+            if isinstance(source, str)
+            else settings.get("name") or source.stem.removesuffix("_Gap")
+        )
+        yield str(label or own), shop
+
+
+def _expanded(text: str, folder: Path) -> list[str] | list[Path]:
+    """Names as text, files as paths."""
+    if (folder / text).is_file():
+        return [folder / text]
+    first, dots, last = text.partition("..")
+    if dots and (start := named(first)):
+        names = [entry.name for entry in entries().values() if entry.problem == start.problem]
+        end = named(last)
+        if not end or end.name not in names[names.index(start.name) :]:
+            raise InputError(f"the range {text!r} must end at a later instance of the same kind")
+        return names[names.index(start.name) : names.index(end.name) + 1]
+    if set(text) & set("*?["):
+        if not (files := sorted(glob.glob(text, root_dir=folder, recursive=True))):  # noqa: PTH207
+            raise InputError(f"no file matches {text!r} in {folder.resolve()}")
+        return [folder / file for file in files if (folder / file).is_file()]
+    return [folder / text] if Path(text).suffix or "/" in text else [text]
+
+
+def _treatments(entry: Any, table: Mapping[str, Any]) -> Iterator[Treatment]:
+    settings = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
+    if "name" not in settings:
+        raise InputError(f"the algorithm {entry} needs a name")
+    algorithm, label = settings.pop("name"), settings.pop("label", None)
+    grid = [name for name, value in settings.items() if isinstance(value, list)]
+    if empty := [name for name in grid if not settings[name]]:
+        raise InputError(f"the list of values for {empty[0]} is empty")
+    for values in itertools.product(*(settings[name] for name in grid)):
+        own = settings | dict(zip(grid, values))
+        shown = ", ".join(f"{name}={own[name]}" for name in sorted(grid if label else own))
+        title = str(label or getattr(algorithm, "__name__", algorithm))
+        limits = {name: own.pop(name) for name in LIMITS if name in own}
+        backend = own.pop("backend", table.get("backend", "auto"))
+        if backend not in BACKENDS:
+            raise unknown("backend", backend, BACKENDS)
+        yield Treatment(
+            label=f"{title}({shown})" if shown else title,
+            algorithm=algorithm,
+            limits=limits or {name: table[name] for name in LIMITS if name in table},
+            threads=whole_number(
+                "threads", own.pop("threads", table.get("threads", 1)), 1, MOST_THREADS
+            ),
+            backend=backend,
+            seed=whole_number("seed", table.get("seed", 0)),
+            settings=own,
+        )

@@ -1,0 +1,123 @@
+"""One run of an experiment: all that a worker needs, and the record that it sends back."""
+
+import hashlib
+import json
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from gpusched.algorithms import find
+from gpusched.api import solve
+from gpusched.backends.hardware import describe_hardware
+from gpusched.errors import InputError, real_number
+from gpusched.formats.results import FORMAT_VERSION, result_document, to_json
+from gpusched.problems import Shop
+from gpusched.search import Budget
+
+Record: TypeAlias = dict[str, Any]
+LIMITS = ("ms_per_operation", "time_limit", "max_iterations", "max_evaluations")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Treatment:
+    """An algorithm at one point of its grid, with its budget."""
+
+    label: str
+    algorithm: str | Callable[..., Any]
+    settings: dict[str, Any]
+    limits: dict[str, Any]
+    threads: int
+    backend: str
+    seed: int
+
+    @property
+    def design(self) -> Record:
+        """What must not change among the stored runs of one label, as it is stored."""
+        name = getattr(self.algorithm, "__name__", self.algorithm)
+        parts = {
+            "settings": self.settings,
+            "limits": self.limits,
+            "threads": self.threads,
+            "seed": self.seed,
+        }
+        return json.loads(to_json({"algorithm": name, **parts}))
+
+    def budget(self, shop: Shop) -> Budget:
+        limits = dict(self.limits)
+        if "ms_per_operation" in limits:
+            if "time_limit" in limits:
+                raise InputError("give either time_limit or ms_per_operation")
+            milliseconds = real_number("ms_per_operation", limits.pop("ms_per_operation"), 1e-9)
+            limits["time_limit"] = milliseconds * shop.operations / 1000
+        return Budget(**limits)
+
+
+@dataclass(frozen=True)
+class Task:
+    instance: str
+    shop: Shop
+    checksum: str
+    treatment: Treatment
+    run: int
+    function: Callable[..., Any] | None = None  # the algorithm, for a worker that cannot import it
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.instance, self.treatment.label, self.run
+
+    @property
+    def seed(self) -> int:
+        """From what the run is, never from when or where it runs."""
+        return _number(self.treatment.seed, self.checksum, self.treatment.label, self.run)
+
+    @property
+    def budget(self) -> Budget:
+        """The treatment's own limits, or else its algorithm's."""
+        shop, algorithm = self.shop, self.function or self.treatment.algorithm
+        return self.treatment.budget(shop) or find(algorithm, shop.problem)[1].budget(shop)
+
+    def shard(self, shards: int) -> int:
+        """Stays the same when the experiment grows."""
+        return (_number(self.instance, self.treatment.label) + self.run) % shards
+
+    def failure(self, error: BaseException) -> Record:
+        return {
+            "format_version": FORMAT_VERSION,
+            **self._identity(),
+            "error": f"{type(error).__name__}: {error}",
+            "traceback": "".join(traceback.format_exception(error)),
+        }
+
+    def execute(self) -> Record:
+        treatment = self.treatment
+        try:
+            result = solve(
+                self.shop,
+                self.function or treatment.algorithm,
+                seed=self.seed,
+                threads=treatment.threads,
+                backend=treatment.backend,
+                **vars(self.budget),
+                **treatment.settings,
+            )
+            if result.stopped == "interrupted":
+                raise RuntimeError("the run was interrupted")
+        except (Exception, SystemExit) as error:
+            return self.failure(error)
+        record = result_document(result, with_schedule=False) | self._identity()
+        return json.loads(
+            to_json(record | {"hardware": describe_hardware("cuda" in result.backend)})
+        )
+
+    def _identity(self) -> Record:
+        names = dict(zip(("instance", "label", "run"), self.key))
+        return names | {
+            "algorithm": self.treatment.design["algorithm"],
+            "seed": self.seed,
+            "design": self.treatment.design,
+        }
+
+
+def _number(*parts: object) -> int:
+    return int.from_bytes(hashlib.sha256(json.dumps(parts).encode()).digest()[:6])

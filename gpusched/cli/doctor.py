@@ -1,0 +1,98 @@
+"""The command that checks this machine's backends."""
+
+from functools import partial
+
+import click
+import numpy as np
+
+from gpusched.api import solve
+from gpusched.backends import Evaluator
+from gpusched.backends.hardware import best_seconds, describe_hardware, visible_gpus
+from gpusched.cli.options import print_fields
+from gpusched.errors import BackendError
+from gpusched.problems import FlowShop
+from gpusched.version import __version__
+
+_JOBS, _MACHINES = 100, 20
+_BATCHES = (64, 256, 1024, 4096, 16_384, 65_536, 262_144)
+
+
+@click.command(short_help="Check the backends on this machine.")
+@click.option("--device", type=int, help="The number of the GPU.")
+def doctor(device: int | None) -> None:
+    """Say which backends work here and why not, check them against NumPy, and time them.
+
+    Exits 1 if a backend gives wrong answers or a GPU that is present fails. Having no GPU is fine.
+    """
+    print_fields({"gpusched": __version__, **describe_hardware(False)})
+    shop = FlowShop(np.random.default_rng(0).integers(1, 100, (_JOBS, _MACHINES)))
+    click.echo(f"\nThroughput is in billions of table cells a second, at {_JOBS}×{_MACHINES}.")
+    evaluators, healthy = {}, True
+    for name in ("numpy", "cpu", "cuda"):
+        number = device if name == "cuda" else None
+        try:
+            evaluator = Evaluator(shop, name, device=number)
+            wrong = _mismatches(name, number)
+        except Exception as error:  # whatever is broken, saying so is this command's job
+            healthy &= isinstance(error, BackendError) and not visible_gpus() and device is None
+            click.echo(f"{name:<7}not usable: {error}")
+            continue
+        if wrong:
+            healthy = False
+            click.echo(f"{name:<7}WRONG ANSWERS in {', '.join(wrong)}")
+            continue
+        evaluators[name] = evaluator
+        verdict = "the reference" if name == "numpy" else "matches NumPy"
+        click.echo(f"{name:<7}ok, {verdict}; throughput {_throughput(evaluator, _BATCHES[3]):.2f}")
+    if {"cpu", "cuda"} <= set(evaluators):
+        _compare(evaluators["cpu"], evaluators["cuda"])
+    if not healthy:
+        raise click.exceptions.Exit(1)
+
+
+def _mismatches(name: str, device: int | None) -> list[str]:
+    from gpusched.backends.self_check import mismatches
+
+    if name == "numpy":
+        return []
+    wrong = list(
+        mismatches(
+            lambda shop: Evaluator(shop, name, device=device).selection.default, thorough=True
+        )
+    )
+    shop = FlowShop(np.random.default_rng(0).integers(1, 100, (9, 5)))
+    for algorithm in ("ig", "beam"):
+        run = partial(solve, shop, algorithm, max_iterations=1, threads=1)
+        found, wanted = run(backend=name, device=device), run(backend="numpy")
+        if (found.sequence, found.evaluations) != (wanted.sequence, wanted.evaluations):
+            wrong.append(algorithm)
+    return wrong
+
+
+def _throughput(evaluator: Evaluator, rows: int, *, resident: bool = False) -> float:
+    few = np.random.default_rng(0).permuted(
+        np.tile(np.arange(_JOBS, dtype=np.int32), (1024, 1)), axis=1
+    )
+    population, backend = np.resize(few, (rows, _JOBS)), evaluator.selection.default
+    batch = backend.upload(population) if resident else population
+    return rows * _JOBS * _MACHINES / best_seconds(partial(evaluator.makespans, batch), 3) / 1e9
+
+
+def _compare(cpu: Evaluator, cuda: Evaluator) -> None:
+    click.echo(f"\n{'batch':>8}{'cpu':>10}{'cuda, host arrays':>20}{'cuda, device arrays':>22}")
+    rates = {}
+    for rows in _BATCHES:
+        rates[rows] = (
+            _throughput(cpu, rows),
+            _throughput(cuda, rows),
+            _throughput(cuda, rows, resident=True),
+        )
+        click.echo(
+            f"{rows:>8}{rates[rows][0]:>10.2f}{rates[rows][1]:>20.2f}{rates[rows][2]:>22.2f}"
+        )
+    for column, arrays in ((1, "host"), (2, "device")):
+        lost = max((rows for rows, rate in rates.items() if rate[column] <= rate[0]), default=0)
+        wins = next(
+            (f"from batches of {rows}" for rows in rates if rows > lost), "at none of these sizes"
+        )
+        click.echo(f"With {arrays} arrays, the GPU wins {wins}.")

@@ -1,0 +1,104 @@
+"""The commands that tell what there is: info, list and fetch."""
+
+from itertools import groupby
+from typing import Any
+
+import click
+
+from gpusched.algorithms import CATALOGUE
+from gpusched.cli.options import as_json, print_fields, takes_instance
+from gpusched.datasets import best_known, download
+from gpusched.datasets.catalogue import Entry, entries
+from gpusched.datasets.folders import find_file
+from gpusched.formats import Reading
+from gpusched.formats.results import to_json
+
+
+@click.command(short_help="Describe an instance.")
+@takes_instance
+@as_json
+def info(reading: Reading, /, as_json: bool) -> None:
+    """Say how INSTANCE was read, and what it holds."""
+    shop = reading.shop
+    facts: dict[str, Any] = {
+        "instance": shop.name,
+        "format": reading.format,
+        "problem": shop.problem,
+        "jobs": shop.jobs,
+        "machines": shop.machines,
+        "operations": shop.operations,
+        "total_time": shop.in_units(int(shop.ticks.sum())),
+        "lower_bound": shop.lower_bound,
+        "best_known": best_known(shop),
+        "checksum": shop.checksum,
+        "job_names": shop.job_names,
+        "machine_names": shop.machine_names,
+    }
+    if as_json:
+        click.echo(to_json(facts))
+        return
+    for key in ("job_names", "machine_names"):
+        facts[key] = facts[key] and ", ".join(facts[key][:12]) + (
+            ", ..." if len(facts[key]) > 12 else ""
+        )
+    print_fields({key.replace("_", " "): value for key, value in facts.items()})
+
+
+@click.command("list", short_help="List the algorithms or the named instances.")
+@click.argument("what", type=click.Choice(["algorithms", "instances"]))
+@as_json
+def list_names(what: str, as_json: bool) -> None:
+    """List the algorithms with their parameters, or the instances that load by name."""
+    if what == "algorithms":
+        rows = [
+            {
+                "name": name,
+                "problem": problem,
+                "summary": each.summary,
+                "parameters": each.parameters,
+            }
+            for problem, algorithms in CATALOGUE.items()
+            for name, each in algorithms.items()
+        ]
+    else:
+        rows = list(map(_instance_row, entries().values()))
+    if as_json:
+        click.echo(to_json(rows))
+        return
+    for problem, group in groupby(rows, key=lambda row: row["problem"]):
+        click.echo(f"{problem}:")
+        click.echo(
+            "\n".join(map(_algorithm_line if what == "algorithms" else _instance_line, group))
+        )
+
+
+@click.command(short_help="Download a set of benchmark instances.")
+@click.argument("collection", type=click.Choice(download.COLLECTIONS))
+@click.option(
+    "--mirror", envvar="GPUSCHED_MIRROR", metavar="URL", help="A folder that holds orlib/ and vrf/."
+)
+def fetch(collection: str, mirror: str | None) -> None:
+    """Download the OR-Library's or the VRF instances to your cache, and print the folder."""
+    click.echo(download.fetch(collection, mirror))
+
+
+def _instance_row(entry: Entry) -> dict[str, Any]:
+    names = ("name", "problem", "jobs", "machines", "lower_bound", "best_known", "collection")
+    return {name: getattr(entry, name) for name in names} | {
+        "available": bool(entry.seeds or find_file(entry))
+    }
+
+
+def _instance_line(row: dict[str, Any]) -> str:
+    advice = "" if row["available"] else f"  (gpusched fetch {row['collection']})"
+    return f"  {row['name']:<13}{row['jobs']:>4}×{row['machines']:<4}best known {row['best_known']}{advice}"
+
+
+def _algorithm_line(row: dict[str, Any]) -> str:
+    values = (
+        f"{name}={'(by size)' if value is None else value}"
+        for name, value in row["parameters"].items()
+    )
+    indent = " " * 14
+    defaults = click.wrap_text(", ".join(values), 100, indent, indent)
+    return f"  {row['name']:<12}{row['summary']}\n{defaults}".rstrip()

@@ -1,0 +1,66 @@
+"""Options and output that several commands share."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from gpusched.backends import BACKENDS
+from gpusched.datasets.loading import open_instance
+from gpusched.formats.options import CHOICES, Options
+
+Command = Callable[..., None]
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def takes_instance(command: Command) -> Command:
+    """Adds INSTANCE and the options for reading it. The command gets the `Reading` first."""
+
+    @click.argument("instance")
+    @click.option("--name", help="One instance, or one sheet, of a file that holds several.")
+    @click.option(
+        "--layout", type=click.Choice(CHOICES["layout"]), help="What a row of a matrix is."
+    )
+    @click.option(
+        "--problem",
+        type=click.Choice(CHOICES["problem"]),
+        help="Overrides what the routes suggest.",
+    )
+    @click.option(
+        "--decimal",
+        type=click.Choice(CHOICES["decimal"]),
+        help="The decimal mark, if 1.234 is in doubt.",
+    )
+    @click.option("--encoding", help="The file's encoding, such as cp1250.")
+    @functools.wraps(command)
+    def reading_first(instance: str, **arguments: Any) -> None:
+        options = Options(**{field.name: arguments.pop(field.name) for field in fields(Options)})
+        command(open_instance(instance, options), **arguments)
+
+    return reading_first
+
+
+def takes_backend(command: Command) -> Command:
+    for option in (
+        click.option("--device", type=int, help="The number of the GPU."),
+        click.option(
+            "--backend",
+            metavar="|".join(BACKENDS),
+            default="auto",
+            help="Where to compute.  [default: auto]",
+        ),
+        click.option("--threads", type=int, help="CPU threads.  [default: all cores]"),
+    ):
+        command = option(command)
+    return command
+
+
+def print_fields(values: Mapping[str, object]) -> None:
+    """Names and values in two columns. A value of None leaves its line out."""
+    width = max(map(len, values)) + 2
+    for name, value in values.items():
+        if value is not None:
+            click.echo(f"{name:<{width}}{value}")

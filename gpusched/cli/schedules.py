@@ -1,0 +1,152 @@
+"""The commands that make and judge schedules: solve, evaluate and verify."""
+
+import inspect
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpusched import api, formats
+from gpusched.backends import Evaluator
+from gpusched.cli.options import as_json, print_fields, takes_backend, takes_instance
+from gpusched.errors import InputError
+from gpusched.formats import Reading
+from gpusched.formats.files import PICTURES, about, check_output
+from gpusched.formats.results import SUFFIXES, to_json
+from gpusched.formats.sequences import read_sequences, read_start
+from gpusched.search import Result
+
+INTERRUPTED = 130
+_FILE = click.Path(path_type=Path)
+_MOST_VIOLATIONS = 1000
+
+
+@click.command(short_help="Find a short schedule.")
+@takes_instance
+@click.option(
+    "-a", "--algorithm", default="auto", help="A name from `list algorithms`, or module:function."
+)
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long.")
+@click.option("--max-iterations", type=int, help="Stop after this many iterations.")
+@click.option("--max-evaluations", type=int, help="Stop after this many evaluations.")
+@click.option("--target", type=float, help="Stop at this makespan or better.")
+@click.option("--seed", type=int, default=0, show_default=True, help="Seed of the random numbers.")
+@takes_backend
+@click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the algorithm."
+)
+@click.option("--initial", type=_FILE, help="Start from this schedule or sequence.")
+@as_json
+@click.option("--out", type=_FILE, help="Write the result (.json) or the schedule (.csv).")
+@click.option("--gantt", type=_FILE, help="Draw the schedule (.png, .svg or .pdf).")
+@click.option("--convergence", type=_FILE, help="Draw the makespan over time (.png, .svg or .pdf).")
+def solve(
+    reading: Reading,
+    /,
+    settings: tuple[str, ...],
+    initial: Path | None,
+    as_json: bool,
+    out: Path | None,
+    gantt: Path | None,
+    convergence: Path | None,
+    **arguments: Any,
+) -> None:
+    """Find a short schedule for INSTANCE. Ctrl-C stops and reports the best so far."""
+    for path, suffixes in ((out, SUFFIXES), (gantt, PICTURES), (convergence, PICTURES)):
+        if path:
+            check_output(path, suffixes)
+            if reading.path and path.exists() and path.samefile(reading.path):
+                raise InputError(f"{path} is the instance itself; write to another file")
+    start = read_start(reading.shop, initial) if initial else None
+    result = api.solve(
+        reading.shop, initial=start, progress=True, **arguments, **dict(map(_setting, settings))
+    )
+    try:
+        if as_json:
+            click.echo(to_json(formats.result_document(result)))
+        else:
+            _print_result(result)
+    finally:  # a closed pipe must not cost the files
+        _write_files(result, out, {"gantt": gantt, "convergence": convergence})
+    if result.stopped == "interrupted":
+        raise click.exceptions.Exit(INTERRUPTED)
+
+
+@click.command(short_help="Print the makespans of given sequences.")
+@takes_instance
+@click.argument("sequences", type=_FILE)
+@takes_backend
+@as_json
+def evaluate(reading: Reading, /, sequences: Path, as_json: bool, **backend: Any) -> None:
+    """Print a makespan for each row of SEQUENCES, a text or .npy file. Jobs count from 0."""
+    evaluator, rows = Evaluator(reading.shop, **backend), read_sequences(reading.shop, sequences)
+    with about(sequences):
+        makespans = evaluator.makespans(rows).tolist()
+    click.echo(
+        to_json(makespans) + "\n" if as_json else "".join(f"{each}\n" for each in makespans),
+        nl=False,
+    )
+
+
+@click.command(short_help="Check that a schedule is feasible.")
+@takes_instance
+@click.argument("schedule", type=_FILE)
+@as_json
+def verify(reading: Reading, /, schedule: Path, as_json: bool) -> None:
+    """Check SCHEDULE, a JSON, CSV or xlsx file. Exits 0 if it is feasible, else 1."""
+    faults = formats.verify(reading.shop, schedule)
+    makespan = None if faults else formats.read_schedule(reading.shop, schedule).makespan
+    if as_json:
+        click.echo(to_json({"feasible": not faults, "makespan": makespan, "violations": faults}))
+    elif faults:
+        shown = f" (the first {_MOST_VIOLATIONS} follow)" if len(faults) > _MOST_VIOLATIONS else ""
+        click.echo("\n".join([f"violations: {len(faults)}{shown}", *faults[:_MOST_VIOLATIONS]]))
+    else:
+        click.echo(f"feasible, with makespan {makespan}")
+    if faults:
+        raise click.exceptions.Exit(1)
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    name = key.replace("-", "_")
+    if not equals or not name:
+        raise InputError(f"--set takes KEY=VALUE, not {text!r}")
+    if name in inspect.signature(api.solve).parameters:
+        raise InputError(
+            f"{key} is not a parameter of the algorithm; see `gpusched solve --help` for its option"
+        )
+    try:
+        return name, tomllib.loads(
+            f"value = {value.lower() if value in ('True', 'False') else value}"
+        )["value"]
+    except tomllib.TOMLDecodeError:
+        return name, float(value) if value[:1] == "." and value[1:].isdecimal() else value
+
+
+def _print_result(result: Result) -> None:
+    shop, gap = result.shop, result.gap
+    print_fields(
+        {
+            "instance": f"{shop.name} ({shop.problem}, {shop.jobs} jobs, {shop.machines} machines)",
+            "order": (", " if shop.job_names else " ").join(
+                str(shop.job_label(job)) for job in result.sequence
+            ),
+            "makespan": f"{result.makespan}{' (proved optimal)' if result.optimal else ''}",
+            "best known": None if gap is None else f"{result.best_known} (gap {gap:.2f}%)",
+            "lower bound": result.lower_bound,
+            "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
+            f"in {result.seconds:.2f} s (stopped: {result.stopped.replace('_', ' ')})",
+        }
+    )
+
+
+def _write_files(result: Result, out: Path | None, pictures: dict[str, Path | None]) -> None:
+    if out:
+        formats.save(result, out)
+    for plot, path in pictures.items():
+        if path:
+            from gpusched import plots
+
+            plots.save_figure(getattr(plots, plot)(result), path)

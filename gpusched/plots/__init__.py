@@ -1,0 +1,7 @@
+"""Pictures. Each plot draws on the axes that it is given, or on a new figure, and returns them."""
+
+from gpusched.plots.convergence import convergence
+from gpusched.plots.figures import save_figure
+from gpusched.plots.gantt import gantt
+
+__all__ = ["convergence", "gantt", "save_figure"]

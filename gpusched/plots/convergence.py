@@ -1,0 +1,32 @@
+"""The best makespan over time."""
+
+from collections.abc import Iterable
+
+from matplotlib.axes import Axes
+
+from gpusched.plots.figures import add_legend, literal_text, log_seconds, new_axes, shortened
+from gpusched.search import Result
+
+
+@literal_text
+def convergence(results: Result | Iterable[Result], axes: Axes | None = None) -> Axes:
+    """A line for each result, all on one shop, with its best known value and lower bound."""
+    results = [results] if isinstance(results, Result) else list(results)
+    axes = axes or new_axes(8, 4)
+    lines, labels = [], []
+    for result in results:
+        seconds = [point.seconds for point in result.trace] + [result.seconds]
+        makespans = [point.makespan for point in result.trace] + [result.makespan]
+        lines += axes.step(seconds, makespans, where="post")
+        labels.append(shortened(result.algorithm))
+    if best_known := results[0].best_known:
+        lines.append(axes.axhline(best_known, color="black", linestyle="--", linewidth=1))
+        labels.append("best known")
+    lines.append(
+        axes.axhline(max(result.lower_bound for result in results), color="grey", linestyle=":")
+    )
+    log_seconds(axes)
+    axes.set_ylabel("makespan")
+    axes.set_title(results[0].shop.name or "", loc="left")
+    add_legend(axes, lines, [*labels, "lower bound"])
+    return axes

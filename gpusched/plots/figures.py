@@ -1,0 +1,51 @@
+"""New figures, and saving them. Nothing here needs pyplot or a screen."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from gpusched.formats.files import PICTURES, check_output, write_atomically
+
+# Users' names are text, never mathematics.
+literal_text = mpl.rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9})
+
+
+def new_axes(width: float, height: float) -> Axes:
+    axes = Figure(figsize=(width, height), layout="constrained").add_subplot()
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def shortened(name: object, length: int = 32) -> str:
+    text = " ".join(str(name).split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def log_seconds(axes: Axes) -> None:
+    axes.set(xscale="log", xlabel="seconds")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def add_legend(axes: Axes, handles: list[Any], labels: list[str], rows: int = 24) -> None:
+    """Beside the plot."""
+    columns = -(-len(labels) // rows)
+    axes.legend(
+        handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns
+    )
+
+
+def save_figure(axes: Axes, path: str | os.PathLike[str]) -> None:
+    """Write the figure that holds `axes` as PNG, SVG or PDF, atomically."""
+    path, figure = Path(path), axes.get_figure(root=True)
+    check_output(path, PICTURES)
+    assert figure
+    with mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}):
+        write_atomically(
+            path, lambda file: figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
+        )
