@@ -37,8 +37,9 @@ def solve(
 
     The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. With no
     time, iteration or evaluation limit, the algorithm's own budget applies. `initial` is a
-    sequence, schedule or result that the answer will be no worse than. `callback` gets each `Improvement`, and ends
-    the run by returning True. `seed=None` draws a seed. Other keywords go to the algorithm.
+    sequence, schedule or result that the answer will be no worse than. `callback` gets each
+    `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
+    go to the algorithm.
     """
     name, method = prepare(require_shop(shop), algorithm, parameters, backend)
     budget = Budget(

@@ -17,6 +17,10 @@ class BackendError(InputError, RuntimeError):
     """The backend that was asked for cannot run on this machine."""
 
 
+class GpuFault(BackendError):
+    """A GPU is there, but does not work."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> InputError:
     """The error for a name that is not among `known`, suggesting the nearest."""
     spelled = {option.lower(): option for option in known}

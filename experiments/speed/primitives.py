@@ -109,10 +109,9 @@ def race(title: str, cells: int, contenders: Contenders) -> None:
             cupy = __import__("cupy") if name.startswith("cuda") else None
             seconds[name] = min(seconds[name], best_seconds(run, 2, cupy))
     print(f"\n{title}")
+    baseline = next(iter(seconds.values()))
     for name, taken in seconds.items():
-        print(
-            f"  {name:<28}{next(iter(seconds.values())) / taken:7.1f}×{cells / taken / 1e9:9.2f} G cells/s"
-        )
+        print(f"  {name:<28}{baseline / taken:7.1f}×{cells / taken / 1e9:9.2f} G cells/s")
 
 
 def population(shop: gs.Shop, rows: int) -> Ints:

@@ -47,7 +47,8 @@ class Algorithm:
                 raise unknown("parameter", name, self.parameters)
         parts = []
         for part in self.parts:
-            hints = _hints(type(part))
+            kind: Any = type(part)
+            hints = _hints(kind)
             own = {n: validated(n, v, hints.get(n)) for n, v in settings.items() if n in vars(part)}
             part = dataclasses.replace(part, **own)
             parts.append(part.for_shop(shop) if hasattr(part, "for_shop") else part)

@@ -24,9 +24,9 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
     if not signature.parameters:
         raise InputError("an algorithm must take the search as its first argument")
     rest = list(signature.parameters.values())[1:]
-    if len(rest) == 1 and isinstance(kind := rest[0].annotation, type):
-        if dataclasses.is_dataclass(kind):
-            return Algorithm(_SUMMARY, function, (kind(),))
+    kind: Any = rest[0].annotation if len(rest) == 1 else None
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return Algorithm(_SUMMARY, function, (kind(),))
     named = [each for each in rest if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
     fields = [(each.name, each.annotation) for each in named]
     defaults = dataclasses.make_dataclass("Keywords", fields)(*(each.default for each in named))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeVar, dataclass_trans
 
 from gpusched.errors import InputError, real_number, unknown, whole_number
 
-Class = TypeVar("Class", bound=type)
+Parameters = TypeVar("Parameters")
 
 
 class Range(NamedTuple):
@@ -29,7 +29,7 @@ PopulationSize = Annotated[int, Range(2, 10**7)]
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
-def parameters(cls: Class) -> Class:
+def parameters(cls: type[Parameters]) -> type[Parameters]:
     return dataclass(frozen=True, kw_only=True)(cls)
 
 

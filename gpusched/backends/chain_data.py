@@ -32,6 +32,7 @@ STATE = np.dtype(
         )
     ]
 )
+FIELDS = STATE.itemsize // 8
 
 # A prime above any number of jobs, so multiplying by it shuffles the positions.
 STRIDE = 1_000_000_007
@@ -49,5 +50,5 @@ class Rule(NamedTuple):
 
 
 def named(states: Ints) -> np.ndarray:
-    """A view of int64[chains, fields] whose fields have the names of `STATE`."""
+    """A view of int64[chains, FIELDS] whose fields have the names of `STATE`."""
     return states.view(STATE)[:, 0]

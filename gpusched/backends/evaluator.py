@@ -1,6 +1,8 @@
 """The public face of the backends: checks input, and answers in the user's unit of time."""
 
-from typing import Any
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -12,6 +14,16 @@ from gpusched.problems import FlowShop, Shop
 from gpusched.problems.shop import require_shop
 
 _MOST_KINDS = 2**31
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _on_its_device(method: Method) -> Method:
+    @functools.wraps(method)
+    def scoped(evaluator: "Evaluator", *arguments: Any, **keywords: Any) -> Any:
+        with evaluator.selection.scope():
+            return method(evaluator, *arguments, **keywords)
+
+    return cast(Method, scoped)
 
 
 class Evaluator:
@@ -37,11 +49,13 @@ class Evaluator:
         """The backends that have done the work so far: "cpu", "cuda+cpu" and so on."""
         return self.selection.used
 
+    @_on_its_device
     def makespans(self, population: Any, check: bool = True) -> AnyArray:
         """One makespan for each row. `check=False` may miss a repeated job, and is faster."""
         rows = _integers(population, "the population", len(self.shop.genes))
         return self.shop.in_units(self._makespans(rows, check))
 
+    @_on_its_device
     def rank_keys(self, keys: Any) -> AnyArray:
         """The LRV rule: for each row of real keys, its indices by descending key, ties by index."""
         keys = _array(keys, "the keys")
@@ -52,6 +66,7 @@ class Evaluator:
         _refuse_rows(~(abs(keys) < np.inf), "of the keys holds a value that is not finite")
         return self.selection.run("rank_keys", 20 * keys.size, keys)
 
+    @_on_its_device
     def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
         """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
 
@@ -76,6 +91,7 @@ class Evaluator:
         positions, makespans = self.selection.run("best_insertions", work, sequences, blocks)
         return positions, self.shop.in_units(makespans)
 
+    @_on_its_device
     def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
         """Try moves[row] in order on each row, keeping every move that is no worse.
 

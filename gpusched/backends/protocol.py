@@ -33,7 +33,7 @@ class Beam(Protocol):
         """Replace the nodes by the children with these codes, in that order."""
 
     def shortest(self) -> tuple[int, int]:
-        """Once all jobs are scheduled: the first node with the least makespan, and that makespan."""
+        """Once all jobs are scheduled: the first best node, and its makespan."""
 
 
 class Backend(Protocol):

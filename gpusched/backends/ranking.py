@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpusched.arrays import Floats, Ints
+from gpusched.arrays import AnyArray, Ints
 
 
-def largest_rank_value(keys: Floats) -> Ints:
+def largest_rank_value(keys: AnyArray) -> Ints:
     """Each row's jobs in descending order of their keys, ties by job number."""
     keys = np.asarray(keys)
     return np.argsort(-keys if keys.dtype.kind == "f" else ~keys, kind="stable").astype(np.int32)

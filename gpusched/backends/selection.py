@@ -1,13 +1,16 @@
 """Which backend does a piece of work."""
 
+import logging
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import Any
 
 from gpusched.backends.compiling import clock, compiling
 from gpusched.backends.protocol import Backend, on_device
 from gpusched.backends.threads import MOST_THREADS, usable_cores
-from gpusched.errors import BackendError, InputError, log, unknown, whole_number
+from gpusched.errors import BackendError, GpuFault, InputError, log, unknown, whole_number
 from gpusched.problems import Shop
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
@@ -29,6 +32,8 @@ class Selection:
         if threads is None:
             threads = usable_cores()
         self.threads = whole_number("threads", threads, 1, MOST_THREADS)
+        # CuPy works on the current device, so all use of a backend happens inside scope().
+        self.scope: Callable[[], AbstractContextManager[object]] = nullcontext
         self._used: set[str] = set()
         self._costs: dict[tuple[str, int, str], list[float]] = defaultdict(list)
         self.default = self._open("cpu" if name == "auto" else name)
@@ -46,7 +51,7 @@ class Selection:
         try:
             return self._open("cuda")
         except BackendError as error:
-            log.debug("not using a GPU: %s", error)
+            log.log(logging.WARNING if isinstance(error, GpuFault) else logging.DEBUG, "%s", error)
             return None
 
     def take(self, prefer_gpu: bool) -> Any:
@@ -81,7 +86,10 @@ class Selection:
                 from gpusched.backends.cuda import cuda_backend
                 from gpusched.backends.self_check import trusted_gpu
 
-                return cuda_backend(self._shop, trusted_gpu(self._device))
+                gpu = trusted_gpu(self._device)
+                self.scope = gpu.selected
+                with self.scope():
+                    return cuda_backend(self._shop, gpu)
             if name == "cpu":
                 from gpusched.backends.cpu import cpu_backend
 

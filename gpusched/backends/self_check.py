@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
-from gpusched.backends.cuda import Gpu, cuda_backend
+from gpusched.backends.cuda import cuda_backend
+from gpusched.backends.cuda.gpu import Gpu
 from gpusched.backends.cuda.probe import INSTALL, import_cupy, unavailable
 from gpusched.backends.numpy import NumpyBackend
 from gpusched.backends.protocol import Backend
-from gpusched.errors import BackendError
+from gpusched.errors import BackendError, GpuFault
 from gpusched.problems import FlowShop, JobShop, Shop
 
 
@@ -26,7 +28,7 @@ def mismatches(
     for shop in (flow, job) if thorough else (flow,):
         population = rng.permuted(np.tile(shop.genes.astype(np.int32), (rows, 1)), axis=1)
         few, length = population[:5], len(shop.genes)
-        calls = [("makespans", population, True), ("makespans", few, False)]
+        calls: list[tuple[Any, ...]] = [("makespans", population, True), ("makespans", few, False)]
         if thorough:
             calls += [
                 ("descend", few, rng.integers(length, size=(5, 9, 3))),
@@ -53,7 +55,8 @@ def _checked(device: int, process: int) -> Gpu:
     try:
         gpu = Gpu(device)
         rows = gpu.threads // 32 + 1  # just enough for the kernel of large batches
-        wrong = list(mismatches(lambda shop: cuda_backend(shop, gpu), thorough=False, rows=rows))
+        with gpu.selected():
+            wrong = list(mismatches(partial(cuda_backend, gpu=gpu), thorough=False, rows=rows))
     except BackendError:
         raise
     except Exception as error:
@@ -66,7 +69,9 @@ def _checked(device: int, process: int) -> Gpu:
             else None
         )
         cause = f"CuPy cannot find {missing}" if missing else "a test kernel failed"
-        raise unavailable(f"{cause} ({text}). {INSTALL}") from error
+        raise unavailable(f"{cause} ({text}). {INSTALL}", GpuFault) from error
     if wrong:
-        raise unavailable(f"GPU {device} failed the self-check against NumPy ({wrong[0]}).")
+        raise unavailable(
+            f"GPU {device} failed the self-check against NumPy ({wrong[0]}).", GpuFault
+        )
     return gpu

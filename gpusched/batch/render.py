@@ -33,10 +33,16 @@ _LATEX |= {
     "*": "{*}",
 }
 _LATEX |= {character: "\\" + character for character in "&%$#_{}"}
-_STYLE = """body{font:15px/1.5 system-ui,sans-serif;max-width:72rem;margin:2rem auto;padding:0 1rem;color:#222}
-h2{margin-top:2.2rem}table{border-collapse:collapse;font-variant-numeric:tabular-nums}div{overflow-x:auto}
-th,td{padding:.15rem .6rem;text-align:right;white-space:nowrap}.l{text-align:left}th{border-bottom:1px solid}
-tr:nth-child(even){background:#f3f4f6}img{max-width:100%;display:block;margin:1rem 0}"""
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 76rem; margin: 2rem auto; padding: 0 1rem }
+div { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .15rem .6rem; text-align: right; white-space: nowrap }
+th { border-bottom: 1px solid }
+tr:nth-child(even) { background: #f3f4f6 }
+.l { text-align: left }
+img { display: block; max-width: 100%; margin: 1rem 0 }
+"""
 
 
 def as_text(sections: Sequence[Section]) -> str:
@@ -103,9 +109,8 @@ def as_html(sections: Sequence[Section]) -> str:
             lines.append("<div><table>")
             for number, row in enumerate(rows):
                 tag = "td" if number else "th"
-                lines.append(
-                    f"<tr>{''.join(f'<{tag}{c}>{cell}</{tag}>' for c, cell in zip(classes, row))}</tr>"
-                )
+                cells = (f"<{tag}{kind}>{cell}</{tag}>" for kind, cell in zip(classes, row))
+                lines.append(f"<tr>{''.join(cells)}</tr>")
             lines.append("</table></div>")
         for plot in section.plots:
             picture = io.BytesIO()

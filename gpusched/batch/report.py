@@ -14,7 +14,8 @@ from gpusched.formats.results import to_csv
 
 _MOST_PLOTTED = 20
 _ERRORS = (
-    "BRE, ARE and WRE are the best, average and worst relative errors, in percent above the reference. "
+    "BRE, ARE and WRE are the best, average and worst relative errors, in percent above the "
+    "reference. "
     "Proved counts the runs that proved their result optimal."
 )
 

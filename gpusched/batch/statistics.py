@@ -37,7 +37,8 @@ def friedman(errors: Any) -> str:
     if (errors.nunique(axis=1) == 1).all():
         return "Friedman test: all algorithms tie on every instance."
     test = stats.friedmanchisquare(*errors.to_numpy().T)
-    return f"Friedman test on {len(errors)} instances: statistic {test.statistic:.2f}, p = {test.pvalue:.3g}."
+    verdict = f"statistic {test.statistic:.2f}, p = {test.pvalue:.3g}"
+    return f"Friedman test on {len(errors)} instances: {verdict}."
 
 
 def wilcoxon(errors: Any) -> Any:
@@ -57,7 +58,7 @@ def wilcoxon(errors: Any) -> Any:
 
 
 def grids(runs: Any) -> Iterator[tuple[str, Any, dict[str, dict[Any, float]]]]:
-    """For each algorithm whose parameters vary: its name, its ANOVA table or None, and main effects."""
+    """For each algorithm whose parameters vary: its name, ANOVA table or None, and main effects."""
     for name, group in runs.groupby("algorithm", sort=False):
         settings = pd.DataFrame(
             [{k: str(v) for k, v in each.items()} for each in group["parameters"]], group.index

@@ -126,7 +126,8 @@ def append(folder: Path, record: Record) -> None:
         with suppress(OSError):
             _mend_last_line(path)
         raise InputError(
-            f"{path}: {error.strerror}. The runs stored so far are safe; make room and repeat the command."
+            f"{path}: {error.strerror}. The runs stored so far are safe; "
+            "make room and repeat the command."
         ) from None
 
 

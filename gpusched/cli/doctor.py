@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusched.api import solve
 from gpusched.backends import Evaluator
-from gpusched.backends.hardware import best_seconds, describe_hardware, visible_gpus
+from gpusched.backends.hardware import best_seconds, describe_hardware
 from gpusched.cli.options import print_fields
 from gpusched.errors import BackendError
 from gpusched.problems import FlowShop
@@ -32,9 +32,10 @@ def doctor(device: int | None) -> None:
         number = device if name == "cuda" else None
         try:
             evaluator = Evaluator(shop, name, device=number)
-            wrong = _mismatches(name, number)
+            with evaluator.selection.scope():
+                wrong = _mismatches(name, number)
         except Exception as error:  # whatever is broken, saying so is this command's job
-            healthy &= isinstance(error, BackendError) and not visible_gpus() and device is None
+            healthy &= type(error) is BackendError and device is None
             click.echo(f"{name:<7}not usable: {error}")
             continue
         if wrong:
@@ -74,7 +75,8 @@ def _throughput(evaluator: Evaluator, rows: int, *, resident: bool = False) -> f
         np.tile(np.arange(_JOBS, dtype=np.int32), (1024, 1)), axis=1
     )
     population, backend = np.resize(few, (rows, _JOBS)), evaluator.selection.default
-    batch = backend.upload(population) if resident else population
+    with evaluator.selection.scope():
+        batch = backend.upload(population) if resident else population
     return rows * _JOBS * _MACHINES / best_seconds(partial(evaluator.makespans, batch), 3) / 1e9
 
 

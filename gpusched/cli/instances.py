@@ -91,7 +91,7 @@ def _instance_row(entry: Entry) -> dict[str, Any]:
 
 def _instance_line(row: dict[str, Any]) -> str:
     advice = "" if row["available"] else f"  (gpusched fetch {row['collection']})"
-    return f"  {row['name']:<13}{row['jobs']:>4}×{row['machines']:<4}best known {row['best_known']}{advice}"
+    return "  {name:<13}{jobs:>4}×{machines:<4}best known {best_known}".format(**row) + advice
 
 
 def _algorithm_line(row: dict[str, Any]) -> str:

@@ -12,11 +12,15 @@ from gpusched.formats.files import about, write_atomically
 COLLECTIONS = ("orlib", "vrf")
 _ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files"
 _GITHUB = "https://raw.githubusercontent.com"
-_VRF = f"{_GITHUB}/jangmys/pbb/bb1b8b9895da72e4cdfe8de7162a443d23e023b9/evaluation/flowshop/data/vrf_parameters"
+_VRF = (
+    f"{_GITHUB}/jangmys/pbb/bb1b8b9895da72e4cdfe8de7162a443d23e023b9"
+    "/evaluation/flowshop/data/vrf_parameters"
+)
 _COPIES = {
-    "flowshop1.txt": f"{_GITHUB}/ALICE-InRu/Data/76b21c800d21f59bf6beb0a3466486c992a53106/Raw/flowshop1.txt",
-    "jobshop1.txt": f"{_GITHUB}/thomasWeise/jsspInstancesAndResults/29a50db4b0e9b83469f1d262fe6a1d27f2991135"
-    "/data-raw/instance-data/instance_data_orlib.txt",
+    "flowshop1.txt": f"{_GITHUB}/ALICE-InRu/Data/76b21c800d21f59bf6beb0a3466486c992a53106"
+    "/Raw/flowshop1.txt",
+    "jobshop1.txt": f"{_GITHUB}/thomasWeise/jsspInstancesAndResults"
+    "/29a50db4b0e9b83469f1d262fe6a1d27f2991135/data-raw/instance-data/instance_data_orlib.txt",
 }
 _SHA256 = {  # with LF line ends
     "flowshop1.txt": "c7f50ed7204d91509f00bef71e7e0c6fbe4ad800a6c30bd5a298f8d3c07d002f",

@@ -51,7 +51,9 @@ def open_instance(source: Any, options: Options) -> Reading:
             raise InputError(f"{path}: no such file")
         hint = "It is no file either. `gpusched list instances` shows the names."
         raise unknown("instance", str(source), (entry.name for entry in entries().values()), hint)
-    seed_names = {entry.seeds[0]: entry.name for entry in entries().values() if entry.seeds}
+    seed_names = {
+        " ".join(map(str, (e.jobs, e.machines, *e.seeds))): e.name for e in entries().values()
+    }
     reading = read_instance(path, options, seed_names)
     known = identify(reading.shop)
     reading.shop.name = reading.shop.name or (

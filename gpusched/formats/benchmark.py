@@ -43,20 +43,18 @@ def has_size_line(text: str, options: Options) -> bool:
     else:
         return False
     width = 2 + len(header[3].split())
-    body = [line.split(None, 7) for _, line in islice(lines, MOST_OPERATIONS + 1)]
-    if any(len(row) != width for row in body):
-        return not re.search(rf"(^|\n)\t{re.escape(line)}\n", text[:10_000])  # an empty corner cell
+    rows = 0
+    for rows, (_, following) in enumerate(islice(lines, MOST_OPERATIONS + 1), 1):  # noqa: B007
+        if len(following.split(None, width)) != width:
+            return not re.search(rf"(^|\n)\t{re.escape(line)}\n", text[:10_000])  # an empty corner
     if len(title) == width:
         return False  # the names of the columns
     jobs, machines = int(header[1]), int(header[2])
-    fits = (len(body), width) in (
-        (jobs, machines),
-        (machines, jobs),
-        (jobs, 2 * machines),
-        (2 * jobs, machines),
-    )
+    shapes = [(jobs, machines), (machines, jobs)]
+    shapes += [] if options.layout else [(jobs, 2 * machines), (2 * jobs, machines)]
+    fits = (rows, width) in shapes
     plausible = width in (jobs, machines, 2 * machines) and ("\t" not in line or width == 2)
-    return fits or ((plausible or not body) and not options.layout)
+    return fits or ((plausible or not rows) and not options.layout)
 
 
 def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> Reading:
@@ -104,10 +102,9 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         matrix = [times[at : at + width] for at in range(0, count, width)]
         return Reading(from_matrix(matrix, layout, options), f"a row for each {layout[:-1]}")
     if len(rows) == jobs and _are_pairs(rows, machines, options):
-        columns = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
-        return Reading(
-            from_routes(_routes(*columns, machines, options), options), "machine-time pairs"
-        )
+        numbers, durations = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
+        routes = _routes(numbers, durations, machines, options)
+        return Reading(from_routes(routes, options), "machine-time pairs")
     raise _misfit(rows, jobs, machines, size)
 
 
@@ -171,13 +168,14 @@ def _is_whole(cell: str) -> bool:
 def _misfit(rows: list[_Row], jobs: int, machines: int, size: str) -> InputError:
     shapes = {machines: jobs, jobs: machines, 2 * machines: jobs}
     widths = [len(row.cells) for row in rows]
-    width = max(shapes, key=widths.count)
+    width = max(shapes, key=lambda each: (widths.count(each), each == widths[0]))
     for row in rows:
         if odd := [cell for cell in row.cells if not is_number(cell)]:
             return InputError(f"line {row.line}: {odd[0][:40]!r} is not a number")
         if len(row.cells) != width:
             return InputError(
-                f"line {row.line} has {len(row.cells)} numbers where {width} are expected ({size}). "
+                f"line {row.line} has {len(row.cells)} numbers where {width} are expected "
+                f"({size}). "
                 "It is cut off or damaged. If jobs differ in length, pass --problem jobshop; "
                 "if rows run over several lines, pass --layout jobs|machines."
             )

@@ -8,6 +8,7 @@ import secrets
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +82,8 @@ def _encoding_of(data: bytes) -> str:
             data.decode("utf-8")
     except UnicodeDecodeError:
         log.warning(
-            "The file is not UTF-8, so it is read as Windows-1252. If names look wrong, pass --encoding."
+            "The file is not UTF-8, so it is read as Windows-1252. "
+            "If names look wrong, pass --encoding."
         )
         return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
     return "utf-8"
@@ -107,7 +109,7 @@ def parse_json(text: str) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(whole := dict(pairs)) < len(pairs):
             keys = sorted(key for key, _ in pairs)
-            twice = next(key for key, following in zip(keys, keys[1:]) if key == following)
+            twice = next(key for key, following in pairwise(keys) if key == following)
             raise InputError(f"the JSON key {twice!r} is given twice")
         return whole
 

@@ -187,5 +187,7 @@ def _cell(value: Any) -> Cell:
         or not math.isfinite(value)
     ):
         return str(value)
+    if (whole := math.floor(value)) == value:
+        return int(whole)
     # A spreadsheet shows and means 15 digits; the rest is noise from binary arithmetic.
-    return int(value) if value == int(value) else Decimal(f"{float(value):.15g}")
+    return Decimal(f"{float(value):.15g}")

@@ -8,11 +8,11 @@ from gpusched.problems.labels import plain
 _NAMES = {
     "job": "job, work order, order, part, product, item, lot, batch, project, sku, auftrag, "
     "commande, trabajo, task, name, id",
-    "machine": "machine, resource, work center, work centre, workcenter, workstation, work station, "
-    "station, equipment, mach, mc, maschine, máquina, maquina, processor, stage",
-    "duration": "duration, processing time, processingtime, process time, proc time, run time, runtime, "
-    "cycle time, operation time, op time, time, processing, dur, pt, p, dauer, durée, zeit, "
-    "minutes, mins, min, hours, hrs, seconds, secs, days, length",
+    "machine": "machine, resource, work center, work centre, workcenter, workstation, "
+    "work station, station, equipment, mach, mc, maschine, máquina, maquina, processor, stage",
+    "duration": "duration, processing time, processingtime, process time, proc time, run time, "
+    "runtime, cycle time, operation time, op time, time, processing, dur, pt, p, dauer, durée, "
+    "zeit, minutes, mins, min, hours, hrs, seconds, secs, days, length",
     "step": "step, seq, sequence, operation, op, position, pos, schritt, stage, order, task",
     "start": "start, start time, starttime, begin, begins, from",
     "end": "end, end time, endtime, finish, finish time, completion, completion time, stop, to",
@@ -76,7 +76,8 @@ def _columns(grid: Grid, row: Row, roles: tuple[str, ...]) -> dict[str, int]:
         if len(ranked) > 1 and role == "duration":
             first, second = (row(column) for _, column in ranked[:2])
             raise InputError(
-                f"{grid.place(row)}: both {first!r} and {second!r} could be the duration. Remove or rename one."
+                f"{grid.place(row)}: both {first!r} and {second!r} could be the duration. "
+                "Remove or rename one."
             )
         if ranked:
             columns[role] = ranked[0][1]

@@ -16,8 +16,8 @@ from gpusched.formats.wide_table import read_wide
 ZIP_MARK = b"PK\x03\x04"
 
 
-def read_instance(path: Path, options: Options, seed_names: dict[int, str]) -> Reading:
-    """`seed_names` lets the unnamed instances in Taillard's files be picked by their usual names."""
+def read_instance(path: Path, options: Options, seed_names: dict[str, str]) -> Reading:
+    """`seed_names` names the instances in Taillard's files; see `read_taillard`."""
     with about(path):
         data = read_bytes(path)
         if data.startswith(ZIP_MARK):

@@ -1,6 +1,7 @@
 """Files of many instances: the OR-Library's, and Taillard's."""
 
 import re
+from collections.abc import Mapping
 
 from gpusched.formats.benchmark import read_block
 from gpusched.formats.building import Reading
@@ -21,13 +22,15 @@ def read_orlib(text: str, options: Options) -> Reading:
     return Reading(shop, f"OR-Library file, {layout}")
 
 
-def read_taillard(text: str, options: Options, names: dict[int, str]) -> Reading:
-    """Instances go by their place in the file, from 1, or by the name of their seed in `names`."""
+def read_taillard(text: str, options: Options, names: Mapping[str, str]) -> Reading:
+    """An instance goes by its place in the file, from 1, or by its name.
+
+    `names` has those for the start of a header: "jobs machines seed", with a job shop's two seeds.
+    """
     titles = list(TAILLARD_TITLE.finditer(text))
     places = [str(number + 1) for number in range(len(titles))]
-    sizes = (text[title.end() : title.end() + 200].split()[2:3] for title in titles)
-    seeds = [int(size[0]) if size and size[0].isdecimal() else 0 for size in sizes]
-    known = [names.get(seed, place) for seed, place in zip(seeds, places)]
+    headers = (text[title.end() : title.end() + 200].strip().partition("\n")[0] for title in titles)
+    known = [names.get(" ".join(line.split()[:-2]), at) for line, at in zip(headers, places)]
     index = pick(places if str(options.name) in places else known, options.name)
     shop, layout, _ = read_block(lines_of(_part(text, titles, index)), options, is_taillard=True)
     return Reading(shop, f"Taillard file, {layout}")

@@ -15,7 +15,7 @@ from gpusched.problems.labels import not_a_time
 
 
 def find_columns(grid: Grid) -> tuple[int, dict[str, int]] | None:
-    """The index of the first row of operations and the column of each role, if this is a long table."""
+    """If this is a long table: the index of its first operation, and each role's column."""
     if header := find_header(grid, ("job", "machine", "duration"), ("step",)):
         return header[0] + 1, header[1]
     rows = [row for row in grid.sample if len(row.filled) > 1]
@@ -33,7 +33,7 @@ def find_columns(grid: Grid) -> tuple[int, dict[str, int]] | None:
 
 def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options) -> Reading:
     header = grid.sample[start - 1] if start else Row(0, [])
-    rows = []
+    rows: list[Row] = []
     for row in chain(grid.sample[start:], grid.rest):
         check_size(len(rows) + 1, grid.place(row))
         _check_row(grid, row, header, columns)
@@ -72,12 +72,14 @@ def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options)
 def _check_row(grid: Grid, row: Row, header: Row, columns: dict[str, int]) -> None:
     if len(row.cells) > max(len(header.cells), max(columns.values()) + 1):
         raise InputError(
-            f"{grid.place(row)} has more cells than the header. If a time has a decimal comma, put it in quotes."
+            f"{grid.place(row)} has more cells than the header. "
+            "If a time has a decimal comma, put it in quotes."
         )
     for role in ("job", "machine"):
         if row(columns[role]) == "":
             raise InputError(
-                f"{grid.place(row, columns[role])}: the {role} is empty. Fill it in, or remove the row if it is a total."
+                f"{grid.place(row, columns[role])}: the {role} is empty. "
+                "Fill it in, or remove the row if it is a total."
             )
         if not_a_time(row(columns[role])) == "totals":
             raise InputError(

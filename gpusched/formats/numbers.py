@@ -76,7 +76,8 @@ def parse_times(
         mark = str(cells[index])[-4]
         if (mark in as_decimal) == (mark in as_group):
             raise InputError(
-                f"{place(index)}: {cells[index]!r} could be {times[index]} or {Decimal(times[index]) / 1000}. "
+                f"{place(index)}: {cells[index]!r} could be {times[index]} or "
+                f"{Decimal(times[index]) / 1000}. "
                 "Say which is the decimal mark with --decimal point|comma."
             )
         if mark in as_decimal:

@@ -69,7 +69,8 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
 def check_version(document: dict[str, Any]) -> None:
     if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
-            f"this has format version {version}, but this release reads {FORMAT_VERSION}. Upgrade gpusched."
+            f"this has format version {version}, but this release reads {FORMAT_VERSION}. "
+            "Upgrade gpusched."
         )
 
 

@@ -20,7 +20,7 @@ def read_sequences(shop: Shop, path: Path) -> Ints:
                 return np.atleast_2d(np.load(path, mmap_mode="r"))
             except (ValueError, EOFError) as error:
                 raise InputError(f"this is not a readable .npy array ({error})") from None
-        rows = []
+        rows: list[Ints] = []
         for number, line in lines_of(decode(read_bytes(path))):
             rows.append(
                 shop.solution(_jobs(shop, line, number), f"line {number} (row {len(rows)})")

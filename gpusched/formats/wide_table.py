@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, pairwise
 
 from gpusched.errors import InputError
 from gpusched.formats.building import Names, Reading, ask_for_layout, from_matrix
@@ -83,11 +83,10 @@ def _header_and_rows(grid: Grid) -> tuple[Row | None, list[Row]]:
 def _is_title(rows: list[Row], width: int) -> bool:
     """A lone text above the table, or anything narrower than a header that follows."""
     filled = rows[0].filled
-    if (
-        len(filled) >= width
-        or (_is_header(rows[0], rows[-1])
+    if len(filled) >= width or (
+        _is_header(rows[0], rows[-1])
         and rows[0](_first(rows[-1])) == ""
-        and len(filled) == width - 1)
+        and len(filled) == width - 1
     ):
         return width == 1 and not any(is_number(cell) for row in rows[:2] for cell in row.filled)
     if len(filled) == 1 and not is_number(filled[0]):
@@ -132,7 +131,8 @@ def _present(grid: Grid, row: Row, columns: list[int]) -> list[int]:
     if len(row.cells) <= columns[-1]:
         missing = next(column for column in columns if column >= len(row.cells))
         raise InputError(
-            f"{grid.place(row, missing)}: the cell is empty, or the row is cut short. Write 0 if it takes no time."
+            f"{grid.place(row, missing)}: the cell is empty, or the row is cut short. "
+            "Write 0 if it takes no time."
         )
     return columns
 
@@ -143,7 +143,8 @@ def _names(grid: Grid, cells: list[tuple[Row, int]]) -> list[str]:
         name = str(row(column))
         if not name:
             raise InputError(
-                f"{grid.place(row, column)}: the name is empty. Name it, or remove it if it holds totals "
+                f"{grid.place(row, column)}: the name is empty. "
+                "Name it, or remove it if it holds totals "
                 "or notes. A decimal comma in a file of commas needs quotes."
             )
         if held := not_a_time(name):
@@ -152,7 +153,8 @@ def _names(grid: Grid, cells: list[tuple[Row, int]]) -> list[str]:
             )
         if name in seen:
             raise InputError(
-                f"{grid.place(row, column)}: duplicate name {name!r}, first at {grid.place(*seen[name])}. "
+                f"{grid.place(row, column)}: duplicate name {name!r}, first at "
+                f"{grid.place(*seen[name])}. "
                 "Rename it; if rows are operations, add the header job,step,machine,duration."
             )
         seen[name] = row, column
@@ -168,14 +170,15 @@ def _refuse_sums(lines: list[list[Number]], place: str, kind: str) -> None:
         and list(map(sum, zip(*others))) == last
     ):
         raise InputError(
-            f"{place}: this {kind} is the sum of the others, so it seems to hold totals. Remove it; "
+            f"{place}: this {kind} is the sum of the others, so it seems to hold totals. "
+            "Remove it; "
             "if these are real times, use a long table."
         )
 
 
 def _refuse_job_numbers(first: list[Number], names: Names, place: str) -> None:
     """A first column that counts up is far more likely a job's number than a time."""
-    steps = Counter(later - earlier for earlier, later in zip(first, first[1:]))
+    steps = Counter(later - earlier for earlier, later in pairwise(first))
     counts = steps[1] == len(first) - 1 >= (2 if names else 3)
     repeats = set(steps) == {0, 1} and steps[0] > steps[1] and first[0] in (0, 1) and len(first) > 5
     alike = names is not None and len({re.sub(r"\d+|\b\w$", "", name) for name in names}) == 1

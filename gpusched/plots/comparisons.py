@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -34,8 +35,7 @@ def mean_curves(curves: Mapping[str, tuple[Floats, Floats]], axes: Axes | None =
     """Each curve is (seconds, errors)."""
     axes = axes or new_axes(8, 3.5)
     axes.set_prop_cycle(
-        mpl.cycler(linestyle=["-", "--"])
-        * mpl.cycler(color=list(mpl.colormaps["tab10"](range(10))))
+        cycler(linestyle=["-", "--"]) * cycler(color=list(mpl.colormaps["tab10"](range(10))))
     )
     lines = [axes.step(seconds, errors, where="post")[0] for seconds, errors in curves.values()]
     log_seconds(axes)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gpusched.arrays import Bools
 from gpusched.problems.schedule import Schedule
 
 
@@ -17,16 +18,16 @@ def violations(schedule: Schedule) -> list[str]:
 
 def _durations(schedule: Schedule) -> Iterator[str]:
     shop = schedule.shop
-    for operation in np.flatnonzero(schedule.start_ticks < 0):
+    for operation in _where(schedule.start_ticks < 0):
         yield f"start: {_span(schedule, operation)} begins before time 0"
-    for operation in np.flatnonzero(schedule.end_ticks - schedule.start_ticks != shop.ticks):
+    for operation in _where(schedule.end_ticks - schedule.start_ticks != shop.ticks):
         wanted = shop.in_units(shop.ticks[operation])
         yield f"duration: {_span(schedule, operation)} should take {wanted}"
 
 
 def _routes(schedule: Schedule) -> Iterator[str]:
     early = schedule.start_ticks[1:] < schedule.end_ticks[:-1]
-    for operation in np.flatnonzero(early & (schedule.shop.step_of[1:] > 0)):
+    for operation in _where(early & (schedule.shop.step_of[1:] > 0)):
         yield (
             f"order: {_span(schedule, operation + 1)} starts before "
             f"{_span(schedule, operation)} has ended"
@@ -64,6 +65,10 @@ def _overtakings(schedule: Schedule) -> Iterator[str]:
             f"{shop.job_label(order[place])} on machine {shop.machine_label(machine)}, "
             "but a permutation flow shop keeps one job order on all machines"
         )
+
+
+def _where(wrong: Bools) -> list[int]:
+    return np.flatnonzero(wrong).tolist()
 
 
 def _span(schedule: Schedule, operation: int) -> str:

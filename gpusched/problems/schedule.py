@@ -1,5 +1,6 @@
 """When each operation of a shop starts and ends."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -65,15 +66,22 @@ class Schedule:
 
     def critical_path(self) -> list[int]:
         """Indices of operations that follow each other without a pause up to the makespan."""
-        shop, starts, ends = self.shop, self.start_ticks, self.end_ticks
-        order = np.lexsort((ends, starts, shop.machine_of))
-        before = np.full(len(self), -1)
-        before[order[1:]] = np.where(np.diff(shop.machine_of[order]) == 0, order[:-1], -1)
-        path = [int(ends.argmax())]
-        while True:
-            last = path[-1]
-            causes = (int(before[last]), last - 1 if shop.step_of[last] else -1)
-            tight = [cause for cause in causes if cause >= 0 and ends[cause] == starts[last]]
-            if not tight:
-                return path[::-1]
-            path.append(tight[0])
+        starts, steps = self.start_ticks.tolist(), self.shop.step_of.tolist()
+        machines, ends = self.shop.machine_of.tolist(), self.end_ticks.tolist()
+        ending: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for operation, key in enumerate(zip(machines, ends)):
+            ending[key].append(operation)
+        # Operations of no length make dead ends, so this is a search and not a walk.
+        reached = [ends.index(max(ends))]
+        follower = {reached[0]: -1}
+        for operation in reached:
+            causes = ending.pop((machines[operation], starts[operation]), [])
+            if steps[operation] and ends[operation - 1] == starts[operation]:
+                causes.append(operation - 1)
+            new = [cause for cause in causes if cause not in follower]
+            follower |= dict.fromkeys(new, operation)
+            reached += new
+        path = [min(reached, key=starts.__getitem__)]
+        while follower[path[-1]] >= 0:
+            path.append(follower[path[-1]])
+        return path

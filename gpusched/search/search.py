@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gpusched.arrays import AnyArray, Ints
 from gpusched.backends import Evaluator
-from gpusched.backends.compiling import clock
+from gpusched.backends.compiling import clock, compiling
 from gpusched.backends.protocol import on_device
 from gpusched.search.budget import Budget, Pace
 
@@ -183,11 +183,13 @@ class Search:
         try:
             if self.initial is not None:
                 self._offer_unevaluated(self.initial)
-            algorithm(self)
+            with self.backends.scope():
+                algorithm(self)
             reason = "finished"
         except Stop as stop:
             reason = str(stop)
         except KeyboardInterrupt:
+            compiling.abandon()
             reason = "interrupted"
         try:
             if self.draft is not None:

@@ -1,5 +1,6 @@
 """A device array that, like CuPy's, never mixes with host arrays. It has only what we use."""
 
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -35,6 +36,7 @@ class DeviceArray(NDArrayOperatorsMixin):
         self._host, self.device = np.asarray(host), SimpleNamespace(id=device)
 
     def _wrap(self, value):
+        assert self.device.id == sys.modules["cupy"]._current, "computed on another device"
         return None if value is None else DeviceArray(value, self.device.id)
 
     def __getattr__(self, name):
@@ -61,7 +63,7 @@ class DeviceArray(NDArrayOperatorsMixin):
         return self._wrap(function(*unwrap(args), **keywords))
 
     def __getitem__(self, index):
-        return self._wrap(self._host[unwrap(index)])
+        return DeviceArray(self._host[unwrap(index)], self.device.id)
 
     def __len__(self):
         return len(self._host)

@@ -20,7 +20,8 @@ class KernelFault(RuntimeError):
 class HostKernel:
     def __init__(self, source, options, name, count, sanitizer, folder):
         arguments = ", ".join(f"shim::arguments[{number}]" for number in range(count))
-        program = f"{source}\nint main() {{ return shim::serve({count}, [] {{ {name}({arguments}); }}); }}\n"
+        call = f"[] {{ {name}({arguments}); }}"
+        program = f"{source}\nint main() {{ return shim::serve({count}, {call}); }}\n"
         command = [
             "g++",
             "-std=c++17",

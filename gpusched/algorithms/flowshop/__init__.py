@@ -3,9 +3,8 @@
 from typing import Any
 
 from gpusched.algorithms.algorithm import Algorithm, generations
-from gpusched.algorithms.flowshop import ga_ig
-from gpusched.algorithms.flowshop.auto import auto
-from gpusched.algorithms.flowshop.beam import BeamParams, beam
+from gpusched.algorithms.flowshop import auto, beam, ga_ig, neh
+from gpusched.algorithms.flowshop.beam import BeamParams
 from gpusched.algorithms.flowshop.genetic import OrderBasedGenetic, UacGenetic, UniformGenetic
 from gpusched.algorithms.flowshop.greedy import GreedyParams, iterated_greedy
 from gpusched.algorithms.flowshop.local import (
@@ -16,7 +15,6 @@ from gpusched.algorithms.flowshop.local import (
     SizedLocalSearch,
     SwapMutation,
 )
-from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.flowshop.rules import (
     Equilibrium,
     MarinePredators,
@@ -55,12 +53,12 @@ _IGA = ga_ig.IgaParams()
 
 CATALOGUE = {
     "auto": Algorithm(
-        "beam search and iterated greedy in turns", auto, (BeamParams(), GreedyParams())
+        "beam search and iterated greedy in turns", auto.auto, (BeamParams(), GreedyParams())
     ),
-    "beam": Algorithm("bidirectional beam search; proves optimality", beam, (BeamParams(),)),
+    "beam": Algorithm("bidirectional beam search; proves optimality", beam.beam, (BeamParams(),)),
     "ig": Algorithm("iterated greedy, 32 removals at a time", iterated_greedy, (GreedyParams(),)),
     "neh": Algorithm(
-        "the constructive heuristic of Nawaz, Enscore and Ham", neh, (), lambda _: Budget()
+        "the constructive heuristic of Nawaz, Enscore and Ham", neh.neh, (), lambda _: Budget()
     ),
     "hwa": _as_in_hwa("whales with NEH, swaps, reversed blocks and LSS", *_HWA, neh_share=0.1),
     "woa": _as_in_hwa("whale optimisation", Whale()),

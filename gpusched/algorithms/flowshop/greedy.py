@@ -10,15 +10,17 @@ import numpy as np
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.parameters import Amount, Count, Range, parameters
 from gpusched.arrays import Ints
-from gpusched.backends.chain_data import BEST, STATE, Rule, named
+from gpusched.backends.chain_data import BEST, FIELDS, Rule, named
 from gpusched.backends.protocol import LANES, FlowShopBackend
 from gpusched.search import Search
 from gpusched.search.budget import Pace
 
+_CHAINS_A_THREAD = 16  # more than this go to a GPU if there is one
 _GPU_CHAINS = 4096
 _GPU_CELLS = 2**28  # chains * operations; bounds the memory that they take
 _CELLS_IN_A_SLICE = 4_000_000  # steps * operations: a few milliseconds
-_STEPS_BETWEEN_SHARING = 2**14
+_STEPS_BETWEEN_SHARING = 2**15  # of all chains together
+_FEWEST_STEPS_BETWEEN_SHARING = 256
 
 
 @parameters
@@ -43,10 +45,13 @@ class Chains:
     def __init__(self, search: Search, params: GreedyParams) -> None:
         shop, backends = search.shop, search.backends
         count = params.chains or backends.threads
+        on_gpu = count > _CHAINS_A_THREAD * backends.threads
         if not params.chains and search.budget.time_limit and backends.gpu:
-            count = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations))
+            count, on_gpu = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations)), True
         self._search, self._count = search, count
-        self._backend: FlowShopBackend = backends.take(prefer_gpu=count > 16 * backends.threads)
+        self._backend: FlowShopBackend = backends.take(prefer_gpu=on_gpu)
+        # Many chains are each short, so they go deep only by building on each other often.
+        self._period = max(_FEWEST_STEPS_BETWEEN_SHARING, _STEPS_BETWEEN_SHARING // count)
         self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, search.budget)
         self._steps = self._evaluations = 0
         temperature = params.temperature * shop.ticks.mean() / 10
@@ -58,7 +63,7 @@ class Chains:
             last_iteration=0,
             allowances=self._backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
         )
-        states = np.zeros((count, len(STATE)), dtype=np.int64)
+        states = np.zeros((count, FIELDS), dtype=np.int64)
         named(states)["random"] = search.rng.integers(2**63, size=count)
         named(states)["cursor"] = search.rng.integers(shop.jobs, size=count)
         self._restart(np.empty((count, 3, shop.jobs), dtype=np.int32), states, np.arange(count))
@@ -67,7 +72,7 @@ class Chains:
         """Run one short slice, and report what it found."""
         search, backend = self._search, self._backend
         rule = self._rule._replace(last_iteration=search.iteration + search.iterations_left())
-        due = _STEPS_BETWEEN_SHARING - self._steps % _STEPS_BETWEEN_SHARING
+        due = self._period - self._steps % self._period
         steps = search.afford(min(self._pace.size, due), each=self._count * min(LANES, search.jobs))
         with self._pace.slice(steps):
             backend.advance_chains(self._orders, self._states, rule, steps)

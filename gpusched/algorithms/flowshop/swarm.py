@@ -20,7 +20,11 @@ class Population:
 
 
 class Swarm:
-    """`keys`, `orders` and `makespans` have a row for each individual. The leader is the best seen."""
+    """`keys`, `orders` and `makespans` have a row for each individual."""
+
+    leader: Floats  # the keys of the best that was ever seen
+    leader_order: Ints
+    leader_makespan: int
 
     def __init__(self, search: Search, start: Population) -> None:
         self.search, self.rng = search, search.rng

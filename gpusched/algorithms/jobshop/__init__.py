@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from gpusched.algorithms.algorithm import Algorithm, generations
-from gpusched.algorithms.jobshop.mxlsga import ALL_MOVES, MxlsgaParams, mxlsga
-from gpusched.algorithms.jobshop.tabu import TabuParams, tabu
+from gpusched.algorithms.jobshop import mxlsga, tabu
+from gpusched.algorithms.jobshop.mxlsga import ALL_MOVES, MxlsgaParams
 
 _TABU = Algorithm(
-    "tabu search in a population; runs on the CPU", tabu, (TabuParams(),), cpu_only=True
+    "tabu search in a population; runs on the CPU", tabu.tabu, (tabu.TabuParams(),), cpu_only=True
 )
 _BASIC_GA = MxlsgaParams(
     crossovers="pmx",
@@ -20,7 +20,7 @@ _BASIC_GA = MxlsgaParams(
     perturbations="swap",
     massive=0,
 )
-_MULTI_CROSSOVER = {"crossovers": "ox2+pmx", "crossover_tries": 10}
+_MULTI_CROSSOVER: dict[str, Any] = {"crossovers": "ox2+pmx", "crossover_tries": 10}
 
 
 def _local_search(rate: float, mutations: str = ALL_MOVES) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def _local_search(rate: float, mutations: str = ALL_MOVES) -> dict[str, Any]:
 
 def _paper(summary: str, base: MxlsgaParams = _BASIC_GA, **settings: Any) -> Algorithm:
     return Algorithm(
-        f"mXLSGA 2020: {summary}", mxlsga, (replace(base, **settings),), generations(100)
+        f"mXLSGA 2020: {summary}", mxlsga.mxlsga, (replace(base, **settings),), generations(100)
     )
 
 

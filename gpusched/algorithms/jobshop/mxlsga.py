@@ -90,7 +90,7 @@ def _local_search_mutation(search: Search, params: MxlsgaParams, children: Ints)
     mutants = rng.random(count) < params.mutation_rate
     searching = mutants & (rng.random(count) < params.local_search_rate)
     children[mutants & ~searching] = mutate(rng, children[mutants & ~searching], kind)
-    if rows := int(searching.sum()):
+    if rows := int(np.count_nonzero(searching)):
         at_once = max(1, _MOVES_AT_ONCE // rows)
         for left in range(round(params.tries_per_operation * length), 0, -at_once):
             moves = operators.random_moves(rng, kind, length, (rows, min(left, at_once)))
@@ -109,7 +109,8 @@ def _massive_search(search: Search, params: MxlsgaParams, rows: Ints) -> tuple[I
 
 
 def _best_distinct(population: Ints, makespans: Ints, count: int) -> Ints:
-    candidates, chosen = np.argsort(makespans, kind="stable"), []
+    candidates = np.argsort(makespans, kind="stable")
+    chosen: list[int] = []
     while len(candidates) and len(chosen) < count:
         chosen.append(candidates[0])
         candidates = candidates[(population[candidates] != population[candidates[0]]).any(axis=1)]

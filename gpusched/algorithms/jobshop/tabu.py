@@ -4,6 +4,7 @@ The population is kept spread out by a least distance that shrinks to nothing as
 out (as in Constantino and Segura, 2022), so short and long runs both converge at their end.
 """
 
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -37,7 +38,8 @@ class Member(NamedTuple):
 def tabu(search: Search, params: TabuParams) -> None:
     from gpusched.backends.cpu.walker import Walker
 
-    assert isinstance(shop := search.shop, JobShop)
+    shop = search.shop
+    assert isinstance(shop, JobShop)
     search.backends.record("cpu")
     _dispatch(search, shop)
     pool, threads = Pool(search, params), search.backends.threads
@@ -52,7 +54,7 @@ def tabu(search: Search, params: TabuParams) -> None:
     in_a_round = max(1, min(_MOST_MOVES_IN_A_ROUND, _OPERATIONS_IN_A_ROUND // shop.operations))
     for _ in search.iterations():
         moves = search.afford(in_a_round, each=threads)
-        for_each(lambda walker, moves=moves: walker.walk(moves), walkers, threads)
+        for_each(partial(Walker.walk, moves=moves), walkers, threads)
         search.evaluations += sum(walker.moves_made for walker in walkers)
         for walker in walkers:
             if walker.best < search.best_makespan:

@@ -173,12 +173,10 @@ def branch(
             new_state[new_tile, :, :, new_lane],
             pairs[side, job],
         )
-        end = 0
+        end: Any = 0
         for machine in range(machines):
-            front, place = (
-                np.int64(old[side, machine]),
-                np.uint64(machines - 1 - machine if side else machine),
-            )
+            front: Any = np.int64(old[side, machine])
+            place = np.uint64(machines - 1 - machine if side else machine)
             start = max(end, front)
             new[side, machine] = end = start + times[machine, 0]
             new[side ^ 1, machine] = old[side ^ 1, machine]

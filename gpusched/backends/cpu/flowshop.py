@@ -52,7 +52,7 @@ class CpuFlowShop(OnHost):
         by_lane = count >= _ROWS_FOR_LANES and (length + size) * machines <= _CELLS_FOR_LANES
 
         def insert(part: slice) -> None:
-            rows, jobs = (np.require(array[part], np.int32, "CAW") for array in (sequences, blocks))
+            rows, jobs = (native(array[part], np.int32) for array in (sequences, blocks))
             out = np.empty((2, len(rows)), dtype=np.int64)
             if by_lane:
                 shape = (2 * length + size + 3, self._padded, LANES)
@@ -74,7 +74,7 @@ class CpuFlowShop(OnHost):
         def descend(part: slice) -> None:
             trials = self._space.own("trials", (LANES, self._shop.jobs), np.int32)
             done = self._space.own("done", (LANES,), np.int64)
-            tried, tile = np.require(moves[part], np.int32, "CAW"), self._tile_scratch()
+            tried, tile = native(moves[part], np.int32), self._tile_scratch()
             flow_descend(self._groups, rows[part], tried, trials, done, *tile, makespans[part])
 
         work = 2 * moves.shape[1] * self._shop.operations

@@ -50,7 +50,11 @@ def cache_folder() -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
     for source in sorted([*here.glob("*.py"), *here.parent.glob("*.py")]):
         digest.update(source.read_bytes())
-    roots = (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir(), here / "__pycache__")
+    roots = (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        platformdirs.user_cache_dir(),
+        f"{here}/__pycache__",
+    )
     for root in filter(None, roots):
         folder = Path(root, "gpusched", "compiled", digest.hexdigest()[:16])
         with suppress(OSError):

@@ -48,7 +48,7 @@ class CpuJobShop(OnHost):
                 self._operations,
                 shop.offsets,
                 rows[part],
-                np.require(moves[part], np.int32, "CAW"),
+                native(moves[part], np.int32),
                 spacing,
                 self._space.own("trial", (shop.operations,), np.int32),
                 self._space.own("state", (size,), np.int64),

@@ -35,7 +35,7 @@ class Workspace:
 
 
 def grouped(table: Ints) -> Ints:
-    """Times by [group, job, GROUP], at half the width if they fit. Padding machines take no time."""
+    """Times by [group, job, GROUP], at half the width if they fit. Padding takes no time."""
     half = np.dtype(f"u{table.itemsize // 2}")
     padded = np.pad(table, ((0, 0), (0, -table.shape[1] % GROUP)))
     groups = padded.reshape(len(table), -1, GROUP).swapaxes(0, 1)
@@ -53,7 +53,10 @@ def _aligned(size: int) -> Ints:
     return raw[-raw.ctypes.data % 64 :][:size]
 
 
-def native(rows: Ints) -> Ints:
-    """Rows in one of the two types that we compile for. Values never wrap into the valid range."""
-    narrow = np.can_cast(rows.dtype, np.int32)
-    return np.require(rows, np.int32 if narrow else np.int64, "CAW")
+def native(rows: Ints, dtype: Any = None) -> Ints:
+    """Rows in the one layout that we compile for, and by default in int32 or else int64.
+
+    Either way no stray value wraps into the valid range.
+    """
+    dtype = dtype or (np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64)
+    return np.require(rows, dtype, ["C", "A", "W"])

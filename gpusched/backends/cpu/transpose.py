@@ -15,7 +15,7 @@ GROUP = 16  # machines that are read at once
 
 @intrinsic
 def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any, like: Any) -> Any:
-    """A vector for each machine of a group: lane l holds the job at offsets[l, k], for column (0, k).
+    """A vector for each machine of a group. For column (0, k), lane l has job offsets[l, k].
 
     groups[group, job, GROUP] has the type of `like`, or half its width, which halves the work.
     offsets is uint32[LANES, LANES], each a job times GROUP. Rows are loaded 128 bits at a time and

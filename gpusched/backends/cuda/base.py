@@ -21,12 +21,10 @@ class CudaBase(ABC):
         self._time = np.dtype(np.int32 if shop.horizon < 2**31 - 2 else np.int64)
 
     def upload(self, array: Ints) -> AnyArray:
-        with self._gpu.selected():
-            return self._gpu.array(array)
+        return self._gpu.array(array)
 
     def download(self, array: AnyArray) -> Ints:
-        with self._gpu.selected():
-            return array.get()
+        return array.get()
 
     def makespans(self, sequences: AnyArray, check: bool) -> AnyArray:
         def evaluate(rows: AnyArray) -> tuple[AnyArray]:

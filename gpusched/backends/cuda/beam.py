@@ -21,67 +21,63 @@ class CudaBeam:
         guide = guide._replace(
             knees=guide.knees.astype(table.dtype), rooms=guide.rooms.astype(table.dtype)
         )
-        with gpu.selected():
-            self.capacity = min(2**26, gpu.free_bytes() // 64)
-            self._shop = {
-                "times": gpu.array(mirrored(table)),
-                "jobs": self._jobs,
-                "machines": self._machines,
-            }
-            self._guide = {name: gpu.array(array) for name, array in guide._asdict().items()}
-            self._level = self._named(*map(gpu.array, (state, used, paid)))
+        self.capacity = min(2**26, gpu.free_bytes() // 64)
+        self._shop = {
+            "times": gpu.array(mirrored(table)),
+            "jobs": self._jobs,
+            "machines": self._machines,
+        }
+        self._guide = {name: gpu.array(array) for name, array in guide._asdict().items()}
+        self._level = self._named(*map(gpu.array, (state, used, paid)))
 
     def expand(self, level: Level, first: int, last: int, cutoff: int) -> AnyArray:
         gpu, settings = self._gpu, level._asdict()
-        with gpu.selected():
-            keys = gpu.scratch("keys", (last - first) * settings.pop("unscheduled"), np.int64)
-            count = gpu.cupy.zeros(1, np.uint32)
-            spill_bytes = 3 * self._variant.spill_bytes(self._machines)
-            threads = gpu.threads_for(last - first, spill_bytes)
-            spill = gpu.scratch(
-                "spill", 3 * self._machines * threads if spill_bytes else 0, self._variant.time
-            )
-            tables = {**self._shop, **self._guide, **self._level, **settings}
-            part = {"first": first, "last": last, "cutoff": cutoff}
-            gpu.launch(
-                "beam_expand",
-                self._variant,
-                threads,
-                0,
-                spill=spill,
-                keys=keys,
-                count=count,
-                **tables,
-                **part,
-            )
-            return keys[: int(count[0])].copy()
+        keys = gpu.scratch("keys", (last - first) * settings.pop("unscheduled"), np.int64)
+        count = gpu.cupy.zeros(1, np.uint32)
+        spill_bytes = 3 * self._variant.spill_bytes(self._machines)
+        threads = gpu.threads_for(last - first, spill_bytes)
+        spill = gpu.scratch(
+            "spill", 3 * self._machines * threads if spill_bytes else 0, self._variant.time
+        )
+        tables = {**self._shop, **self._guide, **self._level, **settings}
+        part = {"first": first, "last": last, "cutoff": cutoff}
+        gpu.launch(
+            "beam_expand",
+            self._variant,
+            threads,
+            0,
+            spill=spill,
+            keys=keys,
+            count=count,
+            **tables,
+            **part,
+        )
+        return keys[: int(count[0])].copy()
 
     def branch(self, codes: AnyArray) -> None:
         gpu, old = self._gpu, self._level
-        with gpu.selected():
-            state, used, paid = (
-                gpu.cupy.empty((*old[name].shape[:-1], len(codes)), old[name].dtype)
-                for name in ("state", "used", "paid")
-            )
-            gpu.launch(
-                "beam_branch",
-                Variant(time=self._variant.time),
-                gpu.threads_for(len(codes)),
-                0,
-                prices=self._guide["prices"],
-                codes=codes,
-                children=len(codes),
-                new_state=state,
-                new_used=used,
-                new_paid=paid,
-                **self._shop,
-                **old,
-            )
+        state, used, paid = (
+            gpu.cupy.empty((*old[name].shape[:-1], len(codes)), old[name].dtype)
+            for name in ("state", "used", "paid")
+        )
+        gpu.launch(
+            "beam_branch",
+            Variant(time=self._variant.time),
+            gpu.threads_for(len(codes)),
+            0,
+            prices=self._guide["prices"],
+            codes=codes,
+            children=len(codes),
+            new_state=state,
+            new_used=used,
+            new_paid=paid,
+            **self._shop,
+            **old,
+        )
         self._level = self._named(state, used, paid)
 
     def shortest(self) -> tuple[int, int]:
-        with self._gpu.selected():
-            return shortest(self._level["state"][2])
+        return shortest(self._level["state"][2])
 
     @staticmethod
     def _named(state: AnyArray, used: AnyArray, paid: AnyArray) -> dict[str, Any]:

@@ -63,23 +63,22 @@ class CudaFlowShop(CudaBase):
         return positions, makespans
 
     def advance_chains(self, orders: AnyArray, states: AnyArray, rule: Rule, steps: int) -> None:
-        with self._gpu.selected():
-            threads, scratch = self._warps_with_gaps(len(orders), self._shop.jobs, fronts=2)
-            self._gpu.launch(
-                "greedy",
-                self._variant,
-                threads,
-                0,
-                table=self._table,
-                orders=orders,
-                states=states,
-                chains=len(orders),
-                allowance_count=len(rule.allowances),
-                steps=steps,
-                **self._size,
-                **rule._asdict(),
-                **scratch,
-            )
+        threads, scratch = self._warps_with_gaps(len(orders), self._shop.jobs, fronts=2)
+        self._gpu.launch(
+            "greedy",
+            self._variant,
+            threads,
+            0,
+            table=self._table,
+            orders=orders,
+            states=states,
+            chains=len(orders),
+            allowance_count=len(rule.allowances),
+            steps=steps,
+            **self._size,
+            **rule._asdict(),
+            **scratch,
+        )
 
     def beam(self, guide: Guide) -> CudaBeam:
         return CudaBeam(self._gpu, self._variant, self._host_table, guide)

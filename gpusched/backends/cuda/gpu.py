@@ -22,8 +22,7 @@ _MOST_SCRATCH = 2**30
 class Gpu:
     def __init__(self, number: int) -> None:
         self.cupy, self.number = import_cupy(number), number
-        with self.selected():
-            limits = self.cupy.cuda.Device(number).attributes
+        limits = self.cupy.cuda.Device(number).attributes
         self.shared_bytes: int = limits["MaxSharedMemoryPerBlockOptin"]
         self.threads: int = limits["MultiProcessorCount"] * limits["MaxThreadsPerMultiProcessor"]
         self._kernels: dict[tuple[str, Variant], Any] = {}
@@ -34,7 +33,7 @@ class Gpu:
         return str(self.cupy.cuda.runtime.getDeviceProperties(self.number)["name"].decode())
 
     def selected(self) -> Any:
-        """A context in which this is the current device."""
+        """A context in which this is the current device. All other methods need it."""
         return self.cupy.cuda.Device(self.number)
 
     def free_bytes(self) -> int:
@@ -77,15 +76,14 @@ class Gpu:
     ) -> tuple[AnyArray, ...]:
         """Run `work` on as many rows at a time as fit. Host arrays get host answers."""
         rows, stays = len(batch[0]), on_device(batch[0])
-        with self.selected():
-            # Room for a converted copy of the rows, and for an answer of their size.
-            row_bytes = 16 + sum(3 * array.nbytes // max(1, rows) for array in batch)
-            size = max(1, rows if rows * row_bytes < 2**16 else self.free_bytes() // 2 // row_bytes)
-            parts = []
-            for first in range(0, max(1, rows), size):
-                answers = work(*(self.array(array[first : first + size]) for array in batch))
-                parts.append(answers if stays else tuple(answer.get() for answer in answers))
-            return parts[0] if len(parts) == 1 else tuple(map(np.concatenate, zip(*parts)))
+        # Room for a converted copy of the rows, and for an answer of their size.
+        row_bytes = 16 + sum(3 * array.nbytes // max(1, rows) for array in batch)
+        size = max(1, rows if rows * row_bytes < 2**16 else self.free_bytes() // 2 // row_bytes)
+        parts = []
+        for first in range(0, max(1, rows), size):
+            answers = work(*(self.array(array[first : first + size]) for array in batch))
+            parts.append(answers if stays else tuple(answer.get() for answer in answers))
+        return parts[0] if len(parts) == 1 else tuple(map(np.concatenate, zip(*parts)))
 
     def launch(
         self, kernel: str, variant: Variant, threads: int, shared: int, /, **arguments: Any

@@ -37,10 +37,8 @@ def import_cupy(device: int) -> Any:
     return cupy
 
 
-def unavailable(reason: str) -> BackendError:
-    return BackendError(
-        f"the cuda backend cannot run: {reason} Without a GPU, use backend 'cpu' or 'auto'."
-    )
+def unavailable(reason: str, kind: type[BackendError] = BackendError) -> BackendError:
+    return kind(f"the cuda backend cannot run: {reason} The cpu backend needs no GPU.")
 
 
 def _load_driver() -> None:

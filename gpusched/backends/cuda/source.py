@@ -1,4 +1,4 @@
-"""The source and options that go to NVRTC, and each kernel's parameters as its source states them."""
+"""The source and options that go to NVRTC, and the parameters that each kernel declares."""
 
 import re
 from functools import cache
@@ -81,7 +81,7 @@ def parameters(kernel: str, variant: Variant) -> list[Parameter]:
 
 @cache
 def _inlined(file: str) -> str:
-    """With its headers pasted in, since CuPy's cache does not notice a change in an included file."""
+    """With its headers pasted in, since CuPy's cache ignores changes in included files."""
     seen = set()
 
     def paste(name: str) -> str:

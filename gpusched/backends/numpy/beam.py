@@ -25,7 +25,7 @@ class NumpyBeam:
         self._fronts = np.zeros((2, machines, 1), dtype=np.int64)  # the last axis is the node
         self._bounds = table.sum(axis=0)[:, None]
         self._used = np.zeros((jobs, 1), dtype=bool)
-        self._paid = np.zeros(1, dtype=_real)
+        self._paid: Floats = np.zeros(1, dtype=_real)
 
     def expand(self, level: Level, first: int, last: int, cutoff: int) -> Ints:
         nodes, jobs = slice(first, last), len(self._used)

@@ -1,0 +1,199 @@
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+import gpusched as gs
+from gpusched.batch import local, store
+from gpusched.batch.spec import read_spec
+from tests.batch.helpers import OWN, essence, start, stored, wait_until
+from tests.reference import ROOT, needs_data
+
+SPEC = {
+    "instances": ["ta021..ta022"],
+    "algorithms": ["neh", {"name": "ga", "population": [4, 6]}],
+    "runs": 2,
+    "seed": 1,
+    "max_iterations": 3,
+    "backend": "numpy",
+}
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("whole")
+    assert gs.run_experiment(SPEC, folder, workers=1).finished == 12
+    return folder
+
+
+@pytest.fixture
+def copy(whole, tmp_path):
+    return shutil.copytree(whole, tmp_path / "copy")
+
+
+def test_a_record_says_all_that_is_needed_to_repeat_it(whole):
+    run = stored(whole)[-1]
+    assert {"format_version", "trace", "checksum", "backend", "hardware", "package_version"} <= set(
+        run
+    )
+    again = gs.solve(
+        gs.load(run["instance"]),
+        run["algorithm"],
+        seed=run["seed"],
+        **run["budget"],
+        **run["parameters"],
+    )
+    assert (run["label"], run["run"], run["sequence"]) == ("ga(population=6)", 1, again.sequence)
+    assert len({each["seed"] for each in stored(whole)}) == 12
+
+
+def test_workers_shards_and_growth_change_no_result(whole, tmp_path):
+    smaller = SPEC | {
+        "instances": ["ta022"],
+        "algorithms": [{"name": "ga", "population": 6}],
+        "runs": 1,
+    }
+    gs.run_experiment(smaller, tmp_path / "grown")
+    outcome = gs.run_experiment(SPEC, tmp_path / "grown", workers=2)
+    assert (outcome.stored_before, outcome.finished) == (1, 11)
+    shards = [tmp_path / str(shard) for shard in range(2)]
+    assert [
+        gs.run_experiment(SPEC, folder, shard=(at, 2)).finished for at, folder in enumerate(shards)
+    ] == [6, 6]
+    assert essence(tmp_path / "grown") == essence(*shards) == essence(whole)
+    assert "Unfinished: 6 of 12" in gs.report(shards[0])
+    assert "All 12 runs are done" in gs.report(*shards, whole)
+
+
+@pytest.mark.parametrize(("cut", "redone"), [(1, 0), (40, 1)])
+def test_a_torn_last_line_is_mended(whole, copy, cut, redone):
+    os.truncate(copy / "runs.jsonl", (copy / "runs.jsonl").stat().st_size - cut)
+    assert gs.run_experiment(SPEC, copy).finished == redone
+    assert essence(copy) == essence(whole)
+
+
+def test_a_full_disk_loses_nothing(whole, tmp_path):
+    import resource
+
+    (tmp_path / "spec.toml").write_text(
+        'instances = ["ta021"]\nalgorithms = ["neh"]\nruns = 9\nbackend = "numpy"'
+    )
+    words = ("gpusched", "run", tmp_path / "spec.toml", "--out", tmp_path / "out")
+    assert (
+        start(
+            *words, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4500, 4500))
+        ).wait()
+        == 2
+    )
+    assert 0 < len(stored(tmp_path / "out")) < 9
+    assert start(*words).wait() == 0
+    assert sorted(run["run"] for run in stored(tmp_path / "out")) == list(range(9))
+
+
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+def test_after_a_blow_the_same_command_goes_on(tmp_path, blow):
+    (tmp_path / "own.py").write_text(OWN)
+    own = '{name = "own:sample", pause = 0.15}'
+    spec = f'instances = ["ta021"]\nalgorithms = [{own}]\nruns = 16\nbackend = "numpy"'
+    (tmp_path / "spec.toml").write_text(spec)
+    words, out = (
+        ("gpusched", "run", tmp_path / "spec.toml", "--out", tmp_path / "out"),
+        tmp_path / "out",
+    )
+    process = start(*words, start_new_session=True)
+    wait_until((out / "runs.jsonl").exists)
+    os.killpg(process.pid, blow) if blow == signal.SIGINT else process.kill()
+    assert process.wait() in (130, -9) and len(stored(out)) < 16
+    assert start(*words).wait() == 0
+    assert sorted(run["run"] for run in stored(out)) == list(range(16))
+    assert {run["stopped"] for run in stored(out)} == {"finished"}
+
+
+def test_a_second_writer_is_refused(tmp_path):
+    with store.sole_writer(tmp_path), pytest.raises(gs.InputError, match="another gpusched"):
+        gs.run_experiment(SPEC, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"max_iterations": 4}, "budget of 'neh' changed"),
+        ({"seed": 2}, "seed of 'neh' changed"),
+        ({"instances": [gs.FlowShop([[1]], name="ta021")]}, "'ta021' has changed"),
+    ],
+)
+def test_a_change_is_never_mixed_in(whole, copy, change, complaint):
+    with pytest.raises(gs.InputError, match=complaint):
+        gs.run_experiment(SPEC | change, copy)
+    assert essence(copy) == essence(whole)
+
+
+@pytest.mark.parametrize("kind", ["error", "crash"])
+def test_a_failing_run_is_recorded_and_tried_again(cli, tmp_path, kind):
+    Path(f"own_{kind}.py").write_text(OWN)
+    Path("trouble").write_text(kind)
+    own = f'{{name = "own_{kind}:sample", trouble = "{tmp_path / "trouble"}"}}'
+    Path("spec.toml").write_text(
+        f'instances = ["ta021"]\nalgorithms = [{own}, "neh"]\nruns = 2\nbackend = "numpy"'
+    )
+    answer = cli("run", "spec.toml", "--out", "out")
+    assert answer.exit_code == 1 and "2 finished now, 2 failed" in answer.stdout
+    assert len(stored(tmp_path / "out", "failures.jsonl")) == 2
+    assert "2 of the 2 missing ones failed" in gs.report("out")
+    Path("trouble").unlink()
+    assert cli("run", "spec.toml", "--out", "out").exit_code == 0
+    assert len(stored(tmp_path / "out")) == 4
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"run": 3}, "Did you mean 'runs'"),
+        ({"runs": 0}, "runs must be"),
+        ({"instances": ["ta021", "ta1211"]}, "unknown instance"),
+        ({"instances": ["ta022..ta021"]}, "later instance"),
+        ({"instances": ["nowhere/*.csv"]}, "no file matches"),
+        ({"instances": ["ta01"]}, "'neh' is a flowshop algorithm"),
+        ({"algorithms": ["neh", "neh"]}, "listed twice"),
+        (
+            {"algorithms": [{"name": "ga", "population": [4, 1]}]},
+            r"ga\(population=1\): population must be",
+        ),
+        ({"algorithms": ["no_such_module:f"]}, "cannot load"),
+        ({"time_limit": 1, "ms_per_operation": 1}, "either"),
+    ],
+)
+def test_the_whole_spec_is_checked_before_anything_is_made(tmp_path, change, complaint):
+    with pytest.raises(gs.InputError, match=complaint):
+        gs.run_experiment(SPEC | change, tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_dry_run_counts_and_estimates(cli):
+    shutil.copytree(ROOT / "examples", "plant")
+    Path("spec.toml").write_text(
+        'instances = ["plant/*.csv"]\nalgorithms = ["auto"]\nruns = 3\nms_per_operation = 50'
+    )
+    answer = cli("run", "spec.toml", "--out", "out", "--dry-run", "--workers", 1)
+    assert answer.stdout == "6 runs: 0 stored before, 6 to do. Time with 1 at once: about 6.0 s.\n"
+    assert gs.run_experiment(SPEC, "out", dry_run=True).estimated_seconds > 0
+    assert not Path("out").exists()
+
+
+def test_workers_follow_the_gpus_and_never_crowd_timed_runs(monkeypatch):
+    monkeypatch.setattr(local, "usable_cores", lambda: 8)
+    monkeypatch.setattr(local, "visible_gpus", lambda: ["4", "5"])
+    assert len(local.plan_workers(read_spec(SPEC | {"threads": 3}), 8, timed=True)) == 2
+    workers = local.plan_workers(read_spec(SPEC | {"backend": "auto"}), None, timed=True)
+    assert [worker["CUDA_VISIBLE_DEVICES"] for worker in workers] == ["4", "5"]
+
+
+@needs_data
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("experiments/**/*.toml")), ids=lambda path: path.stem
+)
+def test_the_shipped_specs_are_valid(path):
+    spec = read_spec(path)
+    assert spec.shops and spec.treatments

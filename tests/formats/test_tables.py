@@ -1,0 +1,218 @@
+import io
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gpusched as gs
+
+WIDE = "Job,Säge,Drill\nTür,2.5,7\nLid,4,1\nBox,3,9\n"
+LONG = "job,step,machine,duration\nTür,1,Säge,2.5\nTür,2,Drill,7\nLid,1,Drill,4\nLid,2,Säge,1\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_load(content, **options):
+        (tmp_path / "plan.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+        return gs.load(tmp_path / "plan.csv", **options)
+
+    return write_and_load
+
+
+def workbook(text, *more_sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for number, sheet_text in enumerate((text, *more_sheets)):
+        sheet = book.create_sheet(f"S{number}")
+        for line in sheet_text.splitlines():
+            sheet.append([float(cell) if cell[:1].isdigit() else cell for cell in line.split(",")])
+    book.save(file)
+    return file.getvalue()
+
+
+def facts(shop):
+    return shop.checksum, shop.job_names, shop.machine_names
+
+
+def test_wide_and_long_tables(read):
+    wide, long = read(WIDE), read(LONG)
+    assert (wide.times.tolist(), wide.job_names, wide.machine_names) == (
+        [[2.5, 7], [4, 1], [3, 9]],
+        ("Tür", "Lid", "Box"),
+        ("Säge", "Drill"),
+    )
+    assert (long.routes, long.job_names) == ([[(0, 2.5), (1, 7)], [(1, 4), (0, 1)]], ("Tür", "Lid"))
+
+
+SAVED_AS = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "code page": lambda text: text.encode("cp1252"),
+    "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
+    "declared": lambda text: "sep=;\n" + text.replace(",", ";"),
+    "spaces": lambda text: text.replace(",", "  "),
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "title": lambda text: "Plan for week 12,,\n\n" + text,
+    "two titles": lambda text: "Plan\nWeek,12\n" + text,
+    "empty rows": lambda text: "\n" + text.replace("\n", "\n,,\n\n"),
+    "empty columns": lambda text: "," + text.replace(",", ",,").replace("\n", ",\n,"),
+    "stray spaces": lambda text: text.replace(",", " ,\u00a0").replace("\n", " \n "),
+    "quotes": lambda text: (
+        '"' + text.replace(",", '","').replace("\n", '"\n"')[:-1].replace(".", ",")
+    ),
+    "xlsx": lambda text: workbook("Plan\n\n" + text, "Notes,none"),
+}
+
+
+@pytest.mark.parametrize("text", [WIDE, LONG])
+@pytest.mark.parametrize("way", SAVED_AS)
+def test_however_it_was_saved_it_reads_the_same(read, text, way):
+    assert facts(read(SAVED_AS[way](text))) == facts(read(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tür,2.5,7\nLid,4,1\nBox,3,9\n",
+        "2.5,7\n4,1\n3,9\n",
+        "Säge,Drill\n2.5,7\n4,1\n3,9\n",
+        "Säge,Drill\nTür,2.5,7\nLid,4,1\nBox,3,9\n",
+        ",1,2\n7,2.5,7\n8,4,1\n9,3,9\n",
+        "Order no.,10,20\n101,2.5,7\n102,4,1\n103,3,9\n",
+        "Machine,A,B,C\nSaw,2.5,4,3\nDrill,7,1,9\n",
+        "A,Saw,2.5\nA,Drill,7\nB,Saw,4\nB,Drill,1\nC,Saw,3\nC,Drill,9\n",
+        "Processing Time (min),WORK CENTER,Op,Order_ID\n"
+        "7,D,20,A\n2.5,S,10,A\n4,S,10,B\n1,D,20,B\n3,S,10,C\n9,D,20,C\n",
+    ],
+)
+def test_other_layouts_of_the_same_times(read, text):
+    assert read(text).checksum == read(WIDE).checksum
+
+
+def test_a_long_frame():
+    assert gs.load(pd.read_csv(io.StringIO(LONG))).routes == [[(0, 2.5), (1, 7)], [(1, 4), (0, 1)]]
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "times"),
+    [
+        ("1,234;2,5", {}, [1.234, 2.5]),
+        ("1.234;1.234,5", {}, [1234, 1234.5]),
+        ("1 234;0,125", {}, [1234, 0.125]),
+        ("1,234;7", {"decimal": "point"}, [1234, 7]),
+        ("1,234;7", {"decimal": "comma"}, [1.234, 7]),
+    ],
+)
+def test_grouped_and_decimal_numbers(read, cells, options, times):
+    assert read(f"job;a;b\nx;{cells}\n", **options).times.tolist() == [times]
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("5,2\n3,4\n", r"--layout jobs\|machines"),
+        (WIDE.replace("4,1", ",1"), r"line 3, column 2 \(cell B3\): the cell is empty"),
+        (WIDE.replace("3,9", "3"), "cell C4.*cut short"),
+        (WIDE.replace("2.5", "-2.5"), "cell B2.*negative"),
+        (WIDE.replace("2.5", "n/a"), "cell B2.*'n/a' is not a number"),
+        (WIDE.replace("2.5", "2,5"), "decimal comma"),
+        (WIDE.replace("2.5", "0.1234567891"), "cell B2.*decimals"),
+        ("Tür,x,7\nLid,4,1\nBox,3,9\n", "cell B1"),
+        ("job;a;b\nx;1.234;7\n", r"cell B2.*could be 1234 or 1.234.*--decimal"),
+        (WIDE.replace("Lid", "Tür"), "line 3.*duplicate name 'Tür'"),
+        (WIDE + "Total,9.5,17\n", "line 5.*totals"),
+        (WIDE + ",9.5,17\n", "line 5.*totals"),
+        (WIDE.replace("Drill", "Due date"), "'Due date' seems to hold"),
+        ("job,a,b,all\nx,1,2,3\ny,4,5,9\nz,7,1,8\n", "column 4.*sum of the others"),
+        ("Position,Saw,Drill\n1,4,2\n2,6,5\n3,1,1\n4,2,8\n", "looks like job numbers"),
+        ("0,0,5\n0,1,3\n1,0,2\n1,1,7\n2,1,4\n2,0,4\n", "looks like job numbers"),
+        (LONG + "Lid,2,Säge,1\n", "line 6: duplicate step 2 of job 'Lid'"),
+        (LONG + "Lid,2,Drill,1\n", "flexible job shop"),
+        (LONG + "Total,,,14.5\n", "line 6.*totals"),
+        (LONG.replace("2.5", "2,5"), "line 2 has more cells"),
+        (workbook(WIDE, WIDE), "2 sheets; pick one"),
+        (workbook(WIDE)[:900], "not a readable .xlsx"),
+    ],
+)
+def test_doubtful_tables_are_refused_with_the_way_out(read, text, complaint):
+    with pytest.raises(gs.InputError, match=f"plan.csv: .*{complaint}"):
+        read(text)
+
+
+def test_the_limits_hold_before_anything_is_read(read, tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(10**8 + 1)
+    with pytest.raises(gs.InputError, match="100 MB"):
+        gs.load(tmp_path / "huge.csv")
+    bomb = io.BytesIO()
+    with zipfile.ZipFile(bomb, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("sheet.xml", bytes(10**8 + 1))
+    with pytest.raises(gs.InputError, match=r"unpacked.*100 MB"):
+        read(bomb.getvalue())
+    with pytest.raises(gs.InputError, match="1,000,000 operations"):
+        read(("7," * 1000 + "7\n") * 1100)
+
+
+SEEDS = [
+    WIDE,
+    LONG,
+    "3 2\n0 1 1 2\n1 3 0 4\n0 5 1 6\n",
+    "2 2\n5 6\n7 8\n1 2\n2 1\n",
+    " instance a\n +++\n words\n 1 2\n 0 1 1 2\n +++\n",
+    "number of jobs, seed :\n 2 2 5 0 0\nprocessing times :\n 1 2\n 3 4\n",
+    '{"duration_matrix": [[1, 2.5], [3]], "machines_matrix": [[0, 1], [1]]}',
+    '{"jobs": 1, "machines": 1, "data": [{"job": 0, "operation": 0, "machine": 0, "duration": 1}]}',
+]
+PIECES = [
+    *'019,;."-\n\t #[]{}\0²٣',
+    "",
+    "1e99",
+    "9" * 30,
+    "null",
+    "true",
+    "NaN",
+    "job",
+    "total",
+    "1e999999999",
+]
+
+
+@settings(max_examples=2500)
+@given(
+    st.sampled_from(SEEDS),
+    st.lists(
+        st.tuples(st.integers(0, 100), st.integers(0, 12), st.sampled_from(PIECES)), max_size=5
+    ),
+    st.sampled_from([None, "jobs", "machines"]),
+)
+def test_damaged_text_gives_a_shop_or_our_own_error(tmp_path_factory, text, edits, layout):
+    for at, length, piece in edits:
+        at %= len(text) + 1
+        text = text[:at] + piece + text[at + length :]
+    assert_shop_or_error(tmp_path_factory, text.encode(), layout)
+
+
+@settings(max_examples=200)
+@given(st.binary(max_size=60), st.integers(0, 5000), st.booleans())
+def test_damaged_bytes_give_a_shop_or_our_own_error(tmp_path_factory, noise, at, in_workbook):
+    assert_shop_or_error(
+        tmp_path_factory, BOOK[:at] + noise + BOOK[at + len(noise) :] if in_workbook else noise
+    )
+
+
+BOOK = workbook(WIDE)
+
+
+def assert_shop_or_error(tmp_path_factory, content, layout=None):
+    path = tmp_path_factory.getbasetemp() / "fuzzed"
+    path.write_bytes(content)
+    try:
+        assert gs.load(path, layout=layout).operations > 0
+    except gs.InputError as error:
+        assert str(error).startswith(str(path))
