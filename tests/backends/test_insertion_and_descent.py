@@ -29,9 +29,10 @@ def test_best_insertion_is_the_first_best_position(backend, jobs, machines, top)
         assert positions.tolist() == [row.index(min(row)) for row in values]
 
 
-def test_many_insertions_on_threads():
-    shop = flow_shop(70, 12)
-    orders = population(shop, 1001)
+@pytest.mark.parametrize(("jobs", "rows"), [(70, 1001), (33, 7), (64, 7), (65, 7), (700, 3)])
+def test_long_and_many_insertions_on_threads(jobs, rows):
+    shop = flow_shop(jobs, 19)
+    orders = population(shop, rows)
     found, wanted = (
         gs.Evaluator(shop, b, 3).best_insertions(orders[:, 1:], orders[:, 0])
         for b in ("cpu", "numpy")

@@ -8,7 +8,7 @@ from gpusched.search import Search
 
 
 def auto(search: Search, beam: BeamParams, greedy: GreedyParams) -> None:
-    neh(search)
+    neh(search, share=0.5)
     portfolio = Portfolio(search, [*beam_tactics(search, beam), Greedy(search, greedy)])
     while True:
         search.iterations_left()

@@ -37,15 +37,14 @@ class _Widening:
     def __init__(self, search: Search, passes: Passes) -> None:
         self._search, self._passes = search, passes
         self._width, self._spent_width = min(LANES, passes.widest), 0
-        self._seconds_per_node = 0.0
+        self._seconds_per_node = 1e-10 * search.shop.operations  # a guess, until a pass is timed
 
     def _affordable(self) -> int:
         """The next pass's width, or 0."""
-        fits = (
-            0.85 * self._search.seconds_left / (self._seconds_per_node * self._search.jobs + 1e-12)
-        )
+        fits = 0.85 * self._search.seconds_left / (self._seconds_per_node * self._search.jobs)
         width = int(min(self._width, fits))
-        return width if width > 1.1 * self._spent_width else 0
+        # Fewer nodes than lanes take no less time.
+        return width if width > 1.1 * self._spent_width and fits >= LANES else 0
 
     def _run(self, limit: int, *, balanced: bool) -> bool:
         search, width = self._search, max(1, self._affordable())

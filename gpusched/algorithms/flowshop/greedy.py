@@ -33,7 +33,7 @@ class GreedyParams:
 
 
 def iterated_greedy(search: Search, params: GreedyParams) -> None:
-    neh(search)
+    neh(search, share=0.5)
     chains = Chains(search, params)
     while True:
         chains.advance()

@@ -1,5 +1,7 @@
 """Nawaz, Enscore and Ham (1983), with Taillard's acceleration."""
 
+import math
+
 import numpy as np
 
 from gpusched.arrays import Ints
@@ -7,9 +9,17 @@ from gpusched.operators.construction import insert_remaining, neh_order
 from gpusched.search import Search
 
 
-def neh(search: Search) -> Ints:
-    """If the budget ends halfway, the jobs that are not yet inserted follow in NEH's order."""
+def neh(search: Search, share: float = math.inf) -> Ints:
+    """If the run ends halfway, the jobs that are not yet inserted follow in NEH's order.
+
+    The same happens once `share` of a time limit is spent, to leave time for something faster.
+    """
     search.draft = sequence = neh_order(search.shop)
-    insert_remaining(search, sequence[np.newaxis], 0)
+    deadline = share * (search.budget.time_limit or math.inf)
+    for length in range(1, search.jobs + 1):
+        insert_remaining(search, sequence[np.newaxis, :length], length - 1)
+        if search.seconds > deadline:
+            search.evaluate(sequence[np.newaxis])
+            break
     search.draft = None
     return sequence

@@ -1,6 +1,6 @@
 """Hands flow shop work to the kernels: scratch space, and slices for the threads."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,14 +10,15 @@ from gpusched.backends.chain_data import Rule, named
 from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.descend import flow_descend
 from gpusched.backends.cpu.greedy import advance_chain
-from gpusched.backends.cpu.insertion import insert_by_lane, insert_by_row
+from gpusched.backends.cpu.insertion import insert_by_row
+from gpusched.backends.cpu.insertion_by_gap import insert_by_gap
 from gpusched.backends.cpu.makespans import HALF_GROUP, flow_makespans
 from gpusched.backends.cpu.tables import Workspace, grouped, lane_type, native, paired
 from gpusched.backends.protocol import LANES, OnHost
 from gpusched.backends.threads import for_rows
 from gpusched.problems import FlowShop
 
-_ROWS_FOR_LANES = 4  # fewer insertions are faster one by one
+_ROWS_FOR_LANES = 8  # with fewer, the lanes are better spent on one row's gaps
 _CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
 _CELLS_AT_ONCE = 2**20  # bounds the copy of a population that has to be converted
 
@@ -47,24 +48,21 @@ class CpuFlowShop(OnHost):
         return makespans
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
-        (count, length), size, machines = sequences.shape, blocks.shape[1], self._shop.machines
+        (count, length), size, dtype = sequences.shape, blocks.shape[1], self._table.dtype
         found = np.empty((2, count), dtype=np.int64)
-        by_lane = count >= _ROWS_FOR_LANES and (length + size) * machines <= _CELLS_FOR_LANES
+        by_row = count >= _ROWS_FOR_LANES and (length + size) * self._padded <= _CELLS_FOR_LANES
+        insert = insert_by_row if by_row else partial(insert_by_gap, self._table)
+        slots = 2 * length + size + 3 if by_row else 2 * (length // LANES + 1) + 2
 
-        def insert(part: slice) -> None:
-            rows, jobs = (native(array[part], np.int32) for array in (sequences, blocks))
+        def insert_part(part: slice) -> None:
+            rows, jobs = native(sequences[part], np.int32), native(blocks[part], np.int32)
             out = np.empty((2, len(rows)), dtype=np.int64)
-            if by_lane:
-                shape = (2 * length + size + 3, self._padded, LANES)
-                work = self._space.own("insert", shape, self._table.dtype)
-                insert_by_lane(self._groups, rows, jobs, self._tile_scratch()[0], work, out)
-            else:
-                work = self._space.own("insert", (length + 3, machines), np.int64)
-                insert_by_row(self._shop.table, rows, jobs, work[:-2], work[-2:], out)
+            work = self._space.own("insert", (slots, self._padded, LANES), dtype)
+            insert(self._groups, rows, jobs, self._tile_scratch()[0], work, out)
             found[:, part] = out
 
-        work = (length + 1) * machines * (2 + size) * (1 if by_lane else 10)
-        for_rows(insert, count, work, self._threads, LANES if by_lane else 1)
+        work = (length + 1) * self._padded * (size + (2 if by_row else 10))
+        for_rows(insert_part, count, work, self._threads, LANES if by_row else 1)
         return found[0], found[1]
 
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:

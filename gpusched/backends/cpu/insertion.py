@@ -1,4 +1,4 @@
-"""Best insertion by heads and tails (Taillard, 1990): for one row, or for a row in each lane.
+"""Best insertion by heads and tails (Taillard, 1990), with a row in each lane.
 
 Shapes: rows[row, position]; blocks[row, job of the block]; out[2, row] gets position and makespan.
 """
@@ -12,38 +12,6 @@ from gpusched.backends.protocol import LANES
 
 @kernel
 def insert_by_row(
-    table: Array, rows: Array, blocks: Array, tails: Array, fronts: Array, out: Array
-) -> None:
-    """table[job, machine]; scratch: tails[position + 1, machine], fronts[2, machine]."""
-    length, machines = rows.shape[1], table.shape[1]
-    heads, trial = fronts[0], fronts[1]
-    for row in range(len(rows)):
-        for machine in range(machines):
-            tails[length, machine] = heads[machine] = 0
-        for position in range(length - 1, -1, -1):
-            _push(table[rows[row, position], ::-1], tails[position + 1], tails[position])
-        for position in range(length + 1):
-            _push(table[blocks[row, 0]], heads, trial)
-            for member in range(1, blocks.shape[1]):
-                _push(table[blocks[row, member]], trial, trial)
-            makespan, tail = 0, tails[position, ::-1]
-            for machine in range(machines):
-                makespan = max(makespan, trial[machine] + tail[machine])
-            if position == 0 or makespan < out[1, row]:
-                out[0, row], out[1, row] = position, makespan
-            if position < length:
-                _push(table[rows[row, position]], heads, heads)
-
-
-@helper
-def _push(times: Array, before: Array, after: Array) -> None:
-    end = 0
-    for machine in range(len(times)):
-        after[machine] = end = max(end, before[machine]) + times[machine]
-
-
-@kernel
-def insert_by_lane(
     groups: Array, rows: Array, blocks: Array, offsets: Array, work: Array, out: Array
 ) -> None:
     """Scratch: work[slot, padded machine, LANES], whose slots are named below."""

@@ -236,6 +236,26 @@ def convert(_: Any, vector: Any, like: Any) -> Any:
     return Vector(like.dtype)(vector, like), emit
 
 
+@intrinsic(prefer_literal=True)
+def shifted(_: Any, vector: Any, distance: Any) -> Any:
+    """Lane l gets lane l - distance, or 0. The distance is a constant."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        origins = (lane - distance.literal_value for lane in range(LANES))
+        picks = [origin if 0 <= origin < LANES else LANES for origin in origins]
+        return shuffle(builder, values[0], values[0].type(None), picks)
+
+    return (vector(vector, distance), emit) if isinstance(distance, types.IntegerLiteral) else None
+
+
+@intrinsic
+def reversed_lanes(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return shuffle(builder, values[0], values[0], list(reversed(range(LANES))))
+
+    return vector(vector), emit
+
+
 @intrinsic
 def sortable(_: Any, reals: Any) -> Any:
     """float32 lanes as int32 lanes that sort the same way."""
