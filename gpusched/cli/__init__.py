@@ -1,5 +1,7 @@
 """The command line. Results go to standard output; notes and progress go to standard error."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -47,6 +49,8 @@ def main() -> None:
 
     An INSTANCE is a benchmark's name, such as ta051, or a file: a benchmark file, CSV or xlsx.
     """
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not fail where it cannot be encoded
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 for _command in (

@@ -16,6 +16,7 @@ from gpusched.errors import InputError, log
 from gpusched.formats.options import MOST_BYTES
 
 PICTURES = (".png", ".svg", ".pdf")
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -80,13 +81,29 @@ def _encoding_of(data: bytes) -> str:
     try:
         if not data.isascii():
             data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        mixed = data[: 2**20].decode(errors="replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", mixed)) > mixed.count("\ufffd") > 0:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line} is not UTF-8, as the rest is. Retype it, or pass --encoding."
+            ) from None
+        page = _code_page(data)
         log.warning(
-            "The file is not UTF-8, so it is read as Windows-1252. "
-            "If names look wrong, pass --encoding."
+            "The file is not UTF-8; reading it as %s. If names look wrong, pass --encoding.", page
         )
-        return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+        return page
     return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Western text has a few accents among plain letters; other scripts have runs of them."""
+    if re.search(b"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(data, cp_isolation=_CODE_PAGES).best():
+            return guess.encoding
+    return "cp1252"
 
 
 def lines_of(text: str) -> Iterator[tuple[int, str]]:

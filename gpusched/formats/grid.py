@@ -45,6 +45,11 @@ class Grid:
         if not self.sample:
             raise InputError("the table is empty")
 
+    @property
+    def has_commas(self) -> bool:
+        """Whoever separates cells by commas writes decimal points."""
+        return self.kind.endswith("commas")
+
     def place(self, row: Row, column: int | None = None) -> str:
         if column is None:
             return f"{self._word} {row.number}"

@@ -14,6 +14,7 @@ _NAMES = {
     "runtime, cycle time, operation time, op time, time, processing, dur, pt, p, dauer, durée, "
     "zeit, minutes, mins, min, hours, hrs, seconds, secs, days, length",
     "step": "step, seq, sequence, operation, op, position, pos, schritt, stage, order, task",
+    "note": "note, comment, remark, description, customer, status, memo, bemerkung",
     "start": "start, start time, starttime, begin, begins, from",
     "end": "end, end time, endtime, finish, finish time, completion, completion time, stop, to",
 }

@@ -96,5 +96,7 @@ def _operation(machine: Any, duration: Any, place: str) -> tuple[int, Number]:
         raise flexible(place)
     if isinstance(machine, list) and machine:
         machine = machine[0]
+    if isinstance(machine, Decimal) and 0 <= machine < MOST_OPERATIONS and machine == int(machine):
+        machine = int(machine)
     cell = duration if type(duration) in (int, Decimal, str) else repr(duration)
     return whole_number(f"{place}: the machine", machine), parse_times([cell], lambda _: place)[0]

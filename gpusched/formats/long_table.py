@@ -1,7 +1,8 @@
 """A planner's long table: a row for each operation."""
 
 import re
-from collections import defaultdict
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import chain
 
@@ -48,24 +49,21 @@ def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options)
         [row(columns["duration"]) for row in rows],
         lambda index: grid.place(rows[index], columns["duration"]),
         options.decimal,
-        points_are_decimal=grid.kind.endswith("commas"),
+        points_are_decimal=grid.has_commas,
     )
-    jobs, machines = (
-        _numbered(str(row(columns[role])) for row in rows) for role in ("job", "machine")
-    )
-    routes: dict[int, dict[Number, tuple[int, Number]]] = defaultdict(dict)
-    for row, step, time in zip(rows, _steps(grid, rows, columns.get("step")), times):
-        job, machine = str(row(columns["job"])), machines[str(row(columns["machine"]))]
-        if step in (route := routes[jobs[job]]):
-            twice = f"{grid.place(row)}: duplicate step {step} of job {job!r}"
-            raise (
-                InputError(f"{twice}. Remove one.")
-                if route[step][0] == machine
-                else flexible(twice)
-            )
-        route[step] = machine, time
-    ordered = [[route[step] for step in sorted(route)] for _, route in sorted(routes.items())]
-    shop = from_routes(ordered, options, list(jobs), list(machines))
+    job_names, jobs = _numbered([str(row(columns["job"])) for row in rows])
+    machine_names, machines = _numbered([str(row(columns["machine"])) for row in rows])
+    steps = _steps(grid, rows, columns.get("step"))
+    routes: list[dict[Number, tuple[int, Number]]] = [{} for _ in job_names]
+    for row, job, step, machine, time in zip(rows, jobs, steps, machines, times):
+        if step in routes[job]:
+            twice = f"{grid.place(row)}: duplicate step {step} of job {job_names[job]!r}"
+            if routes[job][step][0] != machine:
+                raise flexible(twice)
+            raise InputError(f"{twice}. Remove one.")
+        routes[job][step] = machine, time
+    ordered = [[route[step] for step in sorted(route)] for route in routes]
+    shop = from_routes(ordered, options, job_names, machine_names)
     return Reading(shop, f"long table, a row for each operation ({grid.kind})")
 
 
@@ -99,12 +97,24 @@ def _steps(grid: Grid, rows: list[Row], column: int | None) -> Iterable[Number]:
     return parse_times(cells, lambda index: grid.place(rows[index], column), "point")
 
 
-def _numbered(labels: Iterable[str]) -> dict[str, int]:
-    """Labels in the order of their numbers if they differ in nothing else, else as they come."""
-    names = list(dict.fromkeys(labels))
+def _numbered(labels: list[str]) -> tuple[list[str], list[int]]:
+    """The names, and each label's number among them.
+
+    Names that differ only in a number are in its order, and others as they come. Spellings that
+    differ only in case, spacing or a full stop are one name, or a job would fall in two.
+    """
+    spellings: dict[str, list[str]] = defaultdict(list)
+    for label, _ in Counter(labels).most_common():
+        folded = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+        spellings[folded.rstrip(".")].append(label)
+    name_of = {label: alike[0] for alike in spellings.values() for label in alike}
+    if merged := [f"{label!r} as {name!r}" for label, name in name_of.items() if label != name]:
+        log.warning("Reading %s.", ", ".join(merged[:10]))
+    names = list(dict.fromkeys(name_of[label] for label in labels))
     if ends := _number_ends(names):
         names = [name for _, name in sorted(zip(ends, names))]
-    return {name: number for number, name in enumerate(names)}
+    numbers = {name: number for number, name in enumerate(names)}
+    return names, [numbers[name_of[label]] for label in labels]
 
 
 def _number_ends(labels: Iterable[str]) -> list[int] | None:

@@ -109,9 +109,7 @@ def _from_grid(shop: Shop, grid: Grid) -> _Found:
     def times(role: str) -> list[Any]:
         cells = [row(columns[role]) for row in rows]
         place: Callable[[int], str] = lambda index: grid.place(rows[index], columns[role])  # noqa: E731
-        found = parse_times(
-            cells, place, "point" if grid.kind.endswith("commas") else None, signed=True
-        )
+        found = parse_times(cells, place, "point" if grid.has_commas else None, signed=True)
         for index, time in enumerate(found):
             if not -WHOLE_LIMIT < time < WHOLE_LIMIT:
                 raise InputError(f"{place(index)}: the time {time} is too large")

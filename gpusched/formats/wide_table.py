@@ -2,129 +2,44 @@
 
 import re
 from collections import Counter
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from gpusched.errors import InputError
 from gpusched.formats.building import Names, Reading, ask_for_layout, from_matrix
 from gpusched.formats.grid import Grid, Row
-from gpusched.formats.headings import rank
-from gpusched.formats.numbers import Cell, Number, is_number, parse_times
+from gpusched.formats.numbers import Cell, Number, parse_times
 from gpusched.formats.options import Options, check_size
+from gpusched.formats.wide_frame import axis_of, find_frame
 from gpusched.problems.labels import not_a_time
 
 
 def read_wide(grid: Grid, options: Options) -> Reading:
-    header, rows = _header_and_rows(grid)
-    everything = [header, *rows] if header else rows
-    columns = sorted({at for row in everything for at, cell in enumerate(row.cells) if cell != ""})
-    if (
-        header
-        and len(columns) > 1
-        and header(columns[0]) != ""
-        and all(
-            len(row.cells) == len(header.cells) + 1 and not is_number(row(columns[0]))
-            for row in rows
-        )
-        and not _axis(header(columns[0]))
-    ):
-        header = Row(header.number, ["", *header.cells])  # no corner cell, as R writes it
-    corner = header(columns[0]) if header else None
-    label_column = columns.pop(0) if _holds_labels(rows, columns, corner) else None
+    header, rows, name_column, columns = find_frame(grid)
     check_size(len(rows) * len(columns), grid.place(rows[-1]))
-    row_names = (
-        None if label_column is None else _names(grid, [(row, label_column) for row in rows])
-    )
-    column_names = _names(grid, [(header, column) for column in columns]) if header else None
+    row_names = column_names = corner = None
+    if name_column is not None:
+        row_names = _names(grid, [(row, name_column) for row in rows])
+        corner = header(name_column) if header else None
+    if header:
+        column_names = _names(grid, [(header, column) for column in columns])
     times = parse_times(
         [row(column) for row in rows for column in _present(grid, row, columns)],
         lambda index: grid.place(rows[index // len(columns)], columns[index % len(columns)]),
         options.decimal,
-        points_are_decimal=grid.kind.endswith("commas"),
+        points_are_decimal=grid.has_commas,
     )
-    matrix = [times[at : at + len(columns)] for at in range(0, len(times), len(columns))]
-    _refuse_sums(matrix, grid.place(rows[-1]), "row")
-    _refuse_sums(
-        [list(column) for column in zip(*matrix)], grid.place(rows[0], columns[-1]), "column"
-    )
-    if label_column is None:
-        _refuse_job_numbers(
-            [row[0] for row in matrix], column_names, grid.place(rows[0], columns[0])
-        )
-    layout = options.layout or _layout(corner if row_names else None, row_names, column_names)
+    by_row = [times[at : at + len(columns)] for at in range(0, len(times), len(columns))]
+    by_column = [times[at :: len(columns)] for at in range(len(columns))]
+    _refuse_sums(by_row, grid.place(rows[-1]), "row")
+    _refuse_sums(by_column, grid.place(rows[0], columns[-1]), "column")
+    if not row_names:
+        _refuse_job_numbers(by_column[0], column_names, grid.place(rows[0], columns[0]))
+    layout = options.layout or _layout(corner, row_names, column_names)
     if not layout and len(rows) == len(columns) > 1:
         raise ask_for_layout(grid.place(rows[0]), len(rows))
     layout = layout or "jobs"
-    shop = from_matrix(matrix, layout, options, (row_names, column_names))
+    shop = from_matrix(by_row, layout, options, (row_names, column_names))
     return Reading(shop, f"wide table, a row for each {layout[:-1]} ({grid.kind})")
-
-
-def _header_and_rows(grid: Grid) -> tuple[Row | None, list[Row]]:
-    sample = grid.sample
-    counts = Counter(len(row.filled) for row in reversed(sample) if any(map(is_number, row.filled)))
-    if not counts:
-        raise InputError(
-            f"{grid.place(sample[0])}: found no table of times, nor any other known format"
-        )
-    width = max(counts, key=lambda count: (counts[count], count))
-    start = 0
-    while start + 1 < len(sample) and _is_title(sample[start:], width):
-        start += 1
-    header = sample[start] if _is_header(sample[start], sample[-1]) else None
-    rows, cells = [], 0
-    for row in chain(sample[start + bool(header) :], grid.rest):
-        cells += max(1, len(row.filled) - 1)
-        check_size(cells, grid.place(row))
-        rows.append(row)
-    if not rows:
-        raise InputError(f"{grid.place(sample[start])}: no times follow the header")
-    return header, rows
-
-
-def _is_title(rows: list[Row], width: int) -> bool:
-    """A lone text above the table, or anything narrower than a header that follows."""
-    filled = rows[0].filled
-    if len(filled) >= width or (
-        _is_header(rows[0], rows[-1])
-        and rows[0](_first(rows[-1])) == ""
-        and len(filled) == width - 1
-    ):
-        return width == 1 and not any(is_number(cell) for row in rows[:2] for cell in row.filled)
-    if len(filled) == 1 and not is_number(filled[0]):
-        return True
-    following = next(
-        (row for row in rows[1:] if len(row.filled) >= max(width - 1, len(filled) + 1)), None
-    )
-    return following is not None and _is_header(following, rows[-1])
-
-
-def _first(row: Row) -> int:
-    return next(column for column, cell in enumerate(row.cells) if cell != "")
-
-
-def _is_header(row: Row, last: Row) -> bool:
-    first = _first(last)
-    corner, others = row(first), [cell for cell in row.cells[first + 1 :] if cell != ""]
-    if not others:
-        return not is_number(corner) and len(last.filled) == 1
-    counts = [str(cell) for cell in others] in (
-        [str(n + base) for n in range(len(others))] for base in (0, 1)
-    )
-    unlabelled = corner == "" and (counts or not is_number(last(first)))
-    return unlabelled or bool(_axis(corner)) or not any(map(is_number, others))
-
-
-def _axis(corner: Cell) -> str | None:
-    """What the corner cell, such as "Job" or "Machine / Job", says that the rows are."""
-    label = re.split(r"[/\\]", str(corner))[0]
-    if label == "#" or rank(label, "job") is not None:
-        return "jobs"
-    return "machines" if rank(label, "machine") is not None else None
-
-
-def _holds_labels(rows: list[Row], columns: list[int], corner: Cell | None) -> bool:
-    words = sum(not is_number(row(columns[0])) and row(columns[0]) != "" for row in rows)
-    declared = corner is not None and (corner == "" or bool(_axis(corner)))
-    return len(columns) > 1 and (declared or 2 * words > len(rows))
 
 
 def _present(grid: Grid, row: Row, columns: list[int]) -> list[int]:
@@ -190,7 +105,7 @@ def _refuse_job_numbers(first: list[Number], names: Names, place: str) -> None:
 
 
 def _layout(corner: Cell | None, row_names: Names, column_names: Names) -> str | None:
-    if corner is not None and (axis := _axis(corner)):
+    if corner is not None and (axis := axis_of(corner)):
         return axis
     if not row_names and not column_names:
         return None

@@ -22,7 +22,7 @@ def new_axes(width: float, height: float) -> Axes:
 
 
 def shortened(name: object, length: int = 32) -> str:
-    text = " ".join(str(name).split())
+    text = "".join(letter if letter.isprintable() else " " for letter in str(name))
     return text if len(text) <= length else text[: length - 1] + "…"
 
 

@@ -4,13 +4,13 @@ import re
 from functools import lru_cache
 
 _TOTAL = re.compile(
-    r"(grand |sub ?|row |job |machine )?(totals?|sum|summe|gesamt|totale|somme|totaal|σ|合计|合計)"
-    r"( (time|times|hours|minutes|min|h|duration|work|load|processing time))?"
+    r"totals?( .*)?|.* totals?|subtotal|sum( of .*)?|row sum|"
+    r"summe|gesamt|totale|somme|totaal|σ|合计|合計"
 )
 _EXTRA = re.compile(
-    r"(due|deadline|release|priority|weight|quantity|qty|average|avg|mean|delivery|termin|"
-    r"liefertermin|fällig|échéance|ready|arrival)(s| ?(date|time|day|by|at|on|in)s?)?"
-    r"( (days|hours|minutes|min|h))?"
+    r"(.* )?(due|deadlines?|priority)( .*)?|(.* )?dates?|(due|release|delivery)dates?|"
+    r"(release|ready|arrival|delivery) times?|release|weight|quantity|qty|average|avg|mean|"
+    r"(liefer)?termin|fällig|échéance"
 )
 
 

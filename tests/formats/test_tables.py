@@ -95,6 +95,24 @@ def test_other_layouts_of_the_same_times(read, text):
     assert read(text).checksum == read(WIDE).checksum
 
 
+def test_names_may_stand_anywhere_and_notes_are_left_out(read, caplog):
+    assert facts(read("Säge,Drill,Job,Notes\n2.5,7,Tür,rush\n4,1,Lid,\n3,9,Box,\n")) == facts(
+        read(WIDE)
+    )
+    assert "'Notes' is not used" in caplog.text
+
+
+def test_a_slip_in_spelling_does_not_split_a_job(read, caplog):
+    assert facts(read(LONG.replace("Tür,2,Drill", "TU\u0308R.,2,Drill"))) == facts(read(LONG))
+    assert "as 'Tür'" in caplog.text
+
+
+def test_other_code_pages(read):
+    text = "job,Пила,Сверление\nКронштейн,1,2\nКрышка корпуса,3,4\n"  # noqa: RUF001
+    assert facts(read(text.encode("cp1251"))) == facts(read(text))
+    assert read("job,Łódź\na,1\n".encode("cp1250"), encoding="cp1250").machine_names == ("Łódź",)
+
+
 def test_a_long_frame():
     assert gs.load(pd.read_csv(io.StringIO(LONG))).routes == [[(0, 2.5), (1, 7)], [(1, 4), (0, 1)]]
 
@@ -136,6 +154,7 @@ def test_grouped_and_decimal_numbers(read, cells, options, times):
         (LONG + "Lid,2,Drill,1\n", "flexible job shop"),
         (LONG + "Total,,,14.5\n", "line 6.*totals"),
         (LONG.replace("2.5", "2,5"), "line 2 has more cells"),
+        (LONG.encode() + b"T\xfcr,3,Drill,1\n", "line 6 is not UTF-8"),
         (workbook(WIDE, WIDE), "2 sheets; pick one"),
         (workbook(WIDE)[:900], "not a readable .xlsx"),
     ],

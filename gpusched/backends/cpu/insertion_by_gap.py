@@ -3,8 +3,8 @@
 On one machine, end[k] = max(end[k - 1], arrival[k]) + time[k] is a scan over the positions, which
 a vector does in five doubling steps. Trying the block in each gap is then lane by lane.
 
-Shapes as in `insertion`, and table[job, machine]. Scratch: work[2 * tiles + 2, padded machine, LANES]
-holds each tile's times and tails, the trial's front, and each machine's carry between tiles.
+Shapes as in `insertion`, and table[job, machine]. work[2 * tiles + 2, padded machine, LANES] is
+scratch: each tile's times and tails, the trial's front, and each machine's carry between tiles.
 """
 
 from typing import Any
