@@ -1,7 +1,10 @@
 import json
+import os
+import re
 import signal
 import subprocess
 import sys
+import termios
 from pathlib import Path
 
 import numpy as np
@@ -120,6 +123,18 @@ def test_the_instance_is_never_overwritten(cli):
 def test_doctor_is_content_without_a_gpu(cli):
     answer = cli("doctor")
     assert answer.exit_code == 0 and "cpu    ok, matches NumPy" in answer.stdout
+
+
+def test_a_terminal_gets_a_progress_bar():
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    words = "-m gpusched solve ta051 -a ig --time-limit 1 --backend numpy"
+    subprocess.run(
+        [sys.executable, *words.split()], stderr=terminal, stdout=subprocess.DEVNULL, check=True
+    )
+    assert re.search(rb"ig +\d+%.*best \d+", os.read(screen, 4000))
+    os.close(terminal)
+    os.close(screen)
 
 
 def test_ctrl_c_still_prints_and_saves_the_best(tmp_path):

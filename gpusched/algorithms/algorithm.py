@@ -34,8 +34,8 @@ class Algorithm:
     budget: Callable[[Shop], Budget] = short_time
     cpu_only: bool = False
 
-    def __call__(self, search: Search) -> None:
-        self.loop(search, *self.parts)
+    def __call__(self, search: Search) -> object:
+        return self.loop(search, *self.parts)
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -31,11 +31,11 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
     fields = [(each.name, each.annotation) for each in named]
     defaults = dataclasses.make_dataclass("Keywords", fields)(*(each.default for each in named))
 
-    def loop(search: Search, keywords: Any) -> None:
+    def loop(search: Search, keywords: Any) -> object:
         for name, value in vars(keywords).items():
             if value is inspect.Parameter.empty:
                 raise InputError(f"the algorithm's parameter {name!r} has no default; set it")
-        function(search, **vars(keywords))
+        return function(search, **vars(keywords))
 
     return Algorithm(_SUMMARY, loop, (defaults,))
 

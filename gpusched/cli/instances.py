@@ -96,7 +96,7 @@ def _instance_line(row: dict[str, Any]) -> str:
 
 def _algorithm_line(row: dict[str, Any]) -> str:
     values = (
-        f"{name}={'(by size)' if value is None else value}"
+        f"{name}={'(automatic)' if value is None else value}"
         for name, value in row["parameters"].items()
     )
     indent = " " * 14

@@ -75,14 +75,15 @@ class Grid:
 
 
 def text_grid(text: str) -> Grid:
+    if text.count("\n") > MOST_OPERATIONS:  # each row with a digit holds at least one operation
+        rows = sum(1 for _ in islice(re.finditer(r"\d[^\n]*", text), 2 * MOST_OPERATIONS))
+        check_size(rows - _SAMPLE, "the table")
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, delimiter = "\n" + text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text)
-    if delimiter is None:
-        rows = ((number, line.split()) for number, line in enumerate(_lines(text, " "), 1))
-        return Grid(rows, "text with spaces")
-    return Grid(_split(text, delimiter), f"text with {_DELIMITERS.get(delimiter, repr(delimiter))}")
+    kind = _DELIMITERS.get(delimiter, repr(delimiter)) if delimiter else "spaces"
+    return Grid(_split(text, delimiter), f"text with {kind}")
 
 
 def _delimiter(text: str) -> str | None:
@@ -105,23 +106,30 @@ def _delimiter(text: str) -> str | None:
     return best if score(best)[0] else None
 
 
-def _lines(text: str, delimiter: str) -> Iterator[str]:
-    for found in re.finditer(r"[^\n]*\n|[^\n]+", text):
-        if len(found[0]) > MOST_OPERATIONS:
-            check_size(found[0].count(delimiter) // 2, "one line")
-        is_comment = found[0].startswith("#") and delimiter not in found[0].replace(" ", "")
-        yield "\n" if is_comment else found[0]
+def _split(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
+    number = 1
 
+    def lines() -> Iterator[str]:
+        """Each with the empty lines that follow it. Keeps `number` up to date."""
+        nonlocal number
+        for found in re.finditer(r"[^\n]+\n*|\n+", text):
+            line = found[0]
+            if len(line) > MOST_OPERATIONS:
+                check_size(line.count(delimiter or " ") // 2, f"line {number}")
+            if not line.startswith("#") or (delimiter and delimiter in line):
+                yield line
+            number += line.count("\n")
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
+    rows = (
+        csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+        if delimiter
+        else map(str.split, lines())
+    )
     try:
-        for cells in reader:
-            yield reader.line_num, cells
+        for cells in rows:
+            yield number, cells
     except csv.Error as error:
-        raise InputError(
-            f"line {reader.line_num}: {error}. Is a quotation mark left open?"
-        ) from None
+        raise InputError(f"line {number}: {error}. Is a quotation mark left open?") from None
 
 
 def workbook_grid(data: bytes, sheet: str | None) -> Grid:

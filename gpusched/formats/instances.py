@@ -26,9 +26,9 @@ def read_instance(path: Path, options: Options, seed_names: dict[str, str]) -> R
         del data
         if looks_like_json(text):
             return read_json(text, options)
-        if libraries.ORLIB_TITLE.search(text):
+        if "+++" in text and libraries.ORLIB_TITLE.search(text):
             return libraries.read_orlib(text, options)
-        if libraries.TAILLARD_TITLE.search(text):
+        if libraries.TAILLARD_TITLE.search(text, 0, 10_000):
             return libraries.read_taillard(text, options, seed_names)
         if has_size_line(text, options):
             return read_block(lines_of(text), options)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from gpusched.errors import log
+
 
 @contextmanager
 def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], None] | None]:
@@ -11,7 +13,6 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
         yield None
         return
     from tqdm import tqdm
-    from tqdm.contrib.logging import logging_redirect_tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
     with tqdm(
@@ -25,5 +26,12 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
             bar.set_postfix_str(status, refresh=False)
             bar.update(fraction - bar.n)
 
-        with logging_redirect_tqdm():
+        def make_room(_: object) -> bool:
+            bar.clear()
+            return True
+
+        log.addFilter(make_room)
+        try:
             yield show
+        finally:
+            log.removeFilter(make_room)

@@ -184,7 +184,9 @@ class Search:
             if self.initial is not None:
                 self._offer_unevaluated(self.initial)
             with self.backends.scope():
-                algorithm(self)
+                answer: Any = algorithm(self)
+            if isinstance(answer, list | np.ndarray):
+                self.draft = self.shop.solution(answer, "the sequence that the algorithm returned")
             reason = "finished"
         except Stop as stop:
             reason = str(stop)

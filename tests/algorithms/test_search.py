@@ -180,6 +180,13 @@ def test_a_users_function_gets_parameters_and_a_budget_but_no_name():
             gs.solve(HARD["flowshop"], function, sise=7)
 
 
+def test_a_returned_sequence_counts_and_a_record_is_announced(monkeypatch, caplog):
+    monkeypatch.setattr("gpusched.datasets.best_known", lambda _: 1474)
+    result = gs.solve(gs.load("ta001"), lambda _: list(range(19, -1, -1)))
+    assert result.makespan == 1473 and result.gap < 0
+    assert "confirms makespan 1473, which beats the best known 1474" in caplog.text
+
+
 def test_a_false_makespan_never_comes_out():
     with pytest.raises(RuntimeError, match="failed its check"):
         gs.solve(HARD["flowshop"], lambda search: search.offer(range(50), 3900))

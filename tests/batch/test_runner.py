@@ -1,6 +1,8 @@
 import os
 import shutil
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -109,6 +111,15 @@ def test_after_a_blow_the_same_command_goes_on(tmp_path, blow):
     assert start(*words).wait() == 0
     assert sorted(run["run"] for run in stored(out)) == list(range(16))
     assert {run["stopped"] for run in stored(out)} == {"finished"}
+
+
+def test_the_slurm_array_script_runs_its_shard(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("SLURM_ARRAY_TASK_ID", "1")
+    monkeypatch.setenv("SLURM_ARRAY_TASK_COUNT", "2")
+    spec = ROOT / "tests/samples/experiment-v1/spec.toml"
+    subprocess.run(["bash", ROOT / "experiments/slurm/array.sbatch", spec, tmp_path], check=True)
+    assert len(stored(tmp_path / "shard-1")) == 2
 
 
 def test_a_second_writer_is_refused(tmp_path):

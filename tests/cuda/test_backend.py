@@ -1,3 +1,5 @@
+import re
+import runpy
 import sys
 
 import numpy as np
@@ -8,7 +10,7 @@ from gpusched.backends import selection
 from gpusched.backends.hardware import visible_gpus
 from gpusched.operators import INSERT, random_moves
 from tests.emulator.arrays import DeviceArray
-from tests.reference import flow_shop, job_shop, population
+from tests.reference import ROOT, flow_shop, job_shop, population
 
 SHOP = flow_shop(9, 5)
 
@@ -181,6 +183,14 @@ def test_one_seed_gives_one_run_on_the_gpu_too(cupy, name):
         wanted.sequence,
         wanted.evaluations,
         "cuda",
+    )
+
+
+def test_the_benchmark_includes_a_gpu(emulate, capsys):
+    emulate()
+    runpy.run_path(ROOT / "experiments/speed/primitives.py")["makespans"]("tiny", SHOP, 12)
+    assert {"cuda, with transfers", "cuda, on the device"} <= set(
+        re.split(r"\s{2,}", capsys.readouterr().out)
     )
 
 
