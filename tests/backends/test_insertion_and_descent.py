@@ -94,3 +94,14 @@ def test_descent_keeps_each_move_that_is_no_worse(backend, make, jobs, machines,
 def test_bad_moves_are_refused(move):
     with pytest.raises(gs.InputError, match="row 1 has a move"):
         gs.Evaluator(flow_shop(4, 2), "numpy").descend([[0, 1, 2, 3]] * 2, [[[0, 0, 0]], [move]])
+
+
+@pytest.mark.parametrize("keep_rate", [0, 9])
+@pytest.mark.parametrize(("jobs", "machines", "top"), SHAPES)
+def test_both_ways_to_descend_on_the_cpu(jobs, machines, top, keep_rate):
+    shop = flow_shop(jobs, machines, top)
+    cpu, start = gs.Evaluator(shop, "cpu"), population(shop, 3)
+    moves = np.random.default_rng(0).integers([5, jobs, jobs], size=(3, 200, 3))
+    cpu.selection.default._keep_rate = keep_rate
+    found, wanted = cpu.descend(start, moves), gs.Evaluator(shop, "numpy").descend(start, moves)
+    assert all(map(np.array_equal, found, wanted))

@@ -1,11 +1,12 @@
-"""Flow shop descent. Up to 32 rows share the lanes, and spare lanes try a row's next moves.
+"""Flow shop descent, in two ways with one result. Each returns how many moves it kept.
 
-Lanes after the first kept move saw an order that no longer stands, so their moves are tried again.
-Shapes: rows[row, position], changed in place; moves[row, move, 3]; trials[LANES, position];
-done[LANES] counts each row's moves; the rest as in `makespans`.
+Shapes: rows[row, position], changed in place; moves[row, move, 3]; makespans[row], before and
+after; trials[LANES, position]; the rest as in `makespans`.
 """
 
-from gpusched.backends.cpu.jit import Array, kernel
+import numpy as np
+
+from gpusched.backends.cpu.jit import Array, helper, kernel
 from gpusched.backends.cpu.lanes import lane_of
 from gpusched.backends.cpu.makespans import tile_makespans
 from gpusched.backends.cpu.moves import copy, write_move
@@ -13,7 +14,7 @@ from gpusched.backends.protocol import LANES
 
 
 @kernel
-def flow_descend(
+def descend_in_lanes(
     groups: Array,
     rows: Array,
     moves: Array,
@@ -22,9 +23,13 @@ def flow_descend(
     offsets: Array,
     work: Array,
     makespans: Array,
-) -> None:
-    """`makespans` holds the rows' makespans before, and after."""
-    count = moves.shape[1]
+) -> int:
+    """Up to 32 rows share the lanes, and spare lanes try a row's next moves.
+
+    Lanes after the first kept move saw an order that no longer stands, so their moves are tried
+    again. done[LANES] counts each row's moves.
+    """
+    count, kept = moves.shape[1], 0
     for first in range(0, len(rows), LANES):
         members = min(LANES, len(rows) - first)
         share = LANES // members
@@ -49,5 +54,49 @@ def flow_descend(
                     if lane_of(values, lane) <= makespans[row]:
                         makespans[row] = lane_of(values, lane)
                         copy(trials[lane], rows[row])
+                        kept += 1
                         break
                 busy |= done[member] < count
+    return kept
+
+
+@kernel
+def descend_by_windows(
+    times: Array, rows: Array, moves: Array, trial: Array, fronts: Array, makespans: Array
+) -> int:
+    """One move at a time, decoding only between its ends: faster when many moves are kept.
+
+    times[side, job, machine] and fronts[side, jobs placed, machine] are mirrored on side 1. A kept
+    move spoils each side's fronts from its window on; they are mended only when a move needs them.
+    """
+    jobs, machines, kept = times.shape[1], times.shape[2], 0
+    heads, tails = fronts[0], fronts[1]
+    for machine in range(machines):
+        heads[0, machine] = tails[0, machine] = 0
+    for row in range(len(rows)):
+        order, good_heads, good_tails = rows[row], 0, 0
+        copy(order, trial)
+        for move in moves[row]:
+            low, high = min(move[1], move[2]), max(move[1], move[2]) + 1
+            for placed in range(good_tails, jobs - high):
+                _push(times[1, order[jobs - 1 - placed]], tails[placed], tails[placed + 1])
+            write_move(order, trial, move[0], move[1], move[2])
+            for placed in range(min(good_heads, low), high):
+                _push(times[0, trial[placed]], heads[placed], heads[placed + 1])
+            makespan, head, tail = 0, heads[high], tails[jobs - high]
+            for machine in range(machines):
+                makespan = max(makespan, head[machine] + tail[np.uint64(machines - 1 - machine)])
+            if makespan <= makespans[row]:
+                makespans[row], good_heads, good_tails, kept = makespan, high, jobs - high, kept + 1
+                copy(trial[low:high], order[low:high])
+            else:
+                good_heads, good_tails = low, max(good_tails, jobs - high)
+                copy(order[low:high], trial[low:high])
+    return kept
+
+
+@helper
+def _push(times: Array, before: Array, after: Array) -> None:
+    end = 0
+    for machine in range(len(times)):
+        after[machine] = end = max(end, before[machine]) + times[machine]

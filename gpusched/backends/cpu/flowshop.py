@@ -5,10 +5,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.backends.beam_data import Guide
+from gpusched.backends.beam_data import Guide, mirrored
 from gpusched.backends.chain_data import Rule, named
 from gpusched.backends.cpu.beam import CpuBeam
-from gpusched.backends.cpu.descend import flow_descend
+from gpusched.backends.cpu.descend import descend_by_windows, descend_in_lanes
 from gpusched.backends.cpu.greedy import advance_chain
 from gpusched.backends.cpu.insertion import insert_by_row
 from gpusched.backends.cpu.insertion_by_gap import insert_by_gap
@@ -18,7 +18,8 @@ from gpusched.backends.protocol import LANES, OnHost
 from gpusched.backends.threads import for_rows
 from gpusched.problems import FlowShop
 
-_ROWS_FOR_LANES = 8  # with fewer, the lanes are better spent on one row's gaps
+_ROWS_FOR_LANES = 8  # from here on, a row in each lane is always best
+_KEEP_RATE_FOR_LANES = 0.2
 _CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
 _CELLS_AT_ONCE = 2**20  # bounds the copy of a population that has to be converted
 
@@ -29,6 +30,7 @@ class CpuFlowShop(OnHost):
     def __init__(self, shop: FlowShop, threads: int) -> None:
         self._shop, self._threads, self._space = shop, threads, Workspace()
         self._table = shop.table.astype(lane_type(shop))
+        self._keep_rate = 0.0  # of the latest descents
         self._groups = grouped(self._table)
         self._padded = shop.machines + -shop.machines % HALF_GROUP
 
@@ -69,14 +71,31 @@ class CpuFlowShop(OnHost):
         rows = np.array(sequences, dtype=np.int32, order="C")
         makespans = self.makespans(rows, check=False)
 
+        tried = 1 + len(rows) * moves.shape[1]
+        # Lanes pay if each round of 32 gets several moves on: with many rows, or few kept moves.
+        in_lanes = (
+            len(rows) >= _ROWS_FOR_LANES or self._keep_rate < len(rows) * _KEEP_RATE_FOR_LANES
+        )
+        kept = []
+
         def descend(part: slice) -> None:
-            trials = self._space.own("trials", (LANES, self._shop.jobs), np.int32)
-            done = self._space.own("done", (LANES,), np.int64)
-            tried, tile = native(moves[part], np.int32), self._tile_scratch()
-            flow_descend(self._groups, rows[part], tried, trials, done, *tile, makespans[part])
+            own, (jobs, machines) = self._space.own, self._table.shape
+            batch, trials = (
+                (rows[part], native(moves[part], np.int32)),
+                own("trials", (LANES, jobs), np.int32),
+            )
+            if in_lanes:
+                scratch = (trials, own("done", (LANES,), np.int64), *self._tile_scratch())
+                kept.append(descend_in_lanes(self._groups, *batch, *scratch, makespans[part]))
+            else:
+                fronts = own("fronts", (2, jobs + 1, machines), np.int64)
+                kept.append(
+                    descend_by_windows(self._mirrored, *batch, trials[0], fronts, makespans[part])
+                )
 
         work = 2 * moves.shape[1] * self._shop.operations
         for_rows(descend, len(rows), work, self._threads, LANES)
+        self._keep_rate += (sum(kept) - self._keep_rate * tried) / (tried + 100)
         return rows, makespans
 
     def advance_chains(self, orders: Ints, states: Ints, rule: Rule, steps: int) -> None:
@@ -95,6 +114,10 @@ class CpuFlowShop(OnHost):
 
     def beam(self, guide: Guide) -> CpuBeam:
         return CpuBeam(self._table, guide, self._threads)
+
+    @cached_property
+    def _mirrored(self) -> Ints:
+        return mirrored(self._shop.table)
 
     @cached_property
     def _pairs(self) -> Ints:
