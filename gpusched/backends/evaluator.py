@@ -13,7 +13,7 @@ from gpusched.errors import InputError
 from gpusched.problems import FlowShop, Shop
 from gpusched.problems.shop import require_shop
 
-_MOST_KINDS = 2**31
+_LAST_KIND = 2**31 - 1
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -109,7 +109,7 @@ class Evaluator:
         if moves.size and (moves.min() < 0 or moves.max() >= length):
             flat = (len(rows), -1)
             kinds, places = moves[:, :, 0].reshape(flat), moves[:, :, 1:].reshape(flat)
-            _refuse_rows((kinds < 0) | (kinds >= _MOST_KINDS), "has a move of an unknown kind")
+            _refuse_rows((kinds < 0) | (kinds > _LAST_KIND), "has a move of an unknown kind")
             _refuse_rows((places < 0) | (places >= length), f"has a move outside 0 to {length - 1}")
         work = moves.size // 3 * self.shop.operations
         rows, makespans = self.selection.run("descend", work, rows, moves)

@@ -33,7 +33,7 @@ def report(*folders: str | os.PathLike[str], out: str | os.PathLike[str] | None 
     instances = summary.by_instance(runs)
     sizes = summary.by_size(instances)
     sections = [
-        Section("Runs", " ".join(notes or [f"All {len(runs)} runs are done."])),
+        Section("Runs", " ".join(notes)),
         Section("By instance", _ERRORS, instances),
         Section("By size", "Means over the instances.", sizes),
         *_comparisons(runs),

@@ -36,6 +36,7 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
                 )
             row = {name: record[name] for name in _KEPT}
             row["size"] = f"{record['problem']} {record['jobs']}×{record['machines']}"
+            row["hardware"] = record["hardware"]["cpu"], record["hardware"].get("gpu")
             row["trace"] = np.array(record["trace"], dtype=float)[:, ::2].copy()
             rows.setdefault(_key(record), row)
         failed |= set(map(_key, store.records(folder / store.FAILURES)))
@@ -45,6 +46,8 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
             f"Unfinished: {len(wanted) - len(missing)} of {len(wanted)} runs are done, "
             f"and {len(missing & failed)} of the {len(missing)} missing ones failed."
         )
+    else:
+        notes.append(f"All {len(rows)} runs are done.")
     if not rows:
         raise InputError(f"no run has finished yet. {' '.join(notes)}")
     runs = pd.DataFrame(
@@ -55,6 +58,8 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
     runs["reference"] = known.where(known.notna(), found).astype(runs["makespan"].dtype)
     runs["against"] = np.where(known.notna(), "best known", "best found")
     runs["error"] = (100 * (runs["makespan"] - runs["reference"]) / runs["reference"]).fillna(0.0)
+    if (kinds := runs["hardware"].nunique()) > 1:
+        notes.append(f"The runs used {kinds} kinds of hardware, so compare timed ones with care.")
     if len(records := runs.loc[runs["error"] < 0, "instance"].unique()):
         notes.append(f"Checked schedules beat the best known value on: {', '.join(records)}.")
     return runs, notes

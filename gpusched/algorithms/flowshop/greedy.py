@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from gpusched.algorithms.flowshop.neh import neh
-from gpusched.algorithms.parameters import Amount, Count, Range, parameters
+from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
 from gpusched.arrays import Ints
 from gpusched.backends.chain_data import BEST, FIELDS, Rule, named
 from gpusched.backends.protocol import LANES, FlowShopBackend
@@ -26,9 +26,10 @@ _FEWEST_STEPS_BETWEEN_SHARING = 256
 @parameters
 class GreedyParams:
     destroy: Count = 2
-    temperature: Amount = 0.7
+    temperature: Amount = 1.0
+    cooling: Probability = 0.8  # the share of the temperature that is gone when the budget is
     patience: Amount = 1.0  # failed removals that end a local search, for each job
-    partial_patience: Amount = 0.5
+    partial_patience: Amount = 1.0
     chains: Annotated[int, Range(1, 2**20)] | None = None
 
 
@@ -55,13 +56,14 @@ class Chains:
         self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, search.budget)
         self._steps = self._evaluations = 0
         temperature = params.temperature * shop.ticks.mean() / 10
-        allowances = -temperature * np.log(np.arange(0.5, 1024) / 1024)
+        self._allowances = -temperature * np.log(np.arange(0.5, 1024) / 1024)
+        self._cooling = params.cooling
         self._rule = Rule(
             destroy=min(params.destroy, shop.jobs - 1),
             patience=max(1, math.ceil(params.patience * shop.jobs)),
             partial_patience=math.ceil(params.partial_patience * shop.jobs),
             last_iteration=0,
-            allowances=self._backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
+            allowances=np.zeros(0, dtype=np.int64),
         )
         states = np.zeros((count, FIELDS), dtype=np.int64)
         named(states)["random"] = search.rng.integers(2**63, size=count)
@@ -71,7 +73,11 @@ class Chains:
     def advance(self) -> None:
         """Run one short slice, and report what it found."""
         search, backend = self._search, self._backend
-        rule = self._rule._replace(last_iteration=search.iteration + search.iterations_left())
+        allowances = self._allowances * (1 - self._cooling * search.progress)
+        rule = self._rule._replace(
+            last_iteration=search.iteration + search.iterations_left(),
+            allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
+        )
         due = self._period - self._steps % self._period
         steps = search.afford(min(self._pace.size, due), each=self._count * min(LANES, search.jobs))
         with self._pace.slice(steps):

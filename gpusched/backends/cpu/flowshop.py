@@ -18,8 +18,9 @@ from gpusched.backends.protocol import LANES, OnHost
 from gpusched.backends.threads import for_rows
 from gpusched.problems import FlowShop
 
-_ROWS_FOR_LANES = 8  # from here on, a row in each lane is always best
+_ROWS_FOR_LANES = 8  # with fewer, the lanes are better spent on one row's gaps
 _KEEP_RATE_FOR_LANES = 0.2
+_MOVES_REMEMBERED = 100  # the weight of the earlier descents in the keep rate
 _CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
 _CELLS_AT_ONCE = 2**20  # bounds the copy of a population that has to be converted
 
@@ -69,33 +70,18 @@ class CpuFlowShop(OnHost):
 
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
         rows = np.array(sequences, dtype=np.int32, order="C")
-        makespans = self.makespans(rows, check=False)
-
-        tried = 1 + len(rows) * moves.shape[1]
+        makespans, kept = self.makespans(rows, check=False), []
         # Lanes pay if each round of 32 gets several moves on: with many rows, or few kept moves.
-        in_lanes = (
-            len(rows) >= _ROWS_FOR_LANES or self._keep_rate < len(rows) * _KEEP_RATE_FOR_LANES
-        )
-        kept = []
+        in_lanes = self._keep_rate < len(rows) * _KEEP_RATE_FOR_LANES
+        descend = self._descend_in_lanes if in_lanes else self._descend_by_windows
 
-        def descend(part: slice) -> None:
-            own, (jobs, machines) = self._space.own, self._table.shape
-            batch, trials = (
-                (rows[part], native(moves[part], np.int32)),
-                own("trials", (LANES, jobs), np.int32),
-            )
-            if in_lanes:
-                scratch = (trials, own("done", (LANES,), np.int64), *self._tile_scratch())
-                kept.append(descend_in_lanes(self._groups, *batch, *scratch, makespans[part]))
-            else:
-                fronts = own("fronts", (2, jobs + 1, machines), np.int64)
-                kept.append(
-                    descend_by_windows(self._mirrored, *batch, trials[0], fronts, makespans[part])
-                )
+        def descend_part(part: slice) -> None:
+            kept.append(descend(rows[part], native(moves[part], np.int32), makespans[part]))
 
         work = 2 * moves.shape[1] * self._shop.operations
-        for_rows(descend, len(rows), work, self._threads, LANES)
-        self._keep_rate += (sum(kept) - self._keep_rate * tried) / (tried + 100)
+        for_rows(descend_part, len(rows), work, self._threads, LANES)
+        tried = len(rows) * moves.shape[1]
+        self._keep_rate += (sum(kept) - self._keep_rate * tried) / (tried + _MOVES_REMEMBERED)
         return rows, makespans
 
     def advance_chains(self, orders: Ints, states: Ints, rule: Rule, steps: int) -> None:
@@ -114,6 +100,17 @@ class CpuFlowShop(OnHost):
 
     def beam(self, guide: Guide) -> CpuBeam:
         return CpuBeam(self._table, guide, self._threads)
+
+    def _descend_in_lanes(self, rows: Ints, moves: Ints, makespans: Ints) -> int:
+        trials = self._space.own("trials", (LANES, self._shop.jobs), np.int32)
+        scratch = (trials, self._space.own("done", (LANES,), np.int64), *self._tile_scratch())
+        return descend_in_lanes(self._groups, rows, moves, *scratch, makespans)
+
+    def _descend_by_windows(self, rows: Ints, moves: Ints, makespans: Ints) -> int:
+        jobs, machines = self._table.shape
+        trial = self._space.own("trial", (jobs,), np.int32)
+        fronts = self._space.own("fronts", (2, jobs + 1, machines), np.int64)
+        return descend_by_windows(self._mirrored, rows, moves, trial, fronts, makespans)
 
     @cached_property
     def _mirrored(self) -> Ints:
