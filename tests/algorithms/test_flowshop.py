@@ -8,7 +8,7 @@ from gpusched.algorithms.flowshop.local import _bernoulli
 from gpusched.algorithms.flowshop.passes import Passes
 from gpusched.datasets.catalogue import entries
 from gpusched.datasets.folders import find_file
-from tests.reference import DATA, flow_shop, needs_data, optimum
+from tests.reference import DATA, ROOT, flow_shop, makespan, needs_data, optimum
 
 
 @pytest.mark.parametrize("backend", ["numpy", "cpu"])
@@ -130,3 +130,13 @@ def test_hwas_defaults_follow_the_size_of_the_shop():
 def test_the_local_search_is_what_makes_hiega_good():
     shop = gs.load("rec19")
     assert gs.solve(shop, "hiega").gap < 3.5 < gs.solve(shop, "iega").gap
+
+
+@needs_data
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("experiments/quality/records/*.txt")), ids=lambda path: path.stem
+)
+def test_our_records_have_their_makespans(path):
+    (*_, stated), order = (line.split() for line in path.read_text().splitlines())
+    shop = gs.load(path.stem)
+    assert makespan(shop, shop.solution(list(map(int, order)))) == int(stated) < gs.best_known(shop)

@@ -25,7 +25,7 @@ class Greedy:
 
     def promise(self, gap: float) -> float:
         shop = self._search.shop
-        return max(0.1, min(4, (shop.machines / 20) ** 1.3 * (75 / shop.jobs) ** 2))
+        return max(0.1, min(4, (shop.machines / 20) ** 0.7 * (75 / shop.jobs) ** 2))
 
     def take_turn(self) -> bool:
         search, best, began = self._search, self._search.best_makespan, effort(self._search)

@@ -25,6 +25,9 @@ class Ranking:
         # The shape, relative to 100×20 and held to the range on which the constants were fitted.
         self._depth = min(60, max(10, shop.machines)) / 20
         self._length = min(20, max(1.5, shop.jobs / shop.machines)) / 5
+        # Up to 1 for many machines with two or three jobs each, where looking ahead counts more.
+        ratio = shop.jobs / shop.machines
+        self._squat = max(0, min(1, self._depth - 1)) * max(0, min(1, ratio - 0.7, (5 - ratio) / 3))
         times = mirrored(shop.table)
         rises = times.mean(axis=1) * 1.95 * self._length**0.25
         rises[:, 0] = 0
@@ -44,15 +47,18 @@ class Ranking:
 
     def level(self, limit: int, side: int, unscheduled: int) -> Level:
         left, machines, depth, length = unscheduled - 1, self._machines, self._depth, self._length
-        early_fade, late_fade = (left / (left + share * machines) for share in (1.3, 0.3))
+        squat, boost = self._squat, 2**self._squat
+        early_fade, late_fade = (left / (left + share * machines) for share in (1.3, 0.3 * boost))
         return Level(
             limit,
             side,
             unscheduled,
-            cushion=np.float32(self._mean * (0.25 + 0.05 * math.sqrt(left))),
-            idle_weight=np.float32((0.05 + 0.44 * math.log(length)) * early_fade / machines),
+            cushion=np.float32(self._mean * (0.25 + 0.05 * math.sqrt(left)) / boost),
+            idle_weight=np.float32(
+                (0.05 + 0.44 * math.log(length) + 0.14 * squat) * early_fade / machines
+            ),
             tilt_weight=np.float32(2.4 * depth**0.8 * length**-0.25 * early_fade),
-            knee_weight=np.float32(1.35 * depth**0.55 * length**0.3 * late_fade / machines),
-            price_weight=np.float32(late_fade),
-            bound_weight=np.float32(0.09 + 0.075 * math.log(length)),
+            knee_weight=np.float32(1.35 * depth**0.55 * length**0.3 * boost * late_fade / machines),
+            price_weight=np.float32(boost * late_fade),
+            bound_weight=np.float32(0.09 + 0.075 * math.log(length) + 0.07 * squat),
         )
