@@ -17,6 +17,7 @@ Item = TypeVar("Item")
 
 MOST_THREADS = 1024
 _LEAST_SHARED = 1_000_000  # less work than this (about 0.1 ms) is not worth waking a thread
+_WORTH_A_PART = 5_000_000
 _MOST_IN_A_CALL = 100_000_000  # keeps calls short, so that Ctrl-C gets through
 
 
@@ -58,9 +59,12 @@ def for_rows(
 ) -> None:
     """Run `task` on slices that cover `rows`. Work is counted in vectorised table cells."""
     work = rows * row_work
-    parts = max(math.ceil(work / _MOST_IN_A_CALL), min(threads, work // _LEAST_SHARED))
+    # Where work allows, several parts for each thread, so that a slowed one holds nobody up.
+    each = max(
+        math.ceil(work / _MOST_IN_A_CALL / threads), min(4, work // _WORTH_A_PART // threads), 1
+    )
+    parts = min(threads * each, max(1, work // _LEAST_SHARED))
     if parts > 1:
-        parts = math.ceil(parts / threads) * threads if parts > threads else parts
         size = math.ceil(rows / parts / multiple) * multiple
         for_each(task, (slice(at, min(at + size, rows)) for at in range(0, rows, size)), threads)
     elif rows:
