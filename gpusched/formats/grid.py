@@ -107,11 +107,11 @@ def _delimiter(text: str) -> str | None:
 
 
 def _split(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
-    number = 1
+    number, ended = 1, False
 
     def lines() -> Iterator[str]:
         """Each with the empty lines that follow it. Keeps `number` up to date."""
-        nonlocal number
+        nonlocal number, ended
         for found in re.finditer(r"[^\n]+\n*|\n+", text):
             line = found[0]
             if len(line) > MOST_OPERATIONS:
@@ -119,6 +119,7 @@ def _split(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
             if not line.startswith("#") or (delimiter and delimiter in line):
                 yield line
             number += line.count("\n")
+        ended = True
 
     rows = (
         csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
@@ -127,6 +128,8 @@ def _split(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
     )
     try:
         for cells in rows:
+            if ended:
+                raise csv.Error("the file ends inside a cell")
             yield number, cells
     except csv.Error as error:
         raise InputError(f"line {number}: {error}. Is a quotation mark left open?") from None

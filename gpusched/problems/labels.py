@@ -9,7 +9,8 @@ _TOTAL = re.compile(
 )
 _EXTRA = re.compile(
     r"(.* )?(due|deadlines?|priority)( .*)?|(.* )?dates?|(due|release|delivery)dates?|"
-    r"(release|ready|arrival|delivery) times?|release|weight|quantity|qty|average|avg|mean|"
+    r"(release|ready|arrival|delivery|lead|start|end) times?|release|start|"
+    r"weight|cost|price|quantity|qty|average|avg|mean|"
     r"(liefer)?termin|fällig|échéance"
 )
 

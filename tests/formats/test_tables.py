@@ -144,6 +144,7 @@ def test_grouped_and_decimal_numbers(read, cells, options, times):
         ("Tür,x,7\nLid,4,1\nBox,3,9\n", "cell B1"),
         ("job;a;b\nx;1.234;7\n", r"cell B2.*could be 1234 or 1.234.*--decimal"),
         (WIDE.replace("Lid", "Tür"), "line 3.*duplicate name 'Tür'"),
+        (WIDE + 'Cap,1,"2', "line 5: the file ends inside a cell"),
         (WIDE + "Total,9.5,17\n", "line 5.*totals"),
         (WIDE + ",9.5,17\n", "line 5.*totals"),
         (WIDE.replace("Drill", "Due date"), "'Due date' seems to hold"),
