@@ -18,6 +18,7 @@ import numpy as np
 
 from gpusched.arrays import AnyArray, Floats, Ints
 
+BOUNDS = 2  # where the bounds lie, after the two fronts, in a node's packed state
 FEWER_CHILDREN = 2  # as `Level.side`: each node picks the side that leaves it fewer children
 NO_CUTOFF = np.iinfo(np.int64).max
 

@@ -7,6 +7,7 @@ import sys
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -32,13 +33,16 @@ class Spec:
     treatments: dict[str, Treatment]  # by label
     runs: int
 
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        return {name: shop.checksum for name, shop in self.shops.items()}
+
     def tasks(self) -> Iterator[Task]:
         """Run by run, so that an unfinished experiment covers everything evenly."""
-        checksums = {name: shop.checksum for name, shop in self.shops.items()}
         for run, name, treatment in itertools.product(
             range(self.runs), self.shops, self.treatments.values()
         ):
-            yield Task(name, self.shops[name], checksums[name], treatment, run)
+            yield Task(name, self.shops[name], self.checksums[name], treatment, run)
 
 
 def read_spec(source: SpecSource) -> Spec:

@@ -73,11 +73,10 @@ def finished(folder: Path, spec: Spec) -> set[tuple[str, str, int]]:
     for record in records(folder / RUNS):
         consistency.add(record["instance"], record["checksum"], record["label"], record["design"])
         done.add((record["instance"], record["label"], record["run"]))
-    checksums = {name: shop.checksum for name, shop in spec.shops.items()}
     try:
         for label, treatment in spec.treatments.items():
             design = treatment.design
-            for name, checksum in checksums.items():
+            for name, checksum in spec.checksums.items():
                 consistency.add(name, checksum, label, design)
     except InputError as error:
         raise InputError(

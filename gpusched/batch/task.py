@@ -111,12 +111,8 @@ class Task:
         )
 
     def _identity(self) -> Record:
-        names = dict(zip(("instance", "label", "run"), self.key))
-        return names | {
-            "algorithm": self.treatment.design["algorithm"],
-            "seed": self.seed,
-            "design": self.treatment.design,
-        }
+        names, design = dict(zip(("instance", "label", "run"), self.key)), self.treatment.design
+        return names | {"algorithm": design["algorithm"], "seed": self.seed, "design": design}
 
 
 def _number(*parts: object) -> int:

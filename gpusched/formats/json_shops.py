@@ -1,4 +1,4 @@
-"""Shops in the JSON of job_shop_lib and of ScheduleOpt, or as a bare matrix."""
+"""Shops in the JSON of job_shop_lib and of ScheduleOpt."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -7,7 +7,7 @@ from typing import Any
 from gpusched.errors import InputError, whole_number
 from gpusched.formats.building import Reading, Routes, counted_from_zero, flexible, from_routes
 from gpusched.formats.files import parse_json
-from gpusched.formats.numbers import Number, parse_times
+from gpusched.formats.numbers import Number, json_cell, parse_times
 from gpusched.formats.options import MOST_OPERATIONS, Options, check_size, pick
 
 _MOST_COMMAS = 6 * MOST_OPERATIONS  # an operation takes four at most
@@ -98,5 +98,5 @@ def _operation(machine: Any, duration: Any, place: str) -> tuple[int, Number]:
         machine = machine[0]
     if isinstance(machine, Decimal) and 0 <= machine < MOST_OPERATIONS and machine == int(machine):
         machine = int(machine)
-    cell = duration if type(duration) in (int, Decimal, str) else repr(duration)
+    cell = json_cell(duration)
     return whole_number(f"{place}: the machine", machine), parse_times([cell], lambda _: place)[0]

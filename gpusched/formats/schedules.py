@@ -16,7 +16,7 @@ from gpusched.formats.files import about, decode, looks_like_json, parse_json, r
 from gpusched.formats.grid import Grid, Row, text_grid, workbook_grid
 from gpusched.formats.headings import find_header
 from gpusched.formats.instances import ZIP_MARK
-from gpusched.formats.numbers import parse_times
+from gpusched.formats.numbers import json_cell, parse_times
 from gpusched.formats.results import check_version, unescaped
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.times import MOST_DECIMALS, WHOLE_LIMIT, exact
@@ -72,7 +72,7 @@ def _from_json(shop: Shop, document: Any) -> _Found:
         and all(isinstance(record, dict) for record in records)
     ):
         keys = list(records[0])
-        rows = ([_cell(record.get(key, "")) for key in keys] for record in records)
+        rows = ([json_cell(record.get(key, "")) for key in keys] for record in records)
         schedule, faults = _from_grid(
             shop, Grid(chain([(0, keys)], enumerate(rows, 1)), "JSON", "operation")
         )
@@ -92,10 +92,6 @@ def _from_json(shop: Shop, document: Any) -> _Found:
             f"makespan: the file states {stated}, but its schedule ends at {schedule.makespan}"
         )
     return _Found(schedule, faults)
-
-
-def _cell(value: Any) -> Any:
-    return value if type(value) in (int, Decimal, str) else repr(value)
 
 
 def _from_grid(shop: Shop, grid: Grid) -> _Found:

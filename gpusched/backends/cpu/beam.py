@@ -3,9 +3,9 @@
 import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.backends.beam_data import Guide, Level, mirrored, shortest
+from gpusched.backends.beam_data import BOUNDS, Guide, Level, mirrored, shortest
 from gpusched.backends.cpu import beam_kernels
-from gpusched.backends.cpu.beam_kernels import BOUNDS, WORD
+from gpusched.backends.cpu.beam_kernels import WORD
 from gpusched.backends.cpu.tables import Workspace, paired
 from gpusched.backends.protocol import LANES
 from gpusched.backends.threads import for_rows

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.backends.beam_data import FEWER_CHILDREN, Guide, Level
+from gpusched.backends.beam_data import BOUNDS, FEWER_CHILDREN, Guide, Level
 from gpusched.backends.cpu.jit import Array, helper, kernel
 from gpusched.backends.cpu.lanes import (
     bits,
@@ -27,7 +27,6 @@ from gpusched.backends.cpu.lanes import (
 )
 from gpusched.backends.protocol import LANES
 
-BOUNDS = 2
 WORD = 32
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.arrays import AnyArray, Ints
-from gpusched.backends.beam_data import Guide, Level, mirrored, shortest
+from gpusched.backends.beam_data import BOUNDS, Guide, Level, mirrored, shortest
 from gpusched.backends.cuda.gpu import Gpu
 from gpusched.backends.cuda.source import Variant
 from gpusched.backends.protocol import LANES
@@ -16,7 +16,7 @@ class CudaBeam:
         self._gpu, self._variant = gpu, variant
         self._jobs, self._machines = table.shape
         state = np.zeros((3, self._machines, 1), dtype=table.dtype)
-        state[2, :, 0] = table.sum(axis=0)
+        state[BOUNDS, :, 0] = table.sum(axis=0)
         used, paid = np.zeros((-(-self._jobs // LANES), 1), np.uint32), np.zeros(1, np.float32)
         guide = guide._replace(
             knees=guide.knees.astype(table.dtype), rooms=guide.rooms.astype(table.dtype)
@@ -77,7 +77,7 @@ class CudaBeam:
         self._level = self._named(state, used, paid)
 
     def shortest(self) -> tuple[int, int]:
-        return shortest(self._level["state"][2])
+        return shortest(self._level["state"][BOUNDS])
 
     @staticmethod
     def _named(state: AnyArray, used: AnyArray, paid: AnyArray) -> dict[str, Any]:
