@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from gpusched import algorithms, datasets
+from gpusched import algorithms, datasets, interrupts
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.backends import Evaluator
 from gpusched.errors import InputError, log, real_number, whole_number
@@ -16,6 +16,7 @@ from gpusched.search import Budget, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 
 
+@interrupts.held()
 def solve(
     shop: Shop,
     algorithm: str | Callable[..., Any] = "auto",
@@ -41,7 +42,8 @@ def solve(
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
     go to the algorithm.
     """
-    name, method = prepare(require_shop(shop), algorithm, parameters, backend)
+    with interrupts.allowed():  # a user's module may be slow to import
+        name, method = prepare(require_shop(shop), algorithm, parameters, backend)
     budget = Budget(
         time_limit=time_limit, max_iterations=max_iterations, max_evaluations=max_evaluations
     )
@@ -104,7 +106,7 @@ def solve(
         iterations=search.iteration,
         evaluations=search.evaluations,
         seconds=seconds,
-        stopped=stopped,
+        stopped="interrupted" if interrupts.taken() else stopped,
     )
 
 

@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass between the layers."""
+"""Names for the kinds of array that pass between the layers, and one way to sort them."""
 
 from typing import Any, TypeAlias
 
@@ -10,3 +10,8 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 AnyArray: TypeAlias = Any  # a NumPy array, or a CuPy array on the device
 Rng: TypeAlias = np.random.Generator
+
+
+def stable_order(numbers: Ints) -> Ints:
+    """The stable argsort of numbers from 0 up. NumPy sorts up to 16 bits in linear time."""
+    return np.argsort(numbers.astype(np.min_scalar_type(numbers.max(initial=0))), kind="stable")

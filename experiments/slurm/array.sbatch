@@ -2,7 +2,9 @@
 # One experiment as a job array, with no service to set up.
 #   sbatch experiments/slurm/array.sbatch experiments/taillard-gpu.toml results/taillard
 #   gpusched report results/taillard/shard-*
-# If jobs run out of time, submit the same line again: each shard goes on where it stopped.
+# If jobs run out of time, submit the same line again, or only some shards with --array=1,7.
+# Each goes on where it stopped. For other than 10 shards, give their number as a third argument:
+#   sbatch --array=0-3 experiments/slurm/array.sbatch SPEC FOLDER 4
 #SBATCH --job-name=gpusched
 #SBATCH --array=0-9
 #SBATCH --gpus=1
@@ -11,5 +13,6 @@
 #SBATCH --time=06:00:00
 set -euo pipefail
 
-exec gpusched run "$1" --out "$2/shard-$SLURM_ARRAY_TASK_ID" \
-    --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT"
+# Not SLURM_ARRAY_TASK_COUNT, which counts only the tasks of this submission.
+shards="${3:-10}"
+exec gpusched run "$1" --out "$2/shard-$SLURM_ARRAY_TASK_ID" --shard "$SLURM_ARRAY_TASK_ID/$shards"

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, Self
 
 from gpusched.algorithms.parameters import validated
+from gpusched.backends.selection import LEAST_FOR_A_GPU
 from gpusched.errors import unknown
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
@@ -19,6 +20,10 @@ def short_time(shop: Shop) -> Budget:
 
 def generations(count: int) -> Callable[[Shop], Budget]:
     return lambda _: Budget(max_iterations=count)
+
+
+def large_population(shop: Shop, parameters: Mapping[str, Any]) -> bool:
+    return bool(parameters.get("population", 0) * shop.operations >= LEAST_FOR_A_GPU)
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Algorithm:
     parts: tuple[Any, ...] = ()
     budget: Callable[[Shop], Budget] = short_time
     cpu_only: bool = False
+    # Given the shop and the parameters: whether backend "auto" would use a GPU.
+    fills_a_gpu: Callable[[Shop, Mapping[str, Any]], bool] = large_population
 
     def __call__(self, search: Search) -> object:
         return self.loop(search, *self.parts)

@@ -3,8 +3,10 @@
 import dataclasses
 import importlib
 import inspect
+import re
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +27,9 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
         raise InputError("an algorithm must take the search as its first argument")
     rest = list(signature.parameters.values())[1:]
     kind: Any = rest[0].annotation if len(rest) == 1 else None
+    algorithm = partial(Algorithm, _SUMMARY, fills_a_gpu=lambda *_: _mentions_a_gpu(function))
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        return Algorithm(_SUMMARY, function, (kind(),))
+        return algorithm(function, (kind(),))
     named = [each for each in rest if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
     fields = [(each.name, each.annotation) for each in named]
     defaults = dataclasses.make_dataclass("Keywords", fields)(*(each.default for each in named))
@@ -37,7 +40,7 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
                 raise InputError(f"the algorithm's parameter {name!r} has no default; set it")
         return function(search, **vars(keywords))
 
-    return Algorithm(_SUMMARY, loop, (defaults,))
+    return algorithm(loop, (defaults,))
 
 
 def imported(path: str) -> Callable[..., Any]:
@@ -54,3 +57,12 @@ def imported(path: str) -> Callable[..., Any]:
     if not callable(function):
         raise InputError(f"algorithm {path!r} is not a function")
     return function
+
+
+def _mentions_a_gpu(function: Callable[..., Any]) -> bool:
+    """Whether its file speaks of a GPU library or, if there is no file, one has been imported."""
+    try:
+        text = inspect.getsource(inspect.getmodule(function) or function)
+    except (OSError, TypeError):
+        text = " ".join(name for name in sys.modules if "." not in name)
+    return bool(re.search(r"\b(cupy|cuda|torch|jax)\b", text))

@@ -1,4 +1,8 @@
-"""A stopwatch for compiling and loading code, so that a search's clock can leave that out."""
+"""A clock that stands still while code is compiled or loaded, so that time limits leave that out.
+
+Each thread has its own, which it shares with the threads that work for it. What any other thread
+compiles does not stop it.
+"""
 
 import threading
 import time
@@ -6,45 +10,57 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from gpusched import interrupts
 
-class _Stopwatch:
-    """Runs while any thread has started it more often than stopped it."""
+
+class Clock:
+    """Stands still while any of its threads has paused it more often than resumed it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._depths: Counter[int] = Counter()
-        self._since = self._total = 0.0
+        self._since = self._paused = 0.0
 
-    def start(self) -> None:
+    def seconds(self) -> float:
+        with self._lock:
+            return (self._since if self._depths else time.perf_counter()) - self._paused
+
+    def pause(self) -> None:
         with self._lock:
             if not self._depths:
                 self._since = time.perf_counter()
             self._depths[threading.get_ident()] += 1
 
-    def stop(self, levels: int = 1) -> None:
+    def resume(self, levels: int = 1) -> None:
         with self._lock:
-            was_running = bool(self._depths)
+            was_paused = bool(self._depths)
             self._depths -= Counter({threading.get_ident(): levels})
-            if was_running and not self._depths:
-                self._total += time.perf_counter() - self._since
+            if was_paused and not self._depths:
+                self._paused += time.perf_counter() - self._since
 
-    def abandon(self) -> None:
-        """After Ctrl-C, which can come between this thread's start and its stop."""
-        self.stop(self._depths[threading.get_ident()])
+    def recover(self) -> None:
+        """After Ctrl-C, which can come between this thread's `pause` and its `resume`."""
+        self.resume(self._depths[threading.get_ident()])
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        self.start()
+
+class _ThisThread(threading.local):
+    def __init__(self) -> None:
+        self.clock = Clock()
+
+
+this_thread = _ThisThread()
+
+
+def clock() -> float:
+    return this_thread.clock.seconds()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Stops the clock, and lets Ctrl-C wait: a compiler's callbacks would swallow it."""
+    with interrupts.held():
+        this_thread.clock.pause()
         try:
             yield
         finally:
-            self.stop()
-
-    def clock(self) -> float:
-        """Seconds on a clock that stands still while the stopwatch runs."""
-        with self._lock:
-            return (self._since if self._depths else time.perf_counter()) - self._total
-
-
-compiling = _Stopwatch()
-clock = compiling.clock
+            this_thread.clock.resume()

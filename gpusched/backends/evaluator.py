@@ -21,7 +21,10 @@ def _on_its_device(method: Method) -> Method:
     @functools.wraps(method)
     def scoped(evaluator: "Evaluator", *arguments: Any, **keywords: Any) -> Any:
         with evaluator.selection.scope():
-            return method(evaluator, *arguments, **keywords)
+            answer = method(evaluator, *arguments, **keywords)
+            if on_device(answer[0] if isinstance(answer, tuple) else answer):
+                evaluator.selection.gpu.wait()  # for the change of unit, after the primitive
+            return answer
 
     return cast(Method, scoped)
 

@@ -4,6 +4,7 @@ Times are ticks. Input has been checked by the `Evaluator`, except in `makespans
 A primitive that is given device arrays answers with device arrays.
 """
 
+from collections.abc import Iterator
 from typing import Protocol
 
 from gpusched.arrays import AnyArray, Ints
@@ -64,6 +65,13 @@ class FlowShopBackend(Backend, Protocol):
 
     def beam(self, guide: Guide) -> Beam:
         """A beam that holds the empty schedule."""
+
+
+class JobShopBackend(Backend, Protocol):
+    """What the backends on the host offer for job shops."""
+
+    def dispatch(self) -> Iterator[Ints]:
+        """The sequence of the rule "most work remaining", in pieces that each take a moment."""
 
 
 class OnHost:

@@ -4,8 +4,8 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, TypeVar
 
 from gpusched.backends.compiling import clock, compiling
 from gpusched.backends.protocol import Backend, on_device
@@ -16,6 +16,7 @@ from gpusched.problems import Shop
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 LEAST_FOR_A_GPU = 4_000_000  # table cells; the CPU does fewer before a transfer and launch end
 _TRIALS = 2  # timed calls on each backend before "auto" settles on one for a size of batch
+Answer = TypeVar("Answer")
 
 
 class Selection:
@@ -36,7 +37,14 @@ class Selection:
         self.scope: Callable[[], AbstractContextManager[object]] = nullcontext
         self._used: set[str] = set()
         self._costs: dict[tuple[str, int, str], list[float]] = defaultdict(list)
-        self.default = self._open("cpu" if name == "auto" else name)
+        self._gpu_is_full, self._latest = False, ""
+        try:
+            self.default = self._open("cpu" if name == "auto" else name)
+        except BackendError as error:
+            if name != "auto":
+                raise
+            _warn_once(f"Using NumPy, which is far slower, because {error}")
+            self.default = self._open("numpy")
         if device is not None and name == "auto":
             self.gpu = self._open("cuda")  # asked for by number, so its absence is an error
 
@@ -45,7 +53,8 @@ class Selection:
         return "+".join(name for name in BACKENDS if name in self._used) or self.default.name
 
     @cached_property
-    def gpu(self) -> Backend | None:
+    def gpu(self) -> Any:
+        """The CUDA backend, or None."""
         if self.name != "auto":
             return self.default if self.name == "cuda" else None
         try:
@@ -54,42 +63,84 @@ class Selection:
             log.log(logging.WARNING if isinstance(error, GpuFault) else logging.DEBUG, "%s", error)
             return None
 
+    @property
+    def has_gpu(self) -> bool:
+        """Whether new work may go to a GPU."""
+        return not self._gpu_is_full and self.gpu is not None
+
     def take(self, prefer_gpu: bool) -> Any:
         """A backend for a long piece of work."""
-        backend = (prefer_gpu and self.gpu) or self.default
-        self.record(backend.name)
-        return backend
+        return self._recorded(self.gpu if prefer_gpu and self.has_gpu else self.default)
 
-    def record(self, name: str) -> None:
-        self._used.add(name)
+    def compiled(self) -> Any:
+        """The CPU backend, whichever was asked for, for the primitives that only it offers."""
+        return self._recorded(self._cpu)
+
+    def or_on_the_cpu(self, work: Callable[[], Answer]) -> Answer:
+        """If `work` fills a GPU that "auto" chose, give that GPU up and call `work` again."""
+        try:
+            return work()
+        except MemoryError as error:
+            if self.name != "auto" or self._latest != "cuda":
+                raise
+            if not self._gpu_is_full:
+                log.warning("The GPU is out of memory, so the CPU goes on. %s", error)
+            self._gpu_is_full = True
+        return work()
 
     def run(self, primitive: str, work: int, *arguments: Any) -> Any:
         """Call a primitive on the backend that has been faster at this amount of work."""
         if on_device(arguments[0]):
-            if not self.gpu:
-                raise InputError("arrays on the device need backend='cuda'; or call .get() on them")
-            return getattr(self.take(prefer_gpu=True), primitive)(*arguments)
-        if self.name != "auto" or work < LEAST_FOR_A_GPU or not self.gpu:
+            return self._run_on_device_arrays(primitive, arguments)
+        if self.name != "auto" or work < LEAST_FOR_A_GPU or not self.has_gpu:
             return getattr(self.take(prefer_gpu=False), primitive)(*arguments)
         gpu, cpu = (self._costs[primitive, work.bit_length(), name] for name in ("cuda", "cpu"))
         trying = len(cpu) < _TRIALS
         prefer_gpu = len(gpu) <= len(cpu) if trying else min(gpu) < min(cpu)
         began = clock()
-        answer = getattr(self.take(prefer_gpu), primitive)(*arguments)
+        answer = self.or_on_the_cpu(lambda: getattr(self.take(prefer_gpu), primitive)(*arguments))
         if trying:
             (gpu if prefer_gpu else cpu).append((clock() - began) / work)
         return answer
 
+    def _run_on_device_arrays(self, primitive: str, arguments: tuple[Any, ...]) -> Any:
+        if not (gpu := self.gpu):
+            raise InputError("arrays on the device need backend='cuda'; or call .get() on them")
+
+        def call() -> Any:
+            if (backend := self.take(prefer_gpu=True)) is gpu:
+                return getattr(gpu, primitive)(*arguments)
+            on_host = (gpu.download(each) if on_device(each) else each for each in arguments)
+            answer = getattr(backend, primitive)(*on_host)
+            return (
+                tuple(map(gpu.upload, answer)) if isinstance(answer, tuple) else gpu.upload(answer)
+            )
+
+        return self.or_on_the_cpu(call)
+
+    def _recorded(self, backend: Any) -> Any:
+        self._latest = backend.name
+        self._used.add(backend.name)
+        return backend
+
+    @cached_property
+    def _cpu(self) -> Backend:
+        return self.default if self.default.name == "cpu" else self._open("cpu")
+
     def _open(self, name: str) -> Backend:
-        with compiling.running():
+        with compiling():
             if name == "cuda":
                 from gpusched.backends.cuda import cuda_backend
+                from gpusched.backends.cuda.probe import full
                 from gpusched.backends.self_check import trusted_gpu
 
                 gpu = trusted_gpu(self._device)
                 self.scope = gpu.selected
-                with self.scope():
-                    return cuda_backend(self._shop, gpu)
+                try:
+                    with self.scope():
+                        return cuda_backend(self._shop, gpu)
+                except MemoryError as error:
+                    raise full(gpu.number, error) from None
             if name == "cpu":
                 from gpusched.backends.cpu import cpu_backend
 
@@ -97,3 +148,8 @@ class Selection:
             from gpusched.backends.numpy import NumpyBackend
 
             return NumpyBackend(self._shop)
+
+
+@cache
+def _warn_once(message: str) -> None:
+    log.warning("%s", message)

@@ -7,40 +7,57 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.arrays import Ints
 from gpusched.backends.cuda import cuda_backend
 from gpusched.backends.cuda.gpu import Gpu
-from gpusched.backends.cuda.probe import INSTALL, import_cupy, unavailable
+from gpusched.backends.cuda.probe import INSTALL, full, import_cupy, is_out_of_memory, unavailable
 from gpusched.backends.numpy import NumpyBackend
-from gpusched.backends.protocol import Backend
+from gpusched.backends.protocol import LANES, Backend
 from gpusched.errors import BackendError, GpuFault
 from gpusched.problems import FlowShop, JobShop, Shop
 
+DISTINCT = 37  # rows, which a large batch repeats; a prime, so no two strides hold the same
+
 
 def mismatches(
-    open_backend: Callable[[Shop], Backend], *, thorough: bool, rows: int = 40
+    open_backend: Callable[[Shop], Backend], threads: int, *, thorough: bool
 ) -> Iterator[str]:
-    """The primitives whose answers differ from NumPy's. A quick check tries makespans only."""
+    """The primitives whose answers differ from NumPy's. A quick check tries makespans only.
+
+    A thorough one gives each kernel more work than a device of `threads` threads holds at once.
+    """
     rng = np.random.default_rng(0)
     flow = FlowShop(rng.integers(100, size=(7, 5)))
     job = JobShop(
         [[(machine, rng.integers(100)) for machine in rng.permutation(3)] for _ in range(4)]
     )
+    warps = threads // LANES
     for shop in (flow, job) if thorough else (flow,):
-        population = rng.permuted(np.tile(shop.genes.astype(np.int32), (rows, 1)), axis=1)
-        few, length = population[:5], len(shop.genes)
-        calls: list[tuple[Any, ...]] = [("makespans", population, True), ("makespans", few, False)]
+        rows = rng.permuted(np.tile(shop.genes.astype(np.int32), (DISTINCT, 1)), axis=1)
+        # Up to `warps` rows go to the kernel of small batches.
+        calls: list[tuple[Any, ...]] = [
+            ("makespans", size, rows, True) for size in (warps, warps + 1)
+        ]
         if thorough:
+            moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
             calls += [
-                ("descend", few, rng.integers(length, size=(5, 9, 3))),
-                ("rank_keys", rng.random((5, 9))),
+                ("makespans", 2 * threads + 1, rows, True),
+                ("descend", 2 * warps + 1, rows, moves),
+                ("rank_keys", 2 * warps + 1, rng.random((DISTINCT, 9))),
             ]
         if thorough and shop is flow:
-            calls += [("best_insertions", few[:, 2:], few[:, :2])]
-        backends = open_backend(shop), NumpyBackend(shop)
-        for primitive, *arguments in calls:
-            found, wanted = (getattr(backend, primitive)(*arguments) for backend in backends)
-            if len(found) != len(wanted) or not all(map(np.array_equal, found, wanted)):
+            calls += [("best_insertions", 2 * warps + 1, rows[:, 2:], rows[:, :2])]
+        backend, oracle = open_backend(shop), NumpyBackend(shop)
+        for primitive, size, *arguments in calls:
+            found = getattr(backend, primitive)(*(repeated(each, size) for each in arguments))
+            wanted = getattr(oracle, primitive)(*arguments)
+            pairs = zip(found, wanted) if isinstance(found, tuple) else [(found, wanted)]
+            if not all(np.array_equal(one, repeated(other, size)) for one, other in pairs):
                 yield f"{shop.problem} {primitive}"
+
+
+def repeated(rows: Ints | bool, size: int) -> Any:
+    return rows if isinstance(rows, bool) else rows[np.arange(size) % len(rows)]
 
 
 def trusted_gpu(device: int | None) -> Gpu:
@@ -54,12 +71,13 @@ def trusted_gpu(device: int | None) -> Gpu:
 def _checked(device: int, process: int) -> Gpu:
     try:
         gpu = Gpu(device)
-        rows = gpu.threads // 32 + 1  # just enough for the kernel of large batches
         with gpu.selected():
-            wrong = list(mismatches(partial(cuda_backend, gpu=gpu), thorough=False, rows=rows))
+            wrong = list(mismatches(partial(cuda_backend, gpu=gpu), gpu.threads, thorough=False))
     except BackendError:
         raise
     except Exception as error:
+        if is_out_of_memory(error):
+            raise full(device, error) from error
         text = f"{type(error).__name__}: {error}"
         missing = (
             "NVRTC"

@@ -8,10 +8,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import TypeVar
+
+from gpusched.backends.compiling import this_thread
 
 Item = TypeVar("Item")
 
@@ -23,19 +23,17 @@ _MOST_IN_A_CALL = 100_000_000  # keeps calls short, so that Ctrl-C gets through
 
 def usable_cores() -> int:
     """The cores that the affinity mask and a container's quota leave to this process."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        cores = min(cores, math.ceil(int(quota) / int(period)))
-    return cores
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 def for_each(task: Callable[[Item], object], items: Iterable[Item], threads: int) -> None:
     """Run `task` on every item, on the calling thread and up to `threads` - 1 more."""
-    queue = deque(items)
+    queue, clock = deque(items), this_thread.clock
 
     def drain() -> None:
+        this_thread.clock = clock
         while True:
             try:
                 item = queue.popleft()

@@ -1,19 +1,19 @@
 """Runs tasks on a Dask cluster. Shops and users' functions travel with them; only we write."""
 
-import inspect
 import pickle
 import queue
-import sys
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from gpusched.algorithms.custom import imported
+from gpusched.backends.hardware import visible_gpus
+from gpusched.batch import luggage
 from gpusched.batch.task import Record, Task
+from gpusched.batch.turns import turn
 from gpusched.errors import InputError, log
 
 _LEAST_IN_FLIGHT = 64  # also what an adaptive cluster sees as demand
@@ -42,9 +42,14 @@ def connected(scheduler: Any, patience: float) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    tasks: Iterator[Task], scheduler: Any, patience: float
+    tasks: Iterator[Task], scheduler: Any, patience: float, timed: bool
 ) -> Generator[Record, None, None]:
     """Gives up after `patience` seconds without any worker."""
+    import cloudpickle
+
+    if not (first := next(tasks, None)):
+        return
+    tasks, sources = chain([first], tasks), {}
     with connected(scheduler, patience) as client:
         running: dict[Any, Task] = {}
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -55,7 +60,10 @@ def run_on_cluster(
                     slots, counted = _slots(client, announce=not counted), time.monotonic()
                     last_staffed = counted if slots else last_staffed
                 for task in islice(tasks, max(0, max(_LEAST_IN_FLIGHT, 3 * slots) - len(running))):
-                    future = client.submit(_execute, _packed(task), pure=False)
+                    if (label := task.treatment.label) not in sources:
+                        sources[label] = _luggage(task.treatment.algorithm)
+                    packed = pickle.dumps((sources[label], cloudpickle.dumps(task)))
+                    future = client.submit(_execute, packed, timed, pure=False)
                     future.add_done_callback(ended.put)
                     running[future] = task
                 if not running:
@@ -94,26 +102,24 @@ def _record(future: Any, task: Task) -> Record:
         return task.failure(error)
 
 
-def _packed(task: Task) -> bytes:
-    """A user's module that is not installed goes along by value."""
-    import cloudpickle
-
-    algorithm = task.treatment.algorithm
-    if isinstance(algorithm, str) and ":" not in algorithm:
-        return pickle.dumps(task)
-    function = imported(algorithm) if isinstance(algorithm, str) else algorithm
-    module = inspect.getmodule(function)
-    if not module or str(getattr(module, "__file__", "")).startswith(sys.prefix):
-        return cloudpickle.dumps(task)
-    cloudpickle.register_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps(replace(task, function=function))
-    finally:
-        cloudpickle.unregister_pickle_by_value(module)
+def _luggage(algorithm: str | Callable[..., Any]) -> dict[str, luggage.Source]:
+    if callable(algorithm):
+        return luggage.pack(algorithm)
+    return (
+        luggage.pack(imported(algorithm), algorithm.partition(":")[0]) if ":" in algorithm else {}
+    )
 
 
-def _execute(packed: bytes) -> Record:
-    return pickle.loads(packed).execute()
+def _execute(packed: bytes, timed: bool) -> Record:
+    """The task is unpickled only once its modules are there."""
+    sources, pickled = pickle.loads(packed)
+    luggage.unpack(sources)
+    task: Task = pickle.loads(pickled)
+    if not timed:
+        return task.execute()
+    gpu = next(iter(visible_gpus()), None) if task.gains_from_a_gpu else None
+    with turn(task.treatment.threads, gpu):
+        return task.execute(on_cores=not task.gains_from_a_gpu)
 
 
 def _no_workers(client: Any, patience: float) -> InputError:

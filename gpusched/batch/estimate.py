@@ -1,25 +1,35 @@
 """How long some runs will take."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from gpusched.api import solve
+from gpusched.batch.placement import Place, Placement
 from gpusched.batch.task import Task
 
 _PROBES, _PROBE_SECONDS = 24, 0.15
 
 
-def estimate_seconds(tasks: Iterable[Task]) -> tuple[float, int]:
-    """Seconds on one worker, and how many runs that leaves out because they are users' own.
+def estimate_seconds(tasks: Sequence[Task], placement: Placement | None) -> float | None:
+    """None if that depends on a user's own algorithm. A cluster counts as one worker."""
+    seconds = _on_one_worker(tasks)
+    if not seconds or not placement:
+        return seconds
+    estimate = seconds / min(len(placement.workers), len(tasks))
+    if on_gpus := [task for task in tasks if placement.of(task) is Place.GPU]:
+        timed = sum(task.budget.time_limit or 0 for task in on_gpus)
+        estimate = max(estimate, timed / min(placement.takers(Place.GPU), len(on_gpus)))
+    return estimate
 
-    Time limits are added up. Of the other runs, a sample is started briefly and extrapolated.
-    """
-    seconds, unknown, counted = 0.0, 0, []
+
+def _on_one_worker(tasks: Sequence[Task]) -> float | None:
+    """Time limits are added up. Of the other runs, a sample is started and extrapolated."""
+    seconds, counted = 0.0, []
     for task in tasks:
         if limit := task.budget.time_limit:
             seconds += limit
         elif callable(task.treatment.algorithm) or ":" in task.treatment.algorithm:
-            unknown += 1
+            return None
         else:
             counted.append(task)
     if counted:
@@ -27,7 +37,7 @@ def estimate_seconds(tasks: Iterable[Task]) -> tuple[float, int]:
         probes = min(_PROBES, len(counted))
         sample = [counted[(2 * at + 1) * len(counted) // (2 * probes)] for at in range(probes)]
         seconds += len(counted) * sum(map(_probe, sample)) / probes
-    return seconds, unknown
+    return seconds
 
 
 def _probe(task: Task) -> float:
@@ -37,6 +47,7 @@ def _probe(task: Task) -> float:
         task.shop,
         treatment.algorithm,
         threads=treatment.threads,
+        backend=treatment.host_backend,  # a context here could lock workers out of the GPU
         **vars(brief),
         **treatment.settings,
     )

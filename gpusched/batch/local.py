@@ -4,58 +4,41 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
-from gpusched.backends.hardware import visible_gpus
-from gpusched.backends.threads import usable_cores
-from gpusched.batch.spec import Spec
+from gpusched import interrupts
+from gpusched.backends.cuda.probe import import_cupy
+from gpusched.batch.placement import Place, Placement, Worker
 from gpusched.batch.task import Record, Task
-from gpusched.errors import log
-
-
-def plan_workers(spec: Spec, workers: int | None, timed: bool) -> list[dict[str, str]]:
-    """The environment of each worker: one for each GPU, or else as many as fill the cores."""
-    treatments, cores = spec.treatments.values(), usable_cores()
-    threads = max(treatment.threads for treatment in treatments)
-    fitting = max(1, cores // threads)
-    gpus = visible_gpus() if any(each.backend in ("auto", "cuda") for each in treatments) else []
-    count = workers or min(len(gpus) or fitting, fitting)
-    if timed and count * threads > cores:
-        log.warning(
-            "There are %d cores, so timed runs use %d workers of %d threads.",
-            cores,
-            fitting,
-            threads,
-        )
-        count = fitting
-    single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return [
-        single | ({"CUDA_VISIBLE_DEVICES": gpus[at % len(gpus)]} if gpus else {})
-        for at in range(count)
-    ]
 
 
 def run_locally(
-    tasks: Iterator[Task], environments: list[dict[str, str]]
+    tasks: Callable[[], Iterator[Task]], placement: Placement
 ) -> Generator[Record, None, None]:
     """Each worker is a pool of one, so a crash is charged to its own task and no other."""
-    from loky import ProcessPoolExecutor
-
     pools: dict[int, Any] = {}
     running: dict[Any, tuple[int, Task]] = {}
 
+    def queue(place: Place) -> Iterator[Task]:
+        return (task for task in tasks() if placement.of(task) is place)
+
+    queues = {place: queue(place) for place in Place if placement.has(place)}
+
     def feed(slot: int) -> None:
-        if task := next(tasks, None):
+        worker = placement.workers[slot]
+        if task := next(chain(*(queues.get(place, ()) for place in worker.places)), None):
             if slot not in pools:
-                pools[slot] = ProcessPoolExecutor(
-                    1, initializer=_settle, initargs=(os.getpid(),), env=environments[slot]
-                )
-            running[pools[slot].submit(task.execute)] = slot, task
+                pools[slot] = _process(worker)
+            # A worker that has a GPU must not give such a run an edge over its repeats.
+            on_cores = Place.GPU in worker.places and placement.of(task) is Place.CPU
+            running[pools[slot].submit(task.execute, on_cores)] = slot, task
 
     try:
-        for slot in range(len(environments)):
+        for slot in range(len(placement.workers)):
             feed(slot)
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -64,7 +47,7 @@ def run_locally(
                 record = task.failure(error) if error else future.result()
                 yield record
                 # After a fault in a kernel, a process cannot use its GPU again.
-                if isinstance(error, BrokenExecutor) or "CUDA" in record.get("error", ""):
+                if isinstance(error, BrokenExecutor) or "cuda" in record.get("error", "").lower():
                     pools.pop(slot).shutdown(kill_workers=True)
                 feed(slot)
     finally:
@@ -72,13 +55,47 @@ def run_locally(
             pool.shutdown(kill_workers=bool(running))
 
 
+def check_gpu(worker: Worker) -> None:
+    """Raises if the cuda backend cannot run.
+
+    A process keeps its context on a GPU until it ends, which in exclusive-process mode locks all
+    others out. So this one only counts the devices, and a short-lived one does the rest.
+    """
+    import_cupy(0)
+    pool = _process(worker)
+    try:
+        pool.submit(_open_gpu).result()
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _open_gpu() -> None:
+    from gpusched.backends.self_check import trusted_gpu
+
+    trusted_gpu(None)
+
+
+def _process(worker: Worker) -> Any:
+    from loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(
+        1, initializer=_settle, initargs=(os.getpid(),), env=worker.environment
+    )
+
+
 def _settle(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Interrupts are the parent's to handle, and a worker does not outlive it."""
+    import psutil
+
+    for number in interrupts.SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        # On Windows, os.getppid() goes on naming a parent that has died.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

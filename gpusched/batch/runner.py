@@ -1,19 +1,20 @@
 """Runs what an experiment's folder still lacks."""
 
-import itertools
 import os
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpusched.backends import Evaluator
 from gpusched.batch import store
 from gpusched.batch.cluster import run_on_cluster
 from gpusched.batch.estimate import estimate_seconds
-from gpusched.batch.local import plan_workers, run_locally
-from gpusched.batch.spec import Spec, SpecSource, read_spec
+from gpusched.batch.local import check_gpu, run_locally
+from gpusched.batch.lock import sole_writer
+from gpusched.batch.placement import Placement
+from gpusched.batch.spec import SpecSource, read_spec
 from gpusched.batch.task import Task
 from gpusched.errors import InputError, log, real_number, whole_number
 from gpusched.search.bar import progress_bar
@@ -64,12 +65,11 @@ def run_experiment(
         )
 
     planned = sum(1 for _ in tasks(set()))
-    environments = [] if scheduler is not None else _local_workers(experiment, workers, dry_run)
-    count = max(1, len(environments))
+    placement = Placement(experiment, workers) if scheduler is None else None
+    count = len(placement.workers) if placement else 1
     if dry_run:
         pending = list(tasks(store.finished(folder, experiment)))
-        seconds, unknown = estimate_seconds(pending)
-        estimate = None if unknown else seconds / max(1, min(count, len(pending)))
+        estimate = estimate_seconds(pending, placement)
         return Outcome(
             planned=planned,
             stored_before=planned - len(pending),
@@ -77,16 +77,16 @@ def run_experiment(
             estimated_seconds=estimate,
         )
 
-    with store.sole_writer(folder):
+    if placement and any(each.backend == "cuda" for each in experiment.treatments.values()):
+        check_gpu(placement.workers[0])  # fail once, before any run
+    with sole_writer(folder):
         done = store.finished(folder, experiment)
         store.begin(folder, experiment)
         wanted, finished, failed = sum(1 for _ in tasks(done)), 0, 0
-        on_cluster = scheduler is not None and wanted
-        records = (
-            run_on_cluster(tasks(done), scheduler, wait)
-            if on_cluster
-            else run_locally(tasks(done), environments)
-        )
+        if placement:
+            records = run_locally(partial(tasks, done), placement)
+        else:
+            records = run_on_cluster(tasks(done), scheduler, wait, experiment.is_timed)
         with closing(records), progress_bar("runs", progress) as show:
             for record in records:
                 store.append(folder, record)
@@ -104,10 +104,3 @@ def run_experiment(
         failed=failed,
         workers=count,
     )
-
-
-def _local_workers(spec: Spec, workers: int | None, dry_run: bool) -> list[dict[str, str]]:
-    if not dry_run and any(treatment.backend == "cuda" for treatment in spec.treatments.values()):
-        Evaluator(next(iter(spec.shops.values())), "cuda")  # fail once, before any run
-    first_runs = itertools.takewhile(lambda task: task.run == 0, spec.tasks())
-    return plan_workers(spec, workers, timed=any(task.budget.time_limit for task in first_runs))

@@ -37,6 +37,11 @@ class Spec:
     def checksums(self) -> dict[str, str]:
         return {name: shop.checksum for name, shop in self.shops.items()}
 
+    @cached_property
+    def is_timed(self) -> bool:
+        first_runs = itertools.islice(self.tasks(), len(self.shops) * len(self.treatments))
+        return any(task.budget.time_limit for task in first_runs)
+
     def tasks(self) -> Iterator[Task]:
         """Run by run, so that an unfinished experiment covers everything evenly."""
         for run, name, treatment in itertools.product(

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from gpusched.batch.spec import Spec
@@ -83,26 +83,6 @@ def finished(folder: Path, spec: Spec) -> set[tuple[str, str, int]]:
             f"{folder} holds runs that do not fit: {error}. Undo that, or use a new --out folder."
         ) from None
     return done
-
-
-@contextmanager
-def sole_writer(folder: Path) -> Iterator[None]:
-    """The system releases the lock however the process ends."""
-    from filelock import FileLock, Timeout
-
-    lock = FileLock(folder / ".lock", timeout=0)
-    with about(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                "another gpusched is writing here. Wait for it, or use a folder for each."
-            ) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def begin(folder: Path, spec: Spec) -> None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gpusched.algorithms import find
-from gpusched.api import solve
+from gpusched.api import prepare, solve
+from gpusched.backends.cpu import obstacle
 from gpusched.backends.hardware import describe_hardware
 from gpusched.errors import InputError, real_number
 from gpusched.formats.results import FORMAT_VERSION, result_document, to_json
@@ -43,6 +44,11 @@ class Treatment:
         }
         return json.loads(to_json({"algorithm": name, **parts}))
 
+    @property
+    def host_backend(self) -> str:
+        """The backend for a run that must leave the GPU alone."""
+        return "numpy" if self.backend == "numpy" or obstacle() else "cpu"
+
     def budget(self, shop: Shop) -> Budget:
         limits = dict(self.limits)
         if "ms_per_operation" in limits:
@@ -60,7 +66,6 @@ class Task:
     checksum: str
     treatment: Treatment
     run: int
-    function: Callable[..., Any] | None = None  # the algorithm, for a worker that cannot import it
 
     @property
     def key(self) -> tuple[str, str, int]:
@@ -74,8 +79,15 @@ class Task:
     @property
     def budget(self) -> Budget:
         """The treatment's own limits, or else its algorithm's."""
-        shop, algorithm = self.shop, self.function or self.treatment.algorithm
+        shop, algorithm = self.shop, self.treatment.algorithm
         return self.treatment.budget(shop) or find(algorithm, shop.problem)[1].budget(shop)
+
+    @property
+    def gains_from_a_gpu(self) -> bool:
+        if (treatment := self.treatment).backend != "auto":
+            return treatment.backend == "cuda"
+        _, method = prepare(self.shop, treatment.algorithm, treatment.settings, "auto")
+        return method.fills_a_gpu(self.shop, method.parameters)
 
     def shard(self, shards: int) -> int:
         """Stays the same when the experiment grows."""
@@ -89,22 +101,23 @@ class Task:
             "traceback": "".join(traceback.format_exception(error)),
         }
 
-    def execute(self) -> Record:
+    def execute(self, on_cores: bool = False) -> Record:
         treatment = self.treatment
         try:
             result = solve(
                 self.shop,
-                self.function or treatment.algorithm,
+                treatment.algorithm,
                 seed=self.seed,
                 threads=treatment.threads,
-                backend=treatment.backend,
+                backend=treatment.host_backend if on_cores else treatment.backend,
                 **vars(self.budget),
                 **treatment.settings,
             )
-            if result.stopped == "interrupted":
-                raise RuntimeError("the run was interrupted")
         except (Exception, SystemExit) as error:
             return self.failure(error)
+        if result.stopped in ("interrupted", "out_of_memory"):  # it did not get its budget
+            best = {"makespan": result.makespan, "sequence": result.sequence}
+            return self.failure(RuntimeError(f"the run ended early: {result.stopped}")) | best
         record = result_document(result, with_schedule=False) | self._identity()
         return json.loads(
             to_json(record | {"hardware": describe_hardware("cuda" in result.backend)})

@@ -2,10 +2,12 @@
 
 import io
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
 
+from gpusched import interrupts
 from gpusched.cli import doctor, experiments, instances, schedules
 from gpusched.errors import InputError, unknown
 from gpusched.version import __version__
@@ -18,7 +20,8 @@ class _Refusal(click.ClickException):
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with interrupts.termination_as_ctrl_c():
+                return super().invoke(ctx)
         except InputError as error:
             raise _Refusal(str(error)) from None
         except MemoryError:
@@ -26,7 +29,8 @@ class _Commands(click.Group):
                 "there is not enough memory; use a smaller population or memory_mb"
             ) from None
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
+            with suppress(OSError):  # the terminal may be gone
+                click.echo("Interrupted.", err=True)
             ctx.exit(schedules.INTERRUPTED)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:

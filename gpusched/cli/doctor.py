@@ -5,15 +5,16 @@ from functools import partial
 import click
 import numpy as np
 
-from gpusched.api import solve
 from gpusched.backends import Evaluator
 from gpusched.backends.hardware import best_seconds, describe_hardware
+from gpusched.backends.protocol import Backend
 from gpusched.cli.options import print_fields
 from gpusched.errors import BackendError
-from gpusched.problems import FlowShop
+from gpusched.problems import FlowShop, Shop
 from gpusched.version import __version__
 
 _JOBS, _MACHINES = 100, 20
+_CPU_LANES = 2048  # enough work to be shared between threads
 _BATCHES = (64, 256, 1024, 4096, 16_384, 65_536, 262_144)
 
 
@@ -52,22 +53,19 @@ def doctor(device: int | None) -> None:
 
 
 def _mismatches(name: str, device: int | None) -> list[str]:
-    from gpusched.backends.self_check import mismatches
+    from gpusched.algorithms.flowshop import self_check as solver_check
+    from gpusched.backends import self_check
+
+    def opened(shop: Shop) -> Backend:
+        return Evaluator(shop, name, device=device).selection.default
 
     if name == "numpy":
         return []
-    wrong = list(
-        mismatches(
-            lambda shop: Evaluator(shop, name, device=device).selection.default, thorough=True
-        )
-    )
-    shop = FlowShop(np.random.default_rng(0).integers(1, 100, (9, 5)))
-    for algorithm in ("ig", "beam"):
-        run = partial(solve, shop, algorithm, max_iterations=1, threads=1)
-        found, wanted = run(backend=name, device=device), run(backend="numpy")
-        if (found.sequence, found.evaluations) != (wanted.sequence, wanted.evaluations):
-            wrong.append(algorithm)
-    return wrong
+    threads = self_check.trusted_gpu(device).threads if name == "cuda" else _CPU_LANES
+    return [
+        *self_check.mismatches(opened, threads, thorough=True),
+        *solver_check.mismatches(opened, threads),
+    ]
 
 
 def _throughput(evaluator: Evaluator, rows: int, *, resident: bool = False) -> float:

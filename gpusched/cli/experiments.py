@@ -19,9 +19,7 @@ _PATH = click.Path(path_type=Path)
 @click.option(
     "--out", type=_PATH, required=True, metavar="DIR", help="The folder that keeps the runs."
 )
-@click.option(
-    "--workers", type=int, help="Local processes.  [default: one for each GPU, or else core]"
-)
+@click.option("--workers", type=int, help="Local processes.  [default: as many as fill the cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option(
     "--wait", type=float, default=30, show_default=True, help="Seconds to wait for a Dask worker."

@@ -2,12 +2,13 @@
 
 import inspect
 import tomllib
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
 
-from gpusched import api, formats
+from gpusched import api, formats, interrupts
 from gpusched.backends import Evaluator
 from gpusched.cli.options import as_json, print_fields, takes_backend, takes_instance
 from gpusched.errors import InputError
@@ -52,23 +53,23 @@ def solve(
     convergence: Path | None,
     **arguments: Any,
 ) -> None:
-    """Find a short schedule for INSTANCE. Ctrl-C stops and reports the best so far."""
+    """Find a short schedule for INSTANCE. Ctrl-C or SIGTERM stops it, with the best so far."""
     for path, suffixes in ((out, SUFFIXES), (gantt, PICTURES), (convergence, PICTURES)):
         if path:
             check_output(path, suffixes)
             if reading.path and path.exists() and path.samefile(reading.path):
                 raise InputError(f"{path} is the instance itself; write to another file")
     start = read_start(reading.shop, initial) if initial else None
-    result = api.solve(
-        reading.shop, initial=start, progress=True, **arguments, **dict(map(_setting, settings))
-    )
-    try:
-        if as_json:
-            click.echo(to_json(formats.result_document(result)))
-        else:
-            _print_result(result)
-    finally:  # a closed pipe must not cost the files
-        _write_files(result, out, {"gantt": gantt, "convergence": convergence})
+    parameters = dict(map(_setting, settings))
+    with interrupts.held(), ExitStack() as outputs:
+        result = api.solve(reading.shop, initial=start, progress=True, **arguments, **parameters)
+        # These run last to first, and each does even if another fails.
+        for plot, path in {"convergence": convergence, "gantt": gantt}.items():
+            if path:
+                outputs.callback(_draw, plot, result, path)
+        outputs.callback(_print_json if as_json else _print_result, result)
+        if out:
+            outputs.callback(formats.save, result, out)
     if result.stopped == "interrupted":
         raise click.exceptions.Exit(INTERRUPTED)
 
@@ -142,11 +143,11 @@ def _print_result(result: Result) -> None:
     )
 
 
-def _write_files(result: Result, out: Path | None, pictures: dict[str, Path | None]) -> None:
-    if out:
-        formats.save(result, out)
-    for plot, path in pictures.items():
-        if path:
-            from gpusched import plots
+def _print_json(result: Result) -> None:
+    click.echo(to_json(formats.result_document(result)))
 
-            plots.save_figure(getattr(plots, plot)(result), path)
+
+def _draw(plot: str, result: Result, path: Path) -> None:
+    from gpusched import plots
+
+    plots.save_figure(getattr(plots, plot)(result), path)

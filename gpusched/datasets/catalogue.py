@@ -15,7 +15,7 @@ class Entry(NamedTuple):
     machines: int
     lower_bound: int
     best_known: int
-    checksum: str  # the start of `Shop.checksum`, where we have had the instance to compute it
+    checksum: str  # the start of `Shop.checksum`
     seeds: tuple[int, ...]  # of Taillard's generator
 
     @property
@@ -52,14 +52,7 @@ def entries() -> dict[str, Entry]:
 def identify(shop: Shop) -> Entry | None:
     """By content, so a renamed file is recognised and a changed one is not."""
     checksum = shop.checksum
-    for entry in entries().values():
-        if (
-            entry.jobs == shop.jobs
-            and (entry.checksum or entry.name == shop.name)
-            and entry.fits(shop, checksum)
-        ):
-            return entry
-    return None
+    return next((entry for entry in entries().values() if entry.fits(shop, checksum)), None)
 
 
 def best_known(shop: Shop) -> int | None:

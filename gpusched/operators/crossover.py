@@ -6,7 +6,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.arrays import Bools, Ints, Rng
+from gpusched.arrays import Bools, Ints, Rng, stable_order
 
 
 def order_based(first: Ints, second: Ints, kept_jobs: Bools) -> Ints:
@@ -89,8 +89,7 @@ def _counts(rows: Ints, like: Ints | None = None) -> Ints:
 
 def _appearances(rows: Ints, early: Bools | np.bool_) -> Ints:
     """How many equal entries come before each. Entries marked `early` come first."""
-    keys = 2 * rows.astype(np.int64) + ~early
-    order = np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), axis=1, kind="stable")
+    order = stable_order(2 * rows.astype(np.int64) + ~early)
     place = np.arange(rows.shape[1])
     run_starts = np.where(np.diff(_pick(rows, order), axis=1, prepend=-1) != 0, place, 0)
     appearances = np.empty_like(order)

@@ -1,5 +1,6 @@
 """The permutation flow shop."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -55,12 +56,12 @@ class FlowShop(Shop):
         path = self.table.max(axis=1).sum() + self.table[:, 1:].max(axis=0).sum()
         return int(min(path, self.ticks.sum()))
 
-    def _bound_in_ticks(self) -> int:
+    def bounds(self) -> Iterator[int]:
         """Taillard (1993): a machine's load with the least work before and after it, or a job."""
         done = self.table.cumsum(axis=1)
         before, after = done - self.table, done[:, -1:] - done
         machines = before.min(axis=0) + self.table.sum(axis=0) + after.min(axis=0)
-        return int(max(machines.max(), done[:, -1].max()))
+        yield int(max(machines.max(), done[:, -1].max()))
 
     def end_ticks(self, sequence: Ints) -> Ints:
         ends = np.empty_like(self.table)

@@ -1,13 +1,13 @@
 """The job shop."""
 
-import heapq
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, stable_order
 from gpusched.errors import InputError, whole_number
+from gpusched.problems.one_machine import one_machine_bound
 from gpusched.problems.shop import Names, Shop
 
 MOST_MACHINES = 1_000_000
@@ -55,43 +55,25 @@ class JobShop(Shop):
         first, last = self.offsets[self.job_of], self.offsets[self.job_of + 1]
         return done[:-1] - done[first], done[last] - done[1:]
 
-    def _bound_in_ticks(self) -> int:
-        """The best one-machine bound with heads and tails. It covers the longest job too."""
+    def bounds(self) -> Iterator[int]:
+        """The longest job, then each machine's bound with heads and tails, the busiest first."""
         heads, tails = self.heads_and_tails()
-        order = np.lexsort((heads, self.machine_of))
-        rows = np.column_stack([heads, self.ticks, tails])[order]
-        changes = np.flatnonzero(np.diff(self.machine_of[order])) + 1
-        return max(_preemptive_bound(machine.tolist()) for machine in np.split(rows, changes))
+        yield (longest := int((heads + self.ticks + tails).max()))
+        order, counts = stable_order(self.machine_of), np.bincount(self.machine_of)
+        machines = np.split(order, counts.cumsum()[counts > 0][:-1])
+        for own in sorted(machines, key=lambda own: -self.ticks[own].sum()):
+            yield one_machine_bound(heads[own], self.ticks[own], tails[own], longest)
 
     def end_ticks(self, sequence: Ints) -> Ints:
-        upcoming, ticks, machine_of = (
-            array.tolist() for array in (self.offsets, self.ticks, self.machine_of)
-        )
-        job_free, machine_free, ends = [0] * self.jobs, [0] * self.machines, [0] * self.operations
-        for job in sequence.tolist():
-            operation = upcoming[job]
-            machine = machine_of[operation]
-            end = max(job_free[job], machine_free[machine]) + ticks[operation]
-            ends[operation] = job_free[job] = machine_free[machine] = end
-            upcoming[job] += 1
-        return np.array(ends, dtype=np.int64)
-
-
-def _preemptive_bound(operations: list[list[int]]) -> int:
-    """Jackson's rule on (head, duration, tail) sorted by head: always run the longest tail."""
-    waiting: list[tuple[int, int]] = []
-    now = bound = 0
-    for head, duration, tail in [*operations, [2**63, 0, 0]]:
-        while waiting and now < head:
-            priority, left = heapq.heappop(waiting)
-            if now + left > head:
-                heapq.heappush(waiting, (priority, now + left - head))
-                break
-            now += left
-            bound = max(bound, now - priority)
-        now = head
-        heapq.heappush(waiting, (-tail, duration))
-    return bound
+        places = stable_order(sequence)  # a job's k-th appearance is its k-th operation
+        steps = np.empty((2, self.operations), dtype=np.int64)
+        steps[:, places] = self.machine_of, self.ticks
+        job_free, machine_free, ends = [0] * self.jobs, [0] * self.machines, []
+        for job, machine, ticks in zip(sequence.tolist(), *steps.tolist()):
+            ready, free = job_free[job], machine_free[machine]
+            job_free[job] = machine_free[machine] = end = (ready if ready > free else free) + ticks
+            ends.append(end)
+        return np.array(ends, dtype=np.int64)[places]
 
 
 def _flatten(routes: Any) -> tuple[list[int], list[Any], list[int]]:

@@ -5,13 +5,13 @@ import hashlib
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, stable_order
 from gpusched.errors import InputError
 from gpusched.problems.times import exact, to_ticks
 
@@ -57,7 +57,7 @@ class Shop(ABC):
     @property
     def lower_bound(self) -> float:
         """No schedule is shorter than this."""
-        return self.in_units(self._bound_in_ticks())
+        return self.in_units(max(self.bounds()))
 
     @property
     @abstractmethod
@@ -65,7 +65,8 @@ class Shop(ABC):
         """No solution's makespan, in ticks, is longer than this."""
 
     @abstractmethod
-    def _bound_in_ticks(self) -> int: ...
+    def bounds(self) -> Iterator[int]:
+        """Lower bounds in ticks, the most promising first, for a caller that may be in a hurry."""
 
     @abstractmethod
     def end_ticks(self, sequence: Ints) -> Ints:
@@ -126,6 +127,14 @@ class Shop(ABC):
         if fault := self.fault(row):
             raise InputError(f"{what} {fault}")
         return row.astype(np.int32)
+
+    def completed(self, start: Ints) -> Ints:
+        """The start of a solution, and then rounds in which every job takes its next turn."""
+        counts = np.bincount(self.genes)
+        done = counts.cumsum() - counts + np.bincount(start, minlength=self.jobs)
+        rounds = np.arange(len(self.genes)) - done[self.genes]
+        left = rounds >= 0
+        return np.append(start, self.genes[left][stable_order(rounds[left])]).astype(np.int32)
 
     def fault(self, row: Ints) -> str | None:
         """Why `row` is not a solution, as the end of a sentence."""

@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpusched import interrupts
 from gpusched.arrays import AnyArray, Ints
 from gpusched.backends import Evaluator
-from gpusched.backends.compiling import clock, compiling
+from gpusched.backends.compiling import this_thread
 from gpusched.backends.protocol import on_device
+from gpusched.errors import log
 from gpusched.search.budget import Budget, Pace
 
 _CELLS_IN_A_SLICE = 100_000_000
+_GENES_IN_A_SLICE = 2_000_000
+_SHARE_FOR_BOUNDS, _LEAST_FOR_BOUNDS = 0.1, 0.05  # of a time limit, and in seconds
 
 
 class Stop(BaseException):
@@ -56,13 +60,14 @@ class Search:
         self._on_improvement, self._on_progress = on_improvement, on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
-        self._began = clock()
-        self.lower_bound = int(self.shop.lower_bound)
+        self._clock = this_thread.clock
+        self._began = self._clock.seconds()
+        self.lower_bound = self._first_bound()
 
     @property
     def seconds(self) -> float:
         """Time since the run began, less any spent compiling."""
-        return clock() - self._began
+        return self._clock.seconds() - self._began
 
     @property
     def seconds_left(self) -> float:
@@ -92,8 +97,14 @@ class Search:
 
     def random_population(self, size: int) -> Ints:
         """Uniformly random solutions. A warm start takes the first row."""
-        population = np.tile(self.shop.genes.astype(np.int32), (size, 1))
-        self.rng.permuted(population, axis=1, out=population)
+        population = np.empty((size, len(self.shop.genes)), dtype=np.int32)
+        at_once = max(1, _GENES_IN_A_SLICE // population.shape[1])
+        for first in range(0, size, at_once):
+            if first:
+                self.afford(0)
+            rows = population[first : first + at_once]
+            rows[:] = self.shop.genes
+            self.rng.permuted(rows, axis=1, out=rows)
         if self.initial is not None:
             population[:1] = self.initial
         return population
@@ -144,6 +155,8 @@ class Search:
         """How many of `count` tasks of `each` evaluations may start. If none, the run ends."""
         if self._on_progress and self._best:
             self._on_progress(self)
+        if interrupts.taken():
+            raise Stop("interrupted")
         if self.seconds_left <= 0:
             raise Stop("time_limit")
         if self.budget.max_evaluations is None or not count * each:
@@ -183,7 +196,7 @@ class Search:
         try:
             if self.initial is not None:
                 self._offer_unevaluated(self.initial)
-            with self.backends.scope():
+            with interrupts.allowed(), self.backends.scope():
                 answer: Any = algorithm(self)
             if isinstance(answer, list | np.ndarray):
                 self.draft = self.shop.solution(answer, "the sequence that the algorithm returned")
@@ -191,8 +204,13 @@ class Search:
         except Stop as stop:
             reason = str(stop)
         except KeyboardInterrupt:
-            compiling.abandon()
+            self._clock.recover()
             reason = "interrupted"
+        except MemoryError as error:
+            if self._best is None and self.draft is None:
+                raise
+            log.warning("Out of memory, so the search ends with its best so far. %s", error)
+            reason = "out_of_memory"
         try:
             if self.draft is not None:
                 self._offer_unevaluated(self.draft)
@@ -200,6 +218,15 @@ class Search:
         except Stop:
             pass
         return reason
+
+    def _first_bound(self) -> int:
+        patience = max(_LEAST_FOR_BOUNDS, _SHARE_FOR_BOUNDS * (self.budget.time_limit or math.inf))
+        best = 0
+        for tried, bound in enumerate(self.shop.bounds()):
+            best = max(best, bound)
+            if tried and self.seconds > patience:
+                break
+        return best
 
     def _note(self, population: Any, makespans: AnyArray, evaluations: int) -> None:
         self.evaluations += evaluations
@@ -211,7 +238,7 @@ class Search:
 
     def _incumbent(self) -> Improvement:
         if self._best is None:
-            self._offer_unevaluated(self.shop.genes)
+            self._offer_unevaluated(self.shop.completed(self.shop.genes[:0]))
         assert self._best
         return self._best
 

@@ -28,6 +28,11 @@ from gpusched.algorithms.flowshop.swarm import Population, evolve
 from gpusched.search import Budget
 
 
+def _wide(summary: str, loop: Any, *parts: Any) -> Algorithm:
+    """These widen until they fill whatever they run on."""
+    return Algorithm(summary, loop, parts, fills_a_gpu=lambda *_: True)
+
+
 def _as_in_hwa(summary: str, *steps: Any, neh_share: float = 0.0) -> Algorithm:
     start = Population(population=50, neh_share=neh_share)
     return Algorithm(f"HWA 2018: {summary}", evolve, (start, *steps), generations(3000))
@@ -52,11 +57,11 @@ _HWA = (Whale(encircling="rising"), SwapMutation(), BlockInsertion(), SizedLocal
 _IGA = ga_ig.IgaParams()
 
 CATALOGUE = {
-    "auto": Algorithm(
-        "beam search and iterated greedy in turns", auto.auto, (BeamParams(), GreedyParams())
+    "auto": _wide(
+        "beam search and iterated greedy in turns", auto.auto, BeamParams(), GreedyParams()
     ),
-    "beam": Algorithm("bidirectional beam search; proves optimality", beam.beam, (BeamParams(),)),
-    "ig": Algorithm("iterated greedy, 32 removals at a time", iterated_greedy, (GreedyParams(),)),
+    "beam": _wide("bidirectional beam search; proves optimality", beam.beam, BeamParams()),
+    "ig": _wide("iterated greedy, 32 removals at a time", iterated_greedy, GreedyParams()),
     "neh": Algorithm(
         "the constructive heuristic of Nawaz, Enscore and Ham", neh.neh, (), lambda _: Budget()
     ),

@@ -19,8 +19,7 @@ class Greedy:
     """Iterated greedy is the stronger the fewer jobs there are, and the fewer for each machine."""
 
     def __init__(self, search: Search, params: GreedyParams) -> None:
-        self._search, self._params = search, params
-        self._chains: Chains | None = None
+        self._search, self._chains = search, Chains(search, params)
         self._own_best, self._spent = 0, 0.0
 
     def promise(self, gap: float) -> float:
@@ -29,11 +28,7 @@ class Greedy:
 
     def take_turn(self) -> bool:
         search, best, began = self._search, self._search.best_makespan, effort(self._search)
-        if self._chains is None:
-            self._chains = Chains(search, self._params)
-        elif best < self._own_best:
-            self._chains.share()
-        self._chains.advance()
+        self._chains.advance(from_the_best=best < self._own_best)
         while effort(search) - began < 0.2 * self._spent:
             self._chains.advance()
         self._spent += effort(search) - began

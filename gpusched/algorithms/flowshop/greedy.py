@@ -3,7 +3,8 @@
 """
 
 import math
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
 from gpusched.arrays import Ints
 from gpusched.backends.chain_data import BEST, FIELDS, Rule, named
-from gpusched.backends.protocol import LANES, FlowShopBackend
+from gpusched.backends.protocol import LANES
 from gpusched.search import Search
 from gpusched.search.budget import Pace
 
 _CHAINS_A_THREAD = 16  # more than this go to a GPU if there is one
 _GPU_CHAINS = 4096
 _GPU_CELLS = 2**28  # chains * operations; bounds the memory that they take
+_GPU_BYTES_A_JOB = 96  # a chain's three orders, in an eighth of the free memory
 _CELLS_IN_A_SLICE = 4_000_000  # steps * operations: a few milliseconds
 _STEPS_BETWEEN_SHARING = 2**15  # of all chains together
 _FEWEST_STEPS_BETWEEN_SHARING = 256
@@ -44,17 +46,12 @@ class Chains:
     """One chain for each thread or, in a timed run on a GPU, thousands. All start from the best."""
 
     def __init__(self, search: Search, params: GreedyParams) -> None:
-        shop, backends = search.shop, search.backends
-        count = params.chains or backends.threads
-        on_gpu = count > _CHAINS_A_THREAD * backends.threads
-        if not params.chains and search.budget.time_limit and backends.gpu:
-            count, on_gpu = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations)), True
-        self._search, self._count = search, count
-        self._backend: FlowShopBackend = backends.take(prefer_gpu=on_gpu)
-        # Many chains are each short, so they go deep only by building on each other often.
-        self._period = max(_FEWEST_STEPS_BETWEEN_SHARING, _STEPS_BETWEEN_SHARING // count)
-        self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, search.budget)
-        self._steps = self._evaluations = 0
+        shop = search.shop
+        self._search, self._wanted = search, params.chains
+        self._backend: Any = None
+        self._on_gpu = (params.chains or 0) > _CHAINS_A_THREAD * search.backends.threads or bool(
+            not params.chains and search.budget.time_limit
+        )
         temperature = params.temperature * shop.ticks.mean() / 10
         self._allowances = -temperature * np.log(np.arange(0.5, 1024) / 1024)
         self._cooling = params.cooling
@@ -65,14 +62,34 @@ class Chains:
             last_iteration=0,
             allowances=np.zeros(0, dtype=np.int64),
         )
+
+    def advance(self, *, from_the_best: bool = False) -> None:
+        """Run one short slice, and report what it found."""
+        self._search.backends.or_on_the_cpu(partial(self._advance, from_the_best))
+
+    def _start(self, backend: Any) -> None:
+        search, shop = self._search, self._search.shop
+        count = self._wanted or search.backends.threads
+        if not self._wanted and backend.name == "cuda" and search.budget.time_limit:
+            fitting = backend.free_bytes() // (_GPU_BYTES_A_JOB * shop.jobs)
+            count = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations, fitting))
+        self._backend, self._count = backend, count
+        # Many chains are each short, so they go deep only by building on each other often.
+        self._period = max(_FEWEST_STEPS_BETWEEN_SHARING, _STEPS_BETWEEN_SHARING // count)
+        self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, search.budget)
+        self._steps = self._evaluations = 0
         states = np.zeros((count, FIELDS), dtype=np.int64)
         named(states)["random"] = search.rng.integers(2**63, size=count)
         named(states)["cursor"] = search.rng.integers(shop.jobs, size=count)
+        named(states)["iterations"] = search.iteration
         self._restart(np.empty((count, 3, shop.jobs), dtype=np.int32), states, np.arange(count))
 
-    def advance(self) -> None:
-        """Run one short slice, and report what it found."""
-        search, backend = self._search, self._backend
+    def _advance(self, from_the_best: bool) -> None:
+        search = self._search
+        if (backend := search.backends.take(self._on_gpu)) is not self._backend:
+            self._start(backend)
+        elif from_the_best:
+            self._share()
         allowances = self._allowances * (1 - self._cooling * search.progress)
         rule = self._rule._replace(
             last_iteration=search.iteration + search.iterations_left(),
@@ -91,9 +108,9 @@ class Chains:
         if (best := int(states["best"][leader])) < search.best_makespan:
             search.offer(backend.download(self._orders[leader, BEST]), best)
         if steps == due and self._count > 1:
-            self.share(self._count // 2)
+            self._share(self._count // 2)
 
-    def share(self, count: int | None = None) -> None:
+    def _share(self, count: int | None = None) -> None:
         """The `count` chains that stand worst, or all, go on from the search's best."""
         orders, states = map(self._backend.download, (self._orders, self._states))
         self._restart(orders, states, np.argsort(-named(states)["current"], kind="stable")[:count])

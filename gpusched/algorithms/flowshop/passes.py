@@ -34,7 +34,19 @@ class Passes:
         A balanced pass branches where a node has fewer children; otherwise the sides alternate.
         Given `proof_nodes`, it gives up at the first drop or after that many nodes.
         """
-        search, jobs, width = self._search, self._search.jobs, min(width, self.widest)
+        width = min(width, self.widest)
+        try:
+            return self._search.backends.or_on_the_cpu(
+                lambda: self._run(width, limit, balanced, proof_nodes)
+            )
+        except MemoryError:
+            if width <= LANES:
+                raise
+            self.widest = width // 2
+            return False
+
+    def _run(self, width: int, limit: int, balanced: bool, proof_nodes: float) -> bool:
+        search, jobs = self._search, self._search.jobs
         backend: FlowShopBackend = search.backends.take(prefer_gpu=width >= _WIDTH_FOR_A_GPU)
         beam, history, exhaustive = backend.beam(self._ranking.guide), [], True
         nodes, visited = 1, 0

@@ -4,11 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from gpusched.algorithms.algorithm import Algorithm, generations
-from gpusched.algorithms.jobshop import mxlsga, tabu
+from gpusched.algorithms.jobshop import auto, mxlsga, tabu
 from gpusched.algorithms.jobshop.mxlsga import ALL_MOVES, MxlsgaParams
 
 _TABU = Algorithm(
-    "tabu search in a population; runs on the CPU", tabu.tabu, (tabu.TabuParams(),), cpu_only=True
+    "tabu search in a population; runs on the CPU",
+    tabu.tabu,
+    (tabu.TabuParams(),),
+    cpu_only=True,
+    fills_a_gpu=lambda *_: False,
 )
 _BASIC_GA = MxlsgaParams(
     crossovers="pmx",
@@ -34,7 +38,7 @@ def _paper(summary: str, base: MxlsgaParams = _BASIC_GA, **settings: Any) -> Alg
 
 
 CATALOGUE = {
-    "auto": _TABU,
+    "auto": replace(_TABU, loop=auto.auto),
     "tabu": _TABU,
     "mxlsga": _paper("multi-crossover GA with two local searches", MxlsgaParams()),
     "ga": _paper("the basic GA"),

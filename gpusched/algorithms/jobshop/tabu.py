@@ -5,15 +5,14 @@ out (as in Constantino and Segura, 2022), so short and long runs both converge a
 """
 
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from gpusched.algorithms.jobshop.start import dispatch
 from gpusched.algorithms.parameters import Amount, Count, PopulationSize, parameters
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, stable_order
 from gpusched.backends.threads import for_each
-from gpusched.operators.dispatch import most_work_remaining
 from gpusched.problems import JobShop
 from gpusched.search import Search
 
@@ -36,21 +35,20 @@ class Member(NamedTuple):
 
 
 def tabu(search: Search, params: TabuParams) -> None:
+    dispatch(search, search.backends.compiled())
     from gpusched.backends.cpu.walker import Walker
 
     shop = search.shop
     assert isinstance(shop, JobShop)
-    search.backends.record("cpu")
-    _dispatch(search, shop)
     pool, threads = Pool(search, params), search.backends.threads
     tenure = params.tenure + min(10, shop.jobs // shop.machines)
-    walkers = [
-        Walker(shop, tenure, params.patience, int(search.rng.integers(2**63)))
-        for _ in range(threads)
-    ]
-    starts = [np.argsort(search.best, kind="stable")] + [pool.child() for _ in walkers[1:]]
-    for walker, ranks in zip(walkers, starts):
-        walker.start(ranks)
+    walkers = []
+    for _ in range(threads):
+        search.afford(0)
+        walkers.append(Walker(shop, tenure, params.patience, int(search.rng.integers(2**63))))
+    for number, walker in enumerate(walkers):
+        search.afford(0)
+        walker.start(pool.child() if number else stable_order(search.best))
     in_a_round = max(1, min(_MOST_MOVES_IN_A_ROUND, _OPERATIONS_IN_A_ROUND // shop.operations))
     for _ in search.iterations():
         moves = search.afford(in_a_round, each=threads)
@@ -62,15 +60,6 @@ def tabu(search: Search, params: TabuParams) -> None:
             if walker.ended:
                 pool.add(walker.best, walker.best_order)
                 walker.start(pool.child())
-
-
-def _dispatch(search: Search, shop: JobShop) -> None:
-    jobs, sequence = most_work_remaining(shop), []
-    while part := list(islice(jobs, 10_000)):
-        sequence += part
-        search.afford(1)
-    search.evaluations += 1
-    search.offer(sequence, int(shop.end_ticks(np.array(sequence)).max()))
 
 
 class Pool:
@@ -87,14 +76,14 @@ class Pool:
         """
         rng, members = self._search.rng, self._members
         if len(members) < self._params.population:
-            return np.argsort(rng.permutation(self._search.shop.genes), kind="stable")
+            return stable_order(rng.permutation(self._search.shop.genes))
         first, second = rng.choice(len(members), 2, replace=False)
         weight = rng.uniform(0.4, 0.6)
         return weight * members[first].ranks + (1 - weight) * members[second].ranks
 
     def add(self, makespan: int, order: Ints) -> None:
         shop, members = self._search.shop, self._members
-        by_machine = order[np.argsort(shop.machine_of[order], kind="stable")]
+        by_machine = order[stable_order(shop.machine_of[order])]
         members.insert(0, Member(makespan, np.argsort(order), np.argsort(by_machine)))
         members.sort(key=lambda member: member.makespan)
         if len(members) <= self._params.population:

@@ -1,9 +1,35 @@
 """The primitives as Numba code on explicit SIMD lanes and our own threads."""
 
-from gpusched.backends.cpu.flowshop import CpuFlowShop
-from gpusched.backends.cpu.jobshop import CpuJobShop
-from gpusched.problems import FlowShop, Shop
+from functools import cache
+
+from gpusched.backends.protocol import Backend
+from gpusched.errors import BackendError
+from gpusched.problems import FlowShop, JobShop, Shop
 
 
-def cpu_backend(shop: Shop, threads: int) -> CpuFlowShop | CpuJobShop:
-    return CpuFlowShop(shop, threads) if isinstance(shop, FlowShop) else CpuJobShop(shop, threads)
+def cpu_backend(shop: Shop, threads: int) -> Backend:
+    if reason := obstacle():
+        raise BackendError(f"the cpu backend cannot run: {reason}.")
+    from gpusched.backends.cpu.flowshop import CpuFlowShop
+    from gpusched.backends.cpu.jobshop import CpuJobShop
+
+    if isinstance(shop, JobShop):
+        return CpuJobShop(shop, threads)
+    assert isinstance(shop, FlowShop)
+    return CpuFlowShop(shop, threads)
+
+
+@cache
+def obstacle() -> str | None:
+    """Why nothing can be compiled here. The lanes are built on parts of Numba that may change."""
+    try:
+        import numba
+
+        if numba.config.DISABLE_JIT:
+            return "NUMBA_DISABLE_JIT is set; unset it"
+        from gpusched.backends.cpu.probe import lanes_work
+
+        fault = None if lanes_work() else "a test kernel gave a wrong answer"
+    except Exception as error:
+        fault = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+    return fault and f'this Numba does not work with it ({fault}); try pip install "numba==0.68.*"'

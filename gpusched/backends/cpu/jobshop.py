@@ -1,13 +1,16 @@
 """Hands job shop work to the kernels: scratch space, and slices for the threads."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gpusched.arrays import Ints
 from gpusched.backends.cpu.decode import OPERATION, job_descend, job_makespans
+from gpusched.backends.cpu.dispatch import most_work_remaining
 from gpusched.backends.cpu.tables import Workspace, native
 from gpusched.backends.protocol import OnHost
 from gpusched.backends.threads import for_rows
-from gpusched.problems import Shop
+from gpusched.problems import JobShop
 
 _SCALAR_COST = 20  # an operation, in vectorised flow shop cells
 
@@ -15,7 +18,7 @@ _SCALAR_COST = 20  # an operation, in vectorised flow shop cells
 class CpuJobShop(OnHost):
     name = "cpu"
 
-    def __init__(self, shop: Shop, threads: int) -> None:
+    def __init__(self, shop: JobShop, threads: int) -> None:
         self._shop, self._threads, self._space = shop, threads, Workspace()
         self._state_size = 2 * shop.jobs + shop.machines
         self._operations = np.zeros(2 * shop.operations, dtype=OPERATION)
@@ -58,3 +61,6 @@ class CpuJobShop(OnHost):
 
         for_rows(descend, len(rows), moves.shape[1] * _SCALAR_COST * shop.operations, self._threads)
         return rows, makespans
+
+    def dispatch(self) -> Iterator[Ints]:
+        return most_work_remaining(self._shop)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, stable_order
 from gpusched.backends.cpu.graph import is_safe, move_past, node_type, update_times
 from gpusched.backends.cpu.jit import Array, helper, kernel
 from gpusched.backends.cpu.moves import copy
@@ -66,7 +66,7 @@ class Walker:
         nodes, none, machine_of = self._nodes, self._shop.operations, self._shop.machine_of
         self._order[:] = order = np.argsort(ranks, kind="stable")
         nodes["place"][order] = np.arange(none)
-        turns: Ints = order[np.argsort(machine_of[order], kind="stable")]
+        turns: Ints = order[stable_order(machine_of[order])]
         linked = np.diff(machine_of[turns]) == 0
         nodes["before"][turns] = np.append(none, np.where(linked, turns[:-1], none))
         nodes["after"][turns] = np.append(np.where(linked, turns[1:], none), none)

@@ -21,7 +21,15 @@ class CudaBase(ABC):
         self._time = np.dtype(np.int32 if shop.horizon < 2**31 - 2 else np.int64)
 
     def upload(self, array: Ints) -> AnyArray:
-        return self._gpu.array(array)
+        uploaded = self._gpu.array(array)
+        self._gpu.wait()  # it may be used on another stream
+        return uploaded
+
+    def wait(self) -> None:
+        self._gpu.wait()
+
+    def free_bytes(self) -> int:
+        return self._gpu.free_bytes()
 
     def download(self, array: AnyArray) -> Ints:
         return array.get()

@@ -29,6 +29,7 @@ class CudaBeam:
         }
         self._guide = {name: gpu.array(array) for name, array in guide._asdict().items()}
         self._level = self._named(*map(gpu.array, (state, used, paid)))
+        gpu.wait()
 
     def expand(self, level: Level, first: int, last: int, cutoff: int) -> AnyArray:
         gpu, settings = self._gpu, level._asdict()
@@ -52,7 +53,9 @@ class CudaBeam:
             **tables,
             **part,
         )
-        return keys[: int(count[0])].copy()
+        found = keys[: int(count[0])].copy()
+        gpu.wait()
+        return found
 
     def branch(self, codes: AnyArray) -> None:
         gpu, old = self._gpu, self._level
@@ -75,6 +78,7 @@ class CudaBeam:
             **old,
         )
         self._level = self._named(state, used, paid)
+        gpu.wait()
 
     def shortest(self) -> tuple[int, int]:
         return shortest(self._level["state"][BOUNDS])

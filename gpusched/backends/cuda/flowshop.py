@@ -79,6 +79,7 @@ class CudaFlowShop(CudaBase):
             **rule._asdict(),
             **scratch,
         )
+        self._gpu.wait()
 
     def beam(self, guide: Guide) -> CudaBeam:
         return CudaBeam(self._gpu, self._variant, self._host_table, guide)

@@ -6,7 +6,7 @@ import os
 import sys
 from typing import Any
 
-from gpusched.errors import BackendError
+from gpusched.errors import BackendError, GpuFault
 
 INSTALL = 'In a clone of gpusched, run: pip install ".[cuda12]" (or ".[cuda13]" for CUDA 13).'
 
@@ -39,6 +39,20 @@ def import_cupy(device: int) -> Any:
 
 def unavailable(reason: str, kind: type[BackendError] = BackendError) -> BackendError:
     return kind(f"the cuda backend cannot run: {reason} The cpu backend needs no GPU.")
+
+
+def full(device: int, error: Exception) -> BackendError:
+    return unavailable(
+        f"GPU {device} is out of memory ({error}). See what holds it with nvidia-smi, "
+        "or raise CUPY_GPU_MEMORY_LIMIT.",
+        GpuFault,
+    )
+
+
+def is_out_of_memory(error: Exception) -> bool:
+    """CuPy's pool raises a MemoryError, but the driver and the runtime only name the cause."""
+    marks = ("CUDA_ERROR_OUT_OF_MEMORY", "cudaErrorMemoryAllocation")
+    return isinstance(error, MemoryError) or any(mark in str(error) for mark in marks)
 
 
 def _load_driver() -> None:

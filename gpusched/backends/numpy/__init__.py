@@ -1,5 +1,6 @@
 """The primitives in plain NumPy: the oracle for the other backends."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -7,11 +8,11 @@ import numpy as np
 from gpusched.arrays import Ints
 from gpusched.backends.beam_data import Guide
 from gpusched.backends.chain_data import Rule, named
-from gpusched.backends.numpy import flowshop, greedy, jobshop
+from gpusched.backends.numpy import dispatch, flowshop, greedy, jobshop
 from gpusched.backends.numpy.beam import NumpyBeam
 from gpusched.backends.numpy.moves import descend
 from gpusched.backends.protocol import INVALID, OnHost
-from gpusched.problems import FlowShop, Shop
+from gpusched.problems import FlowShop, JobShop, Shop
 
 _CELLS_AT_ONCE = 4_000_000  # bounds the temporaries
 
@@ -55,6 +56,10 @@ class NumpyBackend(OnHost):
 
     def beam(self, guide: Guide) -> NumpyBeam:
         return NumpyBeam(self._table, guide)
+
+    def dispatch(self) -> Iterator[Ints]:
+        assert isinstance(self._shop, JobShop)
+        return dispatch.most_work_remaining(self._shop)
 
 
 def _parts(rows: int, row_cells: int) -> list[slice]:

@@ -5,9 +5,13 @@ import numpy as np
 from gpusched.arrays import Ints
 from gpusched.problems import Shop
 
+_MANY_ROWS = 8  # with fewer, a loop in Python beats the NumPy calls for each operation
+
 
 def makespans(shop: Shop, sequences: Ints) -> Ints:
     count = len(sequences)
+    if count < _MANY_ROWS:
+        return np.array([shop.end_ticks(row).max() for row in sequences], dtype=np.int64)
     # A job's k-th appearance is its k-th operation, so a stable sort gives each one's place.
     operations = np.empty(sequences.shape, dtype=np.int64)
     places = np.argsort(sequences, axis=1, kind="stable")

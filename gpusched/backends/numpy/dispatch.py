@@ -2,12 +2,24 @@
 
 import heapq
 from collections.abc import Iterator
+from itertools import islice
 
+import numpy as np
+
+from gpusched.arrays import Ints
 from gpusched.problems import JobShop
 
+_OPERATIONS_IN_A_PIECE = 10_000
 
-def most_work_remaining(shop: JobShop) -> Iterator[int]:
-    """The jobs of a non-delay sequence: a free machine takes the job with the most work left."""
+
+def most_work_remaining(shop: JobShop) -> Iterator[Ints]:
+    """A non-delay sequence, in pieces: a free machine takes the job with the most work left."""
+    jobs = _starting_jobs(shop)
+    while piece := list(islice(jobs, _OPERATIONS_IN_A_PIECE)):
+        yield np.array(piece, dtype=np.int32)
+
+
+def _starting_jobs(shop: JobShop) -> Iterator[int]:
     ticks, machine_of, offsets = (a.tolist() for a in (shop.ticks, shop.machine_of, shop.offsets))
     job_of, urgency = shop.job_of.tolist(), (-shop.heads_and_tails()[1] - shop.ticks).tolist()
     queues: list[list[tuple[int, int]]] = [[] for _ in range(shop.machines)]

@@ -1,0 +1,85 @@
+"""Ctrl-C, and the signals that mean the same, delivered only where they can do no harm.
+
+Python raises KeyboardInterrupt wherever the main thread happens to be. Inside a compiler's
+callback it is swallowed, and while a result is being checked or saved it loses that result.
+"""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+
+
+class _State(threading.local):
+    holding = pending = False
+
+
+_state = _State()
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """An interrupt that arrives inside waits for the end, or for an `allowed` block."""
+    with _gate(holding=True):
+        yield
+
+
+def allowed() -> AbstractContextManager[None]:
+    return _gate(holding=False)
+
+
+def taken() -> bool:
+    """Whether an interrupt is waiting or was swallowed. It then counts as dealt with."""
+    pending, _state.pending = _state.pending, False
+    return pending
+
+
+def termination_as_ctrl_c() -> AbstractContextManager[None]:
+    """For a program's top level. A signal that is ignored, as under nohup, stays ignored."""
+    return _replacing(signal.SIG_DFL, signal.default_int_handler)
+
+
+@contextmanager
+def _gate(holding: bool) -> Iterator[None]:
+    before = _state.holding
+    with _replacing(signal.default_int_handler, _arrive):
+        try:
+            _state.holding = holding
+            _deliver()
+            yield
+        except KeyboardInterrupt:
+            taken()
+            raise
+        finally:
+            _state.holding = before
+    _deliver()
+
+
+def _arrive(*_: object) -> None:
+    _state.pending = True
+    if not _state.holding:
+        raise KeyboardInterrupt
+
+
+def _deliver() -> None:
+    if not _state.holding and taken():
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _replacing(old: Any, new: Any) -> Iterator[None]:
+    """Handlers that the user's program has set are left alone."""
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [number for number in SIGNALS if is_main and signal.getsignal(number) is old]
+    try:
+        for number in numbers:
+            signal.signal(number, new)
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, old)
