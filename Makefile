@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint cuda-proofs
+.PHONY: demo test lint cuda-proofs mutants
 
 demo: .venv/installed
 	$(BIN)/gpusched solve ta051
@@ -19,6 +19,10 @@ lint: .venv/installed-lint
 # CuPy and NVRTC (600 MB), with which `make test` proves the kernels. Neither needs a GPU.
 cuda-proofs: $(BIN)/python
 	$(INSTALL) "cupy-cuda12x>=14.0" "cuda-toolkit[cudart,nvrtc]==12.9.*"
+
+# Plants faults in the kernels and the papers' algorithms, to see that the tests catch each.
+mutants: .venv/installed-test cuda-proofs
+	$(BIN)/python -m tests.mutation.run $(FILES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

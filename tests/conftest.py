@@ -1,6 +1,7 @@
 import os
 import sys
 from functools import cache
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -10,9 +11,8 @@ from gpusched.backends import self_check
 from gpusched.errors import BackendError
 from tests.emulator import nvrtc
 from tests.emulator.stand_in import StandIn
-from tests.reference import DATA
+from tests.reference import DATA, DATA_IS_EXPECTED, MISSING_DATA
 
-os.environ["GPUSCHED_DATA"] = str(DATA)
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -24,19 +24,46 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_configure():
+    if MISSING_DATA and DATA_IS_EXPECTED:
+        raise pytest.UsageError(f"the benchmark data in {DATA} lacks {', '.join(MISSING_DATA)}")
+    if not MISSING_DATA:
+        os.environ["GPUSCHED_DATA"] = str(DATA)
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum("GPUSCHED_DATA" in str(report.longrepr) for report in skipped):
+        terminalreporter.section("NO BENCHMARK DATA", "!", red=True, bold=True)
+        terminalreporter.line(
+            f"{count} tests of the published instances and bounds DID NOT RUN. "
+            "Set GPUSCHED_DATA to the folder that holds them.",
+            red=True,
+        )
+
+
 @pytest.fixture(scope="session")
 def built_kernels(tmp_path_factory):
+    if kept := os.environ.get("GPUSCHED_BUILT_KERNELS"):
+        return Path(kept)
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "kernels"
     folder.mkdir(exist_ok=True)
     return folder
 
 
+@pytest.fixture(scope="session")
+def kernels():
+    built = {}
+    yield built
+    for kernel in built.values():
+        kernel.close()
+
+
 @pytest.fixture
-def emulate(built_kernels, monkeypatch):
+def emulate(built_kernels, kernels, monkeypatch):
     """Puts the stand-in in CuPy's place for one test."""
     nvrtc.require()
-    kernels = {}
 
     def install(sanitizer="asan"):
         monkeypatch.setitem(sys.modules, "cupy", StandIn(sanitizer, built_kernels, kernels))
@@ -45,8 +72,6 @@ def emulate(built_kernels, monkeypatch):
 
     yield install
     self_check._checked.cache_clear()
-    for kernel in kernels.values():
-        kernel.close()
 
 
 @cache

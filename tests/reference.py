@@ -11,9 +11,14 @@ import gpusched as gs
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("GPUSCHED_DATA") or ROOT.parent / "shared" / "data")
+DATA_IS_EXPECTED = bool(os.environ.get("GPUSCHED_DATA")) or DATA.parent.is_dir()
+MISSING_DATA = [
+    name
+    for name in ("bounds", "dialects", "orlib", "taillard", "vrf")
+    if not (DATA / name).is_dir()
+]
 needs_data = pytest.mark.skipif(
-    not (DATA / "bounds").is_dir(),
-    reason="set GPUSCHED_DATA to a folder with the benchmark files and bounds",
+    bool(MISSING_DATA), reason="set GPUSCHED_DATA to a folder with the benchmark files and bounds"
 )
 
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import termios
+import time
 from pathlib import Path
 
 import numpy as np
@@ -137,7 +138,8 @@ def test_a_terminal_gets_a_progress_bar():
     os.close(screen)
 
 
-def test_ctrl_c_still_prints_and_saves_the_best(tmp_path):
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_ctrl_c_and_its_kin_still_print_and_save_the_best(tmp_path, blow):
     script = """
 def wait(search):
     search.evaluate(search.random_population(1))
@@ -151,7 +153,36 @@ def wait(search):
         [sys.executable, *words.split()], cwd=tmp_path, stdout=subprocess.PIPE, text=True
     ) as process:
         process.stdout.readline()
-        process.send_signal(signal.SIGINT)
+        for _ in range(3):  # `timeout` and a closing shell send theirs more than once
+            process.send_signal(blow)
+            time.sleep(0.001)
         assert "stopped: interrupted" in process.stdout.read()
     assert process.returncode == 130
     assert gs.verify(gs.load("ta051"), tmp_path / "best.json") == []
+
+
+def test_a_dropped_terminal_still_saves_the_best(tmp_path):
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    words = "-m gpusched solve ta051 -a ig --backend numpy --time-limit 60 --out best.json"
+    process = subprocess.Popen(
+        [sys.executable, *words.split()], cwd=tmp_path, preexec_fn=lambda: os.login_tty(terminal)
+    )
+    os.close(terminal)
+    shown = b""
+    while b"best" not in shown:
+        shown += os.read(screen, 1000)
+    os.close(screen)
+    process.wait(timeout=30)
+    assert json.loads((tmp_path / "best.json").read_text())["stopped"] == "interrupted"
+
+
+def test_nohup_is_respected(cli):
+    Path("hangs_up.py").write_text(
+        "import signal\ndef run(search): signal.raise_signal(signal.SIGHUP)"
+    )
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        assert "stopped: finished" in cli("solve", "ta001", "-a", "hangs_up:run").stdout
+    finally:
+        signal.signal(signal.SIGHUP, before)

@@ -1,12 +1,15 @@
 """What only a new process can show."""
 
+import io
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
 
 import pytest
 
+from gpusched.backends.threads import usable_cores
 from tests.reference import ROOT
 
 NEH = "import gpusched as gs; print(gs.__file__, gs.solve(gs.load('ta001'), 'neh').makespan)"
@@ -56,9 +59,13 @@ def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp
     first, second = python("-c", NEH, **where), python("-c", NEH, **where)
     assert first.stdout == second.stdout == f"{installed / 'gpusched/__init__.py'} 1286\n"
     assert "Compiling" in first.stderr and second.stderr == ""
-    for path in tmp_path.glob("cache/**/*.nb[ci]"):
-        path.write_bytes(b"damaged")
-    assert python("-c", NEH, **where).stdout == first.stdout
+    entries = sorted(tmp_path.glob("cache/**/*.nbc"))
+    contents = [path.read_bytes() for path in entries]
+    for path, content in zip(entries, [contents[-1], *(each[:-9] for each in contents[1:])]):
+        path.write_bytes(content)  # another function's code, and code that is cut off
+    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999)); "
+    assert python("-c", full_disk + NEH, **where).stdout == first.stdout
+    assert sorted(path for path in tmp_path.glob("cache/**/*") if path.is_file()) == entries
     with (installed / "gpusched/backends/cpu/lanes.py").open("a") as file:
         file.write("# an upgrade that changes only a file that the kernels call into\n")
     assert "Compiling" in python("-c", NEH, **where).stderr
@@ -92,3 +99,61 @@ if os.fork() == 0:
     os._exit(int(not np.array_equal(evaluator.makespans(rows), before)))
 print(os.wait()[1])"""
     assert python("-c", code).stdout == "0\n"
+
+
+BOTH_KINDS = """
+import gpusched as gs
+flow, job = (gs.solve(gs.load(name), max_iterations=2, threads=1) for name in ("ta021", "ta01"))
+print(flow.backend, flow.gap < 6, job.backend, job.gap < 25)"""
+
+
+def test_it_solves_without_the_jit():
+    done = python("-c", BOTH_KINDS, NUMBA_DISABLE_JIT="1")
+    assert done.stdout == "numpy True numpy True\n" and "NUMBA_DISABLE_JIT is set" in done.stderr
+    with pytest.raises(
+        AssertionError, match="Error: the cpu backend cannot run: NUMBA_DISABLE_JIT"
+    ):
+        python(*"-m gpusched solve ta001 --backend cpu".split(), NUMBA_DISABLE_JIT="1")  # noqa: SIM905
+
+
+@pytest.mark.parametrize(
+    ("gone", "backend"),
+    [
+        ("core.caching.NullCache", "cpu"),
+        ("core.compiler.CompileResult._rebuild", "cpu"),
+        ("extending.lower_builtin", "numpy"),
+    ],
+)
+def test_it_solves_with_a_numba_that_has_changed(gone, backend):
+    code = f"""
+import numba.extending, gpusched as gs
+numba.njit(lambda: 0)()  # Numba's own modules import what they need
+del numba.{gone}
+result = gs.solve(gs.load("ta001"), "neh")
+print(result.backend, result.makespan)"""
+    assert python("-c", code).stdout == f"{backend} 1286\n"
+
+
+def test_a_cgroup_v1_quota_limits_the_cores(monkeypatch):
+    files = {
+        "/sys/fs/cgroup/cpu/cpu.cfs_quota_us": "50000",
+        "/sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000",
+    }
+    usable_cores()
+    with monkeypatch.context() as patch:
+        patch.setattr("os.path.exists", files.__contains__)
+        patch.setattr("builtins.open", lambda path, *_: io.StringIO(files[path]))
+        cores = usable_cores()
+    assert cores == 1
+
+
+def test_missing_data_is_loud_and_an_error_where_it_is_expected(tmp_path):
+    shutil.copytree(ROOT / "tests", tmp_path / "clone/tests")
+    shutil.copy(ROOT / "pyproject.toml", tmp_path / "clone")
+    words = ["-m", "pytest", "tests/test_problems.py", "-k", "checksums"]
+    assert (
+        "2 tests of the published"
+        in python(*words, cwd=tmp_path / "clone", GPUSCHED_DATA="").stdout
+    )
+    with pytest.raises(AssertionError, match=r"the benchmark data in .* lacks bounds"):
+        python(*words, cwd=tmp_path / "clone", GPUSCHED_DATA=str(tmp_path))

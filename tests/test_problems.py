@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gpusched as gs
+from gpusched.datasets.catalogue import entries
 from tests.reference import DATA, flow_shop, job_shop, makespan, needs_data, optimum, population
 
 HWA = gs.FlowShop([[5, 6, 11], [8, 4, 7], [11, 9, 3], [14, 15, 20]])
@@ -142,3 +143,11 @@ def test_a_best_known_value_goes_by_content():
     assert gs.best_known(gs.FlowShop(times)) == 1234
     times[0, 0] += 1
     assert gs.best_known(gs.FlowShop(times, name="ta007")) is None
+
+
+@needs_data
+def test_every_vrf_instance_is_known_by_its_checksum_alone():
+    with (DATA / "bounds/vrf_checksums.csv").open() as file:
+        for row in csv.DictReader(file):
+            assert entries()[row["instance"].lower()].checksum == row["shop_checksum"][:16]
+    assert gs.best_known(gs.FlowShop(np.ones((10, 5), dtype=int), name="VFR10_5_2")) is None

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +7,6 @@ from hypothesis import strategies as st
 
 import gpusched as gs
 from gpusched.backends.cpu.walker import Walker
-from gpusched.operators.dispatch import most_work_remaining
 from tests.reference import job_shop, makespan, needs_data, optimum, population
 
 
@@ -58,7 +59,50 @@ def test_tabu_runs_on_the_cpu_only():
     assert gs.solve(gs.load("ta01"), backend="numpy", max_iterations=1).backend == "cpu"
 
 
+def dispatched(shop, backend):
+    return np.concatenate(list(gs.Evaluator(shop, backend).selection.default.dispatch()))
+
+
 @pytest.mark.parametrize("seed", range(10))
-def test_dispatching_gives_a_solution(seed):
-    shop = job_shop(8, 3, 4, seed)
-    assert sorted(most_work_remaining(shop)) == shop.genes.tolist()
+def test_compiled_dispatching_follows_the_rule(seed, monkeypatch):
+    monkeypatch.setattr("gpusched.backends.cpu.dispatch._OPERATIONS_IN_A_CALL", 5)
+    shop = job_shop(30, 1 + seed, [1, 4, 2**50][seed % 3], seed)
+    assert dispatched(shop, "cpu").tolist() == dispatched(shop, "numpy").tolist()
+    assert shop.fault(dispatched(shop, "cpu")) is None
+
+
+def test_a_free_machine_takes_the_job_with_the_most_work_left():
+    shop = gs.JobShop([[(0, 3), (1, 2)], [(0, 2), (1, 4)], [(1, 1)]])
+    assert dispatched(shop, "cpu").tolist() == [1, 2, 0, 1, 0]
+
+
+@pytest.fixture(scope="module")
+def large():
+    rng = np.random.default_rng(0)
+    routes = rng.permuted(np.tile(np.arange(60), (3000, 1)), axis=1)
+    return gs.JobShop(np.stack([routes, rng.integers(1, 100, routes.shape)], axis=2).tolist())
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "mxlsga"])
+def test_a_large_shop_gets_a_sensible_schedule_in_no_time(large, algorithm, monkeypatch):
+    monkeypatch.setattr("gpusched.backends.cpu.dispatch._OPERATIONS_IN_A_CALL", 50_000)
+    result = gs.solve(large, algorithm, time_limit=1e-6)
+    assert result.stopped == "time_limit" and result.makespan < 1.15 * result.lower_bound
+
+
+def test_a_partial_solution_is_completed_in_rounds():
+    shop = gs.JobShop([[(0, 1)] * 3, [(0, 1)], [(0, 1)] * 3])
+    assert shop.completed(np.array([2, 2, 1])).tolist() == [2, 2, 1, 0, 2, 0, 0]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bound_is_the_best_over_all_sets_of_a_machines_operations(seed):
+    shop = job_shop(25, 2, 9, seed, longest=3)
+    heads, tails = shop.heads_and_tails()
+    sets = [
+        (shop.machine_of == machine) & (heads >= head) & (tails >= tail)
+        for machine, head, tail in itertools.product(range(2), set(heads), set(tails))
+    ]
+    assert shop.lower_bound == max(
+        heads[own].min() + shop.ticks[own].sum() + tails[own].min() for own in sets if own.any()
+    )

@@ -1,15 +1,18 @@
 """The rules that hold for every algorithm."""
 
 import _thread
+import signal
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pytest
 
 import gpusched as gs
 from gpusched.algorithms import CATALOGUE
-from gpusched.backends.compiling import compiling
+from gpusched.backends.compiling import compiling, this_thread
+from gpusched.backends.threads import for_each
 from tests.reference import flow_shop, job_shop, makespan
 
 SHOPS = {
@@ -112,7 +115,7 @@ def test_default_budgets(caplog):
 
 def test_time_spent_compiling_is_not_counted():
     def slow_start(search):
-        with compiling.running():
+        with compiling():
             time.sleep(0.5)
         search.evaluate(search.random_population(2))
 
@@ -122,9 +125,74 @@ def test_time_spent_compiling_is_not_counted():
     )
 
 
+def test_only_our_own_threads_stop_our_clock():
+    import numba
+
+    def pause(_):
+        with compiling():
+            time.sleep(0.2)
+
+    def lost(search, work):
+        began, really = search.seconds, time.perf_counter()
+        work()
+        return time.perf_counter() - really - (search.seconds - began)
+
+    def foreign():
+        thread = threading.Thread(target=lambda: pause(numba.njit(lambda: 1)()))
+        thread.start()
+        thread.join()
+
+    def measure(search):
+        assert lost(search, foreign) < 0.1
+        assert lost(search, lambda: for_each(pause, range(2), threads=2)) > 0.1
+        assert lost(search, numba.njit(lambda: 2)) > 0.001
+
+    assert gs.solve(SHOPS["flowshop"], measure, time_limit=60).stopped == "finished"
+
+
+def test_ctrl_c_waits_for_the_compiler_and_is_never_swallowed():
+    steps = []
+
+    def while_compiling(search):
+        with compiling():
+            signal.raise_signal(signal.SIGINT)
+            steps.append("compiled")
+        steps.append("went on")
+
+    def swallowing(search):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        search.evaluate(search.random_population(1))
+        steps.append("went on")
+
+    for algorithm in (while_compiling, swallowing):
+        assert gs.solve(SHOPS["flowshop"], algorithm).stopped == "interrupted"
+    assert steps == ["compiled"] and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_during_the_final_check_loses_nothing(monkeypatch):
+    monkeypatch.setattr(
+        "gpusched.api.violations", lambda _: signal.raise_signal(signal.SIGINT) or []
+    )
+    result = gs.solve(gs.load("ta001"), "neh")
+    assert (result.makespan, result.stopped) == (1286, "interrupted")
+
+
+def test_running_out_of_memory_keeps_the_best(caplog):
+    def greedy_for_memory(search, first=True):
+        if first:
+            search.evaluate([range(20)])
+        raise MemoryError
+
+    result = gs.solve(gs.load("ta001"), greedy_for_memory)
+    assert (result.makespan, result.stopped) == (1448, "out_of_memory")
+    with pytest.raises(MemoryError):
+        gs.solve(gs.load("ta001"), greedy_for_memory, first=False)
+
+
 def test_ctrl_c_while_compiling_does_not_stop_the_clock_for_good():
     def interrupted(_):
-        compiling.start()
+        this_thread.clock.pause()
         raise KeyboardInterrupt
 
     gs.solve(SHOPS["flowshop"], interrupted)

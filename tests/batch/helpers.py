@@ -3,6 +3,8 @@ import subprocess
 import sys
 import time
 
+import psutil
+
 OWN = """
 import os, pathlib, time
 
@@ -48,3 +50,10 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -2,12 +2,16 @@
 
 import json
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import gpusched as gs
-from tests.batch.helpers import OWN, essence, start, wait_until
+from gpusched.backends.threads import usable_cores
+from gpusched.batch.luggage import is_installed
+from tests.batch.helpers import OWN, essence, start, stored, wait_until
 
 pytest.importorskip("distributed")
 LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -25,7 +29,10 @@ def cluster(tmp_path):
         launch("scheduler", "--port", 0, "--scheduler-file", file)
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        yield address, lambda: launch("worker", address, "--nthreads", 1, "--no-nanny")
+        yield (
+            address,
+            lambda threads=1: launch("worker", address, "--nthreads", threads, "--no-nanny"),
+        )
     finally:
         for process in processes:
             process.kill()
@@ -41,7 +48,8 @@ def test_runs_overlap_and_a_killed_worker_loses_nothing(cluster, tmp_path):
     (tmp_path / "shop.csv").write_text("job,a,b,c\nw,3,1,7\nx,2,8,1\ny,6,2,2\nz,4,4,1\n")
     own = f'{{name = "travels:logged", folder = "{tmp_path}"}}'
     (spec := tmp_path / "spec.toml").write_text(
-        f'instances = ["ta021", "shop.csv"]\nalgorithms = [{own}]\nruns = 6\nbackend = "numpy"'
+        f'instances = ["ta021", "shop.csv"]\nalgorithms = [{own}]\nruns = 6\nbackend = "numpy"\n'
+        "max_iterations = 1"
     )
     logs = [tmp_path / f"{worker.pid}.log" for worker in workers]
 
@@ -56,6 +64,51 @@ def test_runs_overlap_and_a_killed_worker_loses_nothing(cluster, tmp_path):
         assert (running.result().finished, running.result().failed) == (12, 0)
     gs.run_experiment(spec, tmp_path / "local")
     assert essence(tmp_path / "dask") == essence(tmp_path / "local")
+
+
+def test_sibling_files_travel_and_an_edit_arrives(cluster, tmp_path):
+    address, add_worker = cluster
+    add_worker()
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts/late.py").write_text("ORDER = range(20)")
+    (tmp_path / "sibling.py").write_text(
+        "def order():\n    from parts import late\n    return late.ORDER"
+    )
+    (tmp_path / "needy.py").write_text(
+        "import sibling\ndef run(search): return list(sibling.order())"
+    )
+    (spec := tmp_path / "spec.toml").write_text(
+        'instances = ["ta001"]\nalgorithms = ["needy:run"]\nbackend = "numpy"'
+    )
+    gs.run_experiment(spec, tmp_path / "first", scheduler=address, wait=90)
+    (tmp_path / "parts/late.py").write_text("ORDER = range(19, -1, -1)")
+    gs.run_experiment(spec, tmp_path / "second", scheduler=address, wait=90)
+    assert [stored(tmp_path / out)[0]["makespan"] for out in ("first", "second")] == [1448, 1473]
+
+
+def test_a_folder_beside_the_environment_is_not_installed():
+    assert is_installed(Path(pytest.__file__)) and is_installed(Path(json.__file__))
+    assert not any(is_installed(Path(f"{sys.prefix}{rest}/x.py")) for rest in ("-study", ""))
+
+
+def test_timed_runs_never_crowd_a_machine(cluster, tmp_path):
+    from distributed import Client
+
+    address, add_worker = cluster
+    add_worker(threads=2), add_worker()
+    (tmp_path / "crowd.py").write_text(OWN)
+    own = f'{{name = "crowd:logged", folder = "{tmp_path}"}}'
+    (spec := tmp_path / "spec.toml").write_text(
+        f'instances = ["ta021"]\nalgorithms = [{own}]\nruns = 6\nbackend = "numpy"\n'
+        f"time_limit = 9\nthreads = {usable_cores()}"
+    )
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+        assert gs.run_experiment(spec, tmp_path / "out", scheduler=client).finished == 6
+    times = sorted(
+        float(line) for log in tmp_path.glob("*.log") for line in log.read_text().split()
+    )
+    assert all(end - start >= 0.3 for start, end in zip(times[::2], times[1::2]))
 
 
 def test_no_worker_gives_advice(cluster, cli, tmp_path):

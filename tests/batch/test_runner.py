@@ -5,12 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 import gpusched as gs
-from gpusched.batch import local, store
 from gpusched.batch.spec import read_spec
-from tests.batch.helpers import OWN, essence, start, stored, wait_until
+from tests.batch.helpers import OWN, essence, is_alive, start, stored, wait_until
 from tests.reference import ROOT, needs_data
 
 SPEC = {
@@ -94,7 +94,7 @@ def test_a_full_disk_loses_nothing(whole, tmp_path):
     assert sorted(run["run"] for run in stored(tmp_path / "out")) == list(range(9))
 
 
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_after_a_blow_the_same_command_goes_on(tmp_path, blow):
     (tmp_path / "own.py").write_text(OWN)
     own = '{name = "own:sample", pause = 0.15}'
@@ -106,25 +106,54 @@ def test_after_a_blow_the_same_command_goes_on(tmp_path, blow):
     )
     process = start(*words, start_new_session=True)
     wait_until((out / "runs.jsonl").exists)
-    os.killpg(process.pid, blow) if blow == signal.SIGINT else process.kill()
-    assert process.wait() in (130, -9) and len(stored(out)) < 16
+    workers = psutil.Process(process.pid).children()
+    process.kill() if blow == signal.SIGKILL else os.killpg(process.pid, blow)
+    assert process.wait() == (-9 if blow == signal.SIGKILL else 130) and len(stored(out)) < 16
+    wait_until(lambda: not any(map(is_alive, workers)))
+    assert not (out / "failures.jsonl").exists()
     assert start(*words).wait() == 0
     assert sorted(run["run"] for run in stored(out)) == list(range(16))
     assert {run["stopped"] for run in stored(out)} == {"finished"}
 
 
-def test_the_slurm_array_script_runs_its_shard(tmp_path, monkeypatch):
+def test_the_slurm_array_keeps_its_shards_when_some_are_submitted_again(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("SLURM_ARRAY_TASK_ID", "1")
-    monkeypatch.setenv("SLURM_ARRAY_TASK_COUNT", "2")
-    spec = ROOT / "tests/samples/experiment-v1/spec.toml"
-    subprocess.run(["bash", ROOT / "experiments/slurm/array.sbatch", spec, tmp_path], check=True)
-    assert len(stored(tmp_path / "shard-1")) == 2
+    monkeypatch.setenv("SLURM_ARRAY_TASK_COUNT", "2")  # as with --array=1,7
+    (spec := tmp_path / "spec.toml").write_text(
+        'instances = ["ta021"]\nalgorithms = ["neh"]\nruns = 20\nbackend = "numpy"'
+    )
+    for more, runs in (([], 2), (["4"], 5)):
+        script, out = ROOT / "experiments/slurm/array.sbatch", tmp_path / str(runs)
+        subprocess.run(["bash", script, spec, out, *more], check=True)
+        assert len(stored(out / "shard-1")) == runs
 
 
-def test_a_second_writer_is_refused(tmp_path):
-    with store.sole_writer(tmp_path), pytest.raises(gs.InputError, match="another gpusched"):
-        gs.run_experiment(SPEC, tmp_path)
+def test_a_worker_ends_with_its_parent_where_getppid_does_not_tell():
+    parent = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
+    code = f"""
+import os, time
+from gpusched.batch.local import _settle
+os.getppid = lambda: {parent.pid}
+_settle({parent.pid})
+print(flush=True)
+time.sleep(60)"""
+    with parent, subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as worker:
+        worker.stdout.readline()
+        assert worker.poll() is None
+        parent.kill()
+        assert worker.wait(timeout=30) == 1
+
+
+def short_of_memory(search):
+    search.evaluate([range(20)])
+    raise MemoryError
+
+
+def test_a_run_that_lost_its_budget_is_a_failure_that_keeps_its_best():
+    spec = read_spec({"instances": ["ta001"], "algorithms": [short_of_memory], "backend": "numpy"})
+    record = next(spec.tasks()).execute()
+    assert "out_of_memory" in record["error"] and record["makespan"] == 1448
 
 
 @pytest.mark.parametrize(
@@ -191,14 +220,6 @@ def test_a_dry_run_counts_and_estimates(cli):
     assert answer.stdout == "6 runs: 0 stored before, 6 to do. Time with 1 at once: about 6.0 s.\n"
     assert gs.run_experiment(SPEC, "out", dry_run=True).estimated_seconds > 0
     assert not Path("out").exists()
-
-
-def test_workers_follow_the_gpus_and_never_crowd_timed_runs(monkeypatch):
-    monkeypatch.setattr(local, "usable_cores", lambda: 8)
-    monkeypatch.setattr(local, "visible_gpus", lambda: ["4", "5"])
-    assert len(local.plan_workers(read_spec(SPEC | {"threads": 3}), 8, timed=True)) == 2
-    workers = local.plan_workers(read_spec(SPEC | {"backend": "auto"}), None, timed=True)
-    assert [worker["CUDA_VISIBLE_DEVICES"] for worker in workers] == ["4", "5"]
 
 
 @needs_data

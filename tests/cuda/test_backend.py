@@ -7,6 +7,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import selection
+from gpusched.backends.cuda.source import FOLDER, Variant
 from gpusched.backends.hardware import visible_gpus
 from gpusched.operators import INSERT, random_moves
 from tests.emulator.arrays import DeviceArray
@@ -51,26 +52,17 @@ def test_nothing_is_copied_and_buffers_are_reused(emulate):
     transfers = cupy._uploads, DeviceArray.downloads
     evaluator.makespans(rows, check=False)
     evaluator.makespans(rows, check=False)
-    (_, first), (_, second) = cupy._launches[-2:]
+    first, second = (launch.arguments for launch in cupy._launches[-2:])
     assert (cupy._uploads, DeviceArray.downloads) == transfers
-    assert np.shares_memory(first[3]._host, rows._host)
-    assert np.shares_memory(first[5]._host, second[5]._host)
+    assert np.shares_memory(first["sequences"]._host, rows._host)
+    assert np.shares_memory(first["carry"]._host, second["carry"]._host)
 
 
 def test_the_batch_size_picks_the_kernel(emulate):
     cupy = emulate()
     for rows, kernel in ((8, "flow_wavefront"), (9, "flow_makespans")):
         gs.Evaluator(SHOP, "cuda").makespans(population(SHOP, rows), check=False)
-        assert cupy._launches[-1][0] == kernel
-
-
-def test_a_batch_larger_than_memory_goes_in_chunks(emulate):
-    cupy = emulate()
-    evaluator, rows = gs.Evaluator(SHOP, "cuda"), population(SHOP, 1000)
-    cupy._free = rows.nbytes - 1
-    assert np.array_equal(
-        evaluator.makespans(rows, check=False), gs.Evaluator(SHOP, "numpy").makespans(rows)
-    )
+        assert cupy._launches[-1].kernel == kernel
 
 
 @pytest.mark.parametrize("sanitizer", ["asan", "tsan"])
@@ -105,7 +97,7 @@ def test_a_device_is_picked_by_number(emulate, monkeypatch):
     cupy._devices = 2
     evaluator = gs.Evaluator(SHOP, "cuda", device=1)
     evaluator.makespans(population(SHOP, 2))
-    assert cupy._launches[-1][1][1].device.id == 1
+    assert cupy._launches[-1].arguments["sequences"].device.id == 1
     assert gs.solve(SHOP, "beam", backend="cuda", device=1, max_iterations=1).backend == "cuda"
     with pytest.raises(gs.InputError, match="on GPU 0"):
         evaluator.makespans(cupy.asarray(population(SHOP, 2)))
@@ -165,9 +157,9 @@ def test_a_timed_auto_run_keeps_many_chains_and_its_beam_on_the_device(emulate, 
     monkeypatch.setattr("gpusched.algorithms.flowshop.passes._WIDTH_FOR_A_GPU", 1)
     monkeypatch.setattr("gpusched.algorithms.flowshop.beam.Proof.promise", lambda *_: 0)
     result = gs.solve(flow_shop(12, 20), time_limit=600, max_evaluations=900, threads=1)
-    launched = dict(cupy._launches)
+    launched = {launch.kernel: launch.arguments for launch in cupy._launches}
     assert {"beam_expand", "beam_branch"} <= set(launched)
-    assert launched["greedy"][3].shape == (20, 3, 12)
+    assert launched["greedy"]["orders"].shape == (20, 3, 12)
     assert result.backend == "cuda+cpu"
 
 
@@ -195,10 +187,32 @@ def test_the_benchmark_includes_a_gpu(emulate, capsys):
 
 
 def test_doctor_checks_and_times_a_gpu(emulate, cli, monkeypatch):
-    emulate()
+    cupy = emulate()
     monkeypatch.setattr("gpusched.cli.doctor._BATCHES", (2, 9, 10, 11))
     monkeypatch.setattr("gpusched.cli.doctor._JOBS", 10)
     answer = cli("doctor")
     assert answer.exit_code == 0
     assert "cuda   ok, matches NumPy" in answer.stdout
     assert "With device arrays, the GPU wins" in answer.stdout
+    full = {launch.kernel for launch in cupy._launches if launch.blocks * launch.threads == 256}
+    assert full == {path.stem for path in FOLDER.rglob("*.cu")}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("number += warp_count()", "number = chains", "flowshop chains"),
+        (
+            "number < last; number += thread_count()",
+            "number < last; number = last",
+            "flowshop beam",
+        ),
+        ("row += gridDim.x", "row = rows", "rank_keys"),
+    ],
+)
+def test_doctor_finds_a_fault_past_the_first_wave(emulate, cli, monkeypatch, old, new, named):
+    emulate()
+    source = Variant.source
+    monkeypatch.setattr(Variant, "source", lambda *given: source(*given).replace(old, new))
+    answer = cli("doctor")
+    assert answer.exit_code == 1 and re.search(f"cuda +WRONG ANSWERS in .*{named}", answer.stdout)

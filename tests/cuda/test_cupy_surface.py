@@ -2,8 +2,11 @@
 
 import inspect
 import re
+import time
 from functools import reduce
 
+from gpusched.backends.compiling import clock
+from gpusched.backends.cuda.gpu import _leave_out_cupys_compiling
 from tests.emulator import nvrtc
 from tests.emulator.arrays import DeviceArray
 from tests.emulator.stand_in import Event, Kernel, StandIn
@@ -29,7 +32,7 @@ def test_every_name_in_the_source_exists():
     names = set(re.findall(r"\bcupy\.([\w.]+)", text))
     assert {"RawModule", "cuda.runtime.memGetInfo", "cuda.Event"} <= names
     for name in names:
-        assert callable(real(name))
+        assert callable(real(name)) or inspect.ismodule(real(name))
 
 
 def test_every_call_and_keyword_of_the_stand_in_exists():
@@ -46,6 +49,7 @@ def test_every_call_and_keyword_of_the_stand_in_exists():
             *DeviceArray.METHODS,
             *DeviceArray.ATTRIBUTES,
             "get",
+            "set",
             "device",
             "__array_function__",
             "__array_ufunc__",
@@ -54,8 +58,22 @@ def test_every_call_and_keyword_of_the_stand_in_exists():
         "RawKernel": ["max_dynamic_shared_size_bytes"],
         "cuda.Device": ["attributes", "id", "__enter__"],
         "cuda.Event": [name for name in vars(Event) if not name.startswith("_")],
-        "cuda.MemoryPool": ["free_bytes"],
+        "cuda.MemoryPool": ["free_bytes", "used_bytes", "get_limit"],
+        "cuda.Stream": ["synchronize", "__enter__"],
         "cuda.runtime": [f"cudaDevAttr{limit}" for limit in StandIn("", None, {})._limits],
     }
     for owner, names in members.items():
         assert [name for name in names if not hasattr(real(owner), name)] == []
+
+
+def test_cupys_own_compiling_goes_through_the_function_that_stops_our_clock(monkeypatch):
+    nvrtc.require()
+
+    def slow(*_, **__):
+        time.sleep(0.3)
+
+    monkeypatch.setattr(real("cuda.compiler"), "_compile_module_with_cache", slow)
+    _leave_out_cupys_compiling(nvrtc.real_cupy)
+    began, really = clock(), time.perf_counter()
+    real("_core.core.compile_with_cache")("")  # what its ufuncs and reductions call
+    assert clock() - began <= time.perf_counter() - really - 0.3

@@ -5,6 +5,7 @@ import struct
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from filelock import FileLock
@@ -18,6 +19,8 @@ class KernelFault(RuntimeError):
 
 
 class HostKernel:
+    running: ClassVar[list] = []  # the latest used last; starting one under TSan takes a second
+
     def __init__(self, source, options, name, count, sanitizer, folder):
         arguments = ", ".join(f"shim::arguments[{number}]" for number in range(count))
         call = f"[] {{ {name}({arguments}); }}"
@@ -28,13 +31,13 @@ class HostKernel:
             "-O0",
             "-g1",
             "-ffp-contract=off",
-            "-pthread",
             "-include",
             str(SHIM),
         ]
         command += [f"-fsanitize={SANITIZERS[sanitizer]}", "-fno-sanitize-recover=all"]
         command += [option for option in options if option.startswith("-D")]
-        self._binary = folder / hashlib.sha256(f"{program}{command}".encode()).hexdigest()[:20]
+        key = f"{program}{command}{SHIM.read_text()}"
+        self._binary = folder / hashlib.sha256(key.encode()).hexdigest()[:20]
         with FileLock(f"{self._binary}.lock"):
             if not self._binary.exists():
                 command += ["-x", "c++", "-", "-o", self._binary]
@@ -42,8 +45,17 @@ class HostKernel:
                 assert built.returncode == 0, built.stderr
         self._process = None
 
-    def launch(self, grid, block, shared, arguments):
-        """Arrays among `arguments` are updated in place."""
+    def launch(self, grid, block, shared, arguments, skipped=0, sliced=()):
+        """Arrays among `arguments` are updated in place.
+
+        The launch plays the end of one that is `skipped` + 1 times as large, and so do the
+        arguments whose numbers are in `sliced`.
+        """
+        if self in self.running:
+            self.running.remove(self)
+        self.running.append(self)
+        if len(self.running) > 10:
+            self.running.pop(0).close()
         if not self._process:
             self._errors = tempfile.TemporaryFile()  # noqa: SIM115
             self._process = subprocess.Popen(
@@ -56,8 +68,11 @@ class HostKernel:
                     "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=4",
                 },
             )
-        sized = (struct.pack("Q", each.nbytes) + each.tobytes() for each in arguments)
-        self._process.stdin.write(struct.pack("3Q", grid, block, shared) + b"".join(sized))
+        message = [struct.pack("4Q", grid, block, shared, skipped * grid)]
+        for number, each in enumerate(arguments):
+            sizes = each.nbytes, each.nbytes * skipped * (number in sliced)
+            message += [struct.pack("2Q", *sizes), each.tobytes()]
+        self._process.stdin.write(b"".join(message))
         self._process.stdin.flush()
         for each in arguments:
             answer = self._process.stdout.read(each.nbytes)
@@ -66,7 +81,7 @@ class HostKernel:
                 self._errors.seek(0)
                 report = self._errors.read().decode()
                 self.close()
-                raise KernelFault(report or "the kernel died, perhaps waiting at a barrier")
+                raise KernelFault(report or "the kernel died, perhaps in an endless loop")
             if isinstance(each, np.ndarray):
                 each[...] = np.frombuffer(answer, each.dtype).reshape(each.shape)
 

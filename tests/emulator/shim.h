@@ -1,64 +1,133 @@
-// Runs a CUDA kernel on host threads, one for each thread of a block, so that sanitizers can watch.
-// Blocks run one after another. __syncthreads and __syncwarp order memory; shuffles and ballots
-// do not, as on the device, so the thread sanitizer reports a barrier that is missing.
-#include <linux/futex.h>
-#include <pthread.h>
-#include <sanitizer/asan_interface.h>
-#include <semaphore.h>
+// Runs a CUDA kernel on the host, so that sanitizers can watch. Every thread of every block is a
+// fiber, and all are under way at once: one runs until it must wait, and then the next one does.
+// The thread sanitizer sees each fiber as a thread, ordered with others only by __syncthreads and
+// __syncwarp. Shuffles and ballots order nothing, as on the device, and neither do block borders.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/syscall.h>
+#include <ucontext.h>
 #include <unistd.h>
+
+#ifdef __SANITIZE_THREAD__
+#include <sanitizer/tsan_interface.h>
+#define UNDER_TSAN(call) call
+#else
+#define UNDER_TSAN(call)
+#endif
+#define UNSEEN __attribute__((no_sanitize("thread", "address", "undefined"), noinline, optimize("O2")))
+
+namespace shim {
+constexpr unsigned MOST_THREADS = 2048, STACK_BYTES = 1 << 17;
+
+struct Barrier {
+  unsigned waiting, generation;
+  char orderings[2];  // they take turns, so a thread that hurries on orders nothing for the slow
+};
+
+struct Fiber {
+  void* registers[5];
+  void* sanitizer;
+  Barrier* barrier;  // the one that it waits at, since `generation`
+  unsigned generation, exchanges;
+  bool started, done;
+};
+
+static Fiber fibers[MOST_THREADS + 1], *const server = fibers + MOST_THREADS, *now = server;
+static Barrier block_barriers[MOST_THREADS / 32], warp_barriers[MOST_THREADS / 32], exchange_barriers[MOST_THREADS / 32];
+static unsigned char* shared[MOST_THREADS / 32];
+static long long slots[2][MOST_THREADS];
+static unsigned blocks, block_size, skipped_blocks;
+static char launched, finished;
+static void (*body)();
+
+struct Dimension { unsigned x; };
+UNSEEN unsigned number() { return now - fibers; }
+UNSEEN Dimension thread_index() { return {number() % block_size}; }
+UNSEEN Dimension block_index() { return {skipped_blocks + number() / block_size}; }
+UNSEEN Dimension block_dimension() { return {block_size}; }
+UNSEEN Dimension grid_dimension() { return {skipped_blocks + blocks}; }
+
+void run_fiber();
+
+UNSEEN void resume(Fiber* fiber) {
+  if (fiber->started) __builtin_longjmp(fiber->registers, 1);
+  static ucontext_t start;
+  fiber->started = true;
+  getcontext(&start);
+  start.uc_stack = {(char*)fiber->registers[0], 0, STACK_BYTES};
+  makecontext(&start, run_fiber, 0);
+  setcontext(&start);
+}
+
+UNSEEN void switch_to(Fiber* fiber) {
+  Fiber* const before = now;
+  now = fiber;
+  if (fiber == before || __builtin_setjmp(before->registers)) return;
+  UNDER_TSAN(__tsan_switch_to_fiber(fiber->sanitizer, __tsan_switch_to_fiber_no_sync));
+  resume(fiber);
+}
+
+UNSEEN void yield() {
+  const unsigned threads = blocks * block_size;
+  bool all_done = true;
+  for (unsigned tried = 0, next = number(); tried < threads; ++tried) {
+    Fiber& fiber = fibers[next = next + 1 < threads ? next + 1 : 0];
+    all_done &= fiber.done;
+    if (!fiber.done && (!fiber.barrier || fiber.barrier->generation != fiber.generation))
+      return switch_to(&fiber);
+  }
+  if (all_done) return switch_to(server);
+  fputs("some threads wait at a barrier that others never reach\n", stderr);
+  _exit(1);
+}
+
+UNSEEN void wait(Barrier& barrier, unsigned threads, bool orders_memory) {
+  const unsigned generation = barrier.generation;
+  UNDER_TSAN(if (orders_memory) __tsan_release(barrier.orderings + generation % 2));
+  if (++barrier.waiting == threads) barrier.waiting = 0, ++barrier.generation;
+  now->barrier = &barrier, now->generation = generation;
+  yield();
+  UNDER_TSAN(if (orders_memory) __tsan_acquire(barrier.orderings + generation % 2));
+}
+
+// Fibers are kept between launches: under the thread sanitizer, making one takes long.
+UNSEEN void run_fiber() {
+  for (;; yield()) {
+    UNDER_TSAN(__tsan_acquire(&launched));
+    body();
+    UNDER_TSAN(__tsan_release(&finished));
+    now->done = true;
+  }
+}
+
+// Every lane publishes a value. Two sets of slots take turns, so one barrier is enough.
+UNSEEN void publish(unsigned mask, long long value) {
+  if (mask != 0xffffffffu) abort();
+  slots[++now->exchanges % 2][number()] = value;
+  wait(exchange_barriers[number() / 32], 32, false);
+}
+UNSEEN long long published(int lane) { return slots[now->exchanges % 2][number() / 32 * 32 + (lane & 31)]; }
+}  // namespace shim
 
 #define __global__
 #define __device__
 #define __shared__
 #define __align__(bytes) __attribute__((aligned(bytes)))
+#define threadIdx shim::thread_index()
+#define blockIdx shim::block_index()
+#define blockDim shim::block_dimension()
+#define gridDim shim::grid_dimension()
 
-struct Dimension { unsigned x; };
-static thread_local Dimension threadIdx, blockIdx;
-static Dimension blockDim, gridDim;
-alignas(16) unsigned char shared_memory[256 * 1024];
+// The kernels' `extern __shared__ unsigned char shared_memory[]` then declares this function.
+#define shared_memory (*block_memory())
+UNSEEN unsigned char (*block_memory())[] { return (unsigned char (*)[])shim::shared[shim::number() / shim::block_size]; }
 
-namespace shim {
-struct Barrier {
-  unsigned waiting, generation;
-
-  template <bool ORDERS_MEMORY> void wait(unsigned threads) {
-    const unsigned now = __atomic_load_n(&generation, __ATOMIC_RELAXED);
-    __atomic_signal_fence(__ATOMIC_SEQ_CST);
-    if (__atomic_add_fetch(&waiting, 1, ORDERS_MEMORY ? __ATOMIC_ACQ_REL : __ATOMIC_RELAXED) == threads) {
-      __atomic_store_n(&waiting, 0, __ATOMIC_RELAXED);
-      syscall(SYS_getpid);  // a full fence that the sanitizer does not see
-      __atomic_store_n(&generation, now + 1, ORDERS_MEMORY ? __ATOMIC_RELEASE : __ATOMIC_RELAXED);
-      syscall(SYS_futex, &generation, FUTEX_WAKE_PRIVATE, threads, nullptr, nullptr, 0);
-    }
-    while (__atomic_load_n(&generation, ORDERS_MEMORY ? __ATOMIC_ACQUIRE : __ATOMIC_RELAXED) == now)
-      syscall(SYS_futex, &generation, FUTEX_WAIT_PRIVATE, now, nullptr, nullptr, 0);
-    __atomic_signal_fence(__ATOMIC_SEQ_CST);
-  }
-};
-
-static Barrier block, warps[32], exchanges[32];
-static long long slots[2][1024];
-static thread_local unsigned turn;
-
-// Every lane publishes a value. Two sets of slots take turns, so one barrier is enough.
-inline const long long* exchange(unsigned mask, long long value) {
-  if (mask != 0xffffffffu) abort();
-  turn ^= 1;
-  __atomic_store_n(&slots[turn][threadIdx.x], value, __ATOMIC_RELAXED);
-  exchanges[threadIdx.x / 32].wait<false>(32);
-  return slots[turn] + threadIdx.x / 32 * 32;
-}
-}  // namespace shim
-
-inline void __syncthreads() { shim::block.wait<true>(blockDim.x); }
-inline void __syncwarp() { shim::warps[threadIdx.x / 32].wait<true>(32); }
+UNSEEN void __syncthreads() { shim::wait(shim::block_barriers[shim::number() / shim::block_size], shim::block_size, true); }
+UNSEEN void __syncwarp() { shim::wait(shim::warp_barriers[shim::number() / 32], 32, true); }
 
 template <class T> T __shfl_sync(unsigned mask, T value, int lane) {
-  return (T)__atomic_load_n(shim::exchange(mask, value) + (lane & 31), __ATOMIC_RELAXED);
+  shim::publish(mask, value);
+  return (T)shim::published(lane);
 }
 template <class T> T __shfl_xor_sync(unsigned mask, T value, int bits) {
   return __shfl_sync(mask, value, threadIdx.x % 32 ^ bits);
@@ -68,9 +137,9 @@ template <class T> T __shfl_up_sync(unsigned mask, T value, unsigned distance) {
   return __shfl_sync(mask, value, lane < distance ? lane : lane - distance);
 }
 inline unsigned __ballot_sync(unsigned mask, bool vote) {
-  const long long* votes = shim::exchange(mask, vote);
+  shim::publish(mask, vote);
   unsigned bits = 0;
-  for (int lane = 0; lane < 32; ++lane) bits |= (unsigned)__atomic_load_n(votes + lane, __ATOMIC_RELAXED) << lane;
+  for (int lane = 0; lane < 32; ++lane) bits |= (unsigned)shim::published(lane) << lane;
   return bits;
 }
 inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
@@ -80,20 +149,19 @@ inline long long __double_as_longlong(double value) { return __builtin_bit_cast(
 inline unsigned atomicAdd(unsigned* at, unsigned value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 inline unsigned atomicOr(unsigned* at, unsigned value) { return __atomic_fetch_or(at, value, __ATOMIC_RELAXED); }
 
-// The server. A launch arrives on standard input as 64-bit words (grid, block, shared bytes), then
-// each argument as its size and its bytes. Every argument goes back on standard output.
+// The server. A launch arrives on standard input as 64-bit words (blocks, threads, shared bytes,
+// skipped blocks), then each argument as its size, its skipped bytes and its bytes. Every argument
+// goes back on standard output. Skipping lets a launch play the last blocks of a vast one.
 namespace shim {
 struct Argument {
-  size_t size;
+  size_t size, skipped;
   void* bytes;  // an allocation of exactly that size, so that any overrun is caught
 
-  template <class T> operator T*() const { return (T*)bytes; }
+  template <class T> operator T*() const { return (T*)((size_t)bytes - skipped); }
   template <class T> operator T() const { return *(T*)bytes; }
 };
 
 static Argument arguments[64];
-static size_t shared_bytes;
-static void (*body)();
 
 inline size_t word() {
   size_t value;
@@ -101,44 +169,36 @@ inline size_t word() {
   return value;
 }
 
-// Threads are kept between launches: under the thread sanitizer, starting one takes milliseconds.
-static sem_t begin[1024], end;
-
-inline void* run_thread(void* number) {
-  threadIdx.x = (unsigned)(size_t)number;
-  while (sem_wait(begin + threadIdx.x) == 0) {
-    for (blockIdx.x = 0; blockIdx.x < gridDim.x; ++blockIdx.x) {
-      if (threadIdx.x == 0) memset(shared_memory, 0xA5, shared_bytes);
-      __syncthreads();
-      body();
-      __syncthreads();
+UNSEEN void run_grid(size_t shared_bytes) {
+  if (blocks * block_size > MOST_THREADS) abort();
+  for (unsigned block = 0; block < blocks; ++block)
+    shared[block] = (unsigned char*)memset(malloc(shared_bytes), 0xA5, shared_bytes);
+  for (Fiber* fiber = fibers; fiber < fibers + blocks * block_size; ++fiber) {
+    if (!fiber->started) {
+      fiber->registers[0] = malloc(STACK_BYTES);
+      UNDER_TSAN(fiber->sanitizer = __tsan_create_fiber(0));
     }
-    sem_post(&end);
+    fiber->barrier = nullptr, fiber->exchanges = 0, fiber->done = false;
   }
-  return nullptr;
+  UNDER_TSAN(__tsan_release(&launched));
+  switch_to(fibers);
+  UNDER_TSAN(__tsan_acquire(&finished));
+  for (unsigned block = 0; block < blocks; ++block) free(shared[block]);
 }
 
-inline int serve(int count, void (*call)()) {
-  body = call;
-  pthread_attr_t small;
-  pthread_attr_init(&small);
-  pthread_attr_setstacksize(&small, 1 << 20);
-  sem_init(&end, 0, 0);
-  for (size_t started = 0;;) {
-    gridDim.x = word(), blockDim.x = word(), shared_bytes = word();
+UNSEEN int serve(int count, void (*call)()) {
+  body = call, server->started = true;
+  UNDER_TSAN(server->sanitizer = __tsan_get_current_fiber());
+  for (;;) {
+    blocks = word(), block_size = word();
+    const size_t shared_bytes = word();
+    skipped_blocks = word();
     for (Argument* each = arguments; each < arguments + count; ++each) {
-      each->size = word(), each->bytes = malloc(each->size);
+      each->size = word(), each->skipped = word(), each->bytes = malloc(each->size);
       if (fread(each->bytes, 1, each->size, stdin) != each->size) return 1;
     }
-    ASAN_POISON_MEMORY_REGION(shared_memory, sizeof shared_memory);
-    ASAN_UNPOISON_MEMORY_REGION(shared_memory, shared_bytes);
-    alarm(120);  // threads that disagree about a barrier would wait for ever
-    for (pthread_t thread; started < blockDim.x; ++started) {
-      sem_init(begin + started, 0, 0);
-      pthread_create(&thread, &small, run_thread, (void*)started);
-    }
-    for (unsigned thread = 0; thread < blockDim.x; ++thread) sem_post(begin + thread);
-    for (unsigned thread = 0; thread < blockDim.x; ++thread) sem_wait(&end);
+    alarm(30);  // a loop that never ends
+    run_grid(shared_bytes);
     alarm(0);
     for (Argument* each = arguments; each < arguments + count; ++each) {
       fwrite(each->bytes, 1, each->size, stdout);

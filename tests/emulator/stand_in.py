@@ -3,10 +3,16 @@
 Where CuPy would silently accept a wrong launch, this refuses it.
 """
 
+import hashlib
+import json
+import re
 import time
+import weakref
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
+from filelock import FileLock
 
 from tests.emulator import nvrtc
 from tests.emulator.arrays import DeviceArray, unwrap
@@ -16,7 +22,10 @@ from tests.emulator.host import HostKernel
 class Kernel:
     def __init__(self, cupy, code, options, name):
         self._cupy, self._name, self._device = cupy, name, cupy._current
-        self._parameters = nvrtc.compile_source(code, options, "compute_80").parameters
+        signature = re.search(rf"void {name}\(([^)]*)\)", code)[1]
+        self._parameters = _declared(code, options, signature, cupy._folder)
+        self._names = re.findall(r"(\w+)\s*(?:,|$)", signature)
+        self._written = ["*" in each and "const" not in each for each in signature.split(",")]
         key = (code, options, name, len(self._parameters), cupy._sanitizer)
         if key not in cupy._kernels:
             cupy._kernels[key] = HostKernel(*key, cupy._folder)
@@ -43,8 +52,42 @@ class Kernel:
             assert given == wanted, (
                 f"argument {number} of {self._name}: width {given}, PTX has {wanted}"
             )
-        self._cupy._launches.append((self._name, args))
-        self._host.launch(blocks, threads, shared_mem, unwrap(args))
+        cupy, hosts = self._cupy, list(unwrap(args))
+        for stream in cupy._streams:
+            for host, name in zip(hosts, self._names):
+                overlaps = (np.may_share_memory(host, other) for other in stream._unfinished)
+                assert stream is cupy._stream or not any(overlaps), f"another stream writes {name}"
+        cupy._stream._unfinished += [host for host, written in zip(hosts, self._written) if written]
+        logged = {
+            name: DeviceArray(host, self._device) if isinstance(host, np.ndarray) else host
+            for name, host in zip(self._names, hosts)
+        }
+        cupy._launches.append(Launch(self._name, blocks, threads, logged))
+        count, sliced = cupy._far_arguments if cupy._skipped else ((), ())
+        for number, name in enumerate(self._names):
+            if name in count:
+                hosts[number] = hosts[number] * (cupy._skipped + 1)
+        numbers = [number for number, name in enumerate(self._names) if name in sliced]
+        self._host.launch(blocks, threads, shared_mem, hosts, cupy._skipped, numbers)
+
+
+def _declared(code, options, signature, folder):
+    """The parameters in the PTX, which follow from the signature and the types alone."""
+    key = "".join([signature, *re.findall(r"^(?:#define|using) .*", code, re.MULTILINE)])
+    path = folder / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
+    with FileLock(f"{path}.lock"):
+        if not path.exists():
+            path.write_text(
+                json.dumps(nvrtc.compile_source(code, options, "compute_80").parameters)
+            )
+    return list(map(tuple, json.loads(path.read_text())))
+
+
+class Launch(NamedTuple):
+    kernel: str
+    blocks: int
+    threads: int
+    arguments: dict
 
 
 class Event:
@@ -61,7 +104,9 @@ class StandIn:
     def __init__(self, sanitizer, folder, kernels):
         self._sanitizer, self._folder, self._kernels = sanitizer, folder, kernels
         self._current, self._devices, self._free = 0, 1, 2**30
-        self._launches, self._uploads = [], 0
+        self._launches, self._uploads, self._streams, self._operations = [], 0, [], set()
+        self._used = self._limit = self._most_pinned = 0
+        self._skipped, self._far_arguments = 0, None  # see HostKernel.launch
         self._limits = {
             "MaxSharedMemoryPerBlockOptin": 64 * 1024,
             "MultiProcessorCount": 1,
@@ -80,15 +125,33 @@ class StandIn:
             def __exit__(self, *_):
                 cupy._current = self._before
 
+        class Stream:
+            def __init__(self):
+                self.ptr, self._unfinished = len(cupy._streams), []  # what it is still writing
+                cupy._streams.append(self)
+
+            def synchronize(self):
+                self._unfinished.clear()
+
+            def __enter__(self):
+                self._before, cupy._stream = cupy._stream, self
+
+            def __exit__(self, *_):
+                cupy._stream = self._before
+
+        self._stream = Stream()
         runtime = SimpleNamespace(
             getDeviceCount=lambda: self._devices,
             getDevice=lambda: self._current,
             getDeviceProperties=lambda _: {"name": b"emulated device"},
-            memGetInfo=lambda: (self._free, 2**31),
+            memGetInfo=lambda: (self._free - self._used, 2**31),
         )
         self.cuda = SimpleNamespace(
             Device=Device,
             Event=Event,
+            Stream=Stream,
+            compiler=SimpleNamespace(_compile_module_with_cache=lambda _: None),
+            get_current_stream=lambda: self._stream,
             get_elapsed_time=lambda start, end: 1000 * (end._time - start._time),
             runtime=runtime,
         )
@@ -98,17 +161,19 @@ class StandIn:
         return SimpleNamespace(get_function=lambda name: Kernel(self, code, options, name))
 
     def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+        return SimpleNamespace(
+            free_bytes=lambda: 0, used_bytes=lambda: self._used, get_limit=lambda: self._limit
+        )
 
     def asarray(self, a):
         if isinstance(a, DeviceArray):
             return a
-        self._uploads += 1
+        self._uploads, self._most_pinned = self._uploads + 1, max(self._most_pinned, a.nbytes)
         return self._allocated(np.array(a, order="K"))  # Fortran order survives, as in CuPy
 
     def ascontiguousarray(self, a, dtype=None):
         converted = np.ascontiguousarray(unwrap(a), dtype)
-        return a if converted is a._host else self._allocated(converted)
+        return a if np.may_share_memory(converted, a._host) else self._allocated(converted)
 
     def empty(self, shape, dtype):
         array = np.empty(shape, dtype)
@@ -118,7 +183,20 @@ class StandIn:
     def zeros(self, shape, dtype):
         return self._allocated(np.zeros(shape, dtype))
 
+    def _compute(self, operation):
+        """CuPy compiles each of its own operations when it is first used."""
+        if operation not in self._operations:
+            self._operations.add(operation)
+            self.cuda.compiler._compile_module_with_cache(operation)
+
     def _allocated(self, host):
-        if host.nbytes > self._free:
+        if self._used + host.nbytes > min(self._free, self._limit or self._free):
             raise MemoryError("out of device memory")
-        return DeviceArray(host, self._current)
+        self._stream._unfinished.append(host)
+        array = DeviceArray(host, self._current)
+        self._used += host.nbytes
+        weakref.finalize(array, self._release, host.nbytes)
+        return array
+
+    def _release(self, count):
+        self._used -= count

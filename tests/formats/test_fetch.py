@@ -17,7 +17,7 @@ SMALL = "10 5\n" + "0 1 1 2 2 3 3 4 4 5\n" * 10
 @pytest.fixture
 def mirror(tmp_path, monkeypatch):
     monkeypatch.setattr("platformdirs.user_cache_dir", lambda: str(tmp_path / "cache"))
-    monkeypatch.delenv("GPUSCHED_DATA")
+    monkeypatch.delenv("GPUSCHED_DATA", raising=False)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -64,9 +64,10 @@ def test_a_wrong_checksum_leaves_nothing_behind(mirror, cli, tmp_path, monkeypat
 
 def test_a_broken_download_goes_on_where_it_stopped(mirror, monkeypatch):
     names = ["VFR10_5_2", "VFR10_5_3"]
-    monkeypatch.setattr(
-        download, "entries", lambda: {name: entries()[name.lower()] for name in names}
-    )
+    checksum = gs.FlowShop([[1, 2, 3, 4, 5]] * 10).checksum
+    own = {name.lower(): entries()[name.lower()]._replace(checksum=checksum) for name in names}
+    for module in ("download", "loading"):
+        monkeypatch.setattr(f"gpusched.datasets.{module}.entries", lambda: own)
     first, second = (f"/vrf/{name}_Gap.txt" for name in names)
     mirror.files, mirror.cut = {first: SMALL.encode(), second: SMALL.encode()}, {second: 50}
     with pytest.raises(gs.InputError, match="could not download"):

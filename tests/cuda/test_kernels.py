@@ -1,0 +1,199 @@
+"""Each kernel on more work than the device holds at once: several blocks, each several times over.
+
+The emulated device has two blocks, which are 8 warps or 256 threads.
+"""
+
+import numpy as np
+import pytest
+
+import gpusched as gs
+from gpusched.algorithms.flowshop.guide import Ranking
+from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
+from gpusched.backends.chain_data import FIELDS, Rule, named
+from gpusched.backends.protocol import INVALID
+from gpusched.operators import SCRAMBLE
+from tests.reference import flow_shop, job_shop, makespan, population
+
+WARPS, THREADS = 8, 256
+# Few different times make ties, 33 machines need a second strip, and 70 do not fit in registers.
+SHOPS = {
+    "ties": flow_shop(70, 5, top=2),
+    "strips": flow_shop(9, 33, top=2**50),
+    "spilled": flow_shop(6, 70, top=60_000),
+}
+shops = pytest.mark.parametrize("shop", SHOPS.values(), ids=SHOPS)
+
+
+@pytest.fixture(params=["asan", "tsan"])
+def cupy(request, emulate):
+    return emulate(request.param)
+
+
+def agree(cupy, kernel, shop, call):
+    """`call(backend)` gives the same arrays on both, and the kernel ran on the whole device."""
+    gpu, oracle = (gs.Evaluator(shop, name).selection.default for name in ("cuda", "numpy"))
+    cupy._launches.clear()
+    found, wanted = call(gpu), call(oracle)
+    for one, other in zip(found, wanted, strict=True):
+        assert np.array_equal(one, other)
+    assert (kernel, 2) in {launch[:2] for launch in cupy._launches}
+    return wanted
+
+
+def makespans(shop, count, check):
+    """Some rows hold a stray or a repeated job, in the first and in the last place."""
+    rows = population(shop, count)
+    rows[1, 0], rows[3, -1], rows[-1, len(rows[0]) // 2] = -1, shop.jobs, 2**32
+    if check:
+        for row, place in ((4, 0), (count - 3, -1)):
+            rows[row, place] = (rows[row, place] + 1) % shop.jobs
+    return lambda backend: [backend.makespans(rows, check)]
+
+
+def descent(shop, count=2 * WARPS + 3):
+    rng, length = np.random.default_rng(0), len(shop.genes)
+    moves = rng.integers([SCRAMBLE + 2, length, length], size=(count, 70, 3))
+    moves[0, :40] = SCRAMBLE, 0, length - 1  # from a good row on, more than a warp's worth fails
+    rows = population(shop, count)
+    rows[0] = gs.solve(shop, max_evaluations=2000, backend="numpy", threads=1).sequence
+    return lambda backend: backend.descend(rows, moves)
+
+
+def insertions(shop, count=2 * WARPS + 3, sizes=(1, 2)):
+    rows = population(shop, count)
+    return lambda backend: [
+        backend.best_insertions(rows[:, size:], rows[:, :size]) for size in sizes
+    ]
+
+
+def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14)):
+    orders = population(shop, count).astype(np.int32)[:, None].repeat(3, axis=1)
+    states = np.zeros((count, FIELDS), dtype=np.int64)
+    fields = named(states)
+    fields["random"], fields["length"] = np.arange(count), shop.jobs
+    fields["patience"] = np.arange(count) % 2
+    fields["current"] = fields["best"] = [makespan(shop, row) for row in orders[:, 0]]
+
+    def advance(backend):
+        allowances = backend.upload(np.array([-1, 0, 1, shop.ticks.max()]))
+        uploaded, seen = [backend.upload(array.copy()) for array in (orders, states)], []
+        for steps in slices:
+            backend.advance_chains(*uploaded, Rule(2, 32, 1, 3, allowances), steps)
+            seen += [backend.download(array).copy() for array in uploaded]
+        return seen
+
+    return advance
+
+
+def levels(shop):
+    """Three levels with nodes repeated to 600, and limits that prune some children but not all."""
+    ranking, nodes = Ranking(shop), 2 * THREADS + 88
+    limit = gs.solve(shop, "neh", backend="numpy").makespan + 1
+
+    def search(backend):
+        beam, seen, width = backend.beam(ranking.guide), [], 1
+        for depth, side in enumerate((0, 1, FEWER_CHILDREN, FEWER_CHILDREN)):
+            level = ranking.level(limit, side, shop.jobs - depth)
+            keys = np.sort(backend.download(beam.expand(level, 0, width, NO_CUTOFF)))
+            late = beam.expand(level, 32 * (width > 32), width, int(keys[len(keys) // 2]))
+            seen += [keys, np.sort(backend.download(late))]
+            codes = np.random.default_rng(0).choice(codes_of(keys), width := nodes)
+            beam.branch(backend.upload(np.sort(codes)))
+        return seen
+
+    return search
+
+
+@shops
+def test_flow_makespans(cupy, shop):
+    agree(cupy, "flow_makespans", shop, makespans(shop, 2 * THREADS + 45, check=False))
+
+
+@shops
+def test_flow_wavefront(cupy, shop, monkeypatch):
+    # It takes only batches that fit the device, and strides when its scratch does not.
+    monkeypatch.setitem(cupy._limits, "MultiProcessorCount", 3)
+    gs.Evaluator(shop, "cuda")
+    monkeypatch.setattr("gpusched.backends.cuda.gpu.Gpu.threads_for", lambda *_: THREADS)
+    agree(cupy, "flow_wavefront", shop, makespans(shop, 3 * WARPS, check=False))
+
+
+@pytest.mark.parametrize("shared_bytes", [2**16, 0])
+def test_mark_repeats(cupy, shared_bytes):
+    shop = flow_shop(1100, 5)
+    rows = population(shop, 2 * WARPS + 3)
+    rows[2, 0], rows[11, -1], rows[18, 50] = rows[2, -1], rows[11, 0], rows[18, 49]
+
+    def mark(backend):
+        if backend.name == "cuda":
+            backend._gpu.shared_bytes = shared_bytes
+        return [backend.makespans(rows, check=True)]
+
+    assert (agree(cupy, "mark_repeats", shop, mark)[0] == INVALID).sum() == 3
+
+
+@pytest.mark.parametrize("shared_bytes", [2**16, 17_000])
+def test_job_makespans(cupy, shared_bytes):
+    cupy._limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
+    shop = job_shop(14, 5)
+    agree(cupy, "job_makespans", shop, makespans(shop, 2 * THREADS + 45, check=True))
+
+
+@shops
+def test_flow_descend(cupy, shop):
+    agree(cupy, "flow_descend", shop, descent(shop))
+
+
+@pytest.mark.parametrize("shared_bytes", [2**16, 17_000])
+def test_job_descend(cupy, shared_bytes):
+    cupy._limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
+    shop = job_shop(16, 5)
+    agree(cupy, "job_descend", shop, descent(shop))
+
+
+@pytest.mark.parametrize(("jobs", "dtype"), [(300, "f4"), (64, "f8"), (1100, "f8")])
+def test_rank_keys(cupy, jobs, dtype):
+    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 17_000
+    keys = (np.random.default_rng(0).integers(-9, 9, size=(5, jobs)) / 7).astype(dtype)
+    keys[0, :4] = 0.0, -0.0, 0.0, np.finfo(dtype).min
+    agree(cupy, "rank_keys", SHOPS["ties"], lambda backend: [backend.rank_keys(keys)])
+
+
+@shops
+def test_best_insertion(cupy, shop):
+    agree(cupy, "best_insertion", shop, insertions(shop))
+
+
+@shops
+def test_greedy(cupy, shop):
+    agree(cupy, "greedy", shop, chains(shop))
+
+
+@shops
+@pytest.mark.parametrize("kernel", ["beam_expand", "beam_branch"])
+def test_beam(cupy, shop, kernel):
+    agree(cupy, kernel, shop, levels(shop))
+
+
+SMALL, ROUTES = flow_shop(40, 5), job_shop(9, 5)
+ONE_WAVE = {
+    "flow_makespans": (SMALL, makespans(SMALL, THREADS, check=False)),
+    "flow_wavefront": (SMALL, makespans(SMALL, WARPS, check=False)),
+    "mark_repeats": (SMALL, makespans(SMALL, WARPS, check=True)),
+    "job_makespans": (ROUTES, makespans(ROUTES, THREADS, check=True)),
+    "best_insertion": (SMALL, insertions(SMALL, WARPS, sizes=[9])),
+    "greedy": (SMALL, chains(SMALL, WARPS, slices=[5])),
+    "rank_keys": (SMALL, lambda backend: [backend.rank_keys(population(SMALL, 2) / 2)]),
+    "flow_descend": (SMALL, lambda backend: descent(SMALL, WARPS)(backend)),
+    "job_descend": (ROUTES, lambda backend: descent(ROUTES, WARPS)(backend)),
+}
+
+
+@pytest.mark.parametrize("kernel", ONE_WAVE)
+def test_offsets_past_32_bits(emulate, kernel):
+    """The launch plays the last two blocks of 2^30, at the addresses that those would have."""
+    cupy = emulate()
+    gs.Evaluator(SMALL, "cuda")
+    by_row = "sequences makespans blocks positions moves keys orders states carry scratch copies"
+    cupy._skipped, cupy._far_arguments = 2**29, (["rows", "chains"], by_row.split())
+    agree(cupy, kernel, *ONE_WAVE[kernel])
