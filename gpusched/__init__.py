@@ -3,11 +3,12 @@
 from gpusched import operators
 from gpusched.api import solve
 from gpusched.backends import Evaluator
-from gpusched.batch import report, run_experiment
+from gpusched.batch import run_experiment
 from gpusched.datasets import best_known, load
 from gpusched.errors import BackendError, InputError
 from gpusched.formats import read_schedule, save, verify
 from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop
+from gpusched.reports import report
 from gpusched.search import Result, Search
 from gpusched.version import __version__
 

@@ -12,6 +12,7 @@ from gpusched.backends import Evaluator
 from gpusched.errors import InputError, log, real_number, whole_number
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.shop import require_shop
+from gpusched.released import with_makespan
 from gpusched.search import Budget, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 
@@ -34,7 +35,7 @@ def solve(
     progress: bool = False,
     **parameters: Any,
 ) -> Result:
-    """Minimise the makespan of `shop`.
+    """Minimise the objective of `shop`.
 
     The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. With no
     time, iteration or evaluation limit, the algorithm's own budget applies. `initial` is a
@@ -61,10 +62,11 @@ def solve(
             "No limit was given, so the search stops after at most %g s.", budget.time_limit
         )
 
-    def in_units(found: Improvement) -> Improvement:
-        return found._replace(
-            makespan=shop.in_units(found.makespan), sequence=found.sequence.copy()
-        )
+    def in_units(found: Any) -> Any:
+        return with_makespan(found._replace(cost=shop.in_units(found.cost)), shop.objective)
+
+    def announce(found: Improvement) -> object:
+        return callback and callback(in_units(found._replace(sequence=found.sequence.copy())))
 
     with progress_bar(name, progress) as show:
         search = Search(
@@ -73,19 +75,20 @@ def solve(
             seed,
             target=-1 if target is None else shop.in_ticks(target),
             initial=start,
-            on_improvement=callback and (lambda found: callback(in_units(found))),
+            on_improvement=announce if callback else None,
             on_progress=show
-            and (lambda run: show(run.progress, f"best {shop.in_units(run.best_makespan)}")),
+            and (lambda run: show(run.progress, f"best {shop.in_units(run.best_cost)}")),
         )
         stopped = search.run(method)
         seconds = search.seconds
     schedule = _checked(shop, search)
     best_known = datasets.best_known(shop)
-    if best_known and schedule.makespan < best_known:
+    if best_known and schedule.cost < best_known:
         log.warning(
-            "%s: the checker confirms makespan %s, which beats the best known %s.",
+            "%s: the checker confirms %s %s, which beats the best known %s.",
             shop.name,
-            schedule.makespan,
+            shop.objective,
+            schedule.cost,
             best_known,
         )
     return Result(
@@ -94,9 +97,7 @@ def solve(
         schedule=schedule,
         lower_bound=shop.in_units(search.lower_bound),
         best_known=best_known,
-        trace=[
-            TracePoint(at, spent, shop.in_units(best)) for at, spent, best in search.improvements
-        ],
+        trace=[in_units(TracePoint(*point)) for point in search.improvements],
         algorithm=name,
         parameters=method.parameters,
         budget=budget,
@@ -115,23 +116,19 @@ def prepare(
 ) -> tuple[str, Algorithm]:
     """The named algorithm with validated parameters, if it can run on this shop and backend."""
     name, method = algorithms.find(algorithm, shop.problem)
-    if method.cpu_only and backend == "cuda":
-        raise InputError(
-            f"the job shop algorithm {name!r} (tabu search) runs on the CPU only. "
-            "Use backend 'cpu' or 'auto', or algorithm 'mxlsga' on the GPU."
-        )
+    for need in method.needs:
+        if not need.is_met(shop, backend):
+            raise InputError(f"the {shop.problem} algorithm {name!r} {need.limit}. {need.advice}")
     return name, method.configured(shop, parameters)
 
 
 def _checked(shop: Shop, search: Search) -> Schedule:
     schedule = Schedule.from_sequence(shop, search.best)
-    faults, makespan = violations(schedule), int(schedule.end_ticks.max())
-    if makespan != search.best_makespan:
-        faults.append(
-            f"the search reported {search.best_makespan}, but its schedule takes {makespan}"
-        )
-    if makespan < search.lower_bound:
-        faults.append(f"the makespan {makespan} is below the lower bound {search.lower_bound}")
+    faults, cost = violations(schedule), shop.cost_of(schedule.end_ticks)
+    if cost != search.best_cost:
+        faults.append(f"the search reported {search.best_cost}, but its schedule costs {cost}")
+    if cost < search.lower_bound:
+        faults.append(f"the cost {cost} is below the lower bound {search.lower_bound}")
     if faults:
         raise RuntimeError(f"the result failed its check: {faults[0]}")
     return schedule

@@ -35,8 +35,8 @@ __device__ inline int first_lane(bool condition) {
   return __ffs(__ballot_sync(ALL_LANES, condition)) - 1;
 }
 
-// A job number that is safe to index with: -1 for a stray.
-__device__ inline int job_or_stray(Gene gene, int jobs) {
+// A job number that is safe to index with: -1 if it is out of range.
+__device__ inline int job_in_range(Gene gene, int jobs) {
   return (unsigned long long)gene < (unsigned long long)jobs ? (int)gene : -1;
 }
 

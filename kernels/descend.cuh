@@ -33,19 +33,19 @@ struct Move {
   }
 };
 
-// makespan_after(move) decodes `row` through a move. `copy` is scratch of the row's length.
+// cost_after(move) decodes `row` through a move. `copy` is scratch of the row's length.
 template <class Decode>
-__device__ Time descend(int* row, int* copy, const Move* moves, int count, Decode makespan_after) {
-  Time makespan = makespan_after(Move{SWAP, 0, 0});
+__device__ Time descend(int* row, int* copy, const Move* moves, int count, Decode cost_after) {
+  Time cost = cost_after(Move{SWAP, 0, 0});
   for (int done = 0; done < count;) {
-    const Time trial = done + lane() < count ? makespan_after(moves[done + lane()]) : NEVER;
-    const int winner = first_lane(trial <= makespan);
+    const Time trial = done + lane() < count ? cost_after(moves[done + lane()]) : NEVER;
+    const int winner = first_lane(trial <= cost);
     if (winner < 0) {
       done += WARP;
       continue;
     }
     const Move move = moves[done + winner];
-    makespan = __shfl_sync(ALL_LANES, trial, winner);
+    cost = __shfl_sync(ALL_LANES, trial, winner);
     done += winner + 1;
     for (int place = move.low() + lane(); place <= move.high(); place += WARP)
       copy[place] = row[move.origin(place)];
@@ -53,5 +53,5 @@ __device__ Time descend(int* row, int* copy, const Move* moves, int count, Decod
     for (int place = move.low() + lane(); place <= move.high(); place += WARP) row[place] = copy[place];
     __syncwarp();
   }
-  return makespan;
+  return cost;
 }

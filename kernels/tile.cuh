@@ -6,7 +6,7 @@
 
 constexpr int TILE = WARP * (WARP + 1);  // ints for each warp
 
-// Calls visit(job) for each position of row `first + lane()`; job is -1 for a stray.
+// Calls visit(job) for each position of row `first + lane()`; job is -1 if out of range.
 // Lanes past the last row visit nothing, but every lane of the warp must get here.
 template <class Visit>
 __device__ void walk_rows(const Gene* sequences, Index rows, Index first, int length, int jobs,
@@ -18,7 +18,7 @@ __device__ void walk_rows(const Gene* sequences, Index rows, Index first, int le
     if (lane() < width) {
 #pragma unroll 8
       for (int row = 0; row < height; ++row)
-        tile[row * (WARP + 1) + lane()] = job_or_stray(sequences[(first + row) * length + start + lane()], jobs);
+        tile[row * (WARP + 1) + lane()] = job_in_range(sequences[(first + row) * length + start + lane()], jobs);
     }
     __syncwarp();
     if (lane() < height)

@@ -46,8 +46,8 @@ print({"numba", "cupy", "matplotlib", "pandas", "scipy"} & set(sys.modules))"""
 
 
 def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp_path):
-    assert {path.name for path in (installed / "gpusched/kernels").iterdir()} == {
-        path.name for path in (ROOT / "kernels").iterdir()
+    assert {path.name for path in (installed / "gpusched/kernels").rglob("*")} == {
+        path.name for path in (ROOT / "kernels").rglob("*")
     }
     where = {"cwd": installed, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     assert (
@@ -66,7 +66,7 @@ def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp
     full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999)); "
     assert python("-c", full_disk + NEH, **where).stdout == first.stdout
     assert sorted(path for path in tmp_path.glob("cache/**/*") if path.is_file()) == entries
-    with (installed / "gpusched/backends/cpu/lanes.py").open("a") as file:
+    with (installed / "gpusched/backends/cpu/simd/lanes.py").open("a") as file:
         file.write("# an upgrade that changes only a file that the kernels call into\n")
     assert "Compiling" in python("-c", NEH, **where).stderr
 

@@ -5,7 +5,7 @@ import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from gpusched.algorithms.parameters import validated
 from gpusched.backends.selection import LEAST_FOR_A_GPU
@@ -26,6 +26,14 @@ def large_population(shop: Shop, parameters: Mapping[str, Any]) -> bool:
     return bool(parameters.get("population", 0) * shop.operations >= LEAST_FOR_A_GPU)
 
 
+class Need(NamedTuple):
+    """A limit of an algorithm, beyond the kind of shop."""
+
+    limit: str  # follows the algorithm's name in a sentence
+    is_met: Callable[[Shop, str], bool]  # by this shop, on this backend
+    advice: str
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """Runs `loop(search, *parts)`. The fields of the parts, together, are its parameters.
@@ -37,7 +45,7 @@ class Algorithm:
     loop: Callable[..., object]
     parts: tuple[Any, ...] = ()
     budget: Callable[[Shop], Budget] = short_time
-    cpu_only: bool = False
+    needs: tuple[Need, ...] = ()
     # Given the shop and the parameters: whether backend "auto" would use a GPU.
     fills_a_gpu: Callable[[Shop, Mapping[str, Any]], bool] = large_population
 

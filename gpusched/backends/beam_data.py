@@ -26,8 +26,8 @@ NO_CUTOFF = np.iinfo(np.int64).max
 class Guide(NamedTuple):
     """The tables that stay the same throughout a pass."""
 
-    knees: Ints  # [side, machine]: how far a front should rise from the machine before
-    rooms: Ints  # [side, job, machine]: the knee less the job's time, or 0
+    target_rises: Ints  # [side, machine]: how far a front should rise from the machine before
+    target_waits: Ints  # [side, job, machine]: that rise less the job's time, or 0
     tilts: Floats  # [machine]: the cost of a tick of the front
     slopes: Floats  # [side, job]: the tilts applied to the job's times
     prices: Floats  # [job]: the credit for having scheduled it
@@ -40,7 +40,7 @@ class Level(NamedTuple):
     cushion: np.float32  # added to each machine's slack
     idle_weight: np.float32
     tilt_weight: np.float32
-    knee_weight: np.float32  # for each tick by which a front falls short of a knee
+    shortfall_weight: np.float32  # for each tick by which a front rises less than its target
     price_weight: np.float32
     bound_weight: np.float32
 

@@ -25,8 +25,8 @@ STATE = np.dtype(
             "length",  # how many jobs of the trial order are scheduled
             "patience",  # removals that may still fail before the local search ends
             "cursor",  # where the walk over the positions stands
-            "current",  # makespan of orders[chain, CURRENT]
-            "best",  # makespan of orders[chain, BEST]
+            "current",  # cost of orders[chain, CURRENT]
+            "best",  # cost of orders[chain, BEST]
             "iterations",
             "evaluations",
         )

@@ -10,7 +10,7 @@ from gpusched.arrays import AnyArray
 from gpusched.backends.protocol import INVALID, on_device
 from gpusched.backends.selection import Selection
 from gpusched.errors import InputError
-from gpusched.problems import FlowShop, Shop
+from gpusched.problems import Shop
 from gpusched.problems.shop import require_shop
 
 _LAST_KIND = 2**31 - 1
@@ -53,10 +53,14 @@ class Evaluator:
         return self.selection.used
 
     @_on_its_device
-    def makespans(self, population: Any, check: bool = True) -> AnyArray:
-        """One makespan for each row. `check=False` may miss a repeated job, and is faster."""
+    def costs(self, population: Any, check: bool = True) -> AnyArray:
+        """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
         rows = _integers(population, "the population", len(self.shop.genes))
-        return self.shop.in_units(self._makespans(rows, check))
+        return self.shop.in_units(self._costs(rows, check))
+
+    def makespans(self, population: Any, check: bool = True) -> AnyArray:
+        """One makespan for each row."""
+        return self.costs(population, check)
 
     @_on_its_device
     def rank_keys(self, keys: Any) -> AnyArray:
@@ -73,9 +77,9 @@ class Evaluator:
     def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
         """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
 
-        Returns the first best position and its makespan for each row. Flow shops only.
+        Returns the first best position and its cost for each row. Flow shops only.
         """
-        if not isinstance(self.shop, FlowShop):
+        if not hasattr(self.selection.default, "best_insertions"):
             raise InputError("best insertion applies to flow shops only")
         sequences = _integers(sequences, "the sequences")
         blocks = _array(jobs, "the jobs")
@@ -91,15 +95,15 @@ class Evaluator:
         whole.sort(axis=1)
         _refuse_rows(whole[:, 1:] == whole[:, :-1], "would hold a job twice")
         work = 3 * whole.size * self.shop.machines
-        positions, makespans = self.selection.run("best_insertions", work, sequences, blocks)
-        return positions, self.shop.in_units(makespans)
+        positions, costs = self.selection.run("best_insertions", work, sequences, blocks)
+        return positions, self.shop.in_units(costs)
 
     @_on_its_device
     def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
         """Try moves[row] in order on each row, keeping every move that is no worse.
 
         A move is (kind, source, target); see `gpusched.operators`. Returns the new population
-        and its makespans.
+        and its costs.
         """
         length = len(self.shop.genes)
         rows, moves = _integers(population, "the population", length), _array(moves, "the moves")
@@ -108,23 +112,23 @@ class Evaluator:
                 f"the moves must be integers of shape ({len(rows)}, moves, 3), not {moves.shape}"
             )
         _same_place(rows, moves)
-        self._makespans(rows, check=True)
+        self._costs(rows, check=True)
         if moves.size and (moves.min() < 0 or moves.max() >= length):
             flat = (len(rows), -1)
             kinds, places = moves[:, :, 0].reshape(flat), moves[:, :, 1:].reshape(flat)
             _refuse_rows((kinds < 0) | (kinds > _LAST_KIND), "has a move of an unknown kind")
             _refuse_rows((places < 0) | (places >= length), f"has a move outside 0 to {length - 1}")
         work = moves.size // 3 * self.shop.operations
-        rows, makespans = self.selection.run("descend", work, rows, moves)
-        return rows, self.shop.in_units(makespans)
+        rows, costs = self.selection.run("descend", work, rows, moves)
+        return rows, self.shop.in_units(costs)
 
-    def _makespans(self, rows: AnyArray, check: bool) -> AnyArray:
-        makespans = self.selection.run("makespans", len(rows) * self.shop.operations, rows, check)
-        if len(rows) and makespans.min() == INVALID:
-            number = int(makespans.argmin())
+    def _costs(self, rows: AnyArray, check: bool) -> AnyArray:
+        costs = self.selection.run("costs", len(rows) * self.shop.operations, rows, check)
+        if len(rows) and costs.min() == INVALID:
+            number = int(costs.argmin())
             row = rows[number].get() if on_device(rows) else rows[number]
             raise InputError(f"row {number} {self.shop.fault(row)}")
-        return makespans
+        return costs
 
 
 def _array(values: Any, what: str) -> AnyArray:

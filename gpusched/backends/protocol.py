@@ -1,11 +1,11 @@
 """What a backend offers. All three give the same answers, bit for bit.
 
-Times are ticks. Input has been checked by the `Evaluator`, except in `makespans`.
+Times are ticks. Input has been checked by the `Evaluator`, except in `costs`.
 A primitive that is given device arrays answers with device arrays.
 """
 
-from collections.abc import Iterator
-from typing import Protocol
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
 
 from gpusched.arrays import AnyArray, Ints
 from gpusched.backends.beam_data import Guide, Level
@@ -13,7 +13,7 @@ from gpusched.backends.chain_data import Rule
 from gpusched.backends.ranking import largest_rank_value
 
 LANES = 32  # a SIMD vector on the CPU, a warp on the GPU
-INVALID = -1  # the makespan of a row that is no solution
+INVALID = -1  # the cost of a row that is no solution
 
 # A move is (kind, source, target). Every kind from SCRAMBLE up is a different shuffle.
 SWAP, INSERT, INVERSE, SCRAMBLE = range(4)
@@ -34,7 +34,7 @@ class Beam(Protocol):
         """Replace the nodes by the children with these codes, in that order."""
 
     def shortest(self) -> tuple[int, int]:
-        """Once all jobs are scheduled: the first best node, and its makespan."""
+        """Once all jobs are scheduled: the first best node, and its cost."""
 
 
 class Backend(Protocol):
@@ -46,19 +46,19 @@ class Backend(Protocol):
     def download(self, array: AnyArray) -> Ints:
         """The array on the host."""
 
-    def makespans(self, sequences: AnyArray, check: bool) -> AnyArray:
-        """One makespan a row, or INVALID. Without `check`, repeated jobs may go unseen."""
+    def costs(self, sequences: AnyArray, check: bool) -> AnyArray:
+        """One cost a row, or INVALID. Without `check`, repeated jobs may go unseen."""
 
     def rank_keys(self, keys: AnyArray) -> AnyArray:
         """Each row's indices by descending key; ties by index."""
 
     def descend(self, sequences: AnyArray, moves: AnyArray) -> tuple[AnyArray, AnyArray]:
-        """Try moves[row] in order, keeping those no worse: the rows and their makespans."""
+        """Try moves[row] in order, keeping those no worse: the rows and their costs."""
 
 
 class FlowShopBackend(Backend, Protocol):
     def best_insertions(self, sequences: AnyArray, blocks: AnyArray) -> tuple[AnyArray, AnyArray]:
-        """For each row, the first best position for its block of jobs, and that makespan."""
+        """For each row, the first best position for its block of jobs, and that cost."""
 
     def advance_chains(self, orders: AnyArray, states: AnyArray, rule: Rule, steps: int) -> None:
         """Take `steps` steps on each iterated greedy chain, in place on uploaded arrays."""
@@ -72,6 +72,31 @@ class JobShopBackend(Backend, Protocol):
 
     def dispatch(self) -> Iterator[Ints]:
         """The sequence of the rule "most work remaining", in pieces that each take a moment."""
+
+
+class Walk(Protocol):
+    """One tabu search, which can pause after any move."""
+
+    best_order: Ints  # the operations of its best solution, in topological order
+
+    @property
+    def best(self) -> int: ...
+
+    @property
+    def ended(self) -> bool:
+        """Whether `patience` moves in a row have brought no new best."""
+
+    def start(self, ranks: AnyArray) -> None:
+        """Begin again, from the operations sorted by `ranks`, which rise along every job."""
+
+
+class TabuBackend(JobShopBackend, Protocol):
+    """Only the CPU offers this: a move's memory accesses all depend on the data."""
+
+    def tabu_walk(self, tenure: int, patience: int, seed: int) -> Walk: ...
+
+    def advance_walks(self, walks: Sequence[Any], moves: int) -> int:
+        """Make up to `moves` moves in each, on all threads, and count them."""
 
 
 class OnHost:

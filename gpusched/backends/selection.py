@@ -145,9 +145,9 @@ class Selection:
                 from gpusched.backends.cpu import cpu_backend
 
                 return cpu_backend(self._shop, self.threads)
-            from gpusched.backends.numpy import NumpyBackend
+            from gpusched.backends.numpy import numpy_backend
 
-            return NumpyBackend(self._shop)
+            return numpy_backend(self._shop)
 
 
 @cache

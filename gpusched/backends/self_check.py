@@ -11,7 +11,7 @@ from gpusched.arrays import Ints
 from gpusched.backends.cuda import cuda_backend
 from gpusched.backends.cuda.gpu import Gpu
 from gpusched.backends.cuda.probe import INSTALL, full, import_cupy, is_out_of_memory, unavailable
-from gpusched.backends.numpy import NumpyBackend
+from gpusched.backends.numpy import numpy_backend
 from gpusched.backends.protocol import LANES, Backend
 from gpusched.errors import BackendError, GpuFault
 from gpusched.problems import FlowShop, JobShop, Shop
@@ -22,7 +22,7 @@ DISTINCT = 37  # rows, which a large batch repeats; a prime, so no two strides h
 def mismatches(
     open_backend: Callable[[Shop], Backend], threads: int, *, thorough: bool
 ) -> Iterator[str]:
-    """The primitives whose answers differ from NumPy's. A quick check tries makespans only.
+    """The primitives whose answers differ from NumPy's. A quick check tries costs only.
 
     A thorough one gives each kernel more work than a device of `threads` threads holds at once.
     """
@@ -35,19 +35,17 @@ def mismatches(
     for shop in (flow, job) if thorough else (flow,):
         rows = rng.permuted(np.tile(shop.genes.astype(np.int32), (DISTINCT, 1)), axis=1)
         # Up to `warps` rows go to the kernel of small batches.
-        calls: list[tuple[Any, ...]] = [
-            ("makespans", size, rows, True) for size in (warps, warps + 1)
-        ]
+        calls: list[tuple[Any, ...]] = [("costs", size, rows, True) for size in (warps, warps + 1)]
         if thorough:
             moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
             calls += [
-                ("makespans", 2 * threads + 1, rows, True),
+                ("costs", 2 * threads + 1, rows, True),
                 ("descend", 2 * warps + 1, rows, moves),
                 ("rank_keys", 2 * warps + 1, rng.random((DISTINCT, 9))),
             ]
         if thorough and shop is flow:
             calls += [("best_insertions", 2 * warps + 1, rows[:, 2:], rows[:, :2])]
-        backend, oracle = open_backend(shop), NumpyBackend(shop)
+        backend, oracle = open_backend(shop), numpy_backend(shop)
         for primitive, size, *arguments in calls:
             found = getattr(backend, primitive)(*(repeated(each, size) for each in arguments))
             wanted = getattr(oracle, primitive)(*arguments)

@@ -1,6 +1,5 @@
 """Experiments: instances × algorithms × parameter grids × seeds, stored as they finish."""
 
-from gpusched.batch.report import report
 from gpusched.batch.runner import Outcome, run_experiment
 
-__all__ = ["Outcome", "report", "run_experiment"]
+__all__ = ["Outcome", "run_experiment"]

@@ -11,7 +11,7 @@ from typing import Any
 
 from gpusched.algorithms.custom import imported
 from gpusched.backends.hardware import visible_gpus
-from gpusched.batch import luggage
+from gpusched.batch import shipping
 from gpusched.batch.task import Record, Task
 from gpusched.batch.turns import turn
 from gpusched.errors import InputError, log
@@ -60,8 +60,8 @@ def run_on_cluster(
                     slots, counted = _slots(client, announce=not counted), time.monotonic()
                     last_staffed = counted if slots else last_staffed
                 for task in islice(tasks, max(0, max(_LEAST_IN_FLIGHT, 3 * slots) - len(running))):
-                    if (label := task.treatment.label) not in sources:
-                        sources[label] = _luggage(task.treatment.algorithm)
+                    if (label := task.configuration.label) not in sources:
+                        sources[label] = _shipping(task.configuration.algorithm)
                     packed = pickle.dumps((sources[label], cloudpickle.dumps(task)))
                     future = client.submit(_execute, packed, timed, pure=False)
                     future.add_done_callback(ended.put)
@@ -102,23 +102,23 @@ def _record(future: Any, task: Task) -> Record:
         return task.failure(error)
 
 
-def _luggage(algorithm: str | Callable[..., Any]) -> dict[str, luggage.Source]:
+def _shipping(algorithm: str | Callable[..., Any]) -> dict[str, shipping.Source]:
     if callable(algorithm):
-        return luggage.pack(algorithm)
+        return shipping.pack(algorithm)
     return (
-        luggage.pack(imported(algorithm), algorithm.partition(":")[0]) if ":" in algorithm else {}
+        shipping.pack(imported(algorithm), algorithm.partition(":")[0]) if ":" in algorithm else {}
     )
 
 
 def _execute(packed: bytes, timed: bool) -> Record:
     """The task is unpickled only once its modules are there."""
     sources, pickled = pickle.loads(packed)
-    luggage.unpack(sources)
+    shipping.unpack(sources)
     task: Task = pickle.loads(pickled)
     if not timed:
         return task.execute()
     gpu = next(iter(visible_gpus()), None) if task.gains_from_a_gpu else None
-    with turn(task.treatment.threads, gpu):
+    with turn(task.configuration.threads, gpu):
         return task.execute(on_cores=not task.gains_from_a_gpu)
 
 

@@ -28,12 +28,12 @@ def _on_one_worker(tasks: Sequence[Task]) -> float | None:
     for task in tasks:
         if limit := task.budget.time_limit:
             seconds += limit
-        elif callable(task.treatment.algorithm) or ":" in task.treatment.algorithm:
+        elif callable(task.configuration.algorithm) or ":" in task.configuration.algorithm:
             return None
         else:
             counted.append(task)
     if counted:
-        counted.sort(key=lambda task: (task.treatment.label, task.shop.operations))
+        counted.sort(key=lambda task: (task.configuration.label, task.shop.operations))
         probes = min(_PROBES, len(counted))
         sample = [counted[(2 * at + 1) * len(counted) // (2 * probes)] for at in range(probes)]
         seconds += len(counted) * sum(map(_probe, sample)) / probes
@@ -41,15 +41,15 @@ def _on_one_worker(tasks: Sequence[Task]) -> float | None:
 
 
 def _probe(task: Task) -> float:
-    budget, treatment = task.budget, task.treatment
+    budget, configuration = task.budget, task.configuration
     brief = dataclasses.replace(budget, time_limit=_PROBE_SECONDS)
     result = solve(
         task.shop,
-        treatment.algorithm,
-        threads=treatment.threads,
-        backend=treatment.host_backend,  # a context here could lock workers out of the GPU
+        configuration.algorithm,
+        threads=configuration.threads,
+        backend=configuration.host_backend,  # a context here could lock workers out of the GPU
         **vars(brief),
-        **treatment.settings,
+        **configuration.settings,
     )
     if result.stopped == "interrupted":
         raise KeyboardInterrupt

@@ -33,7 +33,7 @@ class Placement:
         gpus = visible_gpus() if gaining else []
         self._places = {
             task.key[:2]: Place.GPU
-            if task.budget.time_limit or task.treatment.backend == "cuda"
+            if task.budget.time_limit or task.configuration.backend == "cuda"
             else Place.EITHER
             for task in gaining
             if gpus
@@ -62,7 +62,7 @@ class Placement:
 
 def _fitting(spec: Spec, workers: int | None) -> int:
     """Timed runs never get more threads than there are cores."""
-    cores, threads = usable_cores(), max(each.threads for each in spec.treatments.values())
+    cores, threads = usable_cores(), max(each.threads for each in spec.configurations.values())
     fitting = max(1, cores // threads)
     if spec.is_timed and (workers or fitting) * threads > cores:
         log.warning(

@@ -77,7 +77,7 @@ def run_experiment(
             estimated_seconds=estimate,
         )
 
-    if placement and any(each.backend == "cuda" for each in experiment.treatments.values()):
+    if placement and any(each.backend == "cuda" for each in experiment.configurations.values()):
         check_gpu(placement.workers[0])  # fail once, before any run
     with sole_writer(folder):
         done = store.finished(folder, experiment)

@@ -14,7 +14,7 @@ from typing import Any
 from gpusched.api import prepare
 from gpusched.backends import BACKENDS
 from gpusched.backends.threads import MOST_THREADS
-from gpusched.batch.task import LIMITS, Task, Treatment
+from gpusched.batch.task import LIMITS, Configuration, Task
 from gpusched.datasets.catalogue import entries
 from gpusched.datasets.loading import named, open_instance
 from gpusched.errors import InputError, unknown, whole_number
@@ -30,7 +30,7 @@ _FORMAT_VERSION = 1
 @dataclass(frozen=True)
 class Spec:
     shops: dict[str, Shop]
-    treatments: dict[str, Treatment]  # by label
+    configurations: dict[str, Configuration]  # by label
     runs: int
 
     @cached_property
@@ -39,15 +39,15 @@ class Spec:
 
     @cached_property
     def is_timed(self) -> bool:
-        first_runs = itertools.islice(self.tasks(), len(self.shops) * len(self.treatments))
+        first_runs = itertools.islice(self.tasks(), len(self.shops) * len(self.configurations))
         return any(task.budget.time_limit for task in first_runs)
 
     def tasks(self) -> Iterator[Task]:
         """Run by run, so that an unfinished experiment covers everything evenly."""
-        for run, name, treatment in itertools.product(
-            range(self.runs), self.shops, self.treatments.values()
+        for run, name, configuration in itertools.product(
+            range(self.runs), self.shops, self.configurations.values()
         ):
-            yield Task(name, self.shops[name], self.checksums[name], treatment, run)
+            yield Task(name, self.shops[name], self.checksums[name], configuration, run)
 
 
 def read_spec(source: SpecSource) -> Spec:
@@ -76,18 +76,20 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
         for name, shop in _shops(entry, folder):
             if shops.setdefault(name, shop).checksum != shop.checksum:
                 raise InputError(f"two instances are called {name!r}; give one a label")
-    treatments: dict[str, Treatment] = {}
+    configurations: dict[str, Configuration] = {}
     for entry in _listed(table, "algorithms"):
-        for treatment in _treatments(entry, table):
-            if treatments.setdefault(treatment.label, treatment) is not treatment:
+        for configuration in _configurations(entry, table):
+            if configurations.setdefault(configuration.label, configuration) is not configuration:
                 raise InputError(
-                    f"{treatment.label!r} is listed twice; remove one, or give it a label"
+                    f"{configuration.label!r} is listed twice; remove one, or give it a label"
                 )
-            with about(f"algorithm {treatment.label}"):
+            with about(f"algorithm {configuration.label}"):
                 for shop in shops.values():
-                    prepare(shop, treatment.algorithm, treatment.settings, treatment.backend)
-                    treatment.budget(shop)
-    return Spec(shops, treatments, runs)
+                    prepare(
+                        shop, configuration.algorithm, configuration.settings, configuration.backend
+                    )
+                    configuration.budget(shop)
+    return Spec(shops, configurations, runs)
 
 
 def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
@@ -139,7 +141,7 @@ def _expanded(text: str, folder: Path) -> list[str] | list[Path]:
     return [folder / text] if Path(text).suffix or "/" in text else [text]
 
 
-def _treatments(entry: Any, table: Mapping[str, Any]) -> Iterator[Treatment]:
+def _configurations(entry: Any, table: Mapping[str, Any]) -> Iterator[Configuration]:
     settings = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
     if "name" not in settings:
         raise InputError(f"the algorithm {entry} needs a name")
@@ -155,7 +157,7 @@ def _treatments(entry: Any, table: Mapping[str, Any]) -> Iterator[Treatment]:
         backend = own.pop("backend", table.get("backend", "auto"))
         if backend not in BACKENDS:
             raise unknown("backend", backend, BACKENDS)
-        yield Treatment(
+        yield Configuration(
             label=f"{title}({shown})" if shown else title,
             algorithm=algorithm,
             limits=limits or {name: table[name] for name in LIMITS if name in table},

@@ -10,7 +10,8 @@ from gpusched.batch.spec import Spec
 from gpusched.batch.task import Record
 from gpusched.errors import InputError, log
 from gpusched.formats.files import about, write_text
-from gpusched.formats.results import FORMAT_VERSION, check_version, to_json
+from gpusched.formats.schedules.results import FORMAT_VERSION, check_version, to_json
+from gpusched.released import upgraded_run
 
 RUNS, FAILURES, PLAN = "runs.jsonl", "failures.jsonl", "experiment.json"
 _NEEDED = {"instance", "label", "run", "seed", "design"}
@@ -29,7 +30,7 @@ def records(path: Path) -> Iterator[Record]:
             if isinstance(record, dict):
                 check_version(record)
             if isinstance(record, dict) and set(record) >= _NEEDED:
-                yield record
+                yield upgraded_run(record)
             elif line.endswith(b"\n") and line.strip():
                 log.warning("%s: line %d is damaged, and is left out.", path, number)
 
@@ -74,8 +75,8 @@ def finished(folder: Path, spec: Spec) -> set[tuple[str, str, int]]:
         consistency.add(record["instance"], record["checksum"], record["label"], record["design"])
         done.add((record["instance"], record["label"], record["run"]))
     try:
-        for label, treatment in spec.treatments.items():
-            design = treatment.design
+        for label, configuration in spec.configurations.items():
+            design = configuration.design
             for name, checksum in spec.checksums.items():
                 consistency.add(name, checksum, label, design)
     except InputError as error:
@@ -86,7 +87,7 @@ def finished(folder: Path, spec: Spec) -> set[tuple[str, str, int]]:
 
 
 def begin(folder: Path, spec: Spec) -> None:
-    plan = {"instances": list(spec.shops), "labels": list(spec.treatments), "runs": spec.runs}
+    plan = {"instances": list(spec.shops), "labels": list(spec.configurations), "runs": spec.runs}
     write_text(folder / PLAN, to_json({"format_version": FORMAT_VERSION, **plan}) + "\n")
     for name in (RUNS, FAILURES):
         with about(folder / name):

@@ -12,7 +12,7 @@ from gpusched.api import prepare, solve
 from gpusched.backends.cpu import obstacle
 from gpusched.backends.hardware import describe_hardware
 from gpusched.errors import InputError, real_number
-from gpusched.formats.results import FORMAT_VERSION, result_document, to_json
+from gpusched.formats.schedules.results import FORMAT_VERSION, result_document, to_json
 from gpusched.problems import Shop
 from gpusched.search import Budget
 
@@ -21,7 +21,7 @@ LIMITS = ("ms_per_operation", "time_limit", "max_iterations", "max_evaluations")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Treatment:
+class Configuration:
     """An algorithm at one point of its grid, with its budget."""
 
     label: str
@@ -64,34 +64,34 @@ class Task:
     instance: str
     shop: Shop
     checksum: str
-    treatment: Treatment
+    configuration: Configuration
     run: int
 
     @property
     def key(self) -> tuple[str, str, int]:
-        return self.instance, self.treatment.label, self.run
+        return self.instance, self.configuration.label, self.run
 
     @property
     def seed(self) -> int:
         """From what the run is, never from when or where it runs."""
-        return _number(self.treatment.seed, self.checksum, self.treatment.label, self.run)
+        return _number(self.configuration.seed, self.checksum, self.configuration.label, self.run)
 
     @property
     def budget(self) -> Budget:
-        """The treatment's own limits, or else its algorithm's."""
-        shop, algorithm = self.shop, self.treatment.algorithm
-        return self.treatment.budget(shop) or find(algorithm, shop.problem)[1].budget(shop)
+        """The configuration's own limits, or else its algorithm's."""
+        shop, algorithm = self.shop, self.configuration.algorithm
+        return self.configuration.budget(shop) or find(algorithm, shop.problem)[1].budget(shop)
 
     @property
     def gains_from_a_gpu(self) -> bool:
-        if (treatment := self.treatment).backend != "auto":
-            return treatment.backend == "cuda"
-        _, method = prepare(self.shop, treatment.algorithm, treatment.settings, "auto")
+        if (configuration := self.configuration).backend != "auto":
+            return configuration.backend == "cuda"
+        _, method = prepare(self.shop, configuration.algorithm, configuration.settings, "auto")
         return method.fills_a_gpu(self.shop, method.parameters)
 
     def shard(self, shards: int) -> int:
         """Stays the same when the experiment grows."""
-        return (_number(self.instance, self.treatment.label) + self.run) % shards
+        return (_number(self.instance, self.configuration.label) + self.run) % shards
 
     def failure(self, error: BaseException) -> Record:
         return {
@@ -102,21 +102,21 @@ class Task:
         }
 
     def execute(self, on_cores: bool = False) -> Record:
-        treatment = self.treatment
+        configuration = self.configuration
         try:
             result = solve(
                 self.shop,
-                treatment.algorithm,
+                configuration.algorithm,
                 seed=self.seed,
-                threads=treatment.threads,
-                backend=treatment.host_backend if on_cores else treatment.backend,
+                threads=configuration.threads,
+                backend=configuration.host_backend if on_cores else configuration.backend,
                 **vars(self.budget),
-                **treatment.settings,
+                **configuration.settings,
             )
         except (Exception, SystemExit) as error:
             return self.failure(error)
         if result.stopped in ("interrupted", "out_of_memory"):  # it did not get its budget
-            best = {"makespan": result.makespan, "sequence": result.sequence}
+            best = {"cost": result.cost, "sequence": result.sequence}
             return self.failure(RuntimeError(f"the run ended early: {result.stopped}")) | best
         record = result_document(result, with_schedule=False) | self._identity()
         return json.loads(
@@ -124,7 +124,7 @@ class Task:
         )
 
     def _identity(self) -> Record:
-        names, design = dict(zip(("instance", "label", "run"), self.key)), self.treatment.design
+        names, design = dict(zip(("instance", "label", "run"), self.key)), self.configuration.design
         return names | {"algorithm": design["algorithm"], "seed": self.seed, "design": design}
 
 

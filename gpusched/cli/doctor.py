@@ -53,8 +53,8 @@ def doctor(device: int | None) -> None:
 
 
 def _mismatches(name: str, device: int | None) -> list[str]:
-    from gpusched.algorithms.flowshop import self_check as solver_check
     from gpusched.backends import self_check
+    from gpusched.cli import solver_check
 
     def opened(shop: Shop) -> Backend:
         return Evaluator(shop, name, device=device).selection.default

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from gpusched import batch
+from gpusched import batch, reports
 from gpusched.batch.store import FAILURES
 from gpusched.errors import InputError
 
@@ -57,7 +57,7 @@ def report(folders: tuple[Path, ...], out: Path | None) -> None:
     Also writes them as CSV, Markdown, LaTeX, and one HTML page with plots.
     """
     out = out or folders[0] / "report"
-    click.echo(batch.report(*folders, out=out))
+    click.echo(reports.report(*folders, out=out))
     click.echo(f"\nWritten to {out}: open report.html.", err=True)
 
 

@@ -11,7 +11,7 @@ from gpusched.datasets import best_known, download
 from gpusched.datasets.catalogue import Entry, entries
 from gpusched.datasets.folders import find_file
 from gpusched.formats import Reading
-from gpusched.formats.results import to_json
+from gpusched.formats.schedules.results import to_json
 
 
 @click.command(short_help="Describe an instance.")
@@ -54,7 +54,7 @@ def list_names(what: str, as_json: bool) -> None:
             {
                 "name": name,
                 "problem": problem,
-                "summary": each.summary,
+                "summary": "; ".join([each.summary, *(need.limit for need in each.needs)]),
                 "parameters": each.parameters,
             }
             for problem, algorithms in CATALOGUE.items()

@@ -14,8 +14,8 @@ from gpusched.cli.options import as_json, print_fields, takes_backend, takes_ins
 from gpusched.errors import InputError
 from gpusched.formats import Reading
 from gpusched.formats.files import PICTURES, about, check_output
-from gpusched.formats.results import SUFFIXES, to_json
-from gpusched.formats.sequences import read_sequences, read_start
+from gpusched.formats.schedules.results import SUFFIXES, to_json
+from gpusched.formats.schedules.sequences import read_sequences, read_start
 from gpusched.search import Result
 
 INTERRUPTED = 130

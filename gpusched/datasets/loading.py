@@ -11,7 +11,7 @@ from gpusched.errors import InputError, unknown
 from gpusched.formats import Options, Reading, read_instance
 from gpusched.formats.building import from_routes
 from gpusched.formats.instances import read_frame
-from gpusched.problems import FlowShop, Shop
+from gpusched.problems import Shop
 
 _ALIASES = {"mt06": "ft06", "mt10": "ft10", "mt20": "ft20"}
 
@@ -80,7 +80,7 @@ def read_entry(entry: Entry, path: Path) -> Reading:
 
 def _open_named(entry: Entry, options: Options) -> Reading:
     if entry.seeds:
-        generate: Any = taillard.flow_shop if entry.problem == "flowshop" else taillard.job_shop
+        generate: Any = taillard.GENERATORS[entry.problem]
         shop, origin = (
             generate(entry.jobs, entry.machines, *entry.seeds),
             "generated from Taillard's seed",
@@ -94,11 +94,6 @@ def _open_named(entry: Entry, options: Options) -> Reading:
             f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
         )
     if options.problem not in (None, shop.problem):
-        routes = (
-            [list(enumerate(row)) for row in shop.table.tolist()]
-            if isinstance(shop, FlowShop)
-            else shop.routes
-        )
-        shop = from_routes(routes, options)
+        shop = from_routes(shop.routes, options)
     shop.name = entry.name
     return Reading(shop, origin)

@@ -32,3 +32,6 @@ def job_shop(jobs: int, machines: int, time_seed: int, machine_seed: int) -> Job
             route[step], route[other] = route[other], route[step]
         routes.append([(machine, times.between(1, 99)) for machine in route])
     return JobShop(routes)
+
+
+GENERATORS = {"flowshop": flow_shop, "jobshop": job_shop}

@@ -3,8 +3,8 @@
 from gpusched.formats.building import Reading
 from gpusched.formats.instances import read_instance
 from gpusched.formats.options import Options
-from gpusched.formats.results import result_document, save
-from gpusched.formats.schedules import read_schedule, verify
+from gpusched.formats.schedules.reading import read_schedule, verify
+from gpusched.formats.schedules.results import result_document, save
 
 __all__ = [
     "Options",

@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from gpusched.formats import libraries
-from gpusched.formats.benchmark import has_size_line, read_block
+from gpusched.formats.benchmarks import libraries
+from gpusched.formats.benchmarks.json_shops import read_json
+from gpusched.formats.benchmarks.plain import has_size_line, read_block
 from gpusched.formats.building import Reading
 from gpusched.formats.files import about, decode, lines_of, looks_like_json, read_bytes
-from gpusched.formats.grid import Grid, frame_grid, text_grid, workbook_grid
-from gpusched.formats.json_shops import read_json
-from gpusched.formats.long_table import find_columns, read_long
 from gpusched.formats.options import Options
-from gpusched.formats.wide_table import read_wide
+from gpusched.formats.tables.grid import Grid, frame_grid, text_grid, workbook_grid
+from gpusched.formats.tables.long import find_columns, read_long
+from gpusched.formats.tables.wide import read_wide
 
 ZIP_MARK = b"PK\x03\x04"
 

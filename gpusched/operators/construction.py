@@ -23,7 +23,7 @@ def neh_order(shop: Shop) -> Ints:
 def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
     """NEH on each row: its jobs, in turn, go to their first best position.
 
-    Returns the sequences and their makespans.
+    Returns the sequences and their costs.
     """
     sequences = np.array(orders, dtype=np.int32)
     return sequences, insert_remaining(inserter, sequences, 0)
@@ -32,7 +32,7 @@ def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
 def destruct_construct(
     rng: Rng, inserter: Inserter, population: Ints, removed: int = 4
 ) -> tuple[Ints, Ints]:
-    """Take random jobs out of each row and put them back as NEH does: sequences and makespans."""
+    """Take random jobs out of each row and put them back as NEH does: sequences and costs."""
     count, jobs = population.shape
     removed = min(removed, jobs)
     turns = rng.permuted(np.tile(np.arange(jobs), (count, 1)), axis=1)
@@ -46,24 +46,24 @@ def insert_reversed_block(
 ) -> tuple[Ints, Ints]:
     """Cut a random block from each row, and put it back reversed at its best position.
 
-    Returns the sequences and their makespans, which may be worse than before.
+    Returns the sequences and their costs, which may be worse than before.
     """
     count, jobs = population.shape
     size = min(size, jobs)
     inside = _window(jobs, rng.integers(jobs - size + 1, size=count), size)
     rests = population[~inside].reshape(count, jobs - size)
     blocks = population[inside].reshape(count, size)[:, ::-1]
-    positions, makespans = inserter.best_insertions(rests, blocks)
-    return _splice(rests, blocks, positions), makespans
+    positions, costs = inserter.best_insertions(rests, blocks)
+    return _splice(rests, blocks, positions), costs
 
 
 def insert_remaining(inserter: Inserter, sequences: Ints, placed: int) -> Ints:
     """In place, insert each job from position `placed` on among those before it."""
     for length in range(placed, sequences.shape[1]):
         heads, jobs = sequences[:, :length], sequences[:, length : length + 1]
-        positions, makespans = inserter.best_insertions(heads, jobs)
+        positions, costs = inserter.best_insertions(heads, jobs)
         sequences[:, : length + 1] = _splice(heads, jobs, positions)
-    return makespans
+    return costs
 
 
 def _window(length: int, starts: Ints, size: int) -> np.ndarray:

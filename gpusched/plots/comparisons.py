@@ -1,4 +1,4 @@
-"""Plots that compare many runs. Values are percent above a reference makespan."""
+"""Plots that compare many runs. Values are percent above a reference cost."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""The best makespan over time."""
+"""The best cost over time."""
 
 from collections.abc import Iterable
 
@@ -16,8 +16,8 @@ def convergence(results: Result | Iterable[Result], axes: Axes | None = None) ->
     lines, labels = [], []
     for result in results:
         seconds = [point.seconds for point in result.trace] + [result.seconds]
-        makespans = [point.makespan for point in result.trace] + [result.makespan]
-        lines += axes.step(seconds, makespans, where="post")
+        costs = [point.cost for point in result.trace] + [result.cost]
+        lines += axes.step(seconds, costs, where="post")
         labels.append(shortened(result.algorithm))
     if best_known := results[0].best_known:
         lines.append(axes.axhline(best_known, color="black", linestyle="--", linewidth=1))
@@ -26,7 +26,7 @@ def convergence(results: Result | Iterable[Result], axes: Axes | None = None) ->
         axes.axhline(max(result.lower_bound for result in results), color="grey", linestyle=":")
     )
     log_seconds(axes)
-    axes.set_ylabel("makespan")
+    axes.set_ylabel(results[0].shop.objective)
     axes.set_title(results[0].shop.name or "", loc="left")
     add_legend(axes, lines, [*labels, "lower bound"])
     return axes

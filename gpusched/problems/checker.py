@@ -11,9 +11,7 @@ from gpusched.problems.schedule import Schedule
 def violations(schedule: Schedule) -> list[str]:
     """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
     found = [*_durations(schedule), *_routes(schedule), *_overlaps(schedule)]
-    if not found and schedule.shop.problem == "flowshop":
-        found += _overtakings(schedule)
-    return found
+    return found or list(schedule.shop.own_violations(schedule))
 
 
 def _durations(schedule: Schedule) -> Iterator[str]:
@@ -51,20 +49,6 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
         for other in running:
             yield f"overlap: {_span(schedule, other)} and {_span(schedule, operation)}"
         running.append(operation)
-
-
-def _overtakings(schedule: Schedule) -> Iterator[str]:
-    shop = schedule.shop
-    starts = schedule.start_ticks.reshape(shop.jobs, shop.machines)
-    ends = schedule.end_ticks.reshape(shop.jobs, shop.machines)
-    # If one job order fits all machines, sorting by every time at once finds it.
-    order = np.lexsort(np.stack([starts, ends], axis=2).reshape(shop.jobs, -1).T[::-1])
-    for place, machine in np.argwhere(starts[order[1:]] < ends[order[:-1]]):
-        yield (
-            f"order: job {shop.job_label(order[place + 1])} overtakes job "
-            f"{shop.job_label(order[place])} on machine {shop.machine_label(machine)}, "
-            "but a permutation flow shop keeps one job order on all machines"
-        )
 
 
 def _where(wrong: Bools) -> list[int]:

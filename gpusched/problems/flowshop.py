@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from gpusched.arrays import Ints
 from gpusched.errors import InputError
+from gpusched.problems.flow_checker import overtakings
 from gpusched.problems.labels import not_a_time
+from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Names, Shop, frozen
 
 
@@ -19,7 +21,7 @@ class FlowShop(Shop):
     the names. A solution is a permutation of the jobs.
     """
 
-    problem = "flowshop"
+    problem, solution_kind = "flowshop", "a permutation"
 
     def __init__(
         self,
@@ -62,6 +64,13 @@ class FlowShop(Shop):
         before, after = done - self.table, done[:, -1:] - done
         machines = before.min(axis=0) + self.table.sum(axis=0) + after.min(axis=0)
         yield int(max(machines.max(), done[:, -1].max()))
+
+    def sequence_of(self, starts: Ints, ends: Ints) -> Ints:
+        """If one job order fits all machines, sorting by every time at once finds it."""
+        return np.lexsort(np.stack([starts, ends], axis=1).reshape(self.jobs, -1).T[::-1])
+
+    def own_violations(self, schedule: Schedule) -> Iterator[str]:
+        return overtakings(schedule)
 
     def end_ticks(self, sequence: Ints) -> Ints:
         ends = np.empty_like(self.table)

@@ -20,7 +20,7 @@ class JobShop(Shop):
     each of its operations, and is decoded semi-actively.
     """
 
-    problem = "jobshop"
+    problem, solution_kind = "jobshop", "an operation sequence"
 
     def __init__(
         self,
@@ -39,11 +39,8 @@ class JobShop(Shop):
         )
         self.genes = self.job_of
 
-    @property
-    def routes(self) -> list[list[tuple[int, float]]]:
-        """Each job's (machine, duration) pairs, in the user's unit."""
-        pairs = list(zip(self.machine_of.tolist(), self.in_units(self.ticks).tolist()))
-        return [pairs[first:last] for first, last in zip(self.offsets, self.offsets[1:])]
+    def sequence_of(self, starts: Ints, ends: Ints) -> Ints:
+        return self.job_of[np.lexsort((ends, starts))]
 
     @property
     def horizon(self) -> int:

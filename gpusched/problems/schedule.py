@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.arrays import Ints
@@ -56,13 +55,14 @@ class Schedule:
     def makespan(self) -> float:
         return self.shop.in_units(int(self.end_ticks.max()))
 
+    @property
+    def cost(self) -> float:
+        """The value of the shop's objective."""
+        return self.shop.in_units(self.shop.cost_of(self.end_ticks))
+
     def sequence(self) -> list[int]:
         """A solution in this order. If this schedule is feasible, the solution's is no longer."""
-        shop = self.shop
-        if shop.problem == "jobshop":
-            return shop.job_of[np.lexsort((self.end_ticks, self.start_ticks))].tolist()
-        times = np.stack([self.start_ticks, self.end_ticks], axis=1).reshape(shop.jobs, -1)
-        return np.lexsort(times.T[::-1]).tolist()
+        return self.shop.sequence_of(self.start_ticks, self.end_ticks).tolist()
 
     def critical_path(self) -> list[int]:
         """Indices of operations that follow each other without a pause up to the makespan."""

@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,17 +15,22 @@ from gpusched.arrays import Ints, stable_order
 from gpusched.errors import InputError
 from gpusched.problems.times import exact, to_ticks
 
+if TYPE_CHECKING:
+    from gpusched.problems.schedule import Schedule
+
 Names = Iterable[object] | None
 
 
 class Shop(ABC):
-    """A makespan problem. Operation k takes `ticks[k]` on machine `machine_of[k]`.
+    """A scheduling problem. Operation k takes `ticks[k]` on machine `machine_of[k]`.
 
     Job j owns the operations `offsets[j]` to `offsets[j + 1]`. A tick is 10**-decimals of the
     user's unit of time, so that all arithmetic is on integers.
     """
 
     problem: ClassVar[str]
+    solution_kind: ClassVar[str]  # what a solution is called in a message
+    objective = "makespan"
     genes: Ints  # any solution, sorted
 
     def __init__(
@@ -56,7 +61,7 @@ class Shop(ABC):
 
     @property
     def lower_bound(self) -> float:
-        """No schedule is shorter than this."""
+        """No schedule costs less than this."""
         return self.in_units(max(self.bounds()))
 
     @property
@@ -71,6 +76,24 @@ class Shop(ABC):
     @abstractmethod
     def end_ticks(self, sequence: Ints) -> Ints:
         """When each operation ends if it starts as early as a valid `sequence` allows."""
+
+    @abstractmethod
+    def sequence_of(self, starts: Ints, ends: Ints) -> Ints:
+        """The solution that takes the operations in the order of these times."""
+
+    def cost_of(self, ends: Ints) -> int:
+        """The objective's value if the operations end at these ticks."""
+        return int(ends.max())
+
+    def own_violations(self, schedule: "Schedule") -> Iterator[str]:
+        """Breaches of this kind of shop's own rules, in a schedule that keeps the common ones."""
+        return iter(())
+
+    @property
+    def routes(self) -> list[list[tuple[int, float]]]:
+        """Each job's (machine, duration) pairs, in the user's unit."""
+        pairs = list(zip(self.machine_of.tolist(), self.in_units(self.ticks).tolist()))
+        return [pairs[first:last] for first, last in zip(self.offsets, self.offsets[1:])]
 
     @property
     def checksum(self) -> str:
@@ -147,9 +170,8 @@ class Shop(ABC):
         extra, missing = (found > wanted).argmax(), (found < wanted).argmax()
         if found[extra] == wanted[extra]:
             return None
-        kind = "a permutation" if self.problem == "flowshop" else "an operation sequence"
         return (
-            f"is not {kind}: job {extra} appears {found[extra]} times instead of "
+            f"is not {self.solution_kind}: job {extra} appears {found[extra]} times instead of "
             f"{wanted[extra]}, and job {missing} {found[missing]} instead of {wanted[missing]}"
         )
 

@@ -10,7 +10,7 @@ from gpusched.search.budget import Budget
 class TracePoint(NamedTuple):
     seconds: float
     evaluations: int
-    makespan: float
+    cost: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,13 +39,18 @@ class Result:
         return self.schedule.shop
 
     @property
+    def cost(self) -> float:
+        """The objective's value. The bound, the best known value and the trace are about it."""
+        return self.makespan if self.shop.objective == "makespan" else self.schedule.cost
+
+    @property
     def optimal(self) -> bool:
         """Whether the run itself proved it. Best known values play no part."""
-        return self.makespan == self.lower_bound
+        return self.cost == self.lower_bound
 
     @property
     def gap(self) -> float | None:
         """Percent above the best known value."""
         if not self.best_known:
             return None
-        return 100 * (self.makespan - self.best_known) / self.best_known
+        return 100 * (self.cost - self.best_known) / self.best_known

@@ -13,6 +13,7 @@ from gpusched.backends import Evaluator
 from gpusched.backends.compiling import this_thread
 from gpusched.backends.protocol import on_device
 from gpusched.errors import log
+from gpusched.released import SearchNames, makespan_keywords
 from gpusched.search.budget import Budget, Pace
 
 _CELLS_IN_A_SLICE = 100_000_000
@@ -27,14 +28,14 @@ class Stop(BaseException):
 class Improvement(NamedTuple):
     seconds: float
     evaluations: int
-    makespan: float
+    cost: float
     sequence: Ints
 
 
-class Search:
+class Search(SearchNames):
     """The shop, the random numbers and the budgeted primitives of one run.
 
-    Every makespan that passes through here may become the result, and every method ends the run
+    Every cost that passes through here may become the result, and every method ends the run
     once a limit is reached, so an algorithm needs no bookkeeping. Times are whole ticks.
     """
 
@@ -55,7 +56,9 @@ class Search:
         self.backends = evaluator.selection
         self.iteration = self.evaluations = 0
         self.improvements: list[tuple[float, int, int]] = []
-        self.draft: Ints | None = None  # changed in place; it counts if the run ends meanwhile
+        self.unfinished: Ints | None = (
+            None  # a solution being built in place; it counts if the run ends
+        )
         self._evaluator, self._target = evaluator, target
         self._on_improvement, self._on_progress = on_improvement, on_progress
         self._best: Improvement | None = None
@@ -84,8 +87,8 @@ class Search:
         return self._incumbent().sequence.copy()
 
     @property
-    def best_makespan(self) -> int:
-        return int(self._incumbent().makespan)
+    def best_cost(self) -> int:
+        return int(self._incumbent().cost)
 
     def iterations(self) -> Iterator[int]:
         """Counts iterations, and ends the run when the budget does."""
@@ -110,13 +113,13 @@ class Search:
         return population
 
     def evaluate(self, population: Any) -> AnyArray:
-        """One makespan a row. Each counts as an evaluation."""
+        """One cost a row. Each counts as an evaluation."""
         allowed = self.afford(len(population))
-        makespans = self._evaluator.makespans(population[:allowed])
-        self._note(population, makespans, allowed)
+        costs = self._evaluator.costs(population[:allowed])
+        self._note(population, costs, allowed)
         if allowed < len(population):
             raise Stop("max_evaluations")
-        return makespans
+        return costs
 
     def rank_keys(self, keys: Any) -> AnyArray:
         """See `Evaluator.rank_keys`. Costs no evaluations."""
@@ -125,14 +128,14 @@ class Search:
     def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
         """See `Evaluator.best_insertions`. A row counts as one evaluation, whatever its length."""
         self.afford(1, each=len(sequences))
-        positions, makespans = self._evaluator.best_insertions(sequences, jobs)
+        positions, costs = self._evaluator.best_insertions(sequences, jobs)
         self.evaluations += len(sequences)
         if len(sequences) and len(sequences[0]) + np.size(jobs[0]) == self.jobs:
-            row = int(makespans.argmin())
-            if self._improves(makespans[row]):
+            row = int(costs.argmin())
+            if self._improves(costs[row]):
                 whole = np.insert(_host(sequences[row]), int(positions[row]), _host(jobs[row]))
-                self.offer(whole, int(makespans[row]))
-        return positions, makespans
+                self.offer(whole, int(costs[row]))
+        return positions, costs
 
     def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
         """See `Evaluator.descend`. Each move counts as an evaluation."""
@@ -144,12 +147,10 @@ class Search:
             wanted = min(max(1, self._descents.size // rows), moves.shape[1] - done)
             count = self.afford(wanted, each=rows)
             with self._descents.slice(count * rows):
-                population, makespans = self._evaluator.descend(
-                    population, moves[:, done:][:, :count]
-                )
-            self._note(population, makespans, count * rows)
+                population, costs = self._evaluator.descend(population, moves[:, done:][:, :count])
+            self._note(population, costs, count * rows)
             done += count
-        return population, makespans
+        return population, costs
 
     def afford(self, count: int, each: int = 1) -> int:
         """How many of `count` tasks of `each` evaluations may start. If none, the run ends."""
@@ -165,6 +166,11 @@ class Search:
             raise Stop("max_evaluations")
         return min(count, affordable)
 
+    def spend(self, evaluations: int = 0, iterations: int = 0) -> None:
+        """Count work that a backend did outside this class's own methods, after `afford`."""
+        self.evaluations += evaluations
+        self.iteration += iterations
+
     def iterations_left(self) -> int:
         """If there are none, the run ends."""
         limit = self.budget.max_iterations
@@ -172,23 +178,24 @@ class Search:
             raise Stop("max_iterations")
         return (2**62 if limit is None else limit) - self.iteration
 
-    def offer(self, sequence: ArrayLike, makespan: int) -> None:
+    @makespan_keywords
+    def offer(self, sequence: ArrayLike, cost: int) -> None:
         """Report a solution that was evaluated elsewhere. The result is checked at the end."""
-        if not self._improves(makespan):
+        if not self._improves(cost):
             return
-        best = Improvement(self.seconds, self.evaluations, int(makespan), np.array(sequence))
+        best = Improvement(self.seconds, self.evaluations, int(cost), np.array(sequence))
         self._best = best
-        self.improvements.append((best.seconds, best.evaluations, int(makespan)))
+        self.improvements.append((best.seconds, best.evaluations, int(cost)))
         if self._on_improvement and self._on_improvement(best):
             raise Stop("callback")
         self.prove(self.lower_bound)
-        if makespan <= self._target:
+        if cost <= self._target:
             raise Stop("target")
 
     def prove(self, lower_bound: int) -> None:
-        """Report that no makespan is below `lower_bound`."""
+        """Report that no cost is below `lower_bound`."""
         self.lower_bound = max(self.lower_bound, lower_bound)
-        if self._best and self._best.makespan <= self.lower_bound:
+        if self._best and self._best.cost <= self.lower_bound:
             raise Stop("optimal")
 
     def run(self, algorithm: Callable[["Search"], object]) -> str:
@@ -199,7 +206,9 @@ class Search:
             with interrupts.allowed(), self.backends.scope():
                 answer: Any = algorithm(self)
             if isinstance(answer, list | np.ndarray):
-                self.draft = self.shop.solution(answer, "the sequence that the algorithm returned")
+                self.unfinished = self.shop.solution(
+                    answer, "the sequence that the algorithm returned"
+                )
             reason = "finished"
         except Stop as stop:
             reason = str(stop)
@@ -207,13 +216,13 @@ class Search:
             self._clock.recover()
             reason = "interrupted"
         except MemoryError as error:
-            if self._best is None and self.draft is None:
+            if self._best is None and self.unfinished is None:
                 raise
             log.warning("Out of memory, so the search ends with its best so far. %s", error)
             reason = "out_of_memory"
         try:
-            if self.draft is not None:
-                self._offer_unevaluated(self.draft)
+            if self.unfinished is not None:
+                self._offer_unevaluated(self.unfinished)
             self._incumbent()
         except Stop:
             pass
@@ -228,13 +237,13 @@ class Search:
                 break
         return best
 
-    def _note(self, population: Any, makespans: AnyArray, evaluations: int) -> None:
+    def _note(self, population: Any, costs: AnyArray, evaluations: int) -> None:
         self.evaluations += evaluations
-        if len(makespans) and self._improves(makespans[row := int(makespans.argmin())]):
-            self.offer(_host(population[row]), int(makespans[row]))
+        if len(costs) and self._improves(costs[row := int(costs.argmin())]):
+            self.offer(_host(population[row]), int(costs[row]))
 
-    def _improves(self, makespan: Any) -> bool:
-        return self._best is None or int(makespan) < self._best.makespan
+    def _improves(self, cost: Any) -> bool:
+        return self._best is None or int(cost) < self._best.cost
 
     def _incumbent(self) -> Improvement:
         if self._best is None:
@@ -243,8 +252,8 @@ class Search:
         return self._best
 
     def _offer_unevaluated(self, sequence: Ints) -> None:
-        if not self.shop.fault(sequence):  # Ctrl-C can leave a draft half-written
-            self.offer(sequence, int(self.shop.end_ticks(sequence).max()))
+        if not self.shop.fault(sequence):  # Ctrl-C can leave an unfinished one half-written
+            self.offer(sequence, self.shop.cost_of(self.shop.end_ticks(sequence)))
 
 
 def _host(array: Any) -> Ints:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.algorithms.flowshop.local import _bernoulli
+from gpusched.algorithms.flowshop.papers.local import _bernoulli
 from gpusched.algorithms.flowshop.passes import Passes
 from gpusched.datasets.catalogue import entries
 from gpusched.datasets.folders import find_file
@@ -46,7 +46,7 @@ def test_a_narrow_pass_claims_only_what_is_true():
         best = optimum(shop)
 
         def one_pass(search, seed=seed, best=best):
-            limit = min(search.best_makespan, best + seed % 7 - 2)
+            limit = min(search.best_cost, best + seed % 7 - 2)
             outcomes.add(
                 Passes(search, 10).run(
                     1 + seed % 4, max(limit, search.lower_bound + 1), balanced=seed % 2

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusched as gs
-from gpusched.backends.cpu.walker import Walker
+from gpusched.backends.cpu.jobshop.walker import Walker
 from tests.reference import job_shop, makespan, needs_data, optimum, population
 
 
@@ -65,7 +65,7 @@ def dispatched(shop, backend):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_compiled_dispatching_follows_the_rule(seed, monkeypatch):
-    monkeypatch.setattr("gpusched.backends.cpu.dispatch._OPERATIONS_IN_A_CALL", 5)
+    monkeypatch.setattr("gpusched.backends.cpu.jobshop.dispatch._OPERATIONS_IN_A_CALL", 5)
     shop = job_shop(30, 1 + seed, [1, 4, 2**50][seed % 3], seed)
     assert dispatched(shop, "cpu").tolist() == dispatched(shop, "numpy").tolist()
     assert shop.fault(dispatched(shop, "cpu")) is None
@@ -85,7 +85,7 @@ def large():
 
 @pytest.mark.parametrize("algorithm", ["auto", "mxlsga"])
 def test_a_large_shop_gets_a_sensible_schedule_in_no_time(large, algorithm, monkeypatch):
-    monkeypatch.setattr("gpusched.backends.cpu.dispatch._OPERATIONS_IN_A_CALL", 50_000)
+    monkeypatch.setattr("gpusched.backends.cpu.jobshop.dispatch._OPERATIONS_IN_A_CALL", 50_000)
     result = gs.solve(large, algorithm, time_limit=1e-6)
     assert result.stopped == "time_limit" and result.makespan < 1.15 * result.lower_bound
 

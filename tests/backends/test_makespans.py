@@ -92,12 +92,12 @@ def test_any_integer_type_and_memory_layout(backend, dtype):
 
 
 @pytest.mark.parametrize("rows", [5, 70])
-@pytest.mark.parametrize("stray", [-1, 40, 2**31, 2**32, -(2**63)])
-def test_a_stray_job_is_refused_even_unchecked(backend, rows, stray):
+@pytest.mark.parametrize("number", [-1, 40, 2**31, 2**32, -(2**63)])
+def test_a_job_out_of_range_is_refused_even_unchecked(backend, rows, number):
     for shop in (flow_shop(40, 5), job_shop(40, 5)):
         batch = population(shop, rows)
-        batch[rows - 1, -1] = stray
-        with pytest.raises(gs.InputError, match=f"row {rows - 1} holds job {stray}"):
+        batch[rows - 1, -1] = number
+        with pytest.raises(gs.InputError, match=f"row {rows - 1} holds job {number}"):
             gs.Evaluator(shop, backend).makespans(batch, check=False)
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.threads import usable_cores
-from gpusched.batch.luggage import is_installed
+from gpusched.batch.shipping import is_installed
 from tests.batch.helpers import OWN, essence, start, stored, wait_until
 
 pytest.importorskip("distributed")

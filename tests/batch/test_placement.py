@@ -57,7 +57,9 @@ def test_timed_runs_of_one_algorithm_all_get_the_same_hardware(monkeypatch):
     def process(worker):
         def submit(execute, on_cores):
             has_gpu = bool(worker.environment["CUDA_VISIBLE_DEVICES"]) and not on_cores
-            (future := Future()).set_result({"ran": (execute.__self__.treatment.label, has_gpu)})
+            (future := Future()).set_result(
+                {"ran": (execute.__self__.configuration.label, has_gpu)}
+            )
             return future
 
         return SimpleNamespace(submit=submit, shutdown=lambda **_: None)

@@ -153,7 +153,7 @@ def short_of_memory(search):
 def test_a_run_that_lost_its_budget_is_a_failure_that_keeps_its_best():
     spec = read_spec({"instances": ["ta001"], "algorithms": [short_of_memory], "backend": "numpy"})
     record = next(spec.tasks()).execute()
-    assert "out_of_memory" in record["error"] and record["makespan"] == 1448
+    assert "out_of_memory" in record["error"] and record["cost"] == 1448
 
 
 @pytest.mark.parametrize(
@@ -228,4 +228,4 @@ def test_a_dry_run_counts_and_estimates(cli):
 )
 def test_the_shipped_specs_are_valid(path):
     spec = read_spec(path)
-    assert spec.shops and spec.treatments
+    assert spec.shops and spec.configurations

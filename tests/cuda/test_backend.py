@@ -155,7 +155,7 @@ def test_a_timed_auto_run_keeps_many_chains_and_its_beam_on_the_device(emulate, 
     cupy = emulate()
     monkeypatch.setattr("gpusched.algorithms.flowshop.greedy._GPU_CHAINS", 20)
     monkeypatch.setattr("gpusched.algorithms.flowshop.passes._WIDTH_FOR_A_GPU", 1)
-    monkeypatch.setattr("gpusched.algorithms.flowshop.beam.Proof.promise", lambda *_: 0)
+    monkeypatch.setattr("gpusched.algorithms.flowshop.beam.Proof.weight", lambda *_: 0)
     result = gs.solve(flow_shop(12, 20), time_limit=600, max_evaluations=900, threads=1)
     launched = {launch.kernel: launch.arguments for launch in cupy._launches}
     assert {"beam_expand", "beam_branch"} <= set(launched)

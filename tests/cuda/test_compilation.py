@@ -30,7 +30,7 @@ VARIANTS = {
 
 
 def test_no_kernel_is_left_out():
-    assert sorted(path.stem for path in FOLDER.glob("*.cu")) == sorted(VARIANTS)
+    assert sorted(path.stem for path in FOLDER.rglob("*.cu")) == sorted(VARIANTS)
 
 
 @pytest.mark.parametrize("architecture", ["sm_70", "sm_80", "sm_90", "sm_120"])

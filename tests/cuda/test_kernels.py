@@ -41,13 +41,13 @@ def agree(cupy, kernel, shop, call):
 
 
 def makespans(shop, count, check):
-    """Some rows hold a stray or a repeated job, in the first and in the last place."""
+    """Some rows hold a job out of range or a repeat, in the first and in the last place."""
     rows = population(shop, count)
     rows[1, 0], rows[3, -1], rows[-1, len(rows[0]) // 2] = -1, shop.jobs, 2**32
     if check:
         for row, place in ((4, 0), (count - 3, -1)):
             rows[row, place] = (rows[row, place] + 1) % shop.jobs
-    return lambda backend: [backend.makespans(rows, check)]
+    return lambda backend: [backend.costs(rows, check)]
 
 
 def descent(shop, count=2 * WARPS + 3):
@@ -127,7 +127,7 @@ def test_mark_repeats(cupy, shared_bytes):
     def mark(backend):
         if backend.name == "cuda":
             backend._gpu.shared_bytes = shared_bytes
-        return [backend.makespans(rows, check=True)]
+        return [backend.costs(rows, check=True)]
 
     assert (agree(cupy, "mark_repeats", shop, mark)[0] == INVALID).sum() == 3
 

@@ -24,7 +24,7 @@ def test_every_call_waits_for_its_answer(emulate):
     assert not cupy._stream._unfinished
     for owner in (evaluator, evaluator.selection.default):
         for method, arrays, *more in (
-            ("makespans", [rows], False),
+            ("costs", [rows], False),
             ("rank_keys", [rows / 2]),
             ("descend", [rows, moves]),
             ("best_insertions", [rows[:, 1:], rows[:, :1]]),

@@ -102,10 +102,9 @@ class Chains:
             states = named(backend.download(self._states))
         self._steps += steps
         spent, self._evaluations = self._evaluations, int(states["evaluations"].sum())
-        search.evaluations += self._evaluations - spent
-        search.iteration = int(states["iterations"].min())
+        search.spend(self._evaluations - spent, int(states["iterations"].min()) - search.iteration)
         leader = int(states["best"].argmin())
-        if (best := int(states["best"][leader])) < search.best_makespan:
+        if (best := int(states["best"][leader])) < search.best_cost:
             search.offer(backend.download(self._orders[leader, BEST]), best)
         if steps == due and self._count > 1:
             self._share(self._count // 2)
@@ -118,6 +117,6 @@ class Chains:
     def _restart(self, orders: Ints, states: Ints, chains: Ints) -> None:
         fields, search = named(states), self._search
         orders[chains] = search.best
-        fields["current"][chains] = fields["best"][chains] = search.best_makespan
+        fields["current"][chains] = fields["best"][chains] = search.best_cost
         fields["length"][chains], fields["patience"][chains] = search.jobs, self._rule.patience
         self._orders, self._states = map(self._backend.upload, (orders, states))

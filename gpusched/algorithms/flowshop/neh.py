@@ -14,12 +14,12 @@ def neh(search: Search, share: float = math.inf) -> Ints:
 
     The same happens once `share` of a time limit is spent, to leave time for something faster.
     """
-    search.draft = sequence = neh_order(search.shop)
+    search.unfinished = sequence = neh_order(search.shop)
     deadline = share * (search.budget.time_limit or math.inf)
     for length in range(1, search.jobs + 1):
         insert_remaining(search, sequence[np.newaxis, :length], length - 1)
         if search.seconds > deadline:
             search.evaluate(sequence[np.newaxis])
             break
-    search.draft = None
+    search.unfinished = None
     return sequence

@@ -67,7 +67,7 @@ class Passes:
             leaf, makespan = beam.shortest()
             search.offer(_order(history, leaf), makespan)
         if exhaustive:
-            search.prove(min(limit, search.best_makespan))
+            search.prove(min(limit, search.best_cost))
         return exhaustive
 
     def _best_children(
@@ -83,7 +83,7 @@ class Passes:
             size = max(1, min(size, beam.capacity // level.unscheduled) // LANES) * LANES
             size = search.afford(min(size, nodes - first))
             keys = beam.expand(level, first, first + size, cutoff)
-            search.evaluations += size
+            search.spend(size)
             first += size
             kept = keys if kept is None else np.concatenate([kept, keys])
             if len(kept) > width:

@@ -14,5 +14,5 @@ def dispatch(search: Search, backend: JobShopBackend) -> None:
         if search.seconds_left <= 0:
             break
     sequence = search.shop.completed(np.concatenate(pieces))
-    search.evaluations += 1
-    search.offer(sequence, int(backend.makespans(sequence[np.newaxis], check=False)[0]))
+    search.spend(1)
+    search.offer(sequence, int(backend.costs(sequence[np.newaxis], check=False)[0]))

@@ -4,7 +4,6 @@ The population is kept spread out by a least distance that shrinks to nothing as
 out (as in Constantino and Segura, 2022), so short and long runs both converge at their end.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +11,13 @@ import numpy as np
 from gpusched.algorithms.jobshop.start import dispatch
 from gpusched.algorithms.parameters import Amount, Count, PopulationSize, parameters
 from gpusched.arrays import Ints, stable_order
-from gpusched.backends.threads import for_each
-from gpusched.problems import JobShop
+from gpusched.backends.protocol import TabuBackend
 from gpusched.search import Search
 
 _OPERATIONS_IN_A_ROUND = 2_000_000  # moves * operations: a few milliseconds
 _MOST_MOVES_IN_A_ROUND = 2000
+_MOST_EXTRA_TENURE = 10  # one move for each job a machine
+_BLEND = (0.4, 0.6)  # the range of a child's place between its parents
 
 
 @parameters
@@ -29,37 +29,31 @@ class TabuParams:
 
 
 class Member(NamedTuple):
-    makespan: int
+    cost: int
     ranks: Ints  # [operation]: its place in a topological order
     turns: Ints  # [operation]: its place when listed machine by machine
 
 
 def tabu(search: Search, params: TabuParams) -> None:
-    dispatch(search, search.backends.compiled())
-    from gpusched.backends.cpu.walker import Walker
-
-    shop = search.shop
-    assert isinstance(shop, JobShop)
-    pool, threads = Pool(search, params), search.backends.threads
-    tenure = params.tenure + min(10, shop.jobs // shop.machines)
-    walkers = []
-    for _ in range(threads):
-        search.afford(0)
-        walkers.append(Walker(shop, tenure, params.patience, int(search.rng.integers(2**63))))
-    for number, walker in enumerate(walkers):
-        search.afford(0)
-        walker.start(pool.child() if number else stable_order(search.best))
+    shop, threads = search.shop, search.backends.threads
+    backend: TabuBackend = search.backends.compiled()
+    dispatch(search, backend)
+    pool, walks = Pool(search, params), []
+    tenure = params.tenure + min(_MOST_EXTRA_TENURE, shop.jobs // shop.machines)
+    for number, seed in enumerate([int(search.rng.integers(2**63)) for _ in range(threads)]):
+        search.afford(0)  # on a huge shop, setting up a walk takes a while
+        walks.append(backend.tabu_walk(tenure, params.patience, seed))
+        walks[-1].start(pool.child() if number else stable_order(search.best))
     in_a_round = max(1, min(_MOST_MOVES_IN_A_ROUND, _OPERATIONS_IN_A_ROUND // shop.operations))
     for _ in search.iterations():
         moves = search.afford(in_a_round, each=threads)
-        for_each(partial(Walker.walk, moves=moves), walkers, threads)
-        search.evaluations += sum(walker.moves_made for walker in walkers)
-        for walker in walkers:
-            if walker.best < search.best_makespan:
-                search.offer(shop.job_of[walker.best_order], walker.best)
-            if walker.ended:
-                pool.add(walker.best, walker.best_order)
-                walker.start(pool.child())
+        search.spend(backend.advance_walks(walks, moves))
+        for walk in walks:
+            if walk.best < search.best_cost:
+                search.offer(shop.job_of[walk.best_order], walk.best)
+            if walk.ended:
+                pool.add(walk.best, walk.best_order)
+                walk.start(pool.child())
 
 
 class Pool:
@@ -78,14 +72,14 @@ class Pool:
         if len(members) < self._params.population:
             return stable_order(rng.permutation(self._search.shop.genes))
         first, second = rng.choice(len(members), 2, replace=False)
-        weight = rng.uniform(0.4, 0.6)
+        weight = rng.uniform(*_BLEND)
         return weight * members[first].ranks + (1 - weight) * members[second].ranks
 
-    def add(self, makespan: int, order: Ints) -> None:
+    def add(self, cost: int, order: Ints) -> None:
         shop, members = self._search.shop, self._members
         by_machine = order[stable_order(shop.machine_of[order])]
-        members.insert(0, Member(makespan, np.argsort(order), np.argsort(by_machine)))
-        members.sort(key=lambda member: member.makespan)
+        members.insert(0, Member(cost, np.argsort(order), np.argsort(by_machine)))
+        members.sort(key=lambda member: member.cost)
         if len(members) <= self._params.population:
             return
         turns = np.array([member.turns for member in members])

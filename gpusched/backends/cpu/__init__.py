@@ -1,22 +1,18 @@
 """The primitives as Numba code on explicit SIMD lanes and our own threads."""
 
 from functools import cache
+from importlib import import_module
 
 from gpusched.backends.protocol import Backend
 from gpusched.errors import BackendError
-from gpusched.problems import FlowShop, JobShop, Shop
+from gpusched.problems import Shop
 
 
 def cpu_backend(shop: Shop, threads: int) -> Backend:
+    """Each kind of shop has a package of its name, which is imported only when it is needed."""
     if reason := obstacle():
         raise BackendError(f"the cpu backend cannot run: {reason}.")
-    from gpusched.backends.cpu.flowshop import CpuFlowShop
-    from gpusched.backends.cpu.jobshop import CpuJobShop
-
-    if isinstance(shop, JobShop):
-        return CpuJobShop(shop, threads)
-    assert isinstance(shop, FlowShop)
-    return CpuFlowShop(shop, threads)
+    return import_module(f"{__name__}.{shop.problem}.backend").open_backend(shop, threads)
 
 
 @cache
@@ -27,7 +23,7 @@ def obstacle() -> str | None:
 
         if numba.config.DISABLE_JIT:
             return "NUMBA_DISABLE_JIT is set; unset it"
-        from gpusched.backends.cpu.probe import lanes_work
+        from gpusched.backends.cpu.simd.probe import lanes_work
 
         fault = None if lanes_work() else "a test kernel gave a wrong answer"
     except Exception as error:

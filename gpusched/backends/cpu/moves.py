@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusched.backends.cpu.jit import Array, helper
+from gpusched.backends.cpu.simd.jit import Array, helper
 from gpusched.backends.protocol import INSERT, INVERSE, SWAP
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.backends.chain_data import INCREMENT, MULTIPLIER
-from gpusched.backends.cpu.jit import helper
+from gpusched.backends.cpu.simd.jit import helper
 
 
 @helper

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.backends.cpu.transpose import GROUP
+from gpusched.backends.cpu.simd.transpose import GROUP
 from gpusched.problems import FlowShop
 
 
@@ -56,7 +56,7 @@ def _aligned(size: int) -> Ints:
 def native(rows: Ints, dtype: Any = None) -> Ints:
     """Rows in the one layout that we compile for, and by default in int32 or else int64.
 
-    Either way no stray value wraps into the valid range.
+    Either way no wrong job number wraps into the valid range.
     """
     dtype = dtype or (np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64)
     return np.require(rows, dtype, ["C", "A", "W"])

@@ -34,24 +34,24 @@ class CudaBase(ABC):
     def download(self, array: AnyArray) -> Ints:
         return array.get()
 
-    def makespans(self, sequences: AnyArray, check: bool) -> AnyArray:
+    def costs(self, sequences: AnyArray, check: bool) -> AnyArray:
         def evaluate(rows: AnyArray) -> tuple[AnyArray]:
-            makespans = self._gpu.cupy.empty(len(rows), np.int64)
+            costs = self._gpu.cupy.empty(len(rows), np.int64)
             if len(rows):
-                self._launch_makespans(rows, check, makespans)
-            return (makespans,)
+                self._launch_costs(rows, check, costs)
+            return (costs,)
 
         return self._gpu.in_chunks(evaluate, sequences)[0]
 
     def descend(self, sequences: AnyArray, moves: AnyArray) -> tuple[AnyArray, AnyArray]:
         def descend(rows: AnyArray, tried: AnyArray) -> tuple[AnyArray, AnyArray]:
-            rows, makespans = rows.astype(np.int32), self._gpu.cupy.empty(len(rows), np.int64)
+            rows, costs = rows.astype(np.int32), self._gpu.cupy.empty(len(rows), np.int64)
             if len(rows):
-                self._launch_descend(rows, tried, makespans)
-            return rows, makespans
+                self._launch_descend(rows, tried, costs)
+            return rows, costs
 
-        rows, makespans = self._gpu.in_chunks(descend, sequences, moves)
-        return rows, makespans
+        rows, costs = self._gpu.in_chunks(descend, sequences, moves)
+        return rows, costs
 
     def rank_keys(self, keys: AnyArray) -> AnyArray:
         gpu, jobs = self._gpu, keys.shape[1]
@@ -83,7 +83,7 @@ class CudaBase(ABC):
         return gpu.in_chunks(rank, keys)[0]
 
     @abstractmethod
-    def _launch_makespans(self, rows: AnyArray, check: bool, makespans: AnyArray) -> None: ...
+    def _launch_costs(self, rows: AnyArray, check: bool, costs: AnyArray) -> None: ...
 
     @abstractmethod
-    def _launch_descend(self, rows: AnyArray, moves: AnyArray, makespans: AnyArray) -> None: ...
+    def _launch_descend(self, rows: AnyArray, moves: AnyArray, costs: AnyArray) -> None: ...

@@ -19,7 +19,8 @@ class CudaBeam:
         state[BOUNDS, :, 0] = table.sum(axis=0)
         used, paid = np.zeros((-(-self._jobs // LANES), 1), np.uint32), np.zeros(1, np.float32)
         guide = guide._replace(
-            knees=guide.knees.astype(table.dtype), rooms=guide.rooms.astype(table.dtype)
+            target_rises=guide.target_rises.astype(table.dtype),
+            target_waits=guide.target_waits.astype(table.dtype),
         )
         self.capacity = min(2**26, gpu.free_bytes() // 64)
         self._shop = {

@@ -84,7 +84,7 @@ class CudaFlowShop(CudaBase):
     def beam(self, guide: Guide) -> CudaBeam:
         return CudaBeam(self._gpu, self._variant, self._host_table, guide)
 
-    def _launch_makespans(self, rows: AnyArray, check: bool, makespans: AnyArray) -> None:
+    def _launch_costs(self, rows: AnyArray, check: bool, makespans: AnyArray) -> None:
         gpu, jobs, count = self._gpu, self._shop.jobs, len(rows)
         batch = {"sequences": rows, "rows": count, "makespans": makespans}
         if count * LANES <= gpu.threads:

@@ -24,7 +24,7 @@ class CudaJobShop(CudaBase):
             "machines": shop.machines,
         }
 
-    def _launch_makespans(self, rows: AnyArray, check: bool, makespans: AnyArray) -> None:
+    def _launch_costs(self, rows: AnyArray, check: bool, makespans: AnyArray) -> None:
         threads, shared, decoders = self._decoders(len(rows), TILE_BYTES, 0)
         variant = Variant(time=self._time, gene=rows.dtype)
         batch = {"sequences": rows, "rows": len(rows), "makespans": makespans}

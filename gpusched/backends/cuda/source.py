@@ -52,7 +52,7 @@ class Variant(NamedTuple):
             f"#define {name.upper()} {_C_NAMES[np.dtype(getattr(self, name))]}\n"
             for name in self._fields[:3]
         )
-        return "".join(types) + _inlined(f"{kernel}.cu")
+        return "".join(types) + _inlined(kernel)
 
 
 class Parameter(NamedTuple):
@@ -70,7 +70,7 @@ def parameters(kernel: str, variant: Variant) -> list[Parameter]:
         "Key": variant.key,
         "Index": np.int64,
     }
-    signature = re.search(rf"__global__ void {kernel}\(([^)]*)\)", _inlined(f"{kernel}.cu"))
+    signature = re.search(rf"__global__ void {kernel}\(([^)]*)\)", _inlined(kernel))
     assert signature
     found = re.findall(r"(const )?(\w[\w ]*?)(\*?) (\w+)(?:,|$)", " ".join(signature[1].split()))
     return [
@@ -80,15 +80,15 @@ def parameters(kernel: str, variant: Variant) -> list[Parameter]:
 
 
 @cache
-def _inlined(file: str) -> str:
+def _inlined(kernel: str) -> str:
     """With its headers pasted in, since CuPy's cache ignores changes in included files."""
     seen = set()
 
-    def paste(name: str) -> str:
-        if name in seen:
+    def paste(path: Path) -> str:
+        if path.name in seen:
             return ""
-        seen.add(name)
-        text = (FOLDER / name).read_text("utf-8").replace("#pragma once\n", "")
-        return re.sub(r'#include "(.+)"', lambda header: paste(header[1]), text)
+        seen.add(path.name)
+        text = path.read_text("utf-8").replace("#pragma once\n", "")
+        return re.sub(r'#include "(.+)"', lambda header: paste(path.parent / header[1]), text)
 
-    return paste(file)
+    return paste(next(FOLDER.rglob(f"{kernel}.cu")))

@@ -12,7 +12,7 @@ from gpusched.backends.beam_data import (
     mirrored,
     shortest,
 )
-from gpusched.backends.numpy.flowshop import push_job
+from gpusched.backends.numpy.recurrence import push_job
 
 _real = np.float32
 
@@ -78,9 +78,11 @@ class NumpyBeam:
             start = np.maximum(end, front)
             bound = np.maximum(bound, loads[machine] + (start - front))
             guide += (start - front).astype(_real) * weights[machine]
-            missing += np.maximum(self._guide.rooms[side, :, machine, None] - (start - end), 0)
+            missing += np.maximum(
+                self._guide.target_waits[side, :, machine, None] - (start - end), 0
+            )
             end = start + self._times[side, :, machine, None]
-        guide += missing.astype(_real) * level.knee_weight
+        guide += missing.astype(_real) * level.shortfall_weight
         return bound, guide - (level.limit - bound).astype(_real) * level.bound_weight
 
     def _rate(self, level: Level, nodes: slice, side: int) -> tuple[Floats, Floats]:
@@ -94,9 +96,9 @@ class NumpyBeam:
         tilted = (fronts[0].astype(_real) + fronts[1].astype(_real)) * tilts
         base = _sum(tilted - slacks * level.idle_weight)
         rises = np.diff(fronts[1 - side], axis=0)
-        missing = np.maximum(self._guide.knees[1 - side, 1:, None] - rises, 0).sum(axis=0)
+        missing = np.maximum(self._guide.target_rises[1 - side, 1:, None] - rises, 0).sum(axis=0)
         base = base - harmonic - self._paid[nodes] * level.price_weight
-        base += missing.astype(_real) * level.knee_weight
+        base += missing.astype(_real) * level.shortfall_weight
         shares = harmonic * inverses
         return base, shares * shares / machines + level.idle_weight
 

@@ -1,52 +1,37 @@
-"""The flow shop recurrence: end[k, i] = max(end[k - 1, i], end[k, i - 1]) + time[k, i]."""
+"""The flow shop primitives."""
 
 import numpy as np
 
-from gpusched.arrays import Ints
-
-_MANY_ROWS = 200  # from here on, a NumPy call for each cell beats two scans for each machine
-
-
-def makespans(table: Ints, sequences: Ints) -> Ints:
-    if len(sequences) < _MANY_ROWS:
-        ends: Ints = np.zeros(sequences.shape, dtype=np.int64)
-        for column in table.T:
-            ends = _through_machine(ends, column[sequences])
-        return ends[:, -1]
-    front = np.zeros((table.shape[1], len(sequences)), dtype=np.int64)
-    for jobs in sequences.T:
-        push_job(front, table.T.take(jobs, axis=1))
-    return front[-1]
+from gpusched.arrays import Bools, Ints
+from gpusched.backends.beam_data import Guide
+from gpusched.backends.chain_data import Rule, named
+from gpusched.backends.numpy import greedy, recurrence
+from gpusched.backends.numpy.base import NumpyBase, parts
+from gpusched.backends.numpy.beam import NumpyBeam
+from gpusched.problems import FlowShop
 
 
-def push_job(front: Ints, times: Ints) -> None:
-    """Append a job, in place. The first axis of both arrays is the machine."""
-    front[0] += times[0]
-    for machine in range(1, len(front)):
-        np.maximum(front[machine], front[machine - 1], out=front[machine])
-        front[machine] += times[machine]
+class NumpyFlowShop(NumpyBase):
+    def __init__(self, shop: FlowShop) -> None:
+        super().__init__(shop)
+        self._table = shop.table
 
+    def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
+        positions, costs = np.empty((2, len(sequences)), dtype=np.int64)
+        for part in parts(len(sequences), (sequences.shape[1] + 1) * self._table.shape[1]):
+            values = recurrence.insertion_makespans(self._table, sequences[part], blocks[part])
+            positions[part], costs[part] = values.argmin(axis=1), values.min(axis=1)
+        return positions, costs
 
-def insertion_makespans(table: Ints, sequences: Ints, blocks: Ints) -> Ints:
-    """[row, position]: the makespan with the row's block put there (Taillard, 1990)."""
-    heads = _heads(table, sequences)
-    tails = _heads(table[:, ::-1], sequences[:, ::-1])[::-1, :, ::-1]
-    for jobs in blocks.T:
-        push_job(heads, table.T[:, jobs, None])
-    return (heads + tails).max(axis=0)
+    def advance_chains(self, orders: Ints, states: Ints, rule: Rule, steps: int) -> None:
+        for chain_orders, state in zip(orders, named(states)):
+            greedy.advance(self._table, chain_orders, state, rule, steps)
 
+    def beam(self, guide: Guide) -> NumpyBeam:
+        return NumpyBeam(self._table, guide)
 
-def _heads(table: Ints, sequences: Ints) -> Ints:
-    """[machine, row, k]: when the machine has finished the first k jobs of the row."""
-    rows, length = sequences.shape
-    heads = np.zeros((table.shape[1], rows, length + 1), dtype=np.int64)
-    ends: Ints = np.zeros((rows, length), dtype=np.int64)
-    for machine, column in enumerate(table.T):
-        heads[machine, :, 1:] = ends = _through_machine(ends, column[sequences])
-    return heads
+    def _is_safe(self, rows: Ints) -> Bools:
+        return np.asarray(((rows >= 0) & (rows < len(self._table))).all(axis=1))
 
-
-def _through_machine(arrivals: Ints, times: Ints) -> Ints:
-    """Ends on one machine: the work so far, plus the idle time that late arrivals force."""
-    work = times.cumsum(axis=1)
-    return work + np.maximum.accumulate(arrivals - (work - times), axis=1)
+    def _decode(self, rows: Ints) -> Ints:
+        return recurrence.makespans(self._table, rows)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusched.arrays import Ints
 from gpusched.backends.chain_data import BEST, CURRENT, INCREMENT, MULTIPLIER, STRIDE, TRIAL, Rule
-from gpusched.backends.numpy.flowshop import insertion_makespans
+from gpusched.backends.numpy.recurrence import insertion_makespans
 from gpusched.backends.protocol import LANES
 
 
@@ -40,7 +40,7 @@ def advance(table: Ints, orders: Ints, state: Any, rule: Rule, steps: int) -> No
 
 
 def _best_move(table: Ints, order: Ints, sources: Ints, pivot: int) -> tuple[int, int]:
-    """Make the best move of a job at one of `sources`: the makespans before and after.
+    """Make the best move of a job at one of `sources`: the costs before and after.
 
     Of a job's equal places, it takes the gap of the order nearest below `pivot`, else above.
     """
@@ -59,13 +59,13 @@ def _best_move(table: Ints, order: Ints, sources: Ints, pivot: int) -> tuple[int
     return before, best
 
 
-def _judge(orders: Ints, state: Any, rule: Rule, makespan: int) -> None:
-    if makespan < state["best"]:
-        orders[BEST], state["best"] = orders[TRIAL], makespan
+def _judge(orders: Ints, state: Any, rule: Rule, cost: int) -> None:
+    if cost < state["best"]:
+        orders[BEST], state["best"] = orders[TRIAL], cost
     if state["patience"] <= 0:
         state["iterations"] += 1
-        if makespan - state["current"] <= rule.allowances[_draw(state, len(rule.allowances))]:
-            orders[CURRENT], state["current"] = orders[TRIAL], makespan
+        if cost - state["current"] <= rule.allowances[_draw(state, len(rule.allowances))]:
+            orders[CURRENT], state["current"] = orders[TRIAL], cost
 
 
 def _move(order: Ints, source: int, target: int) -> None:

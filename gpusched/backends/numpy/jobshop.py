@@ -1,14 +1,33 @@
-"""Semi-active decoding of operation sequences."""
+"""The job shop primitives: semi-active decoding of operation sequences."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from gpusched.arrays import Ints
-from gpusched.problems import Shop
+from gpusched.arrays import Bools, Ints
+from gpusched.backends.numpy.base import NumpyBase
+from gpusched.backends.numpy.dispatch import most_work_remaining
+from gpusched.problems import JobShop
 
 _MANY_ROWS = 8  # with fewer, a loop in Python beats the NumPy calls for each operation
 
 
-def makespans(shop: Shop, sequences: Ints) -> Ints:
+class NumpyJobShop(NumpyBase):
+    def __init__(self, shop: JobShop) -> None:
+        super().__init__(shop)
+        self._shop = shop
+
+    def dispatch(self) -> Iterator[Ints]:
+        return most_work_remaining(self._shop)
+
+    def _is_safe(self, rows: Ints) -> Bools:
+        return (np.sort(rows, axis=1) == self._genes).all(axis=1)
+
+    def _decode(self, rows: Ints) -> Ints:
+        return _makespans(self._shop, rows)
+
+
+def _makespans(shop: JobShop, sequences: Ints) -> Ints:
     count = len(sequences)
     if count < _MANY_ROWS:
         return np.array([shop.end_ticks(row).max() for row in sequences], dtype=np.int64)

@@ -46,7 +46,7 @@ def _shuffled(index: Ints, size: Ints, pattern: Ints) -> Ints:
 def descend(decode: Callable[[Ints], Ints], sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
     """Few rows look several moves ahead; what follows a kept move is tried again."""
     sequences = sequences.astype(np.int32)
-    makespans = decode(sequences).copy()
+    costs = decode(sequences).copy()
     count = moves.shape[1]
     done = np.zeros(len(sequences), dtype=np.int64)
     while len(rows := np.flatnonzero(done < count)):
@@ -55,9 +55,9 @@ def descend(decode: Callable[[Ints], Ints], sequences: Ints, moves: Ints) -> tup
         tried = moves[rows[:, None], np.minimum(numbers, count - 1)].reshape(-1, 3)
         trials = apply_moves(sequences[rows].repeat(ahead, axis=0), tried)
         values = decode(trials)
-        keeps = (values.reshape(-1, ahead) <= makespans[rows, None]) & (numbers < count)
+        keeps = (values.reshape(-1, ahead) <= costs[rows, None]) & (numbers < count)
         kept, first = keeps.any(axis=1), keeps.argmax(axis=1)
         winners = (np.arange(len(rows)) * ahead + first)[kept]
-        sequences[rows[kept]], makespans[rows[kept]] = trials[winners], values[winners]
+        sequences[rows[kept]], costs[rows[kept]] = trials[winners], values[winners]
         done[rows] += np.where(kept, first + 1, ahead)
-    return sequences, makespans
+    return sequences, costs

@@ -7,8 +7,8 @@ import pytest
 
 import gpusched as gs
 from gpusched.algorithms import CATALOGUE
-from gpusched.algorithms.flowshop import local
-from gpusched.algorithms.flowshop.swarm import Population, Swarm, evolve
+from gpusched.algorithms.flowshop.papers import local
+from gpusched.algorithms.flowshop.papers.swarm import Population, Swarm, evolve
 from gpusched.operators import SCRAMBLE, apply_moves
 from gpusched.search.search import Stop
 from tests.algorithms.papers.by_hand import (
@@ -34,12 +34,12 @@ def swarm(request):
 
 def assert_leader(swarm, order):
     assert swarm.leader_order.tolist() == lrv(swarm.leader) == order
-    assert swarm.leader_makespan == value(order) == swarm.search.best_makespan
+    assert swarm.leader_cost == value(order) == swarm.search.best_cost
 
 
 def assert_population(swarm, orders):
     assert swarm.orders.tolist() == list(map(lrv, swarm.keys)) == orders
-    assert swarm.makespans.tolist() == list(map(value, orders))
+    assert swarm.costs.tolist() == list(map(value, orders))
 
 
 def tried_pairs(rng, lsp):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpusched import operators
-from gpusched.algorithms.flowshop import ga_ig
+from gpusched.algorithms.flowshop.papers import ga_ig
 from gpusched.search.search import Stop
 from tests.algorithms.papers.by_hand import (
     SHOP,
@@ -67,9 +67,9 @@ def test_the_local_search_makes_the_best_insertion_until_none_improves(seed, mon
     monkeypatch.setattr(ga_ig, "_CELLS_AT_ONCE", 700)
     search = search_at(seed=seed)
     (start,) = search.random_population(1)
-    found, makespan = ga_ig._best_moves(search, start, value(start))
+    found, cost = ga_ig._best_moves(search, start, value(start))
     assert found.tolist() == local_search(start.tolist()) != start.tolist()
-    assert makespan == value(found)
+    assert cost == value(found)
 
 
 @pytest.mark.parametrize("seed", range(3))

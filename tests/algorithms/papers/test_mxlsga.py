@@ -7,7 +7,7 @@ import pytest
 
 import gpusched as gs
 from gpusched import operators
-from gpusched.algorithms.jobshop import mxlsga
+from gpusched.algorithms.jobshop.papers import mxlsga
 from gpusched.search.search import Stop
 from tests.algorithms.papers import by_hand
 from tests.algorithms.papers.by_hand import dice, evaluated, search_at, two_places
@@ -102,9 +102,9 @@ def test_local_search_mutation(seed):
 def test_massive_search(seed, monkeypatch):
     monkeypatch.setattr(mxlsga, "_MOVES_AT_ONCE", 100)
     search, rows, rng = start(seed, 2)
-    found, makespans = mxlsga._massive_search(search, PARAMS, rows)
+    found, costs = mxlsga._massive_search(search, PARAMS, rows)
     assert found.tolist() == massive_search(rng, rows.tolist())
-    assert makespans.tolist() == list(map(value, found))
+    assert costs.tolist() == list(map(value, found))
 
 
 def test_the_massive_search_takes_the_best_that_differ():

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from gpusched.algorithms.flowshop import genetic, rules
-from gpusched.algorithms.flowshop.swarm import Population, Swarm
+from gpusched.algorithms.flowshop.papers import genetic, rules
+from gpusched.algorithms.flowshop.papers.swarm import Population, Swarm
 from tests.algorithms.papers.by_hand import SHOP, dice, lrv, search_at, tournament, value
 
 SIZE, JOBS = 15, SHOP.jobs
@@ -23,7 +23,7 @@ def before(progress=0.25, seed=0):
 def assert_moved(swarm, keys, old_leader):
     assert swarm.keys == pytest.approx(np.array(keys))
     assert swarm.orders.tolist() == list(map(lrv, keys))
-    assert swarm.makespans.tolist() == [value(lrv(row)) for row in keys]
+    assert swarm.costs.tolist() == [value(lrv(row)) for row in keys]
     assert swarm.leader == pytest.approx(min([old_leader, *keys], key=lambda row: value(lrv(row))))
 
 

@@ -1,0 +1,114 @@
+"""This checkout beside release 0.1.0: sequences, speed and quality. Run nothing beside it.
+
+    python experiments/speed/against_release.py [sequences] [speed] [quality]
+
+The release comes from git. Each side runs in a process of its own, and the two take turns.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import numpy as np
+
+import gpusched as gs
+
+RELEASE, ROOT = "d7aa08e", Path(__file__).parents[2]
+Side = Callable[..., Any]
+
+
+def sequence(instance: str, algorithm: str, seed: int) -> list[int]:
+    shop = gs.load(instance)
+    return gs.solve(shop, algorithm, max_iterations=6, seed=seed, threads=2).sequence
+
+
+def makespans(instance: str) -> float:
+    shop = gs.load(instance)
+    rows = np.random.default_rng(0).permuted(
+        np.tile(shop.genes.astype(np.int32), (4096, 1)), axis=1
+    )
+    evaluator, began = gs.Evaluator(shop, "cpu", 1), time.perf_counter()
+    for _ in range(20):
+        evaluator.makespans(rows)
+    return time.perf_counter() - began
+
+
+def search(instance: str, algorithm: str, evaluations: int) -> float:
+    return gs.solve(gs.load(instance), algorithm, max_evaluations=evaluations, threads=1).seconds
+
+
+def gap(instance: str, seed: int) -> float | None:
+    shop = gs.load(instance)
+    return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
+
+
+def compare_sequences(release: Side, ours: Side) -> None:
+    known = json.loads((ROOT / "tests/samples/0.1.0/algorithms.json").read_text())
+    instances = {"flowshop": ("ta021", "ta051"), "jobshop": ("ta01", "ta11")}
+    runs = [
+        (instance, each["name"], seed)
+        for each in known
+        for seed, instance in enumerate(instances[each["problem"]])
+    ]
+    differing = [run for run in runs if release("sequence", *run) != ours("sequence", *run)]
+    print(f"{len(runs) - len(differing)} of {len(runs)} runs give the same sequence.", *differing)
+
+
+def compare_speed(release: Side, ours: Side) -> None:
+    work = [("makespans", name) for name in ("ta081", "ta111", "ta41")] + [
+        ("search", "ta081", "ig", 1_000_000),
+        ("search", "ta081", "beam", 500_000),
+        ("search", "ta081", "hiega", 100_000),
+        ("search", "ta081", "ga-ig", 20_000),
+        ("search", "ta41", "tabu", 50_000),
+        ("search", "ta41", "mxlsga", 200_000),
+    ]
+    for call in work:
+        before, now = np.min([(release(*call), ours(*call)) for _ in range(9)], axis=0)
+        print(f"{' '.join(map(str, call)):<32}{before / now:6.2f}× the release's speed")
+
+
+def compare_quality(release: Side, ours: Side) -> None:
+    runs = [(name, 1) for name in ("ta051", "ta053", "ta055", "ta057", "ta081", "ta085")]
+    before, now = map(mean, zip(*((release("gap", *run), ours("gap", *run)) for run in runs)))
+    print(f"Mean gap of auto at n·m·5 ms: the release {before:.2f}%, this checkout {now:.2f}%")
+
+
+def side(folder: str | Path) -> Side:
+    """Calls this file's functions in a process that imports gpusched from `folder`."""
+    process: Any = subprocess.Popen(
+        [sys.executable, __file__, "serve"],
+        env=os.environ | {"PYTHONPATH": str(folder)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    assert Path(process.stdout.readline().strip()).is_relative_to(folder)
+
+    def call(*words: Any) -> Any:
+        print(json.dumps(words), file=process.stdin, flush=True)
+        return json.loads(process.stdout.readline())
+
+    return call
+
+
+if sys.argv[1:] == ["serve"]:
+    print(gs.__file__, flush=True)
+    for name, *arguments in map(json.loads, sys.stdin):
+        print(json.dumps(globals()[name](*arguments)), flush=True)
+elif __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as unpacked:
+        archive = subprocess.check_output(
+            ["git", "archive", RELEASE, "gpusched", "kernels"], cwd=ROOT
+        )
+        subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
+        sides = side(unpacked), side(ROOT.resolve())
+        for part in sys.argv[1:] or ("sequences", "speed", "quality"):
+            globals()[f"compare_{part}"](*sides)

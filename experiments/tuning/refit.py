@@ -1,0 +1,88 @@
+"""Fits a group of the constants in gpusched/algorithms/flowshop/fitted.py again, by CMA-ES.
+
+    python experiments/tuning/refit.py GUIDE --minutes 60
+
+It needs the package `cma`. It starts from today's values, sees generated shops only, and prints
+each generation's mean. At the end it compares that with today's values on shops it has not seen.
+"""
+
+import argparse
+import dataclasses
+import itertools
+import time
+from collections.abc import Callable
+from typing import Any
+
+import cma
+import numpy as np
+
+import gpusched as gs
+from gpusched.algorithms.flowshop import fitted
+from gpusched.algorithms.flowshop.passes import Passes
+
+Trial = Callable[[], float]  # solves one shop with the constants that are set, and gives the cost
+SIZES = [(50, 10), (50, 20), (100, 20), (100, 40), (100, 60), (200, 20), (200, 40), (400, 20)]
+
+
+def plain_shops(rng: np.random.Generator) -> list[gs.FlowShop]:
+    return [gs.FlowShop(rng.integers(1, 100, size)) for size in SIZES]
+
+
+def guide_trials(rng: np.random.Generator) -> list[Trial]:
+    def two_passes(search: gs.Search) -> None:
+        passes = Passes(search, memory_mb=1024)
+        for width in (32, 256):
+            passes.run(width, search.best_cost, balanced=False)
+
+    def trial(shop: gs.FlowShop) -> Trial:
+        start = gs.solve(shop, "neh")
+        return lambda: gs.solve(shop, two_passes, initial=start, max_iterations=1, threads=1).cost
+
+    return list(map(trial, plain_shops(rng)))
+
+
+def share_trials(rng: np.random.Generator) -> list[Trial]:
+    def trial(shop: gs.FlowShop) -> Trial:
+        return lambda: gs.solve(shop, time_limit=shop.operations / 2000, threads=1).cost
+
+    return list(map(trial, plain_shops(rng)))
+
+
+GROUPS = {"GUIDE": guide_trials, "SHARES": share_trials}
+
+
+def refit(group: str, minutes: float, step: float) -> None:
+    today = getattr(fitted, group)
+    scales = np.maximum(abs(np.array(dataclasses.astuple(today))), 0.05)
+
+    def constants(point: Any) -> Any:
+        """Each is searched in units of its own size."""
+        values = dataclasses.astuple(today) + point * scales
+        return type(today)(*(float(f"{value:.3g}") for value in values))
+
+    def score(point: Any, trials: list[Trial]) -> float:
+        setattr(fitted, group, constants(point))
+        return float(100 * np.mean([np.log(trial()) for trial in trials]))
+
+    strategy = cma.CMAEvolutionStrategy(np.zeros(len(scales)), step, {"seed": 1, "verbose": -9})
+    deadline = time.monotonic() + 60 * minutes
+    for generation in itertools.count(1):
+        trials = GROUPS[group](np.random.default_rng(generation))  # new shops, against overfitting
+        points = strategy.ask()
+        strategy.tell(points, [score(point, trials) for point in points])
+        print(generation, constants(strategy.mean), flush=True)
+        if time.monotonic() > deadline:
+            break
+    unseen = [
+        trial for seed in range(3) for trial in GROUPS[group](np.random.default_rng([0, seed, 1]))
+    ]
+    change = score(strategy.mean, unseen) - score(0 * scales, unseen)
+    print(f"On unseen shops the cost changes by {change:+.3f}%.")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("group", choices=GROUPS)
+    parser.add_argument("--minutes", type=float, default=60)
+    parser.add_argument("--step", type=float, default=0.2, help="the first spread, in sizes")
+    refit(**vars(parser.parse_args()))

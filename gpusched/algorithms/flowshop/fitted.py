@@ -1,0 +1,58 @@
+"""The numbers that were fitted, not derived. They steer the search, and never affect a bound.
+
+`experiments/tuning/refit.py` fits them again on generated shops.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class GuideFit:
+    """The ranking in `guide.py`, fitted by CMA-ES on 50 to 400 jobs and 10 to 60 machines.
+
+    A name that ends in `_by_depth` or `_by_length` says how that weight changes with the number
+    of machines, or with the jobs for each machine.
+    """
+
+    rise: float = 1.95  # the target rise of a front, in mean times
+    rise_by_length: float = 0.25
+    price_of_mean: float = 0.2
+    price_of_spread: float = 0.33
+    price_of_slope: float = 0.9
+    early_fade: float = (
+        1.3  # a term is at half its weight with this many jobs left for each machine
+    )
+    late_fade: float = 0.3
+    cushion: float = 0.25  # in mean times
+    cushion_by_jobs_left: float = 0.05
+    idle: float = 0.05
+    idle_by_length: float = 0.44
+    idle_if_deep_and_short: float = 0.14
+    tilt: float = 2.4
+    tilt_by_depth: float = 0.8
+    tilt_by_length: float = -0.25
+    shortfall: float = 1.35
+    shortfall_by_depth: float = 0.55
+    shortfall_by_length: float = 0.3
+    bound: float = 0.09
+    bound_by_length: float = 0.075
+    bound_if_deep_and_short: float = 0.07
+
+
+@dataclass(frozen=True)
+class ShareFit:
+    """The weights by which `auto` shares a run. Gaps are in mean processing times."""
+
+    sweep_at_no_gap: float = 0.2
+    aim: float = 2.0
+    aim_half_gap: float = 2.0
+    least_proof: float = 0.01
+    greedy_jobs: float = 75.0  # with this many jobs and 20 machines, iterated greedy weighs 1
+    greedy_by_depth: float = 0.7
+    least_greedy: float = 0.1
+    most_greedy: float = 4.0
+    reward: float = 1.3  # a tactic's credit is multiplied by this after a turn that improved
+    penalty: float = 0.85
+
+
+GUIDE, SHARES = GuideFit(), ShareFit()

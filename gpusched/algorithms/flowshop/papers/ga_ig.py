@@ -1,0 +1,120 @@
+"""The genetic algorithm with iterated greedy of Eskenasi and Mehrandezh (2016)."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from gpusched import operators
+from gpusched.algorithms.flowshop.neh import neh
+from gpusched.algorithms.parameters import Amount, Count, PopulationSize, Probability, parameters
+from gpusched.arrays import Ints
+from gpusched.problems import Shop
+from gpusched.search import Budget, Search
+
+_SELECTIONS = {"tournament": operators.tournament_selection, "rank": operators.rank_selection}
+_CROSSOVERS = {"sbox": operators.sbox_crossover, "lcsx": operators.lcsx_crossover}
+_CELLS_AT_ONCE = 4_000_000
+
+
+@parameters
+class GeneticParams:
+    population: PopulationSize = 40
+    elite_share: Probability = 0.1
+    selection: Literal["tournament", "rank"] = "tournament"
+    crossover: Literal["sbox", "lcsx"] = "sbox"
+    crossover_rate: Probability = 0.6
+    mutation: Literal["destruction", "insertion"] = "destruction"
+    mutation_rate: Probability = 0.1
+    iga_rate: Probability = 0.02
+    iga_share: Probability = 1 / 3  # of the budget, for each call
+
+
+@parameters
+class IgaParams:
+    destroy: Count = 4
+    temperature: Amount = 0.4
+
+
+HYBRID = GeneticParams()
+PLAIN = GeneticParams(
+    population=60, selection="rank", crossover_rate=0.4, mutation_rate=0.2, iga_rate=0
+)
+
+
+def paper_budget(shop: Shop) -> Budget:
+    return Budget(time_limit=shop.operations * 90 / 1000)
+
+
+def genetic(search: Search, params: GeneticParams, greedy: IgaParams) -> None:
+    rng = search.rng
+    neh(search)
+    first = search.best  # NEH's order, or a warm start that is better
+    seeds, _ = operators.neh_seeding(search, search.random_population(params.population - 1))
+    population = np.vstack([first, seeds])
+    costs = search.evaluate(population)
+    elites = round(params.elite_share * params.population)
+    for _ in search.iterations():
+        chosen = _SELECTIONS[params.selection](rng, costs, params.population - elites)
+        children = population[chosen]
+        pairs = 2 * np.flatnonzero(rng.random(len(children) // 2) < params.crossover_rate)
+        cross = _CROSSOVERS[params.crossover]
+        children[pairs], children[pairs + 1] = cross(rng, children[pairs], children[pairs + 1])
+        mutants = rng.random(len(children)) < params.mutation_rate
+        if params.mutation == "insertion":
+            children[mutants] = operators.insert_mutation(rng, children[mutants])
+        else:
+            children[mutants], _ = operators.destruct_construct(
+                rng, search, children[mutants], greedy.destroy
+            )
+        population = np.vstack([population[np.argsort(costs, kind="stable")[:elites]], children])
+        costs = search.evaluate(population)
+        if rng.random() < params.iga_rate:
+            best, until = costs.argmin(), search.progress + params.iga_share
+            population[best], costs[best] = _iterate(
+                search, greedy, population[best], costs[best], until
+            )
+
+
+def iga(search: Search, params: IgaParams) -> None:
+    neh(search)
+    _iterate(search, params, search.best, search.best_cost, math.inf)
+
+
+def _iterate(
+    search: Search, params: IgaParams, order: Ints, cost: int, until: float
+) -> tuple[Ints, int]:
+    """Ruiz and Stützle's loop (2007), until the search's progress reaches `until`."""
+    temperature = params.temperature * search.shop.ticks.mean() / 10
+    order, cost = best = _best_moves(search, order, cost)
+    for _ in search.iterations():
+        (trial,), (value,) = operators.destruct_construct(
+            search.rng, search, order[np.newaxis], params.destroy
+        )
+        trial, value = _best_moves(search, trial, value)
+        if value - cost <= temperature * search.rng.exponential():
+            order, cost = trial, value
+        if cost < best[1]:
+            best = order, cost
+        if search.progress >= until:
+            break
+    return best
+
+
+def _best_moves(search: Search, order: Ints, cost: int) -> tuple[Ints, int]:
+    """Make the best of all insertion moves for as long as that improves."""
+    places = np.arange(len(order))
+    parts = np.array_split(places, math.ceil(len(order) * search.shop.operations / _CELLS_AT_ONCE))
+    while True:
+        found = [
+            search.best_insertions(order[places[:-1] + (places[:-1] >= part[:, None])], order[part])
+            for part in parts
+        ]
+        targets, values = np.concatenate(found, axis=1)
+        source = values.argmin()
+        if values[source] >= cost:
+            return order, cost
+        order, cost = (
+            np.insert(np.delete(order, source), targets[source], order[source]),
+            values[source],
+        )

@@ -1,0 +1,119 @@
+"""The multi-crossover local search GA of Viana, Morandin Junior and Contreras (2020)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from gpusched import operators
+from gpusched.algorithms.parameters import (
+    Amount,
+    AnyOf,
+    Count,
+    PopulationSize,
+    Probability,
+    Range,
+    parameters,
+)
+from gpusched.arrays import Ints, Rng
+from gpusched.operators.mutation import as_moves, mutate
+from gpusched.search import Search
+
+_CROSSOVERS = {"ox2": operators.order_based_crossover, "pmx": operators.pmx_crossover}
+_MOVES = {"swap": operators.SWAP, "inverse": operators.INVERSE, "insert": operators.INSERT}
+_MOVES_AT_ONCE = 2**17
+ALL_MOVES = "+".join(_MOVES)
+
+
+@parameters
+class MxlsgaParams:
+    """The defaults are the paper's Table 4."""
+
+    population: PopulationSize = 100
+    crossover_rate: Probability = 0.95
+    crossovers: Annotated[str, AnyOf(tuple(_CROSSOVERS))] = "ox2+pmx"
+    crossover_tries: Count = 10  # Rc
+    mutation_rate: Probability = 0.95
+    mutations: Annotated[str, AnyOf(tuple(_MOVES))] = ALL_MOVES
+    local_search_rate: Probability = 0.95  # epsilon
+    tries_per_operation: Amount = 2.0  # Rm / (N M)
+    perturbations: Annotated[str, AnyOf(tuple(_MOVES))] = ALL_MOVES
+    massive: Annotated[int, Range(0)] = 2
+
+
+def mxlsga(search: Search, params: MxlsgaParams) -> None:
+    rng, size = search.rng, params.population
+    population = search.random_population(size)
+    costs = search.evaluate(population)
+    for _ in search.iterations():
+        elite = costs.argmin()
+        trios = operators.roulette_selection(rng, costs, size + -size % 3).reshape(-1, 3)
+        children = _multi_crossover(search, params, population, costs, trios)[:size]
+        children = _local_search_mutation(search, params, children)
+        costs = np.append(costs[elite], search.evaluate(children))
+        population = np.vstack([population[elite], children])
+        if params.massive:
+            best = _best_distinct(population, costs, params.massive)
+            population[best], costs[best] = _massive_search(search, params, population[best])
+        survivors = np.append(costs.argmin(), operators.roulette_selection(rng, costs, size - 1))
+        population, costs = population[survivors], costs[survivors]
+
+
+def _multi_crossover(
+    search: Search, params: MxlsgaParams, population: Ints, costs: Ints, trios: Ints
+) -> Ints:
+    """Each pair of a trio is crossed until a child beats a parent, and gives its best child."""
+    rng, crossovers = search.rng, params.crossovers.split("+")
+    first, second = trios.ravel(), np.roll(trios, 1, axis=1).ravel()
+    children, values = population[first], np.full(len(first), np.iinfo(np.int64).max)
+    to_beat = np.maximum(costs[first], costs[second])
+    trying = np.repeat(rng.random(len(trios)) < params.crossover_rate, 3)
+    for _ in range(params.crossover_tries):
+        choices = rng.integers(len(crossovers), size=len(first))
+        for choice, name in enumerate(crossovers):
+            if not len(pairs := np.flatnonzero(trying & (choices == choice))):
+                continue
+            for twins in _CROSSOVERS[name](
+                rng, population[first[pairs]], population[second[pairs]]
+            ):
+                found = search.evaluate(twins)
+                better = found < values[pairs]
+                children[pairs[better]], values[pairs[better]] = twins[better], found[better]
+        trying &= values >= to_beat
+    return children
+
+
+def _local_search_mutation(search: Search, params: MxlsgaParams, children: Ints) -> Ints:
+    rng, (count, length) = search.rng, children.shape
+    kind = _one_of(rng, params.mutations)
+    mutants = rng.random(count) < params.mutation_rate
+    searching = mutants & (rng.random(count) < params.local_search_rate)
+    children[mutants & ~searching] = mutate(rng, children[mutants & ~searching], kind)
+    if rows := int(np.count_nonzero(searching)):
+        at_once = max(1, _MOVES_AT_ONCE // rows)
+        for left in range(round(params.tries_per_operation * length), 0, -at_once):
+            moves = operators.random_moves(rng, kind, length, (rows, min(left, at_once)))
+            children[searching], _ = search.descend(children[searching], moves)
+    return children
+
+
+def _massive_search(search: Search, params: MxlsgaParams, rows: Ints) -> tuple[Ints, Ints]:
+    """Try one kind of move on every pair of positions (i, j), in order."""
+    kind, length = _one_of(search.rng, params.perturbations), rows.shape[1]
+    for start in range(0, length**2, _MOVES_AT_ONCE):
+        i, j = np.divmod(np.arange(start, min(start + _MOVES_AT_ONCE, length**2)), length)
+        moves = as_moves(kind, j, i + (j > i) if kind == operators.INSERT else i)  # j goes after i
+        rows, costs = search.descend(rows, np.tile(moves, (len(rows), 1, 1)))
+    return rows, costs
+
+
+def _best_distinct(population: Ints, costs: Ints, count: int) -> Ints:
+    candidates = np.argsort(costs, kind="stable")
+    chosen: list[int] = []
+    while len(candidates) and len(chosen) < count:
+        chosen.append(candidates[0])
+        candidates = candidates[(population[candidates] != population[candidates[0]]).any(axis=1)]
+    return np.array(chosen)
+
+
+def _one_of(rng: Rng, names: str) -> int:
+    return _MOVES[rng.choice(names.split("+"))]

@@ -1,0 +1,1 @@
+"""Flow shop kernels, 32 lanes at a time."""

@@ -1,0 +1,68 @@
+"""Best insertion by heads and tails (Taillard, 1990), with a row in each lane.
+
+Shapes: rows[row, position]; blocks[row, job of the block]; out[2, row] gets position and makespan.
+"""
+
+from gpusched.backends.cpu.flowshop.makespans import read_offsets
+from gpusched.backends.cpu.simd.jit import Array, helper, kernel
+from gpusched.backends.cpu.simd.lanes import full, lane_of, load, maximum, minimum, store, where
+from gpusched.backends.cpu.simd.transpose import GROUP, group_times
+from gpusched.backends.protocol import LANES
+
+
+@kernel
+def insert_by_row(
+    groups: Array, rows: Array, blocks: Array, offsets: Array, work: Array, out: Array
+) -> None:
+    """Scratch: work[slot, padded machine, LANES], whose slots are named below."""
+    length, size, machines = rows.shape[1], blocks.shape[1], work.shape[1]
+    times, block_times = work[:length], work[length : length + size]
+    tails, heads, trial = work[length + size : -2], work[-2], work[-1]
+    zero = full(0, work)
+    for first in range(0, len(rows), LANES):
+        _read_times(groups, rows, first, offsets, times)
+        _read_times(groups, blocks, first, offsets, block_times)
+        for machine in range(machines):
+            store(tails, (length, machine), 0)
+            store(heads, machine, 0)
+        for position in range(length - 1, -1, -1):
+            tail = zero
+            for machine in range(machines - 1, -1, -1):
+                tail = maximum(tail, load(tails, (position + 1, machine)))
+                tail = tail + load(times, (position, machine))
+                store(tails, (position, machine), tail)
+        best, best_position = zero, zero
+        for position in range(length + 1):
+            for member in range(size):
+                _push_lanes(block_times[member], trial if member else heads, trial)
+            makespan = zero
+            for machine in range(machines):
+                makespan = maximum(
+                    makespan, load(trial, machine) + load(tails, (position, machine))
+                )
+            best_position = where(makespan < best, position, best_position)
+            best = minimum(best, makespan) if position else makespan
+            if position < length:
+                _push_lanes(times[position], heads, heads)
+        for lane in range(min(LANES, len(rows) - first)):
+            out[0, first + lane] = lane_of(best_position, lane)
+            out[1, first + lane] = lane_of(best, lane)
+
+
+@helper
+def _read_times(groups: Array, rows: Array, first: int, offsets: Array, times: Array) -> None:
+    for position in range(rows.shape[1]):
+        if position % LANES == 0:
+            read_offsets(rows, first, position, groups.shape[1], offsets)
+        for group in range(len(groups)):
+            vectors = group_times(groups, group, offsets, (0, position % LANES), times)
+            for machine in range(min(GROUP, times.shape[1] - group * GROUP)):
+                store(times, (position, group * GROUP + machine), vectors[machine])
+
+
+@helper
+def _push_lanes(times: Array, before: Array, after: Array) -> None:
+    end = full(0, times)
+    for machine in range(len(times)):
+        end = maximum(end, load(before, machine)) + load(times, machine)
+        store(after, machine, end)

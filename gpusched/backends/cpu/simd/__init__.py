@@ -1,0 +1,1 @@
+"""The vector type, and how code that uses it is compiled and cached."""

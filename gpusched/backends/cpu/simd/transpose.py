@@ -1,0 +1,87 @@
+"""Reading a different job's times into each lane, without a gather instruction."""
+
+import sys
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from gpusched.backends.cpu.simd.lanes import Vector, address, shuffle
+from gpusched.backends.protocol import LANES
+
+GROUP = 16  # machines that are read at once
+
+
+@intrinsic
+def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any, like: Any) -> Any:
+    """A vector for each machine of a group. For column (0, k), lane l has job offsets[l, k].
+
+    groups[group, job, GROUP] has the type of `like`, or half its width, which halves the work.
+    offsets is uint32[LANES, LANES], each a job times GROUP. Rows are loaded 128 bits at a time and
+    transposed within those 128 bits, which every SIMD instruction set does with its cheapest
+    shuffles. LLVM drops the work for any vector that goes unused.
+    """
+    result = types.UniTuple(Vector(like.dtype), GROUP)
+    width, cell = like.dtype.bitwidth, groups.dtype.bitwidth
+    side = 128 // width
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        table = address(context, builder, signature.args, values)
+        first = address(context, builder, signature.args[2:], values[2:])
+        long, piece = ir.IntType(64), ir.VectorType(ir.IntType(width), side).as_pointer()
+
+        def read(lane: int, machine: int) -> Any:
+            offset = builder.load(builder.gep(first, [long(lane * LANES)]))
+            row = builder.gep(table, [builder.zext(offset, long)])
+            return builder.load(builder.bitcast(builder.gep(row, [long(machine)]), piece), align=1)
+
+        vectors = []
+        for machine in range(0, GROUP, 128 // cell):
+            stacked = [
+                _join(builder, [read(lane, machine) for lane in range(start, LANES, side)])
+                for start in range(side)
+            ]
+            for words in _transpose(builder, stacked):
+                vectors += [words] if cell == width else _halves(builder, words, cell)
+        return context.make_tuple(builder, result, vectors)
+
+    return result(groups, group, offsets, column, like), emit
+
+
+def _halves(builder: Any, words: Any, bits: int) -> list[Any]:
+    low = builder.and_(words, words.type([2**bits - 1] * LANES))
+    high = builder.lshr(words, words.type([bits] * LANES))
+    return [low, high] if sys.byteorder == "little" else [high, low]
+
+
+def _join(builder: Any, pieces: list[Any]) -> Any:
+    while len(pieces) > 1:
+        both = list(range(2 * pieces[0].type.count))
+        pieces = [shuffle(builder, *pair, both) for pair in zip(pieces[::2], pieces[1::2])]
+    return pieces[0]
+
+
+def _transpose(builder: Any, vectors: list[Any]) -> list[Any]:
+    """Transpose each 128-bit square by interleaving neighbours in runs of 1, 2, 4 elements."""
+    side, run = len(vectors), 1
+    while run < side:
+        vectors = [
+            _interleave(builder, vectors[block + row], vectors[block + row + run], side, run, half)
+            for block in range(0, side, 2 * run)
+            for row in range(run)
+            for half in (0, side // 2)
+        ]
+        run *= 2
+    return vectors
+
+
+def _interleave(builder: Any, first: Any, second: Any, side: int, run: int, half: int) -> Any:
+    picks = [
+        source + square + start + element
+        for square in range(0, LANES, side)
+        for start in range(half, half + side // 2, run)
+        for source in (0, LANES)
+        for element in range(run)
+    ]
+    return shuffle(builder, first, second, picks)

@@ -1,0 +1,1 @@
+"""Results and schedules: out to files, and back in."""

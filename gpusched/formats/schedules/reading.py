@@ -1,0 +1,192 @@
+"""Schedules in files, ours or anyone's: JSON, CSV or a workbook with a row for each operation."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from decimal import Decimal
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.formats.files import about, decode, looks_like_json, parse_json, read_bytes
+from gpusched.formats.instances import ZIP_MARK
+from gpusched.formats.numbers import json_cell, parse_times
+from gpusched.formats.schedules.results import check_version, unescaped
+from gpusched.formats.tables.grid import Grid, Row, text_grid, workbook_grid
+from gpusched.formats.tables.headings import find_header
+from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.times import MOST_DECIMALS, WHOLE_LIMIT, exact
+
+
+class _Found(NamedTuple):
+    schedule: Schedule | None  # None unless each operation has exactly one row
+    faults: list[str]
+
+
+def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
+    """The schedule in a file. It must be complete, but need not be feasible."""
+    with about(path):
+        schedule, faults = _read(shop, Path(path))
+        if schedule is None:
+            raise InputError(f"this is not a schedule of this shop: {faults[0]}")
+    return schedule
+
+
+def verify(shop: Shop, schedule: Schedule | str | os.PathLike[str]) -> list[str]:
+    """Everything that is wrong with a schedule, or a file of one. Empty if it is feasible."""
+    if isinstance(schedule, Schedule):
+        if schedule.shop.checksum == shop.checksum:
+            return violations(schedule)
+        return ["this is a schedule of another shop"]
+    with about(schedule):
+        found, faults = _read(shop, Path(schedule))
+    return faults if found is None else violations(found) + faults
+
+
+def _read(shop: Shop, path: Path) -> _Found:
+    data = read_bytes(path)
+    if data.startswith(ZIP_MARK):
+        return _from_grid(shop, workbook_grid(data, None))
+    text = decode(data)
+    return (
+        _from_json(shop, parse_json(text))
+        if looks_like_json(text)
+        else _from_grid(shop, text_grid(text))
+    )
+
+
+def _from_json(shop: Shop, document: Any) -> _Found:
+    if isinstance(document, list):
+        document = {
+            "schedule" if document and isinstance(document[0], dict) else "sequence": document
+        }
+    check_version(document)
+    records = document.get("schedule", document.get("operations"))
+    if (
+        isinstance(records, list)
+        and records
+        and all(isinstance(record, dict) for record in records)
+    ):
+        keys = list(records[0])
+        rows = ([json_cell(record.get(key, "")) for key in keys] for record in records)
+        schedule, faults = _from_grid(
+            shop, Grid(chain([(0, keys)], enumerate(rows, 1)), "JSON", "operation")
+        )
+    elif records is None and "sequence" in document:
+        schedule, faults = Schedule.from_sequence(shop, document["sequence"]), []
+    else:
+        raise InputError(
+            "expected 'schedule', a list of objects with job, machine, start and end; or 'sequence'"
+        )
+    stated = document.get("makespan")
+    if (
+        schedule
+        and type(stated) in (int, Decimal)
+        and f"{stated:.9f}" != f"{Decimal(str(schedule.makespan)):.9f}"
+    ):
+        faults.append(
+            f"makespan: the file states {stated}, but its schedule ends at {schedule.makespan}"
+        )
+    return _Found(schedule, faults)
+
+
+def _from_grid(shop: Shop, grid: Grid) -> _Found:
+    header = find_header(grid, ("job", "start"), ("machine", "end", "step", "duration"))
+    if not header or not {"machine", "step"} & set(header[1]):
+        raise InputError(
+            "a schedule needs a header with job, machine or step, start, and usually end"
+        )
+    columns, rows = header[1], [*grid.sample[header[0] + 1 :], *grid.rest]
+
+    def times(role: str) -> list[Any]:
+        cells = [row(columns[role]) for row in rows]
+        place: Callable[[int], str] = lambda index: grid.place(rows[index], columns[role])  # noqa: E731
+        found = parse_times(cells, place, "point" if grid.has_commas else None, signed=True)
+        for index, time in enumerate(found):
+            if not -WHOLE_LIMIT < time < WHOLE_LIMIT:
+                raise InputError(f"{place(index)}: the time {time} is too large")
+        return [time if type(time) is int else exact(round(time, MOST_DECIMALS)) for time in found]
+
+    starts = times("start")
+    operations, faults = _match(shop, grid, rows, columns, starts)
+    if sorted(operations) != list(range(shop.operations)):
+        return _Found(None, faults)
+    if "end" in columns:
+        ends = times("end")
+    elif "duration" in columns:
+        ends = [start + length for start, length in zip(starts, times("duration"))]
+    else:
+        ends = [
+            start + exact(shop.in_units(int(shop.ticks[at])))
+            for start, at in zip(starts, operations)
+        ]
+    denominators = {time.denominator for time in chain(starts, ends)}
+    decimals = next(
+        d for d in range(shop.decimals, 20) if not any(10**d % each for each in denominators)
+    )
+    if (
+        max(*map(abs, chain(starts, ends)), exact(shop.in_units(shop.horizon))) * 10**decimals
+        >= WHOLE_LIMIT
+    ):
+        raise InputError("the times are too large or too fine to be checked exactly")
+    ticks = np.empty((2, shop.operations), dtype=np.int64)
+    ticks[:, operations] = [
+        [int(time * 10**decimals) for time in column] for column in (starts, ends)
+    ]
+    return _Found(Schedule(shop.with_decimals(decimals), *ticks), faults)
+
+
+def _match(
+    shop: Shop, grid: Grid, rows: list[Row], columns: dict[str, int], starts: list[Any]
+) -> tuple[list[int], list[str]]:
+    """The operation that each row stands for, or -1, and what does not fit the shop."""
+
+    def numbers(role: str, names: tuple[str, ...] | None, count: int) -> list[int | None]:
+        if role not in columns:
+            return [None] * len(rows)
+        return _numbers([str(row(columns[role])) for row in rows], names, count)
+
+    jobs = numbers("job", shop.job_names, shop.jobs)
+    machines = numbers("machine", shop.machine_names, shop.machines)
+    steps = numbers("step", None, int(shop.step_of.max()) + 1)
+    by_step = "machine" not in columns or ("step" in columns and steps.count(None) * 2 < len(steps))
+    places = (shop.step_of if by_step else shop.machine_of).tolist()
+    waiting: dict[tuple[Any, Any], list[int]] = defaultdict(list)
+    for operation, key in reversed(list(enumerate(zip(shop.job_of.tolist(), places)))):
+        waiting[key].append(operation)
+    operations, faults = [-1] * len(rows), []
+    for index in sorted(range(len(rows)), key=starts.__getitem__):
+        key, place = (jobs[index], (steps if by_step else machines)[index]), grid.place(rows[index])
+        shown = ", ".join(
+            f"{role} {rows[index](columns[role])}"
+            for role in ("job", "step", "machine")
+            if role in columns
+        )
+        if key not in waiting:
+            faults.append(f"unknown: {place} ({shown}) is no operation of this shop")
+        elif not waiting[key]:
+            faults.append(f"duplicate: {place} ({shown}) repeats an operation")
+        else:
+            operations[index] = operation = waiting[key].pop()
+            if "machine" in columns and machines[index] != shop.machine_of[operation]:
+                faults.append(f"machine: {place} ({shown}) should be {shop.describe(operation)}")
+    left = sorted(chain.from_iterable(waiting.values()))
+    return operations, faults + [f"missing: {shop.describe(operation)}" for operation in left]
+
+
+def _numbers(labels: list[str], names: tuple[str, ...] | None, count: int) -> list[int | None]:
+    """Labels as numbers from 0: by the shop's names, or else as 0.., 1.. or J1.. ."""
+    known = {name.strip(): number for number, name in enumerate(names or ())}
+    by_name = [known.get(unescaped(label), known.get(label)) for label in labels]
+    parts = [re.fullmatch(r"\D*(\d{1,9})", label) for label in labels]
+    counted = [int(part[1]) if part else -1 for part in parts]
+    first = int(0 not in counted and count in counted)
+    by_count = [number - first if first <= number < first + count else None for number in counted]
+    plain = all(label.isdecimal() for label in labels)
+    return (
+        by_count if not names or (plain and by_count.count(None) < by_name.count(None)) else by_name
+    )

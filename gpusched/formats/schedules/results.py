@@ -1,0 +1,105 @@
+"""A result as JSON, and its schedule as CSV."""
+
+import csv
+import dataclasses
+import io
+import json
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.formats.files import check_output, write_text
+from gpusched.problems import Operation, Schedule
+from gpusched.search import Result
+from gpusched.version import __version__
+
+FORMAT_VERSION = 1
+SUFFIXES = (".json", ".csv")
+_FORMULA = re.compile(r"'*[-+=@\t\r]")
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the whole result to a .json file, or its schedule to a .csv file, atomically."""
+    path = Path(path)
+    check_output(path, SUFFIXES)
+    if path.suffix.lower() == ".json":
+        write_text(path, to_json(result_document(result)) + "\n")
+    else:
+        write_text(path, to_csv([Operation._fields, *_labelled(result.schedule)]))
+
+
+def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, Any]:
+    shop = result.shop
+    document = {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "instance": shop.name,
+        "checksum": shop.checksum,
+        "problem": shop.problem,
+        "objective": shop.objective,
+        "jobs": shop.jobs,
+        "machines": shop.machines,
+        "job_names": shop.job_names,
+        "machine_names": shop.machine_names,
+        "algorithm": result.algorithm,
+        "parameters": result.parameters,
+        "budget": dataclasses.asdict(result.budget),
+    }
+    fields = "seed backend threads cost makespan lower_bound optimal best_known gap"
+    fields += " iterations evaluations"
+    document |= {name: getattr(result, name) for name in fields.split()}
+    document |= {
+        "seconds": round(result.seconds, 6),
+        "stopped": result.stopped,
+        "sequence": result.sequence,
+    }
+    document["trace"] = [[round(at, 6), spent, best] for at, spent, best in result.trace]
+    if with_schedule:
+        document["schedule"] = [
+            dict(zip(Operation._fields, row)) for row in _labelled(result.schedule)
+        ]
+    return document
+
+
+def check_version(document: dict[str, Any]) -> None:
+    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"this has format version {version}, but this release reads {FORMAT_VERSION}. "
+            "Upgrade gpusched."
+        )
+
+
+def to_json(document: Any) -> str:
+    """One line. A user's algorithm may have parameters of any type, which are written as text."""
+    return json.dumps(
+        document, default=lambda value: value.tolist() if hasattr(value, "tolist") else repr(value)
+    )
+
+
+def to_csv(rows: Iterable[Iterable[Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_as_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def unescaped(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return np.format_float_positional(value, trim="-")
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _labelled(schedule: Schedule) -> list[tuple[Any, ...]]:
+    shop = schedule.shop
+    return [
+        (shop.job_label(j), step, shop.machine_label(m), *span) for j, step, m, *span in schedule
+    ]

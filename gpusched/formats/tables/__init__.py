@@ -1,0 +1,1 @@
+"""People's spreadsheets, as CSV, a workbook or a data frame."""

@@ -1,0 +1,5 @@
+"""Statistics and tables of stored experiments."""
+
+from gpusched.reports.sections import report
+
+__all__ = ["report"]

@@ -1,0 +1,124 @@
+"""Stored runs as a data frame, and their tables by instance and by size."""
+
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gpusched.batch import store
+from gpusched.errors import InputError
+from gpusched.formats.files import about
+
+_KEPT = ["instance", "label", "run", "algorithm", "parameters", "package_version"]
+_KEPT += ["cost", "best_known", "optimal", "seconds"]
+_MEASURES = ["best", "mean", "worst", "sd", "seconds", "BRE", "ARE", "WRE"]
+
+
+def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
+    """A row for each run, with its `error` in percent; and what a reader must know about them."""
+    rows: dict[tuple[str, str, int], dict[str, Any]] = {}
+    wanted: dict[tuple[str, str, int], None] = {}
+    failed, consistency = set(), store.Consistency()
+    for folder in folders:
+        plan = store.planned(folder)
+        if not plan and not (folder / store.RUNS).exists():
+            raise InputError(f"{folder}: there is no experiment here; make one with `gpusched run`")
+        if plan:
+            wanted |= dict.fromkeys(
+                itertools.product(plan["instances"], plan["labels"], range(plan["runs"]))
+            )
+        for record in store.records(folder / store.RUNS):
+            with about(f"{folder} cannot be merged"):
+                consistency.add(
+                    record["instance"], record["checksum"], record["label"], record["design"]
+                )
+            row = {name: record[name] for name in _KEPT}
+            row["size"] = f"{record['problem']} {record['jobs']}×{record['machines']}"
+            row["hardware"] = record["hardware"]["cpu"], record["hardware"].get("gpu")
+            row["trace"] = np.array(record["trace"], dtype=float)[:, ::2].copy()
+            rows.setdefault(_key(record), row)
+        failed |= set(map(_key, store.records(folder / store.FAILURES)))
+    missing, notes = wanted.keys() - rows.keys(), []
+    if missing:
+        notes.append(
+            f"Unfinished: {len(wanted) - len(missing)} of {len(wanted)} runs are done, "
+            f"and {len(missing & failed)} of the {len(missing)} missing ones failed."
+        )
+    else:
+        notes.append(f"All {len(rows)} runs are done.")
+    if not rows:
+        raise InputError(f"no run has finished yet. {' '.join(notes)}")
+    runs = pd.DataFrame(
+        [rows[key] for key in {**wanted, **dict.fromkeys(sorted(rows))} if key in rows]
+    )
+    found = runs.groupby("instance")["cost"].transform("min")
+    known = runs.groupby("instance")["best_known"].transform("first")
+    runs["reference"] = known.where(known.notna(), found).astype(runs["cost"].dtype)
+    runs["against"] = np.where(known.notna(), "best known", "best found")
+    runs["error"] = (100 * (runs["cost"] - runs["reference"]) / runs["reference"]).fillna(0.0)
+    if (kinds := runs["hardware"].nunique()) > 1:
+        notes.append(f"The runs used {kinds} kinds of hardware, so compare timed ones with care.")
+    if len(versions := sorted(runs["package_version"].unique())) > 1:
+        notes.append(
+            f"The runs come from gpusched {' and '.join(versions)}, whose algorithms may differ."
+        )
+    if len(records := runs.loc[runs["error"] < 0, "instance"].unique()):
+        notes.append(f"Checked schedules beat the best known value on: {', '.join(records)}.")
+    return runs, notes
+
+
+def by_instance(runs: Any) -> Any:
+    table = runs.groupby(["size", "instance", "label"], sort=False).agg(
+        runs=("run", "size"),
+        proved=("optimal", "sum"),
+        best=("cost", "min"),
+        mean=("cost", "mean"),
+        worst=("cost", "max"),
+        sd=("cost", "std"),
+        seconds=("seconds", "mean"),
+        BRE=("error", "min"),
+        ARE=("error", "mean"),
+        WRE=("error", "max"),
+        reference=("reference", "first"),
+        against=("against", "first"),
+    )
+    return table.reset_index().rename(columns={"label": "algorithm"})
+
+
+def by_size(instances: Any) -> Any:
+    """Means over the instances of each size, then over all."""
+    rules = {
+        "instances": ("instance", "size"),
+        "runs": ("runs", "sum"),
+        "proved": ("proved", "sum"),
+    }
+    rules |= {name: (name, "mean") for name in _MEASURES}
+    parts = (
+        [instances]
+        if instances["size"].nunique() == 1
+        else [instances, instances.assign(size="all")]
+    )
+    return pd.concat(parts).groupby(["size", "algorithm"], sort=False).agg(**rules).reset_index()
+
+
+def mean_curves(runs: Any) -> dict[str, tuple[Any, Any]]:
+    """For each label, the mean error over time, from when all its runs have a solution."""
+    curves = {}
+    for label, group in runs.groupby("label", sort=False):
+        first = max(1e-6, *(trace[0, 0] for trace in group["trace"]))
+        seconds = np.geomspace(first, max(1.5 * first, group["seconds"].max()), 100)
+        errors = [
+            100
+            * (trace[np.searchsorted(trace[1:, 0], seconds, side="right"), 1] - reference)
+            / (reference or 1)
+            for trace, reference in zip(group["trace"], group["reference"])
+        ]
+        curves[label] = seconds, np.mean(errors, axis=0)
+    return curves
+
+
+def _key(record: dict[str, Any]) -> tuple[str, str, int]:
+    return record["instance"], record["label"], record["run"]

@@ -1,0 +1,22 @@
+// Job shop descent, in place. A warp takes a row (see descend.cuh); each lane has a decoder.
+// Shared memory: the decoders' states if they fit. copies: a row's length in ints, for each warp.
+#include "decoder.cuh"
+#include "../descend.cuh"
+
+extern "C" __global__ void job_descend(const int* offsets, const Time* operations, int jobs,
+                                       int machines, int* sequences, Index rows, const int* moves,
+                                       int count, int* copies, int in_shared, Time* spill,
+                                       long long* makespans) {
+  const int length = offsets[jobs];
+  Decoder decoder(offsets, operations, jobs, machines, in_shared, (Time*)shared_memory, spill);
+  for (Index row = warp_number(); row < rows; row += warp_count()) {
+    int* order = sequences + row * length;
+    const Time makespan = descend(
+        order, copies + warp_number() * length, (const Move*)moves + row * count, count, [&](Move move) {
+          decoder.reset();
+          for (int place = 0; place < length; ++place) decoder.push(order[move.origin(place)]);
+          return decoder.makespan;
+        });
+    if (lane() == 0) makespans[row] = makespan;
+  }
+}
