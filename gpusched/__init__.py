@@ -1,4 +1,4 @@
-"""Minimise the makespan of permutation flow shops and job shops."""
+"""Schedule permutation flow shops and job shops."""
 
 from gpusched import operators
 from gpusched.api import solve

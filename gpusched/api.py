@@ -63,7 +63,7 @@ def solve(
         )
 
     def in_units(found: Any) -> Any:
-        return with_makespan(found._replace(cost=shop.in_units(found.cost)), shop.objective)
+        return with_makespan(found._replace(cost=shop.cost_in_units(found.cost)), shop.objective)
 
     def announce(found: Improvement) -> object:
         return callback and callback(in_units(found._replace(sequence=found.sequence.copy())))
@@ -73,11 +73,11 @@ def solve(
             evaluator,
             budget,
             seed,
-            target=-1 if target is None else shop.in_ticks(target),
+            target=-1 if target is None else shop.cost_in_ticks(target),
             initial=start,
             on_improvement=announce if callback else None,
             on_progress=show
-            and (lambda run: show(run.progress, f"best {shop.in_units(run.best_cost)}")),
+            and (lambda run: show(run.progress, f"best {shop.cost_in_units(run.best_cost)}")),
         )
         stopped = search.run(method)
         seconds = search.seconds
@@ -95,7 +95,7 @@ def solve(
         makespan=schedule.makespan,
         sequence=search.best.tolist(),
         schedule=schedule,
-        lower_bound=shop.in_units(search.lower_bound),
+        lower_bound=shop.cost_in_units(search.lower_bound),
         best_known=best_known,
         trace=[in_units(TracePoint(*point)) for point in search.improvements],
         algorithm=name,

@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass between the layers, and one way to sort them."""
+"""Names for the kinds of array that pass between the layers, and two ways to treat them."""
 
 from typing import Any, TypeAlias
 
@@ -15,3 +15,10 @@ Rng: TypeAlias = np.random.Generator
 def stable_order(numbers: Ints) -> Ints:
     """The stable argsort of numbers from 0 up. NumPy sorts up to 16 bits in linear time."""
     return np.argsort(numbers.astype(np.min_scalar_type(numbers.max(initial=0))), kind="stable")
+
+
+def frozen(array: Ints) -> Ints:
+    """A read-only copy: backends keep tables that are derived from a shop's arrays."""
+    array = array.astype(np.int64)
+    array.setflags(write=False)
+    return array

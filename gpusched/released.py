@@ -66,4 +66,4 @@ def makespan_keywords(function: Function) -> Function:
 
 def upgraded_run(run: dict[str, Any]) -> dict[str, Any]:
     """A stored run with the fields that it may predate."""
-    return {"objective": "makespan", "cost": run.get("makespan")} | run
+    return {"objective": "makespan", "traits": [], "cost": run.get("makespan")} | run

@@ -6,12 +6,13 @@
 
 using Time = TIME;
 using Gene = GENE;
+using Cost = long long;
 using Index = long long;  // every offset into a batch is 64-bit
 
 constexpr int WARP = 32;
 constexpr unsigned ALL_LANES = 0xffffffffu;
 constexpr Time NEVER = (Time)(~0ull >> (65 - 8 * sizeof(Time)));
-constexpr long long INVALID = -1;
+constexpr Cost NO_COST = ~0ull >> 1, INVALID = -1;
 
 extern __shared__ __align__(16) unsigned char shared_memory[];
 

@@ -82,33 +82,37 @@ def has_gpu():
         return False
 
 
-def _open(request):
-    kind, _, flavour = request.param.partition("-")
-    if flavour == "gpu" and not has_gpu():
-        pytest.skip("there is no GPU")
-    if flavour in ("asan", "tsan"):
-        request.getfixturevalue("emulate")(flavour)
-    return kind
+@pytest.fixture
+def open_backend(request):
+    def opened(name):
+        kind, _, flavour = name.partition("-")
+        if flavour == "gpu" and not has_gpu():
+            pytest.skip("there is no GPU")
+        if flavour in ("asan", "tsan"):
+            request.getfixturevalue("emulate")(flavour)
+        return kind
+
+    return opened
 
 
 CUDA = ["cuda-asan", "cuda-tsan", "cuda-gpu"]
 
 
 @pytest.fixture(params=["numpy", "cpu", *CUDA])
-def backend(request):
+def backend(request, open_backend):
     """Every backend: CUDA emulated under the sanitizers, and for real where there is a GPU."""
-    return _open(request)
+    return open_backend(request.param)
 
 
 @pytest.fixture(params=["cpu", *CUDA])
-def fast_backend(request):
+def fast_backend(request, open_backend):
     """Those that are held to the NumPy backend."""
-    return _open(request)
+    return open_backend(request.param)
 
 
 @pytest.fixture(params=["cuda-asan", "cuda-gpu"])
-def cupy(request):
-    _open(request)
+def cupy(request, open_backend):
+    open_backend(request.param)
     import cupy
 
     return cupy

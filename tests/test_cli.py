@@ -88,7 +88,7 @@ def test_info_and_list(cli):
     assert "long table" in cli("info", WORKSHOP).stdout
     assert json.loads(cli("info", "ta41", "--json").stdout)["best_known"] == 2005
     assert "mxlsga" in cli("list", "algorithms").stdout
-    assert len(json.loads(cli("list", "instances", "--json").stdout)) == 631 + 162
+    assert len(json.loads(cli("list", "instances", "--json").stdout)) == 631 + 162 + 480 + 540
 
 
 @pytest.mark.parametrize(

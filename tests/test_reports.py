@@ -49,6 +49,30 @@ def test_errors_worked_by_hand(tmp_path):
     )
 
 
+def test_a_best_known_value_of_0_gives_the_relative_deviation_index(tmp_path):
+    runs = [
+        ("zero", label, value, {"best_known": 0}) for label, value in zip("aabc", (0, 10, 40, 20))
+    ]
+    runs += [
+        ("other", label, value, {"best_known": 100}) for label, value in zip("abc", (110, 120, 100))
+    ]
+    runs += [("tied", label, 0, {"best_known": 0}) for label in "abc"]
+    text = gs.report(folder_of(tmp_path, runs), out=tmp_path)
+    with (tmp_path / "instances.csv").open() as file:
+        found = [(row["RDI"], row["ARE"]) for row in csv.DictReader(file)]
+    wanted = {
+        ("12.5", ""),
+        ("100", ""),
+        ("50", ""),
+        ("50", "10"),
+        ("100", "20"),
+        ("0", "0"),
+        ("0", ""),
+    }
+    assert set(found) == wanted
+    assert "Friedman test on 3 instances" in text and not re.search(r"\b(inf|nan)\b", text)
+
+
 def test_friedman_and_holm_corrected_wilcoxon(tmp_path):
     values = 1000 + np.arange(3)[:, None] * (20 + np.arange(8))
     text = gs.report(

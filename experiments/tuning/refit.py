@@ -11,17 +11,23 @@ import dataclasses
 import itertools
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import cma
 import numpy as np
+from shops import KINDS, generated
 
 import gpusched as gs
 from gpusched.algorithms.flowshop import fitted
+from gpusched.algorithms.flowshop.forward import ForwardPasses
 from gpusched.algorithms.flowshop.passes import Passes
+from gpusched.search import Budget
 
 Trial = Callable[[], float]  # solves one shop with the constants that are set, and gives the cost
 SIZES = [(50, 10), (50, 20), (100, 20), (100, 40), (100, 60), (200, 20), (200, 40), (400, 20)]
+LINE_SIZES = [(50, 10), (50, 25), (80, 5), (80, 20), (100, 10), (150, 10)]
+FORWARD_WIDTH = 256
 
 
 def plain_shops(rng: np.random.Generator) -> list[gs.FlowShop]:
@@ -48,12 +54,30 @@ def share_trials(rng: np.random.Generator) -> list[Trial]:
     return list(map(trial, plain_shops(rng)))
 
 
-GROUPS = {"GUIDE": guide_trials, "SHARES": share_trials}
+def forward_trials(kind: str, rng: np.random.Generator) -> list[Trial]:
+    def trial(shop: gs.FlowShop) -> Trial:
+        search = gs.Search(gs.Evaluator(shop, "cpu", 1), Budget(), seed=0)
+        search.lower_bound = -1  # so that nothing ends it
+        passes = ForwardPasses(search, memory_mb=1024)
+        passes.run(32, gs.operators.neh_order(shop))
+        passes.run(FORWARD_WIDTH // 2)
+        reference, offset = search.best, 20 * shop.jobs * (kind == "tardiness")  # which can be 0
+        return lambda: passes.run(FORWARD_WIDTH, reference) + offset
+
+    first = int(rng.integers(100))
+    return [trial(generated(kind, *size, rng, first + at)) for at, size in enumerate(LINE_SIZES)]
 
 
-def refit(group: str, minutes: float, step: float) -> None:
+GROUPS: dict[str, Callable[[np.random.Generator], list[Trial]]] = {
+    "GUIDE": guide_trials,
+    "SHARES": share_trials,
+    **{kind.upper(): partial(forward_trials, kind) for kind in KINDS if kind != "no-wait"},
+}
+
+
+def refit(group: str, minutes: float, step: float, least_size: float) -> None:
     today = getattr(fitted, group)
-    scales = np.maximum(abs(np.array(dataclasses.astuple(today))), 0.05)
+    scales = np.maximum(abs(np.array(dataclasses.astuple(today))), least_size)
 
     def constants(point: Any) -> Any:
         """Each is searched in units of its own size."""
@@ -67,6 +91,7 @@ def refit(group: str, minutes: float, step: float) -> None:
     strategy = cma.CMAEvolutionStrategy(np.zeros(len(scales)), step, {"seed": 1, "verbose": -9})
     deadline = time.monotonic() + 60 * minutes
     for generation in itertools.count(1):
+        setattr(fitted, group, constants(strategy.mean))
         trials = GROUPS[group](np.random.default_rng(generation))  # new shops, against overfitting
         points = strategy.ask()
         strategy.tell(points, [score(point, trials) for point in points])
@@ -85,4 +110,5 @@ if __name__ == "__main__":
     parser.add_argument("group", choices=GROUPS)
     parser.add_argument("--minutes", type=float, default=60)
     parser.add_argument("--step", type=float, default=0.2, help="the first spread, in sizes")
+    parser.add_argument("--least-size", type=float, default=0.05, help="for a constant near 0")
     refit(**vars(parser.parse_args()))

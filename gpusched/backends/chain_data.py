@@ -1,12 +1,22 @@
 """The state of iterated greedy chains, laid out alike on every backend.
 
 A chain advances in steps of equal cost, so that it can pause anywhere and a warp never diverges.
-One step takes up to 32 jobs out of the trial order, each alone, finds the best other place for
-each, and makes the best of those moves unless it is worse. Around that:
+A step tries moves in 32 lanes, and makes the best unless it is worse:
+
+- For the makespan, it takes up to 32 jobs out of the trial order, each alone, and tries all other
+  places for each. In the classic problem they stand at scattered positions; in a line they are
+  the jobs of one tile.
+- For a sum, it takes one job, and tries moving it to, or else swapping it with, each of 32
+  neighbouring positions. Their middle is within `REACH` of the job.
+
+Around that:
 
 - When the patience runs out on a complete order, the iteration ends: the trial is accepted or
   not, and the next one starts from the current order with some jobs moved past `length`.
-- When it runs out on a partial order, the next step puts one of those jobs back.
+- When it runs out on a partial order, the next step puts one of those jobs back at its best place.
+
+A chain for a sum can anneal instead. Then nothing is taken out, a step may make the order worse
+by an allowance, and the patience only counts out the iterations.
 """
 
 from typing import NamedTuple
@@ -37,6 +47,8 @@ FIELDS = STATE.itemsize // 8
 # A prime above any number of jobs, so multiplying by it shuffles the positions.
 STRIDE = 1_000_000_007
 
+REACH = 24
+
 # Knuth's 64-bit linear congruential generator; draws come from its high bits.
 MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
 
@@ -46,6 +58,7 @@ class Rule(NamedTuple):
     patience: int  # on a complete order
     partial_patience: int  # on the order without the removed jobs
     last_iteration: int  # a chain rests when it has done this many
+    anneals: int  # 1 if allowances apply to each move, and not to each iteration
     allowances: Ints  # how much worse an accepted trial may be; one is drawn each time
 
 

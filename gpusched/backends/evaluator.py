@@ -56,11 +56,13 @@ class Evaluator:
     def costs(self, population: Any, check: bool = True) -> AnyArray:
         """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
         rows = _integers(population, "the population", len(self.shop.genes))
-        return self.shop.in_units(self._costs(rows, check))
+        return self.shop.cost_in_units(self._costs(rows, check))
 
     def makespans(self, population: Any, check: bool = True) -> AnyArray:
-        """One makespan for each row."""
-        return self.costs(population, check)
+        """One makespan for each row, under the shop's rules, whatever its objective."""
+        if self.shop.objective == "makespan":
+            return self.costs(population, check)
+        return self._of_the_makespan.costs(population, check)
 
     @_on_its_device
     def rank_keys(self, keys: Any) -> AnyArray:
@@ -96,7 +98,7 @@ class Evaluator:
         _refuse_rows(whole[:, 1:] == whole[:, :-1], "would hold a job twice")
         work = 3 * whole.size * self.shop.machines
         positions, costs = self.selection.run("best_insertions", work, sequences, blocks)
-        return positions, self.shop.in_units(costs)
+        return positions, self.shop.cost_in_units(costs)
 
     @_on_its_device
     def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
@@ -120,7 +122,14 @@ class Evaluator:
             _refuse_rows((places < 0) | (places >= length), f"has a move outside 0 to {length - 1}")
         work = moves.size // 3 * self.shop.operations
         rows, costs = self.selection.run("descend", work, rows, moves)
-        return rows, self.shop.in_units(costs)
+        return rows, self.shop.cost_in_units(costs)
+
+    @functools.cached_property
+    def _of_the_makespan(self) -> "Evaluator":
+        chosen = self.selection
+        return Evaluator(
+            self.shop.variant("makespan"), chosen.name, chosen.threads, device=chosen.device
+        )
 
     def _costs(self, rows: AnyArray, check: bool) -> AnyArray:
         costs = self.selection.run("costs", len(rows) * self.shop.operations, rows, check)

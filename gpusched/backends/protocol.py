@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 from gpusched.arrays import AnyArray, Ints
-from gpusched.backends.beam_data import Guide, Level
+from gpusched.backends.beam_data import Guide
 from gpusched.backends.chain_data import Rule
 from gpusched.backends.ranking import largest_rank_value
 
@@ -24,7 +24,7 @@ class Beam(Protocol):
 
     capacity: int  # children that one short call of `expand` can handle
 
-    def expand(self, level: Level, first: int, last: int, cutoff: int) -> AnyArray:
+    def expand(self, level: Any, first: int, last: int, cutoff: int) -> AnyArray:
         """Keys of the children of nodes first..last; those above `cutoff` may be left out.
 
         `first` is a multiple of LANES.
@@ -65,6 +65,29 @@ class FlowShopBackend(Backend, Protocol):
 
     def beam(self, guide: Guide) -> Beam:
         """A beam that holds the empty schedule."""
+
+
+class LineBackend(Backend, Protocol):
+    """What the backends on the host offer for a line, beside insertions and chains."""
+
+    def forward_beam(self, values: AnyArray) -> Beam:
+        """The empty schedule. `values` is float32[2, job]: see `forward_data`."""
+
+
+class Tours(Protocol):
+    """Crossover on an asymmetric TSP, from `backend.tours(distances)`. Only the CPU offers it.
+
+    A tour is a row of int32 with each city's successor.
+    """
+
+    def build(self, turns: Ints) -> Ints:
+        """For each row, the cities take their nearest free successor in these turns."""
+
+    def cross(self, tours: Ints, mates: Ints, starts: Ints, children: int) -> Ints:
+        """Each tour, or the best of its children by tours[mate] if that is shorter.
+
+        The children come from the first differences between the two, from the city `start` on.
+        """
 
 
 class JobShopBackend(Backend, Protocol):

@@ -29,7 +29,7 @@ class Selection:
             device = whole_number("device", device)
             if name not in ("auto", "cuda"):
                 raise InputError(f"device={device} picks a GPU, which backend {name!r} never uses")
-        self.name, self._shop, self._device = name, shop, device
+        self.name, self._shop, self.device = name, shop, device
         if threads is None:
             threads = usable_cores()
         self.threads = whole_number("threads", threads, 1, MOST_THREADS)
@@ -68,6 +68,13 @@ class Selection:
         """Whether new work may go to a GPU."""
         return not self._gpu_is_full and self.gpu is not None
 
+    @property
+    def can_compile(self) -> bool:
+        try:
+            return bool(self._cpu)
+        except BackendError:
+            return False
+
     def take(self, prefer_gpu: bool) -> Any:
         """A backend for a long piece of work."""
         return self._recorded(self.gpu if prefer_gpu and self.has_gpu else self.default)
@@ -75,6 +82,10 @@ class Selection:
     def compiled(self) -> Any:
         """The CPU backend, whichever was asked for, for the primitives that only it offers."""
         return self._recorded(self._cpu)
+
+    def on_the_host(self) -> Any:
+        """A backend for the primitives that the GPU lacks."""
+        return self._recorded(self._host)
 
     def or_on_the_cpu(self, work: Callable[[], Answer]) -> Answer:
         """If `work` fills a GPU that "auto" chose, give that GPU up and call `work` again."""
@@ -127,6 +138,12 @@ class Selection:
     def _cpu(self) -> Backend:
         return self.default if self.default.name == "cpu" else self._open("cpu")
 
+    @cached_property
+    def _host(self) -> Backend:
+        if self.default.name != "cuda":
+            return self.default
+        return self._cpu if self.can_compile else self._open("numpy")
+
     def _open(self, name: str) -> Backend:
         with compiling():
             if name == "cuda":
@@ -134,7 +151,7 @@ class Selection:
                 from gpusched.backends.cuda.probe import full
                 from gpusched.backends.self_check import trusted_gpu
 
-                gpu = trusted_gpu(self._device)
+                gpu = trusted_gpu(self.device)
                 self.scope = gpu.selected
                 try:
                     with self.scope():

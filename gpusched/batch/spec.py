@@ -23,7 +23,18 @@ from gpusched.formats.files import about, decode, read_bytes
 from gpusched.problems import Shop
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
-_KEYS = ("format_version", "instances", "algorithms", "runs", "seed", "threads", "backend", *LIMITS)
+_VARIANT = ("objective", "flow")
+_KEYS = (
+    "format_version",
+    "instances",
+    "algorithms",
+    "runs",
+    "seed",
+    "threads",
+    "backend",
+    *LIMITS,
+    *_VARIANT,
+)
 _FORMAT_VERSION = 1
 
 
@@ -73,7 +84,11 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
     runs = whole_number("runs", table.get("runs", 1), 1, 10**7)
     shops: dict[str, Shop] = {}
     for entry in _listed(table, "instances"):
-        for name, shop in _shops(entry, folder):
+        for name, shop in _shops(
+            entry, folder, {key: table[key] for key in _VARIANT if key in table}
+        ):
+            if name in shops and shops[name].traits != shop.traits:  # one instance, two variants
+                name = f"{name} ({', '.join(shop.traits) or shop.objective})"
             if shops.setdefault(name, shop).checksum != shop.checksum:
                 raise InputError(f"two instances are called {name!r}; give one a label")
     configurations: dict[str, Configuration] = {}
@@ -99,11 +114,11 @@ def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def _shops(entry: Any, folder: Path) -> Iterator[tuple[str, Shop]]:
+def _shops(entry: Any, folder: Path, variant: dict[str, Any]) -> Iterator[tuple[str, Shop]]:
     if isinstance(entry, Shop):
-        yield entry.name or entry.checksum[:8], entry
+        yield entry.name or entry.checksum[:8], entry.variant(**variant)
         return
-    settings = dict(entry) if isinstance(entry, Mapping) else {"path": entry}
+    settings = variant | (dict(entry) if isinstance(entry, Mapping) else {"path": entry})
     known = ["path", "label", *(field.name for field in fields(Options))]
     for key, value in settings.items():
         if key not in known:
@@ -129,7 +144,8 @@ def _expanded(text: str, folder: Path) -> list[str] | list[Path]:
         return [folder / text]
     first, dots, last = text.partition("..")
     if dots and (start := named(first)):
-        names = [entry.name for entry in entries().values() if entry.problem == start.problem]
+        kind = start.problem, start.objective
+        names = [each.name for each in entries().values() if (each.problem, each.objective) == kind]
         end = named(last)
         if not end or end.name not in names[names.index(start.name) :]:
             raise InputError(f"the range {text!r} must end at a later instance of the same kind")

@@ -49,7 +49,7 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="gpusched")
 def main() -> None:
-    """Minimise the makespan of permutation flow shops and job shops.
+    """Schedule permutation flow shops and job shops.
 
     An INSTANCE is a benchmark's name, such as ta051, or a file: a benchmark file, CSV or xlsx.
     """

@@ -1,14 +1,15 @@
 """The commands that tell what there is: info, list and fetch."""
 
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import click
 
 from gpusched.algorithms import CATALOGUE
 from gpusched.cli.options import as_json, print_fields, takes_instance
-from gpusched.datasets import best_known, download
-from gpusched.datasets.catalogue import Entry, entries
+from gpusched.datasets import download
+from gpusched.datasets.catalogue import Entry, entries, identify
 from gpusched.datasets.folders import find_file
 from gpusched.formats import Reading
 from gpusched.formats.schedules.results import to_json
@@ -19,17 +20,21 @@ from gpusched.formats.schedules.results import to_json
 @as_json
 def info(reading: Reading, /, as_json: bool) -> None:
     """Say how INSTANCE was read, and what it holds."""
-    shop = reading.shop
+    shop, entry = reading.shop, identify(reading.shop)
     facts: dict[str, Any] = {
         "instance": shop.name,
         "format": reading.format,
         "problem": shop.problem,
+        "objective": shop.objective,
+        "flow": shop.flow,
+        "rules": list(shop.rules.arrays()),
         "jobs": shop.jobs,
         "machines": shop.machines,
         "operations": shop.operations,
         "total_time": shop.in_units(int(shop.ticks.sum())),
         "lower_bound": shop.lower_bound,
-        "best_known": best_known(shop),
+        "best_known": entry and entry.best_known,
+        "best_known_from": entry and entry.source,
         "checksum": shop.checksum,
         "job_names": shop.job_names,
         "machine_names": shop.machine_names,
@@ -37,8 +42,8 @@ def info(reading: Reading, /, as_json: bool) -> None:
     if as_json:
         click.echo(to_json(facts))
         return
-    for key in ("job_names", "machine_names"):
-        facts[key] = facts[key] and ", ".join(facts[key][:12]) + (
+    for key in ("rules", "job_names", "machine_names"):
+        facts[key] = (facts[key] or None) and ", ".join(facts[key][:12]) + (
             ", ..." if len(facts[key]) > 12 else ""
         )
     print_fields({key.replace("_", " "): value for key, value in facts.items()})
@@ -65,7 +70,9 @@ def list_names(what: str, as_json: bool) -> None:
     if as_json:
         click.echo(to_json(rows))
         return
-    for problem, group in groupby(rows, key=lambda row: row["problem"]):
+    for problem, group in groupby(
+        sorted(rows, key=itemgetter("problem")), key=lambda row: row["problem"]
+    ):
         click.echo(f"{problem}:")
         click.echo(
             "\n".join(map(_algorithm_line if what == "algorithms" else _instance_line, group))
@@ -75,15 +82,27 @@ def list_names(what: str, as_json: bool) -> None:
 @click.command(short_help="Download a set of benchmark instances.")
 @click.argument("collection", type=click.Choice(download.COLLECTIONS))
 @click.option(
-    "--mirror", envvar="GPUSCHED_MIRROR", metavar="URL", help="A folder that holds orlib/ and vrf/."
+    "--mirror",
+    envvar="GPUSCHED_MIRROR",
+    metavar="URL",
+    help="Another source, laid out like a data folder.",
 )
 def fetch(collection: str, mirror: str | None) -> None:
-    """Download the OR-Library's or the VRF instances to your cache, and print the folder."""
+    """Download a set of instances to your cache, and print the folder."""
     click.echo(download.fetch(collection, mirror))
 
 
 def _instance_row(entry: Entry) -> dict[str, Any]:
-    names = ("name", "problem", "jobs", "machines", "lower_bound", "best_known", "collection")
+    names = (
+        "name",
+        "problem",
+        "jobs",
+        "machines",
+        "lower_bound",
+        "best_known",
+        "collection",
+        "objective",
+    )
     return {name: getattr(entry, name) for name in names} | {
         "available": bool(entry.seeds or find_file(entry))
     }
@@ -91,7 +110,10 @@ def _instance_row(entry: Entry) -> dict[str, Any]:
 
 def _instance_line(row: dict[str, Any]) -> str:
     advice = "" if row["available"] else f"  (gpusched fetch {row['collection']})"
-    return "  {name:<13}{jobs:>4}×{machines:<4}best known {best_known}".format(**row) + advice
+    return (
+        "  {name:<20}{jobs:>4}×{machines:<4}best known {objective} {best_known}".format(**row)
+        + advice
+    )
 
 
 def _algorithm_line(row: dict[str, Any]) -> str:

@@ -35,6 +35,14 @@ def takes_instance(command: Command) -> Command:
         help="The decimal mark, if 1.234 is in doubt.",
     )
     @click.option("--encoding", help="The file's encoding, such as cp1250.")
+    @click.option(
+        "--objective",
+        type=click.Choice(CHOICES["objective"]),
+        help="What to minimise.  [default: the makespan, or tardiness for a benchmark of it]",
+    )
+    @click.option(
+        "--flow", type=click.Choice(CHOICES["flow"]), help="What a job does between machines."
+    )
     @functools.wraps(command)
     def reading_first(instance: str, **arguments: Any) -> None:
         options = Options(**{field.name: arguments.pop(field.name) for field in fields(Options)})

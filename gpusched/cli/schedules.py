@@ -16,6 +16,7 @@ from gpusched.formats import Reading
 from gpusched.formats.files import PICTURES, about, check_output
 from gpusched.formats.schedules.results import SUFFIXES, to_json
 from gpusched.formats.schedules.sequences import read_sequences, read_start
+from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 
 INTERRUPTED = 130
@@ -23,7 +24,7 @@ _FILE = click.Path(path_type=Path)
 _MOST_VIOLATIONS = 1000
 
 
-@click.command(short_help="Find a short schedule.")
+@click.command(short_help="Find a good schedule.")
 @takes_instance
 @click.option(
     "-a", "--algorithm", default="auto", help="A name from `list algorithms`, or module:function."
@@ -31,7 +32,7 @@ _MOST_VIOLATIONS = 1000
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long.")
 @click.option("--max-iterations", type=int, help="Stop after this many iterations.")
 @click.option("--max-evaluations", type=int, help="Stop after this many evaluations.")
-@click.option("--target", type=float, help="Stop at this makespan or better.")
+@click.option("--target", type=float, help="Stop at this cost or better.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the random numbers.")
 @takes_backend
 @click.option(
@@ -41,7 +42,7 @@ _MOST_VIOLATIONS = 1000
 @as_json
 @click.option("--out", type=_FILE, help="Write the result (.json) or the schedule (.csv).")
 @click.option("--gantt", type=_FILE, help="Draw the schedule (.png, .svg or .pdf).")
-@click.option("--convergence", type=_FILE, help="Draw the makespan over time (.png, .svg or .pdf).")
+@click.option("--convergence", type=_FILE, help="Draw the cost over time (.png, .svg or .pdf).")
 def solve(
     reading: Reading,
     /,
@@ -53,7 +54,7 @@ def solve(
     convergence: Path | None,
     **arguments: Any,
 ) -> None:
-    """Find a short schedule for INSTANCE. Ctrl-C or SIGTERM stops it, with the best so far."""
+    """Find a good schedule for INSTANCE. Ctrl-C or SIGTERM stops it, with the best so far."""
     for path, suffixes in ((out, SUFFIXES), (gantt, PICTURES), (convergence, PICTURES)):
         if path:
             check_output(path, suffixes)
@@ -74,18 +75,18 @@ def solve(
         raise click.exceptions.Exit(INTERRUPTED)
 
 
-@click.command(short_help="Print the makespans of given sequences.")
+@click.command(short_help="Print the costs of given sequences.")
 @takes_instance
 @click.argument("sequences", type=_FILE)
 @takes_backend
 @as_json
 def evaluate(reading: Reading, /, sequences: Path, as_json: bool, **backend: Any) -> None:
-    """Print a makespan for each row of SEQUENCES, a text or .npy file. Jobs count from 0."""
+    """Print the cost of each row of SEQUENCES, a text or .npy file. Jobs count from 0."""
     evaluator, rows = Evaluator(reading.shop, **backend), read_sequences(reading.shop, sequences)
     with about(sequences):
-        makespans = evaluator.makespans(rows).tolist()
+        costs = evaluator.costs(rows).tolist()
     click.echo(
-        to_json(makespans) + "\n" if as_json else "".join(f"{each}\n" for each in makespans),
+        to_json(costs) + "\n" if as_json else "".join(f"{each}\n" for each in costs),
         nl=False,
     )
 
@@ -97,14 +98,21 @@ def evaluate(reading: Reading, /, sequences: Path, as_json: bool, **backend: Any
 def verify(reading: Reading, /, schedule: Path, as_json: bool) -> None:
     """Check SCHEDULE, a JSON, CSV or xlsx file. Exits 0 if it is feasible, else 1."""
     faults = formats.verify(reading.shop, schedule)
-    makespan = None if faults else formats.read_schedule(reading.shop, schedule).makespan
+    found = None if faults else formats.read_schedule(reading.shop, schedule)
     if as_json:
-        click.echo(to_json({"feasible": not faults, "makespan": makespan, "violations": faults}))
+        verdict = {
+            "feasible": not faults,
+            "makespan": found and found.makespan,
+            "violations": faults,
+        }
+        click.echo(
+            to_json(verdict | {"objective": reading.shop.objective, "cost": found and found.cost})
+        )
     elif faults:
         shown = f" (the first {_MOST_VIOLATIONS} follow)" if len(faults) > _MOST_VIOLATIONS else ""
         click.echo("\n".join([f"violations: {len(faults)}{shown}", *faults[:_MOST_VIOLATIONS]]))
-    else:
-        click.echo(f"feasible, with makespan {makespan}")
+    elif found:
+        click.echo(f"feasible, with {found.summary}")
     if faults:
         raise click.exceptions.Exit(1)
 
@@ -127,15 +135,19 @@ def _setting(text: str) -> tuple[str, Any]:
 
 
 def _print_result(result: Result) -> None:
-    shop, gap = result.shop, result.gap
+    shop, best, gap = result.shop, result.best_known, result.gap
+    kind = ", ".join([shop.problem, f"{shop.jobs} jobs, {shop.machines} machines", *shop.traits])
     print_fields(
         {
-            "instance": f"{shop.name} ({shop.problem}, {shop.jobs} jobs, {shop.machines} machines)",
+            "instance": f"{shop.name} ({kind})",
             "order": (", " if shop.job_names else " ").join(
                 str(shop.job_label(job)) for job in result.sequence
             ),
-            "makespan": f"{result.makespan}{' (proved optimal)' if result.optimal else ''}",
-            "best known": None if gap is None else f"{result.best_known} (gap {gap:.2f}%)",
+            "makespan": result.makespan,
+            OBJECTIVES[
+                shop.objective
+            ].label: f"{result.cost}{' (proved optimal)' * result.optimal}",
+            "best known": best if gap is None else f"{best} (gap {gap:.2f}%)",
             "lower bound": result.lower_bound,
             "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
             f"in {result.seconds:.2f} s (stopped: {result.stopped.replace('_', ' ')})",

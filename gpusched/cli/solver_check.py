@@ -34,7 +34,9 @@ def _chains(backend: Any, shop: FlowShop, count: int) -> list[Any]:
     fields["random"], fields["length"] = np.arange(count) % DISTINCT, shop.jobs
     fields["current"] = fields["best"] = shop.end_ticks(shop.genes).max()
     uploaded = [backend.upload(array) for array in (orders, states)]
-    backend.advance_chains(*uploaded, Rule(2, 1, 1, _STEPS, backend.upload(np.arange(9))), _STEPS)
+    backend.advance_chains(
+        *uploaded, Rule(2, 1, 1, _STEPS, 0, backend.upload(np.arange(9))), _STEPS
+    )
     return list(map(backend.download, uploaded))
 
 

@@ -1,61 +1,85 @@
 """The named instances and their best known values. For reporting only: no solver sees them."""
 
 import csv
+from collections.abc import Iterator
 from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
 from gpusched.problems import Shop
 
+_CHECKSUM_DIGITS = 16
+
 
 class Entry(NamedTuple):
     name: str
     problem: str
+    collection: str
     jobs: int
     machines: int
-    lower_bound: int
     best_known: int
-    checksum: str  # the start of `Shop.checksum`
-    seeds: tuple[int, ...]  # of Taillard's generator
+    checksum: str  # the start of `Shop.checksum`; empty if we have not had the file
+    lower_bound: int | None = None
+    seeds: tuple[int, ...] = ()  # of Taillard's generator
+    objective: str = "makespan"
+    flow: str = "buffered"
+    file: str = ""  # its number where it is downloaded
+    source: str | None = None  # of the best known value
 
-    @property
-    def collection(self) -> str:
-        return "taillard" if self.seeds else "vrf" if self.name.startswith("VFR") else "orlib"
-
-    def fits(self, shop: Shop, checksum: str) -> bool:
-        shape = (shop.problem, shop.jobs, shop.machines, shop.decimals)
-        return shape == (self.problem, self.jobs, self.machines, 0) and checksum.startswith(
-            self.checksum
-        )
+    def fits(self, shop: Shop) -> bool:
+        size = shop.problem, shop.jobs, shop.machines, shop.decimals, shop.objective, shop.flow
+        wanted = self.problem, self.jobs, self.machines, 0, self.objective, self.flow
+        return size == wanted and shop.checksum.startswith(self.checksum)
 
 
 @cache
 def entries() -> dict[str, Entry]:
-    """By name in lower case."""
-    lines = resources.files(__package__).joinpath("instances.csv").read_text("utf-8").splitlines()
-    _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
-    return {
-        name.lower(): Entry(
-            name,
-            problem,
-            int(n),
-            int(m),
-            int(low),
-            int(best),
-            checksum,
-            tuple(map(int, seeds.split())),
-        )
-        for name, problem, n, m, low, best, checksum, seeds in rows
-    }
+    """By name in lower case. A name alone means the classic one of Taillard's variants."""
+    named: dict[str, Entry] = {}
+    for entry in _all():
+        named.setdefault(entry.name.lower(), entry)
+    return named
 
 
 def identify(shop: Shop) -> Entry | None:
-    """By content, so a renamed file is recognised and a changed one is not."""
+    """By content, so a renamed file is recognised and a changed one is not.
+
+    An instance whose checksum we lack is known only if it was loaded by its name.
+    """
     checksum = shop.checksum
-    return next((entry for entry in entries().values() if entry.fits(shop, checksum)), None)
+    if shop.published_as and shop.published_as[1] == checksum:
+        return entries()[shop.published_as[0].lower()]
+    return _by_checksum().get(checksum[:_CHECKSUM_DIGITS])
 
 
 def best_known(shop: Shop) -> int | None:
-    """The best published makespan, if this is one of the benchmark instances."""
+    """The best published cost, if this is a benchmark instance under this objective and rules."""
     entry = identify(shop)
     return entry.best_known if entry else None
+
+
+@cache
+def _by_checksum() -> dict[str, Entry]:
+    return {entry.checksum: entry for entry in reversed(_all())}
+
+
+@cache
+def _all() -> list[Entry]:
+    found = []
+    for name, problem, *numbers, checksum, seeds in _rows("instances.csv"):
+        jobs, machines, low, best = map(int, numbers)
+        collection = "taillard" if seeds else "vrf" if name.startswith("VFR") else "orlib"
+        facts = name, problem, collection, jobs, machines, best, checksum
+        found.append(Entry(*facts, low, tuple(map(int, seeds.split()))))
+    for name, collection, objective, flow, *numbers, checksum, file, source in _rows(
+        "variants.csv"
+    ):
+        jobs, machines, best = map(int, numbers)
+        facts = name, "flowshop", collection, jobs, machines, best, checksum
+        found.append(Entry(*facts, objective=objective, flow=flow, file=file, source=source))
+    return found
+
+
+def _rows(file: str) -> Iterator[list[str]]:
+    lines = resources.files(__package__).joinpath(file).read_text("utf-8").splitlines()
+    return csv.reader([line for line in lines if not line.startswith("#")][1:])

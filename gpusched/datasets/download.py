@@ -1,4 +1,4 @@
-"""Downloads of the OR-Library and VRF files into the user's cache."""
+"""Downloads of the benchmark files into the user's cache."""
 
 import hashlib
 from pathlib import Path
@@ -9,13 +9,17 @@ from gpusched.datasets.loading import read_entry
 from gpusched.errors import InputError, unknown
 from gpusched.formats.files import about, write_atomically
 
-COLLECTIONS = ("orlib", "vrf")
+COLLECTIONS = ("orlib", "vrf", "setups", "tardiness")
 _ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files"
 _GITHUB = "https://raw.githubusercontent.com"
 _VRF = (
     f"{_GITHUB}/jangmys/pbb/bb1b8b9895da72e4cdfe8de7162a443d23e023b9"
     "/evaluation/flowshop/data/vrf_parameters"
 )
+_PYJOBSHOP = (
+    f"{_GITHUB}/PyJobShop/Experiments/754bb11172686cad63094e339f63e9b48242d5a6/data/instances"
+)
+_NUMBERED = {"setups": f"{_PYJOBSHOP}/SDST-PFSP", "tardiness": f"{_PYJOBSHOP}/TT-PFSP"}
 _COPIES = {
     "flowshop1.txt": f"{_GITHUB}/ALICE-InRu/Data/76b21c800d21f59bf6beb0a3466486c992a53106"
     "/Raw/flowshop1.txt",
@@ -31,7 +35,7 @@ _SHA256 = {  # with LF line ends
 def fetch(collection: str, mirror: str | None = None) -> Path:
     """Download what is missing or damaged, and return its folder. Safe to interrupt.
 
-    `mirror` is the address of a folder that holds orlib/ and vrf/.
+    `mirror` is the address of a folder that is laid out like a data folder.
     """
     from tqdm import tqdm
 
@@ -49,12 +53,16 @@ def fetch(collection: str, mirror: str | None = None) -> Path:
             _check(entry, path, path.name)
         except InputError:
             _download(
-                entry, path, [f"{mirror.rstrip('/')}/{file}"] if mirror else _addresses(path.name)
+                entry,
+                path,
+                [f"{mirror.rstrip('/')}/{file}"] if mirror else _addresses(entry, path.name),
             )
     return folder
 
 
-def _addresses(file: str) -> list[str]:
+def _addresses(entry: Entry, file: str) -> list[str]:
+    if entry.collection in _NUMBERED:
+        return [f"{_NUMBERED[entry.collection]}/{entry.file}.txt"]
     return [f"{_ORLIB}/{file}", _COPIES[file]] if file in _COPIES else [f"{_VRF}/{file}"]
 
 

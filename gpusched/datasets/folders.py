@@ -19,9 +19,8 @@ def data_folders() -> list[Path]:
 
 def file_of(entry: Entry) -> str:
     """The entry's file within a data folder."""
-    return (
-        f"vrf/{entry.name}_Gap.txt" if entry.collection == "vrf" else f"orlib/{entry.problem}1.txt"
-    )
+    names = {"orlib": f"{entry.problem}1", "vrf": f"{entry.name}_Gap"}
+    return f"{entry.collection}/{names.get(entry.collection, entry.name)}.txt"
 
 
 def find_file(entry: Entry) -> Path | None:

@@ -10,6 +10,7 @@ from gpusched.datasets.folders import data_folders, file_of, find_file
 from gpusched.errors import InputError, unknown
 from gpusched.formats import Options, Reading, read_instance
 from gpusched.formats.building import from_routes
+from gpusched.formats.files import about
 from gpusched.formats.instances import read_frame
 from gpusched.problems import Shop
 
@@ -24,18 +25,37 @@ def load(
     problem: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    objective: str | None = None,
+    flow: str | None = None,
 ) -> Shop:
     """A shop from a known name such as "ta051", a path, or a pandas frame.
 
     `name` picks one instance or sheet of several. `layout` ("jobs" or "machines") says what a
     row of a matrix is. `problem` ("flowshop" or "jobshop") overrides what the routes suggest.
-    `decimal` ("point" or "comma") and `encoding` settle what a file leaves open.
+    `decimal` ("point" or "comma") and `encoding` settle what a file leaves open. `objective` and
+    `flow` are those of `FlowShop`; a file with due dates has the objective "tardiness" by default.
     """
-    options = Options(name=name, layout=layout, problem=problem, decimal=decimal, encoding=encoding)
+    options = Options(
+        name=name,
+        layout=layout,
+        problem=problem,
+        decimal=decimal,
+        encoding=encoding,
+        objective=objective,
+        flow=flow,
+    )
     return open_instance(source, options).shop
 
 
 def open_instance(source: Any, options: Options) -> Reading:
+    reading = _open(source, options)
+    if not options.objective and not options.flow:
+        return reading
+    with about(reading.path or reading.shop.name or "the data frame"):
+        return reading._replace(shop=reading.shop.variant(options.objective, options.flow))
+
+
+def _open(source: Any, options: Options) -> Reading:
     if hasattr(source, "columns"):
         return read_frame(source, options)
     if not isinstance(source, str | os.PathLike):
@@ -70,12 +90,20 @@ def named(name: str) -> Entry | None:
 def read_entry(entry: Entry, path: Path) -> Reading:
     """The entry from its file, which must hold what we know of it."""
     reading = read_instance(path, Options(name=entry.name, problem=entry.problem), {})
-    if not entry.fits(reading.shop, reading.shop.checksum):
+    if not entry.fits(reading.shop) or not _has_its_parts(entry, reading.shop):
         raise InputError(
             f"{path}: this is not the published {entry.name}. Delete the file, and run "
             f"`gpusched fetch {entry.collection}`."
         )
     return reading
+
+
+def _has_its_parts(entry: Entry, shop: Shop) -> bool:
+    """What can be checked without a checksum: the setup instances are built on Taillard's."""
+    if entry.collection != "setups":
+        return True
+    times = load(entry.name.partition("_")[2]).ticks
+    return list(shop.rules.arrays()) == ["setups", "families"] and bool((shop.ticks == times).all())
 
 
 def _open_named(entry: Entry, options: Options) -> Reading:
@@ -87,6 +115,7 @@ def _open_named(entry: Entry, options: Options) -> Reading:
         )
     elif path := find_file(entry):
         shop, origin, _ = read_entry(entry, path)
+        shop.published_as = entry.name, shop.checksum
     else:
         raise InputError(
             f"{entry.name} is not on this machine yet. Run `gpusched fetch {entry.collection}`. "
@@ -94,6 +123,8 @@ def _open_named(entry: Entry, options: Options) -> Reading:
             f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
         )
     if options.problem not in (None, shop.problem):
+        if shop.rules.arrays():
+            raise InputError(f"{entry.name} has setups or due dates, which are for flow shops")
         shop = from_routes(shop.routes, options)
     shop.name = entry.name
     return Reading(shop, origin)

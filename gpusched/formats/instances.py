@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from gpusched.formats.benchmarks import libraries
+from gpusched.formats.benchmarks import libraries, variants
 from gpusched.formats.benchmarks.json_shops import read_json
 from gpusched.formats.benchmarks.plain import has_size_line, read_block
 from gpusched.formats.building import Reading
@@ -30,6 +30,10 @@ def read_instance(path: Path, options: Options, seed_names: dict[str, str]) -> R
             return libraries.read_orlib(text, options)
         if libraries.TAILLARD_TITLE.search(text, 0, 10_000):
             return libraries.read_taillard(text, options, seed_names)
+        if variants.SECTION.search(text) and has_size_line(text, options):
+            return variants.read_ruiz(text, options)
+        if variants.has_two_size_lines(text):
+            return variants.read_naderi(text, options)
         if has_size_line(text, options):
             return read_block(lines_of(text), options)
         return _read_table(text_grid(text), options)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from gpusched.errors import InputError, unknown
+from gpusched.problems.flows import FLOWS
+from gpusched.problems.objectives import OBJECTIVES
 
 MOST_OPERATIONS = 1_000_000
 MOST_BYTES = 100_000_000
@@ -10,6 +12,8 @@ CHOICES = {
     "layout": ("jobs", "machines"),
     "problem": ("flowshop", "jobshop"),
     "decimal": ("point", "comma"),
+    "objective": tuple(OBJECTIVES),
+    "flow": FLOWS,
 }
 
 
@@ -20,6 +24,8 @@ class Options:
     problem: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    objective: str | None = None
+    flow: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

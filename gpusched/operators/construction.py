@@ -15,9 +15,19 @@ class Inserter(Protocol):
 
 
 def neh_order(shop: Shop) -> Ints:
-    """Jobs by descending total time, ties by job number."""
+    """The order in which NEH takes the jobs; ties go by job number.
+
+    For the makespan that is by descending total time, for flow time by ascending total time for
+    each weight, and for tardiness by due date.
+    """
     totals = np.add.reduceat(shop.ticks, shop.offsets[:-1])
-    return np.argsort(-totals, kind="stable").astype(np.int32)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        keys = {
+            "makespan": -totals,
+            "flowtime": shop.release_ticks + totals / shop.weight_ticks,
+            "tardiness": shop.since,
+        }
+    return np.argsort(np.asarray(keys[shop.objective]), kind="stable").astype(np.int32)
 
 
 def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from matplotlib.axes import Axes
 
 from gpusched.plots.figures import add_legend, literal_text, log_seconds, new_axes, shortened
+from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 
 
@@ -19,14 +20,14 @@ def convergence(results: Result | Iterable[Result], axes: Axes | None = None) ->
         costs = [point.cost for point in result.trace] + [result.cost]
         lines += axes.step(seconds, costs, where="post")
         labels.append(shortened(result.algorithm))
-    if best_known := results[0].best_known:
+    if (best_known := results[0].best_known) is not None:
         lines.append(axes.axhline(best_known, color="black", linestyle="--", linewidth=1))
         labels.append("best known")
     lines.append(
         axes.axhline(max(result.lower_bound for result in results), color="grey", linestyle=":")
     )
     log_seconds(axes)
-    axes.set_ylabel(results[0].shop.objective)
+    axes.set_ylabel(OBJECTIVES[results[0].shop.objective].label)
     axes.set_title(results[0].shop.name or "", loc="left")
     add_legend(axes, lines, [*labels, "lower bound"])
     return axes

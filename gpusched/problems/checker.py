@@ -10,25 +10,33 @@ from gpusched.problems.schedule import Schedule
 
 def violations(schedule: Schedule) -> list[str]:
     """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
-    found = [*_durations(schedule), *_routes(schedule), *_overlaps(schedule)]
+    found = [*_durations(schedule), *_releases(schedule), *_routes(schedule), *_overlaps(schedule)]
     return found or list(schedule.shop.own_violations(schedule))
 
 
 def _durations(schedule: Schedule) -> Iterator[str]:
     shop = schedule.shop
     for operation in _where(schedule.start_ticks < 0):
-        yield f"start: {_span(schedule, operation)} begins before time 0"
+        yield f"start: {span(schedule, operation)} begins before time 0"
     for operation in _where(schedule.end_ticks - schedule.start_ticks != shop.ticks):
         wanted = shop.in_units(shop.ticks[operation])
-        yield f"duration: {_span(schedule, operation)} should take {wanted}"
+        yield f"duration: {span(schedule, operation)} should take {wanted}"
+
+
+def _releases(schedule: Schedule) -> Iterator[str]:
+    shop, starts = schedule.shop, schedule.start_ticks
+    releases = shop.release_ticks[shop.job_of]
+    for operation in _where((starts >= 0) & (starts < releases) & (shop.step_of == 0)):
+        release = shop.in_units(releases[operation])
+        yield f"release: {span(schedule, operation)} begins before its release at {release}"
 
 
 def _routes(schedule: Schedule) -> Iterator[str]:
     early = schedule.start_ticks[1:] < schedule.end_ticks[:-1]
     for operation in _where(early & (schedule.shop.step_of[1:] > 0)):
         yield (
-            f"order: {_span(schedule, operation + 1)} starts before "
-            f"{_span(schedule, operation)} has ended"
+            f"order: {span(schedule, operation + 1)} starts before "
+            f"{span(schedule, operation)} has ended"
         )
 
 
@@ -47,7 +55,7 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
             if machines[other] == machines[operation] and ends[other] > starts[operation]
         ]
         for other in running:
-            yield f"overlap: {_span(schedule, other)} and {_span(schedule, operation)}"
+            yield f"overlap: {span(schedule, other)} and {span(schedule, operation)}"
         running.append(operation)
 
 
@@ -55,7 +63,7 @@ def _where(wrong: Bools) -> list[int]:
     return np.flatnonzero(wrong).tolist()
 
 
-def _span(schedule: Schedule, operation: int) -> str:
+def span(schedule: Schedule, operation: int) -> str:
     shop = schedule.shop
     start, end = schedule.start_ticks[operation], schedule.end_ticks[operation]
     return f"{shop.describe(operation)} from {shop.in_units(start)} to {shop.in_units(end)}"

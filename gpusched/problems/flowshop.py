@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, frozen
 from gpusched.errors import InputError
-from gpusched.problems.flow_checker import overtakings
+from gpusched.problems import flow_bounds, flow_checker
+from gpusched.problems.flows import FLOWS, departures, push
 from gpusched.problems.labels import not_a_time
+from gpusched.problems.objectives import OBJECTIVES
+from gpusched.problems.rules import read_rules
 from gpusched.problems.schedule import Schedule
-from gpusched.problems.shop import Names, Shop, frozen
+from gpusched.problems.shop import Names, Shop
 
 
 class FlowShop(Shop):
@@ -19,9 +22,14 @@ class FlowShop(Shop):
 
     `times[job][machine]` is a list of lists, an array, or a pandas frame whose labels give
     the names. A solution is a permutation of the jobs.
+
+    `objective` is "makespan", "flowtime" or "tardiness", and `flow` is "buffered", "blocking" or
+    "no-wait". `release`, `due`, `weights` and `families` have a value for each job. `setups` is
+    [before][after] or [machine][before][after], by family; by default each job is its own.
     """
 
     problem, solution_kind = "flowshop", "a permutation"
+    objectives, flows = tuple(OBJECTIVES), FLOWS
 
     def __init__(
         self,
@@ -30,6 +38,13 @@ class FlowShop(Shop):
         name: str | None = None,
         job_names: Names = None,
         machine_names: Names = None,
+        objective: str = "makespan",
+        flow: str = "buffered",
+        setups: Any = None,
+        families: Any = None,
+        release: Any = None,
+        due: Any = None,
+        weights: Any = None,
     ) -> None:
         if hasattr(times, "columns") and hasattr(times, "iloc"):
             times, index, columns = _unpack_frame(times)
@@ -41,6 +56,11 @@ class FlowShop(Shop):
         steps = np.full(jobs, machines)
         super().__init__(table.ravel(), route, steps, machines, name, job_names, machine_names)
         self.genes = frozen(np.arange(jobs))
+        given = {"release": release, "due": due, "weights": weights}
+        given |= {"setups": setups, "families": families}
+        self._adopt(
+            objective, flow, read_rules(jobs, machines, self.job_label, self.machine_label, given)
+        )
 
     @property
     def table(self) -> Ints:
@@ -54,27 +74,52 @@ class FlowShop(Shop):
 
     @property
     def horizon(self) -> int:
-        # Each cell of a critical path enters either a new job or a new machine.
-        path = self.table.max(axis=1).sum() + self.table[:, 1:].max(axis=0).sum()
-        return int(min(path, self.ticks.sum()))
+        return flow_bounds.horizon(self, self.table)
 
     def bounds(self) -> Iterator[int]:
-        """Taillard (1993): a machine's load with the least work before and after it, or a job."""
-        done = self.table.cumsum(axis=1)
-        before, after = done - self.table, done[:, -1:] - done
-        machines = before.min(axis=0) + self.table.sum(axis=0) + after.min(axis=0)
-        yield int(max(machines.max(), done[:, -1].max()))
+        return flow_bounds.lower_bounds(self, self.table)
 
-    def sequence_of(self, starts: Ints, ends: Ints) -> Ints:
-        """If one job order fits all machines, sorting by every time at once finds it."""
-        return np.lexsort(np.stack([starts, ends], axis=1).reshape(self.jobs, -1).T[::-1])
+    def sequence_of(self, schedule: Schedule) -> Ints:
+        known, ends = schedule.solution, schedule.end_ticks
+        if (
+            known is not None
+            and self.rules.setups is not None
+            and np.array_equal(self.end_ticks(known), ends)
+        ):
+            return known
+        return flow_checker.job_order(self, schedule.start_ticks, ends)
 
     def own_violations(self, schedule: Schedule) -> Iterator[str]:
-        return overtakings(schedule)
+        return flow_checker.violations(schedule)
+
+    def interludes(self, schedule: Schedule) -> dict[str, tuple[Ints, Ints]]:
+        starts, ends = (
+            each.reshape(self.table.shape) for each in (schedule.start_ticks, schedule.end_ticks)
+        )
+        left, found = departures(self.flow, starts, ends), {}
+        if self.rules.setups is not None:
+            order, setup = self.sequence_of(schedule), np.zeros((2, *ends.shape), dtype=np.int64)
+            setup[:, order[1:]] = left[order[:-1]]
+            setup[1, order[1:]] += self.rules.setup(order[:-1], order[1:])
+            found["setup"] = setup[0].ravel(), setup[1].ravel()
+        if self.flow == "blocking":
+            found["blocked"] = ends.ravel(), left.ravel()
+        return found
 
     def end_ticks(self, sequence: Ints) -> Ints:
+        if self.flow == "buffered" and self.rules.setups is None:
+            return self._ends_machine_by_machine(sequence)
         ends = np.empty_like(self.table)
-        arrivals = np.zeros(self.jobs, dtype=np.int64)
+        front: Ints = np.zeros(self.machines, dtype=np.int64)
+        release, setups = self.release_ticks, self.rules.setup(sequence[:-1], sequence[1:])
+        for job, setup in zip(sequence.tolist(), [0, *setups]):
+            ends[job], front = push(self.flow, front + setup, self.table[job], release[job])
+        return ends.ravel()
+
+    def _ends_machine_by_machine(self, sequence: Ints) -> Ints:
+        """With buffers a machine depends on the one before alone, and there are fewer of them."""
+        ends = np.empty_like(self.table)
+        arrivals = self.release_ticks[sequence]
         for machine, column in enumerate(self.table[sequence].T):
             busy = column.cumsum()
             arrivals = busy + np.maximum.accumulate(arrivals - (busy - column))

@@ -8,6 +8,7 @@ import numpy as np
 from gpusched.arrays import Ints, stable_order
 from gpusched.errors import InputError, whole_number
 from gpusched.problems.one_machine import one_machine_bound
+from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Names, Shop
 
 MOST_MACHINES = 1_000_000
@@ -39,8 +40,8 @@ class JobShop(Shop):
         )
         self.genes = self.job_of
 
-    def sequence_of(self, starts: Ints, ends: Ints) -> Ints:
-        return self.job_of[np.lexsort((ends, starts))]
+    def sequence_of(self, schedule: Schedule) -> Ints:
+        return self.job_of[np.lexsort((schedule.end_ticks, schedule.start_ticks))]
 
     @property
     def horizon(self) -> int:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.arrays import Ints
+from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.shop import Shop
 
 
@@ -26,15 +27,23 @@ class Schedule:
     shop: Shop
     start_ticks: Ints
     end_ticks: Ints
+    solution: Ints | None = None  # where it came from, which settles ties between empty jobs
 
     @classmethod
     def from_sequence(cls, shop: Shop, sequence: ArrayLike) -> Self:
         """The schedule in which everything starts as early as `sequence` allows."""
-        ends = shop.end_ticks(shop.solution(sequence))
-        return cls(shop, ends - shop.ticks, ends)
+        ends = shop.end_ticks(solution := shop.solution(sequence))
+        return cls(shop, ends - shop.ticks, ends, solution)
 
     def __repr__(self) -> str:
-        return f"<Schedule of {len(self)} operations, makespan {self.makespan}>"
+        return f"<Schedule of {len(self)} operations, {self.summary}>"
+
+    @property
+    def summary(self) -> str:
+        """Its cost and its makespan, in words."""
+        label = OBJECTIVES[self.shop.objective].label
+        values = {label: self.cost, "makespan": self.makespan}
+        return " and ".join(f"{name} {value}" for name, value in values.items())
 
     def __len__(self) -> int:
         return self.shop.operations
@@ -58,11 +67,11 @@ class Schedule:
     @property
     def cost(self) -> float:
         """The value of the shop's objective."""
-        return self.shop.in_units(self.shop.cost_of(self.end_ticks))
+        return self.shop.cost_in_units(self.shop.cost_of(self.end_ticks))
 
     def sequence(self) -> list[int]:
-        """A solution in this order. If this schedule is feasible, the solution's is no longer."""
-        return self.shop.sequence_of(self.start_ticks, self.end_ticks).tolist()
+        """A solution in this order. If this schedule is feasible, the solution's is no worse."""
+        return self.shop.sequence_of(self).tolist()
 
     def critical_path(self) -> list[int]:
         """Indices of operations that follow each other without a pause up to the makespan."""

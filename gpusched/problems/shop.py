@@ -3,17 +3,22 @@
 import copy
 import hashlib
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.arrays import Ints, stable_order
-from gpusched.errors import InputError
-from gpusched.problems.times import exact, to_ticks
+from gpusched.arrays import Ints, frozen, stable_order
+from gpusched.errors import InputError, unknown
+from gpusched.problems.flows import FLOWS
+from gpusched.problems.objectives import OBJECTIVES
+from gpusched.problems.rules import Rules
+from gpusched.problems.times import DECIMAL_LIMIT, WHOLE_LIMIT, exact, scaled, to_ticks, too_large
 
 if TYPE_CHECKING:
     from gpusched.problems.schedule import Schedule
@@ -30,7 +35,11 @@ class Shop(ABC):
 
     problem: ClassVar[str]
     solution_kind: ClassVar[str]  # what a solution is called in a message
-    objective = "makespan"
+    objectives: ClassVar[tuple[str, ...]] = ("makespan",)  # those that this kind of shop takes
+    flows: ClassVar[tuple[str, ...]] = ("buffered",)
+    objective, flow = "makespan", "buffered"
+    rules = Rules()
+    published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
     genes: Ints  # any solution, sorted
 
     def __init__(
@@ -57,17 +66,79 @@ class Shop(ABC):
 
     def __repr__(self) -> str:
         name = f" {self.name}" if self.name else ""
-        return f"<{type(self).__name__}{name}: {self.jobs} jobs, {self.machines} machines>"
+        size = f"{self.jobs} jobs, {self.machines} machines"
+        return f"<{type(self).__name__}{name}: {', '.join([size, *self.traits])}>"
+
+    @property
+    def traits(self) -> list[str]:
+        """In words, whatever sets it apart from the classic makespan problem."""
+        words = {"setups": "setups", "release": "release dates"}
+        own = [word for name, word in words.items() if name in self.rules.arrays()]
+        weighted = "weighted " * (self.rules.weights is not None)
+        return (
+            [weighted + OBJECTIVES[self.objective].label] * (self.since is not None)
+            + [self.flow] * (self.flow != "buffered")
+            + own
+        )
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether it is the plain makespan problem. Unused due dates and weights do not count."""
+        return not self.traits
+
+    @property
+    def release(self) -> NDArray[Any] | None:
+        return self._rule_in_units(self.rules.release)
+
+    @property
+    def due(self) -> NDArray[Any] | None:
+        return self._rule_in_units(self.rules.due)
+
+    @property
+    def setups(self) -> NDArray[Any] | None:
+        """By [machine][family before][family after]."""
+        setups = self._rule_in_units(self.rules.setups)
+        return (
+            None if setups is None else np.broadcast_to(setups, (self.machines, *setups.shape[1:]))
+        )
+
+    @property
+    def families(self) -> Ints | None:
+        return self.rules.families
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        return _in_units(self.weight_ticks, self.rules.weight_decimals)
+
+    @property
+    def weight_ticks(self) -> Ints:
+        return np.ones(self.jobs, np.int64) if self.rules.weights is None else self.rules.weights
+
+    @property
+    def release_ticks(self) -> Ints:
+        return np.zeros(self.jobs, np.int64) if self.rules.release is None else self.rules.release
+
+    @property
+    def since(self) -> Ints | None:
+        """For a sum, the tick from which each job's end costs its weight. None for the makespan."""
+        if (field := OBJECTIVES[self.objective].since) is None:
+            return None
+        return self.rules.arrays().get(field, np.zeros(self.jobs, np.int64))
 
     @property
     def lower_bound(self) -> float:
         """No schedule costs less than this."""
-        return self.in_units(max(self.bounds()))
+        return self.cost_in_units(max(self.bounds()))
 
     @property
     @abstractmethod
     def horizon(self) -> int:
         """No solution's makespan, in ticks, is longer than this."""
+
+    @property
+    def ceiling(self) -> int:
+        """No cost, and no sum on the way to one, is more than this."""
+        return self.horizon * (1 if self.since is None else max(1, sum(self.weight_ticks.tolist())))
 
     @abstractmethod
     def bounds(self) -> Iterator[int]:
@@ -78,16 +149,23 @@ class Shop(ABC):
         """When each operation ends if it starts as early as a valid `sequence` allows."""
 
     @abstractmethod
-    def sequence_of(self, starts: Ints, ends: Ints) -> Ints:
-        """The solution that takes the operations in the order of these times."""
+    def sequence_of(self, schedule: "Schedule") -> Ints:
+        """The solution that takes the operations in the order of their times."""
 
     def cost_of(self, ends: Ints) -> int:
         """The objective's value if the operations end at these ticks."""
-        return int(ends.max())
+        if (since := self.since) is None:
+            return int(ends.max())
+        late = np.maximum(ends[self.offsets[1:] - 1] - since, 0)
+        return sum(map(operator.mul, late.tolist(), self.weight_ticks.tolist()))
 
     def own_violations(self, schedule: "Schedule") -> Iterator[str]:
         """Breaches of this kind of shop's own rules, in a schedule that keeps the common ones."""
         return iter(())
+
+    def interludes(self, schedule: "Schedule") -> dict[str, tuple[Ints, Ints]]:
+        """By name, the ticks between which each operation holds its machine idle."""
+        return {}
 
     @property
     def routes(self) -> list[list[tuple[int, float]]]:
@@ -97,15 +175,25 @@ class Shop(ABC):
 
     @property
     def checksum(self) -> str:
-        """SHA-256 of the kind of shop, its routes and its times. Names do not count."""
+        """SHA-256 of its kind, routes, times, objective and rules. Names do not count."""
         digest = hashlib.sha256(f"{self.problem} {self.jobs} {self.decimals}".encode())
         for array in (self.offsets, self.machine_of, self.ticks):
             digest.update(array.astype("<i8").tobytes())
+        if self.traits or self.rules.arrays():
+            digest.update(f"{self.objective} {self.flow} {self.rules.weight_decimals}".encode())
+        for name, array in self.rules.arrays().items():
+            digest.update(f"{name} {array.shape}".encode() + array.astype("<i8").tobytes())
         return digest.hexdigest()
 
     def in_units(self, ticks: Any) -> Any:
         """Ticks, a number or an array, in the user's unit. Whole times stay integers."""
-        return ticks / 10**self.decimals if self.decimals else ticks
+        return _in_units(ticks, self.decimals)
+
+    def cost_in_units(self, ticks: Any) -> Any:
+        return _in_units(ticks, self._cost_decimals)
+
+    def cost_in_ticks(self, cost: float) -> int:
+        return math.floor(exact(cost) * 10**self._cost_decimals)
 
     def in_ticks(self, time: float) -> int:
         """The most ticks that fit in `time`."""
@@ -115,7 +203,8 @@ class Shop(ABC):
         """The same shop as a solver sees it: no names, and times in ticks."""
         shop = copy.copy(self)
         shop.name = shop.job_names = shop.machine_names = None
-        shop.decimals = 0
+        shop.decimals, shop.rules = 0, replace(self.rules, decimals=0, weight_decimals=0)
+        shop.published_as = None
         return shop
 
     def with_decimals(self, decimals: int) -> Self:
@@ -123,7 +212,14 @@ class Shop(ABC):
         if decimals == self.decimals:
             return self
         shop = copy.copy(self)
-        shop.ticks, shop.decimals = frozen(self.ticks * 10 ** (decimals - self.decimals)), decimals
+        shop.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
+        shop.decimals, shop.rules = decimals, self.rules.with_decimals(decimals)
+        return shop
+
+    def variant(self, objective: str | None = None, flow: str | None = None) -> Self:
+        """The same jobs under another objective or flow."""
+        shop = copy.copy(self)
+        shop._adopt(objective or self.objective, flow or self.flow, self.rules)
         return shop
 
     def job_label(self, job: int) -> str | int:
@@ -175,6 +271,47 @@ class Shop(ABC):
             f"{wanted[extra]}, and job {missing} {found[missing]} instead of {wanted[missing]}"
         )
 
+    def _adopt(self, objective: str, flow: str, rules: Rules) -> None:
+        """Take on an objective and rules, in one size of tick with the times."""
+        for kind, name, known, own in (
+            ("objective", objective, OBJECTIVES, self.objectives),
+            ("flow", flow, FLOWS, self.flows),
+        ):
+            if not isinstance(name, str) or name not in known:
+                raise unknown(kind, name, known)
+            if name not in own:
+                raise InputError(f"{kind} {name!r} is for flow shops, but this is a {self.problem}")
+        if OBJECTIVES[objective].since == "due" and rules.due is None:
+            raise InputError(
+                f"the objective {objective!r} needs due dates, but this shop has none. "
+                "Give one for each job: due= in Python, or a file that holds them."
+            )
+        decimals = max(self.decimals, rules.decimals)
+        self.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
+        self.objective, self.flow = objective, flow
+        self.decimals, self.rules = decimals, rules.with_decimals(decimals)
+        if self.traits or self.rules.arrays():
+            if max(self.horizon, sum(self.ticks.tolist())) >= _limit(decimals):
+                raise too_large("the longest possible schedule")
+            if self.ceiling >= _limit(self._cost_decimals):
+                raise too_large(f"the largest possible {self.traits[0]}")
+
+    @property
+    def _cost_decimals(self) -> int:
+        is_sum = OBJECTIVES[self.objective].since is not None
+        return self.decimals + self.rules.weight_decimals * is_sum
+
+    def _rule_in_units(self, ticks: Ints | None) -> NDArray[Any] | None:
+        return None if ticks is None else self.in_units(ticks)
+
+
+def _in_units(ticks: Any, decimals: int) -> Any:
+    return ticks / 10**decimals if decimals else ticks
+
+
+def _limit(decimals: int) -> int:
+    return DECIMAL_LIMIT if decimals else WHOLE_LIMIT
+
 
 def require_shop(shop: object) -> Shop:
     if not isinstance(shop, Shop):
@@ -183,13 +320,6 @@ def require_shop(shop: object) -> Shop:
             "gpusched.load() reads one by name or from a file"
         )
     return shop
-
-
-def frozen(array: Ints) -> Ints:
-    """A read-only copy: backends keep tables that are derived from a shop's arrays."""
-    array = array.astype(np.int64)
-    array.setflags(write=False)
-    return array
 
 
 def _names(kind: str, names: Names, count: int) -> tuple[str, ...] | None:

@@ -19,15 +19,7 @@ DECIMAL_LIMIT = 10**15  # a float prints 15 digits back unchanged
 
 def to_ticks(values: NDArray[Any], place: Callable[[int], str]) -> tuple[Ints, int]:
     """A flat array of times as (ticks, decimals). `place` names an index for a message."""
-    decimals = 0
-    if values.dtype.kind in "iu" and values.min() >= 0:
-        ticks = values.tolist()
-    else:
-        ticks = [_exact(value, index, place) for index, value in enumerate(values)]
-        denominators = {tick.denominator for tick in ticks}
-        while any(10**decimals % denominator for denominator in denominators):
-            decimals += 1
-        ticks = [tick.numerator * 10**decimals // tick.denominator for tick in ticks]
+    ticks, decimals = _in_ticks(values, place, "time")
     limit = DECIMAL_LIMIT if decimals else WHOLE_LIMIT
     if sum(ticks) >= limit:
         raise InputError(
@@ -37,6 +29,31 @@ def to_ticks(values: NDArray[Any], place: Callable[[int], str]) -> tuple[Ints, i
     return np.array(ticks, dtype=np.int64), decimals
 
 
+def table_to_ticks(
+    values: NDArray[Any], place: Callable[[int], str], noun: str
+) -> tuple[Ints, int]:
+    """The same for numbers that are not all added up, and of which there may be millions."""
+    if values.dtype.kind in "iu" and 0 <= values.min() <= values.max() < WHOLE_LIMIT:
+        return values.astype(np.int64), 0
+    firsts = spread = np.arange(len(values))
+    if values.dtype.kind != "O":  # each different number is converted once
+        _, firsts, spread = np.unique(values, return_index=True, return_inverse=True)
+    ticks, decimals = _in_ticks(values[firsts], lambda at: place(int(firsts[at])), noun)
+    if max(ticks) >= (DECIMAL_LIMIT if decimals else WHOLE_LIMIT):
+        raise too_large(f"{place(int(firsts[ticks.index(max(ticks))]))}: the {noun}")
+    return np.array(ticks, dtype=np.int64)[spread], decimals
+
+
+def scaled(ticks: Ints, more_decimals: int, what: str) -> Ints:
+    if int(ticks.max()) * 10**more_decimals >= WHOLE_LIMIT:
+        raise too_large(f"in the finest unit that this shop uses, the largest of {what}")
+    return ticks * 10**more_decimals
+
+
+def too_large(what: str) -> InputError:
+    return InputError(f"{what} is more than can be handled exactly. Use a coarser unit.")
+
+
 def exact(value: Any) -> Fraction:
     """The number as it was written: 0.1 is one tenth, not the nearest binary float."""
     if isinstance(value, numbers.Integral):
@@ -44,21 +61,33 @@ def exact(value: Any) -> Fraction:
     return Fraction(value if isinstance(value, Fraction | Decimal) else Decimal(str(value)))
 
 
-def _exact(value: Any, index: int, place: Callable[[int], str]) -> Fraction | int:
+def _in_ticks(
+    values: NDArray[Any], place: Callable[[int], str], noun: str
+) -> tuple[list[int], int]:
+    if values.dtype.kind in "iu" and values.min() >= 0:
+        return values.tolist(), 0
+    times = [_exact(value, index, place, noun) for index, value in enumerate(values)]
+    decimals, denominators = 0, {time.denominator for time in times}
+    while any(10**decimals % denominator for denominator in denominators):
+        decimals += 1
+    return [time.numerator * 10**decimals // time.denominator for time in times], decimals
+
+
+def _exact(value: Any, index: int, place: Callable[[int], str], noun: str) -> Fraction | int:
     if type(value) is int and value >= 0:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         shown = value.item() if isinstance(value, np.generic) else value
-        raise InputError(f"{place(index)}: the time {shown!r} is not a number")
+        raise InputError(f"{place(index)}: the {noun} {shown!r} is not a number")
     try:
         time = exact(value)
     except (ValueError, OverflowError):
-        raise InputError(f"{place(index)}: the time is missing or not finite ({value})") from None
+        raise InputError(f"{place(index)}: the {noun} is missing or not finite ({value})") from None
     if time < 0:
-        raise InputError(f"{place(index)}: the time {value} is negative")
+        raise InputError(f"{place(index)}: the {noun} {value} is negative")
     if 10**MOST_DECIMALS % time.denominator:
         raise InputError(
-            f"{place(index)}: the time {value} has more than {MOST_DECIMALS} decimals; "
+            f"{place(index)}: the {noun} {value} has more than {MOST_DECIMALS} decimals; "
             "round it to the precision that you mean"
         )
     return time

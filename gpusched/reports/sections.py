@@ -67,19 +67,25 @@ def _comparisons(runs: Any) -> Iterator[Section]:
             "The Friedman and Wilcoxon tests need two instances that all algorithms have run.",
         )
     else:
-        yield Section("Ranks", statistics.friedman(errors), statistics.mean_ranks(errors))
+        yield Section(
+            "Ranks",
+            statistics.friedman(errors),
+            statistics.mean_ranks(errors, "RDI" if "RDI" in runs else "ARE"),
+        )
         yield Section(
             "Wilcoxon signed-rank tests",
-            "On the instances' mean errors.",
+            f"On each instance's mean {_measure(runs)}.",
             statistics.wilcoxon(errors),
         )
     for name, anova, effects in statistics.grids(runs):
         text = (
-            "Of the relative error, type II."
+            f"Of the {_measure(runs)}, type II."
             if anova is not None
             else "These runs cannot separate the effects."
         )
-        yield Section(f"ANOVA for {name}", text, anova, [partial(main_effects, effects)])
+        yield Section(
+            f"ANOVA for {name}", text, anova, [partial(main_effects, effects, _measure(runs))]
+        )
 
 
 def _pictures(runs: Any) -> Iterator[Section]:
@@ -87,17 +93,21 @@ def _pictures(runs: Any) -> Iterator[Section]:
     from gpusched.reports.summary import mean_curves
 
     for size, group in runs.groupby("size", sort=False):
-        means = group.groupby("label", sort=False)["error"].mean()
+        means = group.groupby("label", sort=False)["score"].mean()
         shown = group[group["label"].isin(means.nsmallest(_MOST_PLOTTED).index)]
         errors = {
-            label: part["error"].to_numpy() for label, part in shown.groupby("label", sort=False)
+            label: part["score"].to_numpy() for label, part in shown.groupby("label", sort=False)
         }
         plots = [
-            partial(comparisons.box_plot, errors),
-            partial(comparisons.mean_curves, mean_curves(shown)),
+            partial(comparisons.box_plot, errors, _measure(runs)),
+            partial(comparisons.mean_curves, mean_curves(shown), _measure(runs)),
         ]
         text = f"The best {_MOST_PLOTTED} of {len(means)}." if len(means) > _MOST_PLOTTED else ""
         yield Section(f"Errors and convergence: {size}", text, None, plots)
+
+
+def _measure(runs: Any) -> str:
+    return "relative deviation index" if "RDI" in runs else "relative error"
 
 
 def _as_csv(table: Any) -> str:

@@ -17,16 +17,16 @@ _MOST_FOR_ALL_PAIRS = 10
 
 def paired_errors(runs: Any) -> Any:
     """Mean errors, a column for each label, on the instances that all labels have."""
-    return runs.pivot_table(index="instance", columns="label", values="error", sort=False).dropna()
+    return runs.pivot_table(index="instance", columns="label", values="score", sort=False).dropna()
 
 
-def mean_ranks(errors: Any) -> Any:
+def mean_ranks(errors: Any, measure: str = "ARE") -> Any:
     ranks = errors.rank(axis=1).mean().sort_values(kind="stable")
     return pd.DataFrame(
         {
             "algorithm": ranks.index,
             "mean rank": ranks.array,
-            "ARE": errors.mean()[ranks.index].array,
+            measure: errors.mean()[ranks.index].array,
         }
     )
 
@@ -68,7 +68,7 @@ def grids(runs: Any) -> Iterator[tuple[str, Any, dict[str, dict[Any, float]]]]:
         )
         if factors := [parameter for parameter in settings if varies[parameter]]:
             effects = {
-                f: group["error"].groupby(settings[f], sort=False).mean().to_dict() for f in factors
+                f: group["score"].groupby(settings[f], sort=False).mean().to_dict() for f in factors
             }
             yield name, _anova(settings[factors], group), effects
 
@@ -79,7 +79,7 @@ def _anova(settings: Any, runs: Any) -> Any:
         f"f{number}": parameter for number, parameter in enumerate(settings)
     }  # safe in a formula
     data = settings.set_axis(list(names), axis=1).assign(
-        error=runs["error"], instance=runs["instance"]
+        error=runs["score"], instance=runs["instance"]
     )
     cells = len(settings.drop_duplicates())
     is_full = cells == math.prod(settings.nunique()) and len(data) >= 2 * cells

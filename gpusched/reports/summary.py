@@ -14,11 +14,14 @@ from gpusched.formats.files import about
 
 _KEPT = ["instance", "label", "run", "algorithm", "parameters", "package_version"]
 _KEPT += ["cost", "best_known", "optimal", "seconds"]
-_MEASURES = ["best", "mean", "worst", "sd", "seconds", "BRE", "ARE", "WRE"]
+_MEASURES = ["best", "mean", "worst", "sd", "seconds", "BRE", "ARE", "WRE", "RDI"]
 
 
 def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
-    """A row for each run, with its `error` in percent; and what a reader must know about them."""
+    """A row for each run, and what a reader must know about them.
+
+    A run's `score` is what is compared: its cost above `origin`, in percent of `unit`.
+    """
     rows: dict[tuple[str, str, int], dict[str, Any]] = {}
     wanted: dict[tuple[str, str, int], None] = {}
     failed, consistency = set(), store.Consistency()
@@ -36,7 +39,8 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
                     record["instance"], record["checksum"], record["label"], record["design"]
                 )
             row = {name: record[name] for name in _KEPT}
-            row["size"] = f"{record['problem']} {record['jobs']}×{record['machines']}"
+            size = f"{record['problem']} {record['jobs']}×{record['machines']}"
+            row["size"] = ", ".join([size, *record["traits"]])
             row["hardware"] = record["hardware"]["cpu"], record["hardware"].get("gpu")
             row["trace"] = np.array(record["trace"], dtype=float)[:, ::2].copy()
             rows.setdefault(_key(record), row)
@@ -58,7 +62,21 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
     known = runs.groupby("instance")["best_known"].transform("first")
     runs["reference"] = known.where(known.notna(), found).astype(runs["cost"].dtype)
     runs["against"] = np.where(known.notna(), "best known", "best found")
-    runs["error"] = (100 * (runs["cost"] - runs["reference"]) / runs["reference"]).fillna(0.0)
+    runs["error"] = 100 * (runs["cost"] - runs["reference"]) / runs["reference"].replace(0, np.nan)
+    runs["score"], runs["origin"], runs["unit"] = (
+        runs["error"],
+        runs["reference"],
+        runs["reference"],
+    )
+    if runs["error"].isna().any():
+        runs["origin"] = np.minimum(runs["reference"], found)
+        spread = runs.groupby("instance")["cost"].transform("max") - runs["origin"]
+        runs["unit"] = spread.replace(0, 1)
+        runs["RDI"] = runs["score"] = 100 * (runs["cost"] - runs["origin"]) / runs["unit"]
+        notes.append(
+            "A reference of 0 has no relative error, so tests and plots use the relative deviation "
+            "index (RDI): 0 for an instance's reference, and 100 for its worst run."
+        )
     if (kinds := runs["hardware"].nunique()) > 1:
         notes.append(f"The runs used {kinds} kinds of hardware, so compare timed ones with care.")
     if len(versions := sorted(runs["package_version"].unique())) > 1:
@@ -82,6 +100,7 @@ def by_instance(runs: Any) -> Any:
         BRE=("error", "min"),
         ARE=("error", "mean"),
         WRE=("error", "max"),
+        **({"RDI": ("RDI", "mean")} if "RDI" in runs else {}),
         reference=("reference", "first"),
         against=("against", "first"),
     )
@@ -95,7 +114,7 @@ def by_size(instances: Any) -> Any:
         "runs": ("runs", "sum"),
         "proved": ("proved", "sum"),
     }
-    rules |= {name: (name, "mean") for name in _MEASURES}
+    rules |= {name: (name, "mean") for name in _MEASURES if name in instances}
     parts = (
         [instances]
         if instances["size"].nunique() == 1
@@ -105,16 +124,14 @@ def by_size(instances: Any) -> Any:
 
 
 def mean_curves(runs: Any) -> dict[str, tuple[Any, Any]]:
-    """For each label, the mean error over time, from when all its runs have a solution."""
+    """For each label, the mean score over time, from when all its runs have a solution."""
     curves = {}
     for label, group in runs.groupby("label", sort=False):
         first = max(1e-6, *(trace[0, 0] for trace in group["trace"]))
         seconds = np.geomspace(first, max(1.5 * first, group["seconds"].max()), 100)
         errors = [
-            100
-            * (trace[np.searchsorted(trace[1:, 0], seconds, side="right"), 1] - reference)
-            / (reference or 1)
-            for trace, reference in zip(group["trace"], group["reference"])
+            100 * (trace[np.searchsorted(trace[1:, 0], seconds, side="right"), 1] - origin) / unit
+            for trace, origin, unit in zip(group["trace"], group["origin"], group["unit"])
         ]
         curves[label] = seconds, np.mean(errors, axis=0)
     return curves

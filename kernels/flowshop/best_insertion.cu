@@ -2,10 +2,11 @@
 // heads and tails, then each lane tries every 32nd position with the front in registers.
 #include "wavefront.cuh"
 
-extern "C" __global__ void best_insertion(const Time* table, int machines, const Gene* sequences,
-                                          int length, const Gene* blocks, int size, Index rows,
+extern "C" __global__ void best_insertion(const Time* table, int jobs, int machines,
+                                          const Gene* sequences, int length,
+                                          const Gene* blocks, int size, Index rows,
                                           Time* scratch, Time* spill, long long* positions,
-                                          long long* makespans) {
+                                          long long* costs) {
   machines = machine_count(machines);
   HeadsAndTails gaps(scratch, length, machines);
   Front front(spill, machines, 0);
@@ -26,6 +27,6 @@ extern "C" __global__ void best_insertion(const Time* table, int machines, const
     }
     const Time least = warp_least(best);
     const int first = warp_least(best == least ? best_gap : length);
-    if (lane() == 0) positions[row] = first, makespans[row] = least;
+    if (lane() == 0) positions[row] = first, costs[row] = least;
   }
 }

@@ -10,7 +10,7 @@ extern "C" __global__ void flow_descend(const unsigned* packed, int jobs, int ma
   Front front(spill, machines, 0);
   for (Index row = warp_number(); row < rows; row += warp_count()) {
     int* order = sequences + row * jobs;
-    const Time makespan = descend(
+    const Cost makespan = descend(
         order, copies + warp_number() * jobs, (const Move*)moves + row * count, count, [&](Move move) {
           FOR_MACHINES(machine) front[machine] = 0;
           Time end = 0;

@@ -1,9 +1,9 @@
-// Sets the makespan of each row that is no permutation to INVALID. A warp takes a row and sets a
+// Sets the cost of each row that is no permutation to INVALID. A warp takes a row and sets a
 // bit for each job, in shared memory or, with too many jobs for that, in `spill`.
 #include "../common.cuh"
 
 extern "C" __global__ void mark_repeats(int jobs, const Gene* sequences, Index rows, int in_shared,
-                                        unsigned* spill, long long* makespans) {
+                                        unsigned* spill, long long* costs) {
   const int words = (jobs + WARP - 1) / WARP;
   unsigned* seen = in_shared ? (unsigned*)shared_memory + threadIdx.x / WARP * words
                              : spill + warp_number() * words;
@@ -15,7 +15,7 @@ extern "C" __global__ void mark_repeats(int jobs, const Gene* sequences, Index r
       const int job = job_in_range(sequences[row * jobs + position], jobs);
       invalid |= job < 0 || atomicOr(seen + job / WARP, 1u << job % WARP) >> job % WARP & 1;
     }
-    if (first_lane(invalid) == lane()) makespans[row] = INVALID;
+    if (first_lane(invalid) == lane()) costs[row] = INVALID;
     __syncwarp();
   }
 }

@@ -11,7 +11,7 @@ extern "C" __global__ void job_descend(const int* offsets, const Time* operation
   Decoder decoder(offsets, operations, jobs, machines, in_shared, (Time*)shared_memory, spill);
   for (Index row = warp_number(); row < rows; row += warp_count()) {
     int* order = sequences + row * length;
-    const Time makespan = descend(
+    const Cost makespan = descend(
         order, copies + warp_number() * length, (const Move*)moves + row * count, count, [&](Move move) {
           decoder.reset();
           for (int place = 0; place < length; ++place) decoder.push(order[move.origin(place)]);

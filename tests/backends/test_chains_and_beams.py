@@ -26,7 +26,7 @@ def test_chains_take_the_same_steps(fast_backend, jobs, machines, top):
     fields["current"] = fields["best"] = [makespan(shop, row) for row in orders[:, 0]]
     histories = []
     for backend in both(shop, fast_backend):
-        rule = Rule(min(2, jobs - 1), jobs, 1, 3, backend.upload(np.array([0, top // 4, top])))
+        rule = Rule(min(2, jobs - 1), jobs, 1, 3, 0, backend.upload(np.array([0, top // 4, top])))
         chains, history = [backend.upload(array.copy()) for array in (orders, states)], []
         for steps in [1] * 10 + [8]:
             backend.advance_chains(*chains, rule, steps)

@@ -14,6 +14,14 @@ FRONTS += [Variant(machines=1), Variant(machines=64)]
 PACKED = [each._replace(cell_bytes=1, shared_table=True) for each in FRONTS]
 PACKED += [Variant(machines=20, cell_bytes=size) for size in (2, 4)]
 PACKED += [Variant(time=np.int64, machines=count, cell_bytes=8) for count in (0, 20)]
+RULES = [
+    {"flow": flow, "setups": on, "sums": sums}
+    for flow in range(3)
+    for on in (0, 1)
+    for sums in (0, 1)
+]
+LINES = [Variant(machines=20, **rules) for rules in RULES]
+LINES += [Variant(time=np.int64, flow=1, setups=1, sums=sums) for sums in (0, 1)]
 VARIANTS = {
     "beam_branch": PLAIN,
     "beam_expand": FRONTS,
@@ -24,6 +32,10 @@ VARIANTS = {
     "greedy": FRONTS,
     "job_descend": PLAIN,
     "job_makespans": PLAIN + GENES,
+    "line_chains": LINES,
+    "line_costs": LINES + GENES[:2],
+    "line_descend": LINES,
+    "line_insertion": LINES + GENES[:2],
     "mark_repeats": GENES,
     "rank_keys": [Variant(key=np.float32), Variant(key=np.float64)],
 }

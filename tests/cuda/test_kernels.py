@@ -12,7 +12,8 @@ from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
 from gpusched.backends.chain_data import FIELDS, Rule, named
 from gpusched.backends.protocol import INVALID
 from gpusched.operators import SCRAMBLE
-from tests.reference import flow_shop, job_shop, makespan, population
+from tests.reference import flow_shop, job_shop, population
+from tests.reference_lines import line
 
 WARPS, THREADS = 8, 256
 # Few different times make ties, 33 machines need a second strip, and 70 do not fit in registers.
@@ -55,7 +56,12 @@ def descent(shop, count=2 * WARPS + 3):
     moves = rng.integers([SCRAMBLE + 2, length, length], size=(count, 70, 3))
     moves[0, :40] = SCRAMBLE, 0, length - 1  # from a good row on, more than a warp's worth fails
     rows = population(shop, count)
-    rows[0] = gs.solve(shop, max_evaluations=2000, backend="numpy", threads=1).sequence
+    rows[0] = gs.solve(
+        shop,
+        "neh" if shop.problem == "flowshop" else "mxlsga",
+        max_evaluations=2000,
+        backend="numpy",
+    ).sequence
     return lambda backend: backend.descend(rows, moves)
 
 
@@ -66,19 +72,21 @@ def insertions(shop, count=2 * WARPS + 3, sizes=(1, 2)):
     ]
 
 
-def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14)):
+def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14), anneals=0):
     orders = population(shop, count).astype(np.int32)[:, None].repeat(3, axis=1)
     states = np.zeros((count, FIELDS), dtype=np.int64)
     fields = named(states)
     fields["random"], fields["length"] = np.arange(count), shop.jobs
     fields["patience"] = np.arange(count) % 2
-    fields["current"] = fields["best"] = [makespan(shop, row) for row in orders[:, 0]]
+    fields["current"] = fields["best"] = gs.Evaluator(shop, "numpy").costs(orders[:, 0])
 
     def advance(backend):
         allowances = backend.upload(np.array([-1, 0, 1, shop.ticks.max()]))
         uploaded, seen = [backend.upload(array.copy()) for array in (orders, states)], []
         for steps in slices:
-            backend.advance_chains(*uploaded, Rule(2, 32, 1, 3, allowances), steps)
+            backend.advance_chains(
+                *uploaded, Rule(0 if anneals else 2, 32, 1, 3, anneals, allowances), steps
+            )
             seen += [backend.download(array).copy() for array in uploaded]
         return seen
 
@@ -175,6 +183,35 @@ def test_beam(cupy, shop, kernel):
     agree(cupy, kernel, shop, levels(shop))
 
 
+LINES = {
+    "blocking": line("makespan", "blocking", True, True, jobs=36, top=2),
+    "spilled": line("makespan", "no-wait", True, True, jobs=5, machines=70, top=2**40, seed=1),
+    "tardiness": line("tardiness", "buffered", True, True, jobs=36, top=2, seed=5),
+}
+lines = pytest.mark.parametrize("shop", LINES.values(), ids=LINES)
+
+
+@lines
+def test_line_costs(cupy, shop):
+    agree(cupy, "line_costs", shop, makespans(shop, 2 * THREADS + 45, check=False))
+
+
+@lines
+def test_line_descend(cupy, shop):
+    agree(cupy, "line_descend", shop, descent(shop))
+
+
+@lines
+def test_line_insertion(cupy, shop):
+    agree(cupy, "line_insertion", shop, insertions(shop))
+
+
+@lines
+def test_line_chains(cupy, shop):
+    for anneals in range(1 + (shop.objective != "makespan")):
+        agree(cupy, "line_chains", shop, chains(shop, slices=(1, 9), anneals=anneals))
+
+
 SMALL, ROUTES = flow_shop(40, 5), job_shop(9, 5)
 ONE_WAVE = {
     "flow_makespans": (SMALL, makespans(SMALL, THREADS, check=False)),
@@ -185,6 +222,10 @@ ONE_WAVE = {
     "greedy": (SMALL, chains(SMALL, WARPS, slices=[5])),
     "rank_keys": (SMALL, lambda backend: [backend.rank_keys(population(SMALL, 2) / 2)]),
     "flow_descend": (SMALL, lambda backend: descent(SMALL, WARPS)(backend)),
+    "line_costs": (LINE := LINES["blocking"], makespans(LINE, THREADS, check=False)),
+    "line_insertion": (LINE, insertions(LINE, WARPS, sizes=[9])),
+    "line_chains": (LINE, chains(LINE, WARPS, slices=[3])),
+    "line_descend": (LINE, lambda backend: descent(LINE, WARPS)(backend)),
     "job_descend": (ROUTES, lambda backend: descent(ROUTES, WARPS)(backend)),
 }
 
@@ -194,6 +235,7 @@ def test_offsets_past_32_bits(emulate, kernel):
     """The launch plays the last two blocks of 2^30, at the addresses that those would have."""
     cupy = emulate()
     gs.Evaluator(SMALL, "cuda")
-    by_row = "sequences makespans blocks positions moves keys orders states carry scratch copies"
+    by_row = "sequences makespans costs blocks positions moves keys orders states"
+    by_row += " carry scratch copies"
     cupy._skipped, cupy._far_arguments = 2**29, (["rows", "chains"], by_row.split())
     agree(cupy, kernel, *ONE_WAVE[kernel])

@@ -79,3 +79,19 @@ def test_a_broken_download_goes_on_where_it_stopped(mirror, monkeypatch):
     download.fetch("vrf", mirror.url)
     assert mirror.requests == [first, second, second, second]
     assert gs.load("VFR10_5_3").jobs == 10
+
+
+def test_a_tardiness_file_with_no_checksum_keeps_its_value_only_by_name(
+    mirror, cli, tmp_path, monkeypatch
+):
+    entry = entries()["i_0.2_0.2_50_10_2"]
+    monkeypatch.setattr(download, "entries", lambda: {"only": entry})
+    assert not entry.checksum and download._addresses(entry, "")[0].endswith("/TT-PFSP/2.txt")
+    path, text = f"/tardiness/{entry.name}.txt", "50\n10\n" + "9 " * 50 + ("\n" + "1 " * 10) * 50
+    mirror.files = {path: SMALL.encode()}
+    assert cli("fetch", "tardiness", "--mirror", mirror.url).exit_code == 2
+    mirror.files = {path: text.encode()}
+    folder = cli("fetch", "tardiness", "--mirror", mirror.url).stdout.strip()
+    assert gs.best_known(gs.load(entry.name)) == 2183
+    assert gs.best_known(gs.load(entry.name, flow="blocking")) is None
+    assert gs.best_known(gs.load(f"{folder}/{entry.name}.txt")) is None

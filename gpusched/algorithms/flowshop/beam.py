@@ -1,20 +1,19 @@
-"""Iterative beam search: three ways to use ever wider passes."""
+"""Iterative beam search: the ways to use ever wider passes."""
 
 import math
 from typing import Annotated
 
 from gpusched.algorithms.flowshop import fitted
+from gpusched.algorithms.flowshop.forward import ForwardPasses
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.flowshop.passes import Passes
-from gpusched.algorithms.flowshop.portfolio import Portfolio, Tactic
+from gpusched.algorithms.flowshop.portfolio import Portfolio, Tactic, is_counted
+from gpusched.algorithms.flowshop.widening import GROWTH, Widening
 from gpusched.algorithms.parameters import Range, parameters
-from gpusched.backends.protocol import LANES
 from gpusched.search import Search
 
-_GROWTH = 3
-_SHARE_OF_TIME_LEFT = 0.85  # for one pass, which is worth nothing unless it ends
-_LEAST_GROWTH = 1.1
 _FIRST_PROOF_NODES = 4096
+_WIDTH_FOR_A_LEARNING_PASS, _MOST_LEARNING_PASSES = 1000, 16
 
 
 @parameters
@@ -30,47 +29,44 @@ def beam(search: Search, params: BeamParams) -> None:
             return
 
 
-def beam_tactics(search: Search, params: BeamParams) -> list[Tactic]:
+def beam_tactics(search: Search, params: BeamParams, share: float = 1.0) -> list[Tactic]:
+    if not search.shop.is_classic:
+        return [Forward(search, ForwardPasses(search, params.memory_mb), share)]
     passes = Passes(search, params.memory_mb)
     return [Sweep(search, passes), Proof(search, passes), Aim(search, passes)]
 
 
-class _Widening:
-    """Passes that widen until memory, or the time left, allows nothing new."""
+class Forward(Widening):
+    """The passes for a line. They get `share` of the run; in a timed one, its first part."""
 
-    def __init__(self, search: Search, passes: Passes) -> None:
-        self._search, self._passes = search, passes
-        self._width, self._spent_width = min(LANES, passes.widest), 0
-        self._seconds_per_node = 1e-10 * search.shop.operations  # a guess, until a pass is timed
+    def __init__(self, search: Search, passes: ForwardPasses, share: float) -> None:
+        super().__init__(search, passes)
+        self._share = share
 
-    def _affordable(self) -> int:
-        """The next pass's width, or 0."""
-        fits = (
-            _SHARE_OF_TIME_LEFT
-            * self._search.seconds_left
-            / (self._seconds_per_node * self._search.jobs)
+    def weight(self, gap: float) -> float:
+        if not self._affordable():
+            return 0
+        return self._share / (1 - self._share + 1e-6) if is_counted(self._search) else 1e6
+
+    def take_turn(self) -> bool:
+        best = self._search.best_cost
+        self._passes.learn(
+            min(_MOST_LEARNING_PASSES, self._affordable() // _WIDTH_FOR_A_LEARNING_PASS)
         )
-        width = int(min(self._width, fits))
-        # Fewer nodes than lanes take no less time.
-        return width if width > _LEAST_GROWTH * self._spent_width and fits >= LANES else 0
+        self._run()
+        self._widen()
+        if self._fitting() < (1 + GROWTH) * self._width:  # one last pass beats two narrower ones
+            self._width = self._passes.widest
+        return self._search.best_cost < best
 
-    def _run(self, limit: int, *, balanced: bool) -> bool:
-        search, width = self._search, max(1, self._affordable())
-        best, began, evaluations = search.best_cost, search.seconds, search.evaluations
-        self._passes.run(width, limit, balanced=balanced)
-        if (nodes := search.evaluations - evaluations) > width * search.jobs // 2:
-            self._seconds_per_node = (search.seconds - began) / nodes
-        self._width = width
-        return search.best_cost < best
-
-    def _widen(self) -> None:
-        self._spent_width, self._width = (
-            self._width,
-            min(_GROWTH * self._width, self._passes.widest),
+    def _seconds(self) -> float:
+        limit = self._search.budget.time_limit
+        return min(
+            super()._seconds(), self._share * limit - self._search.seconds if limit else math.inf
         )
 
 
-class Sweep(_Widening):
+class Sweep(Widening):
     """Alternating sides, pruned at the best: the cheapest pass, and best when the bound is weak."""
 
     def weight(self, gap: float) -> float:
@@ -82,7 +78,7 @@ class Sweep(_Widening):
         return improved
 
 
-class Aim(_Widening):
+class Aim(Widening):
     """Balanced passes with a limit well below the best.
 
     When one machine is the bottleneck, its idle time is decided in the first few levels, and only
@@ -140,7 +136,7 @@ class Proof:
         improved, most = search.lower_bound > bound, self._passes.widest * search.jobs
         if self._nodes >= most and not improved:
             self._stuck_at = search.best_cost
-        self._nodes = min(_GROWTH * self._nodes, most)
+        self._nodes = min(GROWTH * self._nodes, most)
         return improved
 
     def _try(self, limit: int) -> bool:

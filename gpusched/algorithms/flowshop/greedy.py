@@ -3,16 +3,19 @@
 """
 
 import math
+from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 
+from gpusched.algorithms.flowshop import fitted
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
 from gpusched.arrays import Ints
 from gpusched.backends.chain_data import BEST, FIELDS, Rule, named
 from gpusched.backends.protocol import LANES
+from gpusched.problems import Shop
 from gpusched.search import Search
 from gpusched.search.budget import Pace
 
@@ -27,12 +30,23 @@ _FEWEST_STEPS_BETWEEN_SHARING = 256
 
 @parameters
 class GreedyParams:
-    destroy: Count = 2
-    temperature: Amount = 1.0
-    cooling: Probability = 0.8  # the share of the temperature that is gone when the budget is
-    patience: Amount = 1.0  # failed removals that end a local search, for each job
-    partial_patience: Amount = 1.0
+    """What is None depends on the shop; see `fitted.ChainFit`."""
+
+    destroy: Count | None = None
+    temperature: Amount | None = (
+        None  # in tenths of the mean time and, for a sum, for each late job
+    )
+    cooling: Probability | None = None  # the share of it that is gone when the budget is
+    patience: Amount | None = None  # failed tries that end a local search, for each job
+    partial_patience: Amount | None = None
     chains: Annotated[int, Range(1, 2**20)] | None = None
+
+    def for_shop(self, shop: Shop) -> Self:
+        fit = fitted.ChainFit() if shop.is_classic else fitted.line_fit(shop).chains
+        return replace(
+            self,
+            **{name: value for name, value in vars(fit).items() if getattr(self, name) is None},
+        )
 
 
 def iterated_greedy(search: Search, params: GreedyParams) -> None:
@@ -45,7 +59,8 @@ def iterated_greedy(search: Search, params: GreedyParams) -> None:
 class Chains:
     """One chain for each thread or, in a timed run on a GPU, thousands. All start from the best."""
 
-    def __init__(self, search: Search, params: GreedyParams) -> None:
+    def __init__(self, search: Search, params: Any, anneals: bool = False) -> None:
+        """`params` are `GreedyParams` that have been completed for the shop."""
         shop = search.shop
         self._search, self._wanted = search, params.chains
         self._backend: Any = None
@@ -55,11 +70,14 @@ class Chains:
         temperature = params.temperature * shop.ticks.mean() / 10
         self._allowances = -temperature * np.log(np.arange(0.5, 1024) / 1024)
         self._cooling = params.cooling
+        # A step tries 32 jobs for the makespan, and only one for a sum.
+        tries = shop.jobs * (1 if shop.since is None else LANES)
         self._rule = Rule(
-            destroy=min(params.destroy, shop.jobs - 1),
-            patience=max(1, math.ceil(params.patience * shop.jobs)),
-            partial_patience=math.ceil(params.partial_patience * shop.jobs),
+            destroy=0 if anneals else min(params.destroy, shop.jobs - 1),
+            patience=max(1, math.ceil(params.patience * tries)),
+            partial_patience=math.ceil(params.partial_patience * tries),
             last_iteration=0,
+            anneals=int(anneals),
             allowances=np.zeros(0, dtype=np.int64),
         )
 
@@ -74,6 +92,7 @@ class Chains:
             fitting = backend.free_bytes() // (_GPU_BYTES_A_JOB * shop.jobs)
             count = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations, fitting))
         self._backend, self._count = backend, count
+        self._late = _late_weight(shop, search.best)
         # Many chains are each short, so they go deep only by building on each other often.
         self._period = max(_FEWEST_STEPS_BETWEEN_SHARING, _STEPS_BETWEEN_SHARING // count)
         self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, search.budget)
@@ -90,7 +109,7 @@ class Chains:
             self._start(backend)
         elif from_the_best:
             self._share()
-        allowances = self._allowances * (1 - self._cooling * search.progress)
+        allowances = self._allowances * self._late * (1 - self._cooling * search.progress)
         rule = self._rule._replace(
             last_iteration=search.iteration + search.iterations_left(),
             allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
@@ -120,3 +139,11 @@ class Chains:
         fields["current"][chains] = fields["best"][chains] = search.best_cost
         fields["length"][chains], fields["patience"][chains] = search.jobs, self._rule.patience
         self._orders, self._states = map(self._backend.upload, (orders, states))
+
+
+def _late_weight(shop: Shop, order: Ints) -> float:
+    """By how much the cost grows if the whole schedule slips by a tick."""
+    if shop.since is None:
+        return 1.0
+    is_late = shop.end_ticks(order)[shop.offsets[1:] - 1] > shop.since
+    return float(max(shop.weight_ticks[is_late].sum(), shop.weight_ticks.mean()))

@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from gpusched.algorithms.flowshop.guide import Ranking
-from gpusched.arrays import AnyArray, Ints
-from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, Level, codes_of, decode
-from gpusched.backends.protocol import LANES, Beam, FlowShopBackend
+from gpusched.algorithms.flowshop.levels import best_children, order_of
+from gpusched.backends.beam_data import FEWER_CHILDREN, codes_of
+from gpusched.backends.protocol import LANES, FlowShopBackend
 from gpusched.problems import FlowShop
 from gpusched.search import Search
 
@@ -53,7 +53,7 @@ class Passes:
         for depth in range(jobs):
             side = FEWER_CHILDREN if balanced and depth > 1 else depth % 2
             level = self._ranking.level(limit, side, jobs - depth)
-            keys, dropped = self._best_children(beam, level, nodes, width, proof_nodes < math.inf)
+            keys, dropped = best_children(search, beam, level, nodes, width, proof_nodes < math.inf)
             exhaustive, visited, nodes = exhaustive and not dropped, visited + nodes, len(keys)
             if proof_nodes < math.inf and (dropped or visited > proof_nodes):
                 return False
@@ -65,37 +65,7 @@ class Passes:
             beam.branch(codes)
         else:
             leaf, makespan = beam.shortest()
-            search.offer(_order(history, leaf), makespan)
+            search.offer(order_of(history, leaf), makespan)
         if exhaustive:
             search.prove(min(limit, search.best_cost))
         return exhaustive
-
-    def _best_children(
-        self, beam: Beam, level: Level, nodes: int, width: int, until_a_drop: bool
-    ) -> tuple[AnyArray, bool]:
-        """The keys of the `width` best children, and whether there were more.
-
-        Nodes go in growing slices, each of which tightens the cutoff for the next.
-        """
-        search, kept, cutoff, first = self._search, None, NO_CUTOFF, 0
-        while first < nodes and not (until_a_drop and cutoff != NO_CUTOFF):
-            size = max(8 * LANES, 2 * first, 2 * width // level.unscheduled)
-            size = max(1, min(size, beam.capacity // level.unscheduled) // LANES) * LANES
-            size = search.afford(min(size, nodes - first))
-            keys = beam.expand(level, first, first + size, cutoff)
-            search.spend(size)
-            first += size
-            kept = keys if kept is None else np.concatenate([kept, keys])
-            if len(kept) > width:
-                kept.partition(width - 1)
-                kept, cutoff = kept[:width], int(kept[width - 1])
-        return kept, cutoff != NO_CUTOFF
-
-
-def _order(history: list[AnyArray], node: int) -> Ints:
-    """Follow a leaf's parents back to the root."""
-    middle_out: tuple[list[int], list[int]] = ([], [])
-    for codes in reversed(history):
-        node, job, side = decode(int(codes[node]), len(history))
-        middle_out[side].append(job)
-    return np.array(middle_out[0][::-1] + middle_out[1], dtype=np.int32)

@@ -21,16 +21,18 @@ class Tactic(Protocol):
         """Work for a while, longer from turn to turn, and say whether that improved anything."""
 
 
+def is_counted(search: Search) -> bool:
+    return search.budget.max_iterations is not None or search.budget.max_evaluations is not None
+
+
 def effort(search: Search) -> float:
     """Seconds if time alone limits the run; otherwise evaluations, which keeps it repeatable."""
-    budget = search.budget
-    counted = budget.max_iterations is not None or budget.max_evaluations is not None
-    return search.evaluations if counted else search.seconds
+    return search.evaluations if is_counted(search) else search.seconds
 
 
 class Portfolio:
     def __init__(self, search: Search, tactics: Sequence[Tactic]) -> None:
-        self._search, self._mean = search, float(search.shop.ticks.mean())
+        self._search, self._mean = search, float(search.shop.ticks.mean()) or 1.0
         self._spent = dict.fromkeys(tactics, 0.0)
         self._credit = dict.fromkeys(tactics, 1.0)
 

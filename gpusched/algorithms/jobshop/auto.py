@@ -2,7 +2,7 @@
 
 from gpusched.algorithms.jobshop.start import dispatch
 from gpusched.algorithms.jobshop.tabu import TabuParams, tabu
-from gpusched.errors import BackendError, log
+from gpusched.errors import log
 from gpusched.operators import INSERT, random_moves
 from gpusched.search import Search
 
@@ -10,13 +10,11 @@ _MOVES_IN_AN_ITERATION = 256
 
 
 def auto(search: Search, params: TabuParams) -> None:
-    try:
-        search.backends.compiled()
-    except BackendError:
+    if search.backends.can_compile:
+        tabu(search, params)
+    else:
         log.warning("Tabu search needs the cpu backend, so a much weaker descent takes its place.")
         _descend(search)
-    else:
-        tabu(search, params)
 
 
 def _descend(search: Search) -> None:

@@ -39,12 +39,20 @@ def grouped(table: Ints) -> Ints:
     half = np.dtype(f"u{table.itemsize // 2}")
     padded = np.pad(table, ((0, 0), (0, -table.shape[1] % GROUP)))
     groups = padded.reshape(len(table), -1, GROUP).swapaxes(0, 1)
-    return np.ascontiguousarray(groups, half if table.max() <= np.iinfo(half).max else table.dtype)
+    return np.ascontiguousarray(
+        groups, half if 0 <= table.min() <= table.max() <= np.iinfo(half).max else table.dtype
+    )
 
 
 def paired(table: Ints) -> Ints:
     """Each number twice along a new last axis, for `lanes.broadcast`."""
     return np.ascontiguousarray(np.stack([table, table], axis=-1))
+
+
+def aligned(array: Ints) -> Ints:
+    copy: Ints = np.ndarray(array.shape, array.dtype, _aligned(array.nbytes))
+    copy[...] = array
+    return copy
 
 
 def _aligned(size: int) -> Ints:

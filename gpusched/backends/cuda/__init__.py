@@ -3,12 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
-from gpusched.backends.cuda.flowshop import CudaFlowShop
+from gpusched.backends.cuda.classic import CudaClassic
 from gpusched.backends.cuda.gpu import Gpu
 from gpusched.backends.cuda.jobshop import CudaJobShop
+from gpusched.backends.cuda.line import CudaLine
 from gpusched.problems import Shop
 
-_KINDS: dict[str, Callable[..., Any]] = {"flowshop": CudaFlowShop, "jobshop": CudaJobShop}
+_KINDS: dict[str, Callable[..., Any]] = {
+    "flowshop": lambda shop, gpu: (CudaClassic if shop.is_classic else CudaLine)(shop, gpu),
+    "jobshop": CudaJobShop,
+}
 
 
 def cuda_backend(shop: Shop, gpu: Gpu) -> Any:

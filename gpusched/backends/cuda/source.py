@@ -36,6 +36,9 @@ class Variant(NamedTuple):
     machines: int = 0
     cell_bytes: int = 4
     shared_table: bool = False
+    flow: int = 0
+    setups: bool = False
+    sums: bool = False
 
     def spill_bytes(self, machines: int) -> int:
         """The memory that a thread needs for one front."""

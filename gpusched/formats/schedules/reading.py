@@ -3,7 +3,9 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 from pathlib import Path
@@ -82,16 +84,24 @@ def _from_json(shop: Shop, document: Any) -> _Found:
         raise InputError(
             "expected 'schedule', a list of objects with job, machine, start and end; or 'sequence'"
         )
-    stated = document.get("makespan")
-    if (
-        schedule
-        and type(stated) in (int, Decimal)
-        and f"{stated:.9f}" != f"{Decimal(str(schedule.makespan)):.9f}"
-    ):
-        faults.append(
-            f"makespan: the file states {stated}, but its schedule ends at {schedule.makespan}"
-        )
+    if schedule:
+        with suppress(InputError):
+            schedule = replace(schedule, solution=shop.solution(document.get("sequence", ())))
+        faults += _misstatements(schedule, document)
     return _Found(schedule, faults)
+
+
+def _misstatements(schedule: Schedule, document: dict[str, Any]) -> Iterator[str]:
+    truths = {"makespan": ("ends at", schedule.makespan)}
+    if document.get("objective") == schedule.shop.objective != "makespan":
+        truths["cost"] = ("costs", schedule.cost)
+    for key, (verb, truth) in truths.items():
+        stated: Any = document.get(key)
+        if (
+            type(stated) in (int, Decimal)
+            and f"{Decimal(stated):.9f}" != f"{Decimal(str(truth)):.9f}"
+        ):
+            yield f"{key}: the file states {stated}, but its schedule {verb} {truth}"
 
 
 def _from_grid(shop: Shop, grid: Grid) -> _Found:

@@ -19,6 +19,8 @@ from gpusched.search import Result
 from gpusched.version import __version__
 
 FORMAT_VERSION = 1
+# Release 0.1.0 would take such a shop's bound and trace for the classic makespan's.
+VARIANT_FORMAT_VERSION = 2
 SUFFIXES = (".json", ".csv")
 _FORMULA = re.compile(r"'*[-+=@\t\r]")
 
@@ -36,12 +38,14 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, Any]:
     shop = result.shop
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": VARIANT_FORMAT_VERSION if shop.traits else FORMAT_VERSION,
         "package_version": __version__,
         "instance": shop.name,
         "checksum": shop.checksum,
         "problem": shop.problem,
         "objective": shop.objective,
+        "flow": shop.flow,
+        "traits": shop.traits,
         "jobs": shop.jobs,
         "machines": shop.machines,
         "job_names": shop.job_names,
@@ -67,10 +71,11 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
 
 
 def check_version(document: dict[str, Any]) -> None:
-    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    version = document.get("format_version", FORMAT_VERSION)
+    if version not in (FORMAT_VERSION, VARIANT_FORMAT_VERSION):
         raise InputError(
-            f"this has format version {version}, but this release reads {FORMAT_VERSION}. "
-            "Upgrade gpusched."
+            f"this has format version {version}, but this release reads up to "
+            f"{VARIANT_FORMAT_VERSION}. Upgrade gpusched."
         )
 
 

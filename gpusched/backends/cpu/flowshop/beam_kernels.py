@@ -13,18 +13,16 @@ from gpusched.backends.beam_data import BOUNDS, FEWER_CHILDREN, Guide, Level
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
 from gpusched.backends.cpu.simd.lanes import (
     bits,
-    broadcast,
     convert,
     first_lane,
     full,
     lane_of,
-    load,
     mask_of,
     maximum,
     sortable,
-    store,
     where,
 )
+from gpusched.backends.cpu.simd.memory import broadcast, load, store
 from gpusched.backends.protocol import LANES
 
 WORD = 32

@@ -1,70 +1,78 @@
 """Flow shop descent, in two ways with one result. Each returns how many moves it kept.
 
 Shapes: rows[row, position], changed in place; moves[row, move, 3]; costs[row], before and
-after; trials[LANES, position]; the rest as in `costs`.
+after; trials[LANES, position].
 """
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from gpusched.backends.cpu.flowshop.makespans import tile_makespans
+from gpusched.backends.cpu.flowshop.costs import TileCosts
 from gpusched.backends.cpu.moves import copy, write_move
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
 from gpusched.backends.cpu.simd.lanes import lane_of
 from gpusched.backends.protocol import LANES
 
 
-@kernel
-def descend_in_lanes(
-    groups: Array,
-    rows: Array,
-    moves: Array,
-    trials: Array,
-    done: Array,
-    offsets: Array,
-    work: Array,
-    costs: Array,
-) -> int:
-    """Up to 32 rows share the lanes, and spare lanes try a row's next moves.
+def descent_kernel(tile_costs: TileCosts) -> Callable[..., int]:
+    @kernel
+    def descend_in_lanes(
+        tables: Any,
+        rows: Array,
+        moves: Array,
+        trials: Array,
+        done: Array,
+        scratch: Any,
+        costs: Array,
+    ) -> int:
+        """Up to 32 rows share the lanes, and spare lanes try a row's next moves.
 
-    Lanes after the first kept move saw an order that no longer stands, so their moves are tried
-    again. done[LANES] counts each row's moves.
-    """
-    count, kept = moves.shape[1], 0
-    for first in range(0, len(rows), LANES):
-        members = min(LANES, len(rows) - first)
-        share = LANES // members
-        for member in range(members):
-            done[member] = 0
-        busy = count > 0
-        while busy:
+        Lanes after the first kept move saw an order that no longer stands, so their moves are
+        tried again. done[LANES] counts each row's moves.
+        """
+        count, kept = moves.shape[1], 0
+        for first in range(0, len(rows), LANES):
+            members = min(LANES, len(rows) - first)
+            share = LANES // members
             for member in range(members):
-                row = first + member
-                for ahead in range(min(share, count - done[member])):
-                    move, trial = moves[row, done[member] + ahead], trials[member * share + ahead]
-                    copy(rows[row], trial)
-                    write_move(rows[row], trial, move[0], move[1], move[2])
-            values, _ = tile_makespans(groups, trials, 0, offsets, work)
-            busy = False
-            for member in range(members):
-                row = first + member
-                for lane in range(
-                    member * share, member * share + min(share, count - done[member])
-                ):
-                    done[member] += 1
-                    if lane_of(values, lane) <= costs[row]:
-                        costs[row] = lane_of(values, lane)
-                        copy(trials[lane], rows[row])
-                        kept += 1
-                        break
-                busy |= done[member] < count
-    return kept
+                done[member] = 0
+            busy = count > 0
+            while busy:
+                for member in range(members):
+                    row = first + member
+                    for ahead in range(min(share, count - done[member])):
+                        move, trial = (
+                            moves[row, done[member] + ahead],
+                            trials[member * share + ahead],
+                        )
+                        copy(rows[row], trial)
+                        write_move(rows[row], trial, move[0], move[1], move[2])
+                values, _ = tile_costs(tables, trials, 0, scratch)
+                busy = False
+                for member in range(members):
+                    row = first + member
+                    for lane in range(
+                        member * share, member * share + min(share, count - done[member])
+                    ):
+                        done[member] += 1
+                        if lane_of(values, lane) <= costs[row]:
+                            costs[row] = lane_of(values, lane)
+                            copy(trials[lane], rows[row])
+                            kept += 1
+                            break
+                    busy |= done[member] < count
+        return kept
+
+    return descend_in_lanes
 
 
 @kernel
 def descend_by_windows(
     times: Array, rows: Array, moves: Array, trial: Array, fronts: Array, costs: Array
 ) -> int:
-    """One move at a time, decoding only between its ends: faster when many moves are kept.
+    """For the classic makespan, decoding only between a move's ends: faster if many are kept.
 
     times[side, job, machine] and fronts[side, jobs placed, machine] are mirrored on side 1. A kept
     move spoils each side's fronts from its window on; they are mended only when a move needs them.

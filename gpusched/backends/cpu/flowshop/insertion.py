@@ -5,7 +5,8 @@ Shapes: rows[row, position]; blocks[row, job of the block]; out[2, row] gets pos
 
 from gpusched.backends.cpu.flowshop.makespans import read_offsets
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
-from gpusched.backends.cpu.simd.lanes import full, lane_of, load, maximum, minimum, store, where
+from gpusched.backends.cpu.simd.lanes import full, lane_of, maximum, minimum, where
+from gpusched.backends.cpu.simd.memory import load, store
 from gpusched.backends.cpu.simd.transpose import GROUP, group_times
 from gpusched.backends.protocol import LANES
 

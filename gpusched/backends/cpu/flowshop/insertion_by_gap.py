@@ -16,14 +16,13 @@ from gpusched.backends.cpu.simd.lanes import (
     full,
     lane_of,
     least,
-    load,
     mask_of,
     maximum,
     reversed_lanes,
     shifted,
-    store,
     where,
 )
+from gpusched.backends.cpu.simd.memory import load, store
 from gpusched.backends.cpu.simd.transpose import GROUP, group_times
 from gpusched.backends.protocol import LANES
 

@@ -1,4 +1,4 @@
-"""Flow shop makespans, one permutation a lane.
+"""Classic flow shop makespans, one permutation a lane.
 
 Shapes: groups[group, job, GROUP]; rows[row, position]; offsets[LANES, LANES];
 work[LANES + padded machines, LANES], of which the first LANES rows carry ends from one group of
@@ -7,53 +7,18 @@ machines to the next, and the others hold the front.
 
 from typing import Any
 
-import numpy as np
-
-from gpusched.backends.cpu.simd.jit import Array, helper, kernel
-from gpusched.backends.cpu.simd.lanes import (
-    bits,
-    convert,
-    lane_of,
-    load,
-    maximum,
-    prefetch,
-    store,
-    where,
-)
+from gpusched.backends.cpu.simd.jit import Array, helper
+from gpusched.backends.cpu.simd.lanes import bits, convert, maximum, where
+from gpusched.backends.cpu.simd.memory import load, prefetch, store
 from gpusched.backends.cpu.simd.transpose import GROUP, group_times
-from gpusched.backends.protocol import INVALID, LANES
+from gpusched.backends.protocol import LANES
 
 HALF_GROUP = 8  # machines are padded to a multiple of this
 
 
-@kernel
-def flow_makespans(
-    groups: Array, rows: Array, check: bool, offsets: Array, work: Array, seen: Array, out: Array
-) -> None:
-    for first in range(0, len(rows), LANES):
-        ends, out_of_range = tile_makespans(groups, rows, first, offsets, work)
-        for lane in range(min(LANES, len(rows) - first)):
-            valid = not out_of_range >> lane & 1 and (
-                not check or _has_every_job(rows[first + lane], seen)
-            )
-            out[first + lane] = lane_of(ends, lane) if valid else INVALID
-
-
 @helper
-def _has_every_job(row: Array, seen: Array) -> bool:
-    for job in range(len(seen)):
-        seen[job] = 0
-    for position in range(len(row)):
-        seen[np.uint64(row[position])] = 1
-    everyone = np.uint8(1)
-    for job in range(len(seen)):
-        everyone = np.uint8(everyone & seen[job])
-    return everyone != 0
-
-
-@helper
-def tile_makespans(groups: Array, rows: Array, first: int, offsets: Array, work: Array) -> Any:
-    """Makespans of the rows from `first` on, and a bit for each with a job number out of range."""
+def tile_makespans(groups: Array, rows: Array, first: int, scratch: Any) -> Any:
+    offsets, work = scratch
     length, out_of_range = rows.shape[1], 0
     for machine in range(LANES, len(work)):
         store(work, machine, 0)

@@ -96,6 +96,13 @@ class _Cache:
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         function = self._function
-        key = (function.__module__, signature, codegen.magic_tuple(), sys.implementation.cache_tag)
+        parts = [cell.cell_contents.__module__ for cell in function.__closure__ or ()]
+        key = (
+            function.__module__,
+            parts,
+            signature,
+            codegen.magic_tuple(),
+            sys.implementation.cache_tag,
+        )
         digest = hashlib.sha256(repr(key).encode()).hexdigest()
         return self._folder / f"{function.__name__}-{digest[:16]}.nbc"

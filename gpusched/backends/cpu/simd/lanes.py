@@ -40,21 +40,7 @@ def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
     )
 
 
-def address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    """The address of array[index], given as the first two arguments. Missing indices are 0."""
-    array = context.make_array(kinds[0])(context, builder, values[0])
-    several = isinstance(kinds[1], types.BaseTuple)
-    parts = (
-        zip(cgutils.unpack_tuple(builder, values[1]), kinds[1])
-        if several
-        else [(values[1], kinds[1])]
-    )
-    index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
-    index += [context.get_constant(types.intp, 0)] * (kinds[0].ndim - len(index))
-    return cgutils.get_item_pointer(context, builder, kinds[0], array, index)
-
-
-def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+def spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
     if isinstance(kind, Vector):
         return value
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
@@ -62,7 +48,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -
     return shuffle(builder, one, one, [0] * LANES)
 
 
-def _common(*kinds: Any) -> Vector | None:
+def common(*kinds: Any) -> Vector | None:
     vectors = {kind for kind in kinds if isinstance(kind, Vector)}
     return vectors.pop() if len(vectors) == 1 else None
 
@@ -78,17 +64,15 @@ def _define(function: Any, emit: Callable[..., Any], result: Vector | None = Non
 
     @type_callable(function)
     def _type(_: Any) -> Any:
-        return lambda left, right: (vector := _common(left, right)) and (result or vector)
+        return lambda left, right: (vector := common(left, right)) and (result or vector)
 
     @lower_builtin(function, Vector, Vector)
     @lower_builtin(function, Vector, types.Number)
     @lower_builtin(function, types.Number, Vector)
     def _lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _common(*signature.args)
+        vector = common(*signature.args)
         assert vector
-        operands = (
-            _spread(context, builder, *pair, vector) for pair in zip(values, signature.args)
-        )
+        operands = (spread(context, builder, *pair, vector) for pair in zip(values, signature.args))
         return emit(builder, vector.dtype, *operands)
 
 
@@ -128,54 +112,9 @@ _define(operator.or_, _instruction("or_"))
 _define(operator.lt, _comparison("<"), MASK)
 _define(operator.le, _comparison("<="), MASK)
 _define(operator.gt, _comparison(">"), MASK)
+_define(operator.ge, _comparison(">="), MASK)
 _define(operator.eq, _comparison("=="), MASK)
 _define(operator.ne, _comparison("!="), MASK)
-
-
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The 32 elements from array[index] on."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = context.get_value_type(signature.return_type)
-        pointer = builder.bitcast(
-            address(context, builder, signature.args, values), vector.as_pointer()
-        )
-        return builder.load(pointer, align=1)
-
-    return Vector(array.dtype)(array, index), emit
-
-
-@intrinsic
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """Write a vector, or a scalar 32 times, from array[index] on."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = _spread(context, builder, values[2], value, Vector(array.dtype))
-        pointer = address(context, builder, signature.args, values)
-        builder.store(vector, builder.bitcast(pointer, vector.type.as_pointer()), align=1)
-
-    if _common(Vector(array.dtype), value):
-        return types.none(array, index, value), emit
-    return None
-
-
-@intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start fetching what `load` would read into the cache. Harmless past the end of the array."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        start = builder.bitcast(
-            address(context, builder, signature.args, values), cgutils.voidptr_t
-        )
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for line in range(0, LANES * array.dtype.bitwidth // 8, 64):
-            builder.call(
-                function, [builder.gep(start, [_INT32(line)]), _INT32(0), _INT32(2), _INT32(1)]
-            )
-
-    return types.none(array, index), emit
 
 
 @intrinsic
@@ -183,39 +122,24 @@ def full(_: Any, value: Any, like: Any) -> Any:
     """A scalar in every lane. `like` is an array, a vector or a NumPy type."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _spread(context, builder, values[0], value, signature.return_type)
+        return spread(context, builder, values[0], value, signature.return_type)
 
     return Vector(like.dtype)(value, like), emit
 
 
 @intrinsic
-def broadcast(_: Any, pairs: Any, index: Any) -> Any:
-    """pairs[index] in every lane, from a table that holds each number twice in its last axis.
-
-    x86 repeats 32 bits straight from memory, but needs a shuffle to repeat 16.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        width = max(32, pairs.dtype.bitwidth)
-        word, count = ir.IntType(width), LANES * pairs.dtype.bitwidth // width
-        pointer = builder.bitcast(
-            address(context, builder, signature.args, values), word.as_pointer()
-        )
-        empty = ir.Constant(ir.VectorType(word, count), ir.Undefined)
-        one = builder.insert_element(empty, builder.load(pointer, align=2), _INT32(0))
-        repeated = shuffle(builder, one, one, [0] * count)
-        return builder.bitcast(repeated, context.get_value_type(signature.return_type))
-
-    return Vector(pairs.dtype)(pairs, index), emit
+def lane_numbers(_: Any) -> Any:
+    """0 to 31, as int32."""
+    return Vector(types.int32)(), lambda *_: ir.VectorType(_INT32, LANES)(list(range(LANES)))
 
 
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(values[1:], (chosen, other))
-        return builder.select(values[0], *(_spread(context, builder, *p, vector) for p in pairs))
+        return builder.select(values[0], *(spread(context, builder, *p, vector) for p in pairs))
 
-    vector: Any = _common(chosen, other)
+    vector: Any = common(chosen, other)
     return vector and (vector(MASK, chosen, other), emit)
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
-from gpusched.backends.cpu.simd.lanes import load, maximum, store
+from gpusched.backends.cpu.simd.lanes import maximum
+from gpusched.backends.cpu.simd.memory import load, store
 from gpusched.backends.protocol import LANES
 
 

@@ -7,7 +7,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gpusched.backends.cpu.simd.lanes import Vector, address, shuffle
+from gpusched.backends.cpu.simd.lanes import Vector, shuffle
+from gpusched.backends.cpu.simd.memory import address
 from gpusched.backends.protocol import LANES
 
 GROUP = 16  # machines that are read at once
@@ -18,13 +19,15 @@ def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any, like
     """A vector for each machine of a group. For column (0, k), lane l has job offsets[l, k].
 
     groups[group, job, GROUP] has the type of `like`, or half its width, which halves the work.
-    offsets is uint32[LANES, LANES], each a job times GROUP. Rows are loaded 128 bits at a time and
+    offsets is uint32[LANES, LANES] or [LANES], each a job times GROUP.
+
+    Rows are loaded 128 bits at a time and
     transposed within those 128 bits, which every SIMD instruction set does with its cheapest
     shuffles. LLVM drops the work for any vector that goes unused.
     """
     result = types.UniTuple(Vector(like.dtype), GROUP)
     width, cell = like.dtype.bitwidth, groups.dtype.bitwidth
-    side = 128 // width
+    side, stride = 128 // width, LANES if offsets.ndim == 2 else 1
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         table = address(context, builder, signature.args, values)
@@ -32,7 +35,7 @@ def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any, like
         long, piece = ir.IntType(64), ir.VectorType(ir.IntType(width), side).as_pointer()
 
         def read(lane: int, machine: int) -> Any:
-            offset = builder.load(builder.gep(first, [long(lane * LANES)]))
+            offset = builder.load(builder.gep(first, [long(lane * stride)]))
             row = builder.gep(table, [builder.zext(offset, long)])
             return builder.load(builder.bitcast(builder.gep(row, [long(machine)]), piece), align=1)
 

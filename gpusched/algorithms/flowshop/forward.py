@@ -1,0 +1,83 @@
+"""One pass of the forward beam search for a line (after Libralesso et al., 2022).
+
+A pass grows orders from the front, a job at a time, and keeps the `width` best ranked. Of those
+with the same jobs and the same last job, only the best goes on. So it proves nothing.
+"""
+
+import numpy as np
+
+from gpusched.algorithms.flowshop.fitted import LEARNING_STEP, LEARNING_UPTAKE, line_fit
+from gpusched.algorithms.flowshop.forward_guide import ForwardRanking
+from gpusched.algorithms.flowshop.levels import best_children, order_of
+from gpusched.arrays import Floats, Ints
+from gpusched.backends.beam_data import codes_of
+from gpusched.backends.line_data import shortest_line_of
+from gpusched.backends.protocol import LANES, LineBackend
+from gpusched.problems import FlowShop
+from gpusched.search import Search
+
+_INDEX_BITS = 24
+
+
+class ForwardPasses:
+    def __init__(self, search: Search, memory_mb: int) -> None:
+        shop = search.shop
+        assert isinstance(shop, FlowShop)
+        self._search, self._line = search, shortest_line_of(shop)
+        # A set of jobs is known by the XOR of their marks, and its last job by a second mark.
+        self._marks = np.random.default_rng(0).integers(2**63, size=(2, shop.jobs))
+        self._surcharges, self._trial_surcharges = np.zeros((2, shop.jobs))
+        # A node's history, two levels of state, and its share of the keys being selected.
+        node_bytes = 4 * shop.jobs + 2 * (16 * shop.machines + shop.jobs // 8 + 24) + 192
+        most = min(2**31 // shop.jobs - 1, 2**_INDEX_BITS)
+        self.widest = max(1, min(memory_mb * 2**20 // node_bytes, most))
+
+    def run(self, width: int, reference: Ints | None = None) -> int:
+        """The cost of the pass's best order. The guide is read off `reference`, or the best."""
+        return self._pass(self._ranking(reference), self._surcharges, width)[1]
+
+    def learn(self, passes: int) -> None:
+        """For the makespan: narrow passes raise the prices of the jobs that they leave for last."""
+        if not passes or self._line.since is not None:
+            return
+        ranking, jobs = self._ranking(None), self._search.jobs
+        for _ in range(passes):
+            order, _ = self._pass(ranking, self._trial_surcharges, LANES)
+            self._trial_surcharges[order] += (
+                LEARNING_STEP * ranking.pace * np.linspace(-0.5, 0.5, jobs)
+            )
+            self._surcharges += LEARNING_UPTAKE * (self._trial_surcharges - self._surcharges)
+
+    def _ranking(self, reference: Ints | None) -> ForwardRanking:
+        order = self._search.best if reference is None else reference
+        return ForwardRanking(self._line, order, line_fit(self._search.shop).ranking)
+
+    def _pass(self, ranking: ForwardRanking, surcharges: Floats, width: int) -> tuple[Ints, int]:
+        search, values = self._search, ranking.values.copy()
+        values[0] += surcharges
+        backend: LineBackend = search.backends.on_the_host()
+        beam, history = backend.forward_beam(values), []
+        sets: Ints = np.zeros(1, dtype=np.int64)
+        for level in ranking.levels():
+            keys, _ = best_children(search, beam, level, len(sets), width)
+            codes, sets = self._distinct(keys, sets)
+            history.append(codes.astype(np.uint32))
+            beam.branch(codes)
+        leaf, cost = beam.shortest()
+        search.offer(order := order_of(history, leaf), cost)
+        return order, cost
+
+    def _distinct(self, keys: Ints, sets: Ints) -> tuple[Ints, Ints]:
+        """The codes of the children that go on, best first, and their sets of jobs."""
+        codes = codes_of(np.sort(keys))
+        parents = (codes >> 1) // self._search.jobs
+        jobs = (codes >> 1) - parents * self._search.jobs
+        sets = sets[parents] ^ self._marks[0, jobs]
+        # Sorting numbers that carry their own index is several times faster than an argsort.
+        states = (sets ^ self._marks[1, jobs]) >> _INDEX_BITS << _INDEX_BITS
+        states = np.sort(states | np.arange(len(codes)))
+        goes_on = np.ones(len(codes), dtype=bool)
+        goes_on[states[1:][(states[1:] ^ states[:-1]) < 2**_INDEX_BITS] & (2**_INDEX_BITS - 1)] = (
+            False
+        )
+        return codes[goes_on], sets[goes_on]

@@ -1,0 +1,93 @@
+"""Hands the work of a classic flow shop to the kernels."""
+
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.backends.beam_data import Guide, mirrored
+from gpusched.backends.cpu.flowshop import greedy
+from gpusched.backends.cpu.flowshop.base import CpuFlowShop
+from gpusched.backends.cpu.flowshop.beam import CpuBeam
+from gpusched.backends.cpu.flowshop.chain import chain_kernel
+from gpusched.backends.cpu.flowshop.costs import costs_kernel
+from gpusched.backends.cpu.flowshop.descend import descend_by_windows, descent_kernel
+from gpusched.backends.cpu.flowshop.insertion import insert_by_row
+from gpusched.backends.cpu.flowshop.insertion_by_gap import insert_by_gap
+from gpusched.backends.cpu.flowshop.makespans import HALF_GROUP, tile_makespans
+from gpusched.backends.cpu.tables import grouped, lane_type, native, paired
+from gpusched.backends.protocol import LANES
+from gpusched.backends.threads import for_rows
+from gpusched.problems import FlowShop
+
+_ROWS_FOR_LANES = 8  # with fewer, the lanes are better spent on one row's gaps
+_KEEP_RATE_FOR_LANES = 0.2
+_MOVES_REMEMBERED = 100  # the weight of the earlier descents in the keep rate
+_CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
+_advance_chain = chain_kernel(greedy.step)
+
+
+class CpuClassic(CpuFlowShop):
+    costs_kernel, descent_kernel = costs_kernel(tile_makespans), descent_kernel(tile_makespans)
+
+    def __init__(self, shop: FlowShop, threads: int) -> None:
+        super().__init__(shop, threads)
+        self._table = shop.table.astype(lane_type(shop))
+        self._keep_rate = 0.0  # of the latest descents
+        self._groups = grouped(self._table)
+        self._padded = shop.machines + -shop.machines % HALF_GROUP
+
+    def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
+        (count, length), size, dtype = sequences.shape, blocks.shape[1], self._table.dtype
+        found = np.empty((2, count), dtype=np.int64)
+        by_row = count >= _ROWS_FOR_LANES and (length + size) * self._padded <= _CELLS_FOR_LANES
+        insert = insert_by_row if by_row else partial(insert_by_gap, self._table)
+        slots = 2 * length + size + 3 if by_row else 2 * (length // LANES + 1) + 2
+
+        def insert_part(part: slice) -> None:
+            rows, jobs = native(sequences[part], np.int32), native(blocks[part], np.int32)
+            out = np.empty((2, len(rows)), dtype=np.int64)
+            work = self._space.own("insert", (slots, self._padded, LANES), dtype)
+            insert(self._groups, rows, jobs, self._for_tiles()[1][0], work, out)
+            found[:, part] = out
+
+        work = (length + 1) * self._padded * (size + (2 if by_row else 10))
+        for_rows(insert_part, count, work, self._threads, LANES if by_row else 1)
+        return found[0], found[1]
+
+    def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
+        # Lanes pay if each round of 32 gets several moves on: with many rows, or few kept moves.
+        in_lanes = self._keep_rate < len(sequences) * _KEEP_RATE_FOR_LANES
+        way = self._descend_in_lanes if in_lanes else self._descend_by_windows
+        rows, makespans, kept = self._descend(sequences, moves, way)
+        tried = len(rows) * moves.shape[1]
+        self._keep_rate += (kept - self._keep_rate * tried) / (tried + _MOVES_REMEMBERED)
+        return rows, makespans
+
+    def beam(self, guide: Guide) -> CpuBeam:
+        return CpuBeam(self._table, guide, self._threads)
+
+    def _descend_by_windows(self, rows: Ints, moves: Ints, makespans: Ints) -> int:
+        jobs, machines = self._table.shape
+        trial = self._space.own("trial", (jobs,), np.int32)
+        fronts = self._space.own("fronts", (2, jobs + 1, machines), np.int64)
+        return descend_by_windows(self._mirrored, rows, moves, trial, fronts, makespans)
+
+    @cached_property
+    def _mirrored(self) -> Ints:
+        return mirrored(self._shop.table)
+
+    @cached_property
+    def _pairs(self) -> Ints:
+        return paired(self._table)
+
+    def _for_tiles(self) -> tuple[Any, Any]:
+        offsets = self._space.own("offsets", (LANES, LANES), np.uint32)
+        work = self._space.own("tile", (LANES + self._padded, LANES), self._table.dtype)
+        return self._groups, (offsets, work)
+
+    def _for_a_chain(self) -> tuple[Any, Any, Any]:
+        (jobs, machines), dtype = self._table.shape, self._table.dtype
+        work = self._space.own("chain", (jobs + 4, machines, LANES), dtype)
+        return _advance_chain, (self._pairs, np.iinfo(dtype).max), work

@@ -1,0 +1,81 @@
+"""A line's tables in the layouts that the lanes read."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusched.backends.cpu.flowshop.line import LaneLine, Scratch
+from gpusched.backends.cpu.simd.jit import Array
+from gpusched.backends.cpu.simd.transpose import GROUP
+from gpusched.backends.cpu.tables import Workspace, aligned, grouped, lane_type, paired
+from gpusched.backends.line_data import Line
+from gpusched.backends.protocol import LANES
+from gpusched.problems import FlowShop
+
+
+class Tiles(NamedTuple):
+    """The jobs side by side, so that one load gives a tile's lanes their own times or setups."""
+
+    times: Array  # [tile, machine, LANES]
+    into: Array  # [tile, family before, machine, LANES]
+    out_of: Array  # [tile, family after, machine, LANES]
+    release: Array  # [tile, LANES]
+    since: Array
+    weights: Array
+    slots: Array  # [job]: its tile times LANES, plus its lane
+
+
+class LineTables:
+    def __init__(self, shop: FlowShop, line: Line) -> None:
+        self.line, self.machines = line, line.times.shape[1]
+        self.time: Any = lane_type(shop)
+        self.cost: Any = np.int32 if self.time == np.uint16 and shop.ceiling < 2**30 else np.int64
+        if self.cost == np.int64 and self.time == np.uint16:
+            self.time = np.int32  # one pairing fewer to compile
+        # Negative setups wrap in unsigned lanes, and come right when they are added.
+        setups = np.zeros((1, 1, 1), dtype=np.int64) if line.setups is None else line.setups
+        self._setups = np.broadcast_to(setups.astype(self.time), (*setups.shape[:2], self.machines))
+        times, since = (
+            line.times.astype(self.time),
+            line.weights * 0 if line.since is None else line.since,
+        )
+        self.lanes = LaneLine(
+            blocking=(True,) * (line.flow == "blocking"),
+            no_wait=(True,) * (line.flow == "no-wait"),
+            has_setups=(True,) * (line.setups is not None),
+            times=paired(np.stack([times, times[:, ::-1]])),
+            setups=paired(np.stack([self._setups, self._setups.swapaxes(0, 1)[:, :, ::-1]])),
+            time_groups=grouped(times),
+            setup_groups=grouped(self._setups.reshape(-1, self.machines)),
+            families=line.families.astype(np.int32),
+            release=line.release.astype(self.cost),
+            since=since.astype(self.cost),
+            weights=line.weights.astype(self.cost),
+            is_sum=line.since is not None,
+            has_release=bool(line.release.any()),
+            has_since=bool(since.any()),
+            has_weights=bool((line.weights[:-1] != 1).any()),
+            never=int(np.iinfo(self.cost).max),
+        )
+
+    @cached_property
+    def tiles(self) -> Tiles:
+        line, lanes = self.line, self.lanes
+        jobs = np.minimum(np.arange(LANES * line.tiles).reshape(LANES, -1).T, line.jobs)
+        families, numbers = line.families[jobs], np.arange(line.jobs)
+        return Tiles(
+            aligned(line.times.astype(self.time)[jobs].swapaxes(1, 2)),
+            aligned(self._setups[:, families].transpose(1, 0, 3, 2)),
+            aligned(self._setups[families].transpose(0, 2, 3, 1)),
+            aligned(line.release.astype(self.time)[jobs]),
+            aligned(lanes.since[jobs]),
+            aligned(lanes.weights[jobs]),
+            numbers % line.tiles * LANES + numbers // line.tiles,
+        )
+
+    def scratch(self, space: Workspace, slots: int = 0) -> Scratch:
+        short = self.machines % GROUP in range(1, GROUP // 4 + 1)
+        padded = self.machines + -self.machines % (GROUP // 4 if short else GROUP)
+        fronts = space.own("fronts", (slots + 4, padded, LANES), self.time)
+        return Scratch(fronts[4:], *fronts[:4], space.own("offsets", (LANES,), np.uint32))  # type: ignore[call-arg]

@@ -1,0 +1,137 @@
+"""Between arrays and the vectors of `lanes`. Nothing here checks bounds."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from gpusched.backends.cpu.simd.lanes import MASK, Vector, common, shuffle, spread
+from gpusched.backends.protocol import LANES
+
+_INT32 = ir.IntType(32)
+
+
+def address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    """The address of array[index], given as the first two arguments. Missing indices are 0."""
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    several = isinstance(kinds[1], types.BaseTuple)
+    parts = (
+        zip(cgutils.unpack_tuple(builder, values[1]), kinds[1])
+        if several
+        else [(values[1], kinds[1])]
+    )
+    index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
+    index += [context.get_constant(types.intp, 0)] * (kinds[0].ndim - len(index))
+    return cgutils.get_item_pointer(context, builder, kinds[0], array, index)
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The 32 elements from array[index] on."""
+    return Vector(array.dtype)(array, index), lambda c, b, s, values: _load(c, b, s.args, values)
+
+
+@intrinsic
+def broadcast(_: Any, pairs: Any, index: Any) -> Any:
+    """pairs[index] in every lane, from a table that holds each number twice in its last axis.
+
+    x86 repeats 32 bits straight from memory, but needs a shuffle to repeat 16.
+    """
+    return Vector(pairs.dtype)(pairs, index), lambda c, b, s, values: _repeat(c, b, s.args, values)
+
+
+@intrinsic
+def read(_: Any, source: Any, index: Any) -> Any:
+    """Entry `index` of a source, which lets one function serve several layouts. A source is
+
+    array                   [index, LANES]: a value for each lane
+    (pairs,)                [index, 2]: one value for all lanes, as for `broadcast`
+    (mask, source, source)  the first in the mask's lanes, and the second in the others
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def entry(kind: Any, value: Any) -> Any:
+            if isinstance(kind, types.Array):
+                return _load(context, builder, (kind, index), (value, values[1]))
+            parts = cgutils.unpack_tuple(builder, value)
+            if len(parts) == 1:
+                return _repeat(context, builder, (kind[0], index), (parts[0], values[1]))
+            return builder.select(parts[0], entry(kind[1], parts[1]), entry(kind[2], parts[2]))
+
+        return entry(source, values[0])
+
+    array = source
+    while not isinstance(array, types.Array):
+        array = array[len(array) - 1]
+    return Vector(array.dtype)(source, index), emit
+
+
+@intrinsic
+def gather(_: Any, array: Any, indices: Any) -> Any:
+    """array[indices], from a contiguous row. An index may run on into the rows after it."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = context.make_array(array)(context, builder, values[0]).data
+        vector = context.get_value_type(signature.return_type)
+        pointers = ir.VectorType(start.type, LANES)
+        addresses = builder.gep(start, [values[1]], source_etype=vector.element)
+        addresses.type = pointers  # llvmlite does not know that a vector of indices gives these
+        mask = context.get_value_type(MASK)
+        kind = ir.FunctionType(vector, [pointers, _INT32, mask, vector])
+        name = f"llvm.masked.gather.v{LANES}i{array.dtype.bitwidth}.v{LANES}p0"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, [addresses, _INT32(1), mask([1] * LANES), vector(None)])
+
+    return Vector(array.dtype)(array, indices), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a vector, or a scalar 32 times, from array[index] on."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = spread(context, builder, values[2], value, Vector(array.dtype))
+        pointer = address(context, builder, signature.args, values)
+        builder.store(vector, builder.bitcast(pointer, vector.type.as_pointer()), align=1)
+
+    if common(Vector(array.dtype), value):
+        return types.none(array, index, value), emit
+    return None
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start fetching what `load` would read into the cache. Harmless past the end of the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        start = builder.bitcast(
+            address(context, builder, signature.args, values), cgutils.voidptr_t
+        )
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for line in range(0, LANES * array.dtype.bitwidth // 8, 64):
+            builder.call(
+                function, [builder.gep(start, [_INT32(line)]), _INT32(0), _INT32(2), _INT32(1)]
+            )
+
+    return types.none(array, index), emit
+
+
+def _load(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    vector = context.get_value_type(Vector(kinds[0].dtype))
+    pointer = builder.bitcast(address(context, builder, kinds, values), vector.as_pointer())
+    return builder.load(pointer, align=1)
+
+
+def _repeat(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    dtype = kinds[0].dtype
+    width = max(32, dtype.bitwidth)
+    word, count = ir.IntType(width), LANES * dtype.bitwidth // width
+    pointer = builder.bitcast(address(context, builder, kinds, values), word.as_pointer())
+    empty = ir.Constant(ir.VectorType(word, count), ir.Undefined)
+    one = builder.insert_element(empty, builder.load(pointer, align=2), _INT32(0))
+    return builder.bitcast(
+        shuffle(builder, one, one, [0] * count), context.get_value_type(Vector(dtype))
+    )

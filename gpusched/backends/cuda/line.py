@@ -1,0 +1,55 @@
+"""Launches the kernels of a line. The instance is uploaded once."""
+
+import numpy as np
+
+from gpusched.arrays import AnyArray
+from gpusched.backends.cuda.base import TILE_BYTES
+from gpusched.backends.cuda.flowshop import CudaFlowShop
+from gpusched.backends.cuda.gpu import Gpu
+from gpusched.backends.line_data import line_of
+from gpusched.problems import FlowShop
+from gpusched.problems.flows import FLOWS
+
+
+class CudaLine(CudaFlowShop):
+    _insertion_kernel, _chain_kernel = "line_insertion", "line_chains"
+
+    def __init__(self, shop: FlowShop, gpu: Gpu) -> None:
+        super().__init__(shop, gpu)
+        line = line_of(shop)
+        self._variant = self._variant._replace(
+            flow=FLOWS.index(line.flow), setups=line.setups is not None, sums=line.since is not None
+        )
+        setups = np.zeros((1, 1, 1), dtype=np.int64) if line.setups is None else line.setups
+        since = line.weights if line.since is None else line.since
+        self._tables = {
+            "times": self.upload(line.times.astype(self._time)),
+            "setups": self.upload(
+                np.broadcast_to(setups.astype(self._time), (*setups.shape[:2], shop.machines))
+            ),
+            "facts": self.upload(
+                np.column_stack([line.families, line.release, since, line.weights])
+            ),
+            "jobs": shop.jobs,
+            "machines": shop.machines,
+            "families": len(setups),
+        }
+
+    def _launch_costs(self, rows: AnyArray, check: bool, costs: AnyArray) -> None:
+        threads = self._gpu.threads_for(len(rows), self._variant.spill_bytes(self._shop.machines))
+        batch = {
+            "sequences": rows,
+            "rows": len(rows),
+            "spill": self._spill(threads),
+            "costs": costs,
+        }
+        variant = self._variant._replace(gene=rows.dtype)
+        self._gpu.launch("line_costs", variant, threads, TILE_BYTES, **self._tables, **batch)
+        if check:
+            self._mark_repeats(rows, costs)
+
+    def _launch_descend(self, rows: AnyArray, moves: AnyArray, costs: AnyArray) -> None:
+        threads, batch = self._descent(rows, moves)
+        self._gpu.launch(
+            "line_descend", self._variant, threads, 0, costs=costs, **self._tables, **batch
+        )

@@ -1,0 +1,138 @@
+"""Flow shops with setups or due dates, in the two layouts in which they are published.
+
+Ruiz's: an ordinary instance, then `SSD` with a matrix under each of M0, M1, ..., or `Reldue` with
+a line `release due -1 weight` for each job, where -1 means none.
+Naderi's: the jobs and the machines on a line each, then either the due dates and the times, or
+the times and a matrix for each machine.
+"""
+
+import re
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.formats.benchmarks.plain import read_block
+from gpusched.formats.building import Reading
+from gpusched.formats.files import lines_of
+from gpusched.formats.numbers import is_number, parse_times
+from gpusched.formats.options import Options, check_size
+from gpusched.problems import FlowShop
+
+SECTION = re.compile(r"^[ \t]*+(SSD|Reldue)[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+Lines = list[tuple[int, str]]
+
+
+def has_two_size_lines(text: str) -> bool:
+    lines = [line.split() for _, line in islice(lines_of(text), 4)]
+    if len(lines) < 4 or not all(
+        len(line) == 1 and re.fullmatch(r"\d{1,9}", line[0]) for line in lines[:2]
+    ):
+        return False
+    sizes = int(lines[0][0]), int(lines[1][0])
+    is_column = len(lines[2]) == 1 and all(len(line.split()) == 1 for _, line in lines_of(text))
+    return not is_column and len(lines[2]) in sizes and all(map(is_number, lines[2]))
+
+
+def read_naderi(text: str, options: Options) -> Reading:
+    (first, jobs), (_, machines), *lines = ((at, line.strip()) for at, line in lines_of(text))
+    n, m = int(jobs), int(machines)
+    check_size(n * m, f"line {first}")
+    if not n * m or len(lines) not in (n + 1, n + n * m):
+        raise InputError(
+            f"line {first} announces {n} jobs and {m} machines, so {n + 1} rows should follow with "
+            f"due dates, or {n + n * m} with setups, but there are {len(lines)}. The file is cut "
+            "off or damaged. If it holds only times, put both sizes on its first line."
+        )
+    if len(lines) == n + 1:
+        due, times = _matrix(lines[:1], n, options)[0], _matrix(lines[1:], m, options)
+        return Reading(_shop(times, options, due=due), "due dates, then a row for each job")
+    times, setups = _matrix(lines[:n], m, options), _matrix(lines[n:], n, options).reshape(m, n, n)
+    return Reading(_shop(times, options, setups=setups), "a row for each job, then the setups")
+
+
+def read_ruiz(text: str, options: Options) -> Reading:
+    lines = list(lines_of(text))
+    starts = [at for at, (_, line) in enumerate(lines) if SECTION.fullmatch(line)]
+    plain, layout, _ = read_block(
+        lines[: starts[0]], Options(**vars(options) | {"problem": "flowshop"})
+    )
+    rules: dict[str, Any] = {}
+    for start, stop in zip(starts, [*starts[1:], None]):
+        (number, title), *rows = lines[start:stop]
+        read = _setups if title.strip().upper() == "SSD" else _dates
+        if rules.keys() & (found := read(number, rows, plain.jobs, plain.machines, options)):
+            raise InputError(f"line {number}: {title.strip()} is given twice")
+        rules |= found
+    if "setups" in rules and plain.machine_names:  # the route takes them in another order
+        rules["setups"] = rules["setups"][list(map(int, plain.machine_names))]
+    times = plain.in_units(plain.ticks).reshape(plain.jobs, -1)
+    titles = " and ".join(lines[start][1].strip() for start in starts)
+    return Reading(
+        _shop(times, options, machine_names=plain.machine_names, **rules),
+        f"{layout}, with {titles}",
+    )
+
+
+def _setups(number: int, rows: Lines, jobs: int, machines: int, options: Options) -> dict[str, Any]:
+    _expect(
+        number,
+        rows,
+        machines * (jobs + 1),
+        f"a title and {jobs} rows for each of {machines} machines",
+    )
+    first = int(rows[0][1].strip().upper() == "M1")
+    for machine, (at, title) in enumerate(rows[:: jobs + 1], first):
+        if title.strip().upper() != f"M{machine}":
+            raise InputError(f"line {at}: expected M{machine}, but found {title.strip()[:20]!r}")
+    del rows[:: jobs + 1]
+    return {"setups": _matrix(rows, jobs, options).reshape(machines, jobs, jobs)}
+
+
+def _dates(number: int, rows: Lines, jobs: int, _: int, options: Options) -> dict[str, Any]:
+    _expect(number, rows, jobs, "a row for each job")
+    table = _matrix(rows, 4, options, signed=True)
+    for (at, _line), (_, due, deadline, _) in zip(rows, table):
+        if deadline != -1 or (due == -1) != (table[0, 1] == -1):
+            raise InputError(
+                f"line {at}: expected `release due -1 weight`, with due dates for all jobs or none"
+            )
+    release, due, _, weights = table.T
+    return {
+        "release": np.where(release == -1, 0, release),
+        "due": None if due[0] == -1 else due,
+        "weights": np.where(weights == -1, 1, weights),
+    }
+
+
+def _expect(number: int, rows: Lines, count: int, what: str) -> None:
+    if len(rows) != count:
+        raise InputError(
+            f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}. "
+            "The file is cut off or damaged."
+        )
+
+
+def _matrix(rows: Lines, width: int, options: Options, signed: bool = False) -> Any:
+    found = []
+    for number, line in rows:
+        if len(cells := line.split()) != width:
+            raise InputError(f"line {number} has {len(cells)} numbers where {width} are expected")
+        if "".join(cells).isdecimal() and max(map(len, cells)) < 19:  # there may be millions
+            found.append(np.array(cells, dtype=np.int64))
+            continue
+        place = f"line {number}"
+        times = parse_times(
+            cells, place.format, options.decimal, points_are_decimal=True, signed=signed
+        )
+        found.append(np.array(times, dtype=object))
+    return np.array(found)
+
+
+def _shop(times: Any, options: Options, **rules: Any) -> FlowShop:
+    if options.problem == "jobshop":
+        raise InputError("setups and due dates are for flow shops. Leave out --problem jobshop.")
+    return FlowShop(
+        times, objective="makespan" if rules.get("due") is None else "tardiness", **rules
+    )
