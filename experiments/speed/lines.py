@@ -80,9 +80,7 @@ def loading() -> None:
         path = write_setups(Path(folder, "setups.txt"), 500, 20)
         began = time.perf_counter()
         gs.load(path)
-        print(
-            f"500×20 with a setup matrix for each machine loads in {time.perf_counter() - began:.1f} s"
-        )
+        print(f"500×20 with all its setups loads in {time.perf_counter() - began:.1f} s")
 
 
 def compiling() -> None:

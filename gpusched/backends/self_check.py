@@ -32,7 +32,7 @@ def mismatches(
         [[(machine, rng.integers(100)) for machine in rng.permutation(3)] for _ in range(4)]
     )
     warps = threads // LANES
-    for shop in (flow, job) if thorough else (flow,):
+    for shop in (flow, with_rules(flow), job) if thorough else (flow,):
         rows = rng.permuted(np.tile(shop.genes.astype(np.int32), (DISTINCT, 1)), axis=1)
         # Up to `warps` rows go to the kernel of small batches.
         calls: list[tuple[Any, ...]] = [("costs", size, rows, True) for size in (warps, warps + 1)]
@@ -43,7 +43,7 @@ def mismatches(
                 ("descend", 2 * warps + 1, rows, moves),
                 ("rank_keys", 2 * warps + 1, rng.random((DISTINCT, 9))),
             ]
-        if thorough and shop is flow:
+        if thorough and shop is not job:
             calls += [("best_insertions", 2 * warps + 1, rows[:, 2:], rows[:, :2])]
         backend, oracle = open_backend(shop), numpy_backend(shop)
         for primitive, size, *arguments in calls:
@@ -51,7 +51,16 @@ def mismatches(
             wanted = getattr(oracle, primitive)(*arguments)
             pairs = zip(found, wanted) if isinstance(found, tuple) else [(found, wanted)]
             if not all(np.array_equal(one, repeated(other, size)) for one, other in pairs):
-                yield f"{shop.problem} {primitive}"
+                yield " ".join([shop.problem, *shop.traits[:1], primitive])
+
+
+def with_rules(shop: FlowShop) -> FlowShop:
+    """The same times with dates, weights, blocking and setups, which have kernels of their own."""
+    rng = np.random.default_rng(0)
+    release, due, weights = rng.integers(1, 200, (3, shop.jobs))
+    setups = rng.integers(50, size=(shop.machines, shop.jobs, shop.jobs))
+    rules = {"release": release, "due": due, "weights": weights, "setups": setups}
+    return FlowShop(shop.times, objective="tardiness", flow="blocking", **rules)
 
 
 def repeated(rows: Ints | bool, size: int) -> Any:

@@ -10,7 +10,7 @@ from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
 from gpusched.backends.chain_data import FIELDS, Rule, named
 from gpusched.backends.numpy import numpy_backend
 from gpusched.backends.protocol import LANES
-from gpusched.backends.self_check import DISTINCT, repeated
+from gpusched.backends.self_check import DISTINCT, repeated, with_rules
 from gpusched.problems import FlowShop, Shop
 
 _STEPS = 6
@@ -18,11 +18,13 @@ _STEPS = 6
 
 def mismatches(open_backend: Callable[[Shop], Any], threads: int) -> Iterator[str]:
     shop = FlowShop(np.random.default_rng(0).integers(1, 100, (9, 5)))
-    backend, oracle = open_backend(shop), numpy_backend(shop)
     chains, nodes = 2 * threads // LANES + 1, 2 * threads + 1
-    found, wanted = _chains(backend, shop, chains), _chains(oracle, shop, DISTINCT)
-    if not all(np.array_equal(one, repeated(other, chains)) for one, other in zip(found, wanted)):
-        yield "flowshop chains"
+    for each in (shop, with_rules(shop)):
+        found = _chains(open_backend(each), each, chains)
+        wanted = [repeated(rows, chains) for rows in _chains(numpy_backend(each), each, DISTINCT)]
+        if not all(map(np.array_equal, found, wanted)):
+            yield " ".join([each.problem, *each.traits[:1], "chains"])
+    backend, oracle = open_backend(shop), numpy_backend(shop)
     if not all(map(np.array_equal, _levels(backend, shop, nodes), _levels(oracle, shop, nodes))):
         yield "flowshop beam"
 
@@ -32,7 +34,7 @@ def _chains(backend: Any, shop: FlowShop, count: int) -> list[Any]:
     states = np.zeros((count, FIELDS), dtype=np.int64)
     fields = named(states)
     fields["random"], fields["length"] = np.arange(count) % DISTINCT, shop.jobs
-    fields["current"] = fields["best"] = shop.end_ticks(shop.genes).max()
+    fields["current"] = fields["best"] = shop.cost_of(shop.end_ticks(shop.genes))
     uploaded = [backend.upload(array) for array in (orders, states)]
     backend.advance_chains(
         *uploaded, Rule(2, 1, 1, _STEPS, 0, backend.upload(np.arange(9))), _STEPS

@@ -177,7 +177,7 @@ def test_greedy(cupy, shop):
     agree(cupy, "greedy", shop, chains(shop))
 
 
-@shops
+@pytest.mark.parametrize("shop", [*SHOPS.values(), flow_shop(64, 5)], ids=[*SHOPS, "whole words"])
 @pytest.mark.parametrize("kernel", ["beam_expand", "beam_branch"])
 def test_beam(cupy, shop, kernel):
     agree(cupy, kernel, shop, levels(shop))

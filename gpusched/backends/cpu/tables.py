@@ -11,9 +11,9 @@ from gpusched.backends.cpu.simd.transpose import GROUP
 from gpusched.problems import FlowShop
 
 
-def lane_type(shop: FlowShop) -> Any:
+def lane_type(shop: FlowShop, *more: int) -> Any:
     """Lanes hold times up to the horizon and positions; their largest value means "none"."""
-    largest = max(shop.horizon, shop.jobs) + 1
+    largest = max(shop.horizon, shop.jobs, *more) + 1
     return next(kind for kind in (np.uint16, np.int32, np.int64) if largest < np.iinfo(kind).max)
 
 

@@ -1,6 +1,7 @@
 """The rules and objectives of a line (see `line_data`), once, for all the kernels that take one.
 
 A front is [machine, LANES]. Times and setups come as the sources of `memory.read`.
+No gather instruction is used: on many CPUs one takes longer than a whole transposition.
 """
 
 from typing import Any, NamedTuple
@@ -9,11 +10,12 @@ import numpy as np
 
 from gpusched.backends.cpu.simd.jit import Array, helper
 from gpusched.backends.cpu.simd.lanes import convert, full, mask_of, maximum, where
-from gpusched.backends.cpu.simd.memory import gather, load, read, store
+from gpusched.backends.cpu.simd.memory import load, read, store, store_each
 from gpusched.backends.cpu.simd.transpose import GROUP, group_times
 
 # Empty for no. A tuple's length is part of its type, so a rule that is off is compiled away.
 Flag = tuple[bool, ...]
+SHORT_GROUP = 4  # machines are padded to whole groups and at most one of these
 
 
 class LaneLine(NamedTuple):
@@ -24,14 +26,15 @@ class LaneLine(NamedTuple):
     setups: Array  # [side, family before, family after, machine, 2]
     time_groups: Array  # [group, job, GROUP]
     setup_groups: Array  # [group, pair of families, GROUP]
+    fact_groups: Array  # [1, job, GROUP]: family, release, since and weight, in the type of a lane
     families: Array  # [job]
     release: Array  # [job]; this and the next two have the type of a cost
     since: Array
     weights: Array
     is_sum: bool
     has_release: bool
-    has_since: bool
     has_weights: bool
+    has_facts: bool  # whether any of those four differs from job to job
     never: int  # more than any cost
 
 
@@ -41,7 +44,8 @@ class Scratch(NamedTuple):
     trial: Array
     times: Array
     setups: Array
-    offsets: Array  # [LANES]
+    pairs: Array  # [LANES]
+    offsets: Array  # [LANES, LANES]
 
 
 @helper
@@ -120,29 +124,39 @@ def push_job(
 
 
 @helper
-def push_jobs(line: LaneLine, front: Array, previous: Any, jobs: Any, scratch: Scratch) -> Any:
-    """A different job in each lane."""
-    _transpose(line.time_groups, jobs, scratch.offsets, scratch.times)
-    read_setups(line, previous, jobs, scratch)
-    arrival = full(0, front)
-    if line.has_release:
-        arrival = convert(gather(line.release, jobs), front)
-    return push(line, front, front, scratch.times, scratch.setups, arrival, all_lanes())
+def push_jobs(
+    line: LaneLine, front: Array, previous: Any, offsets: Array, column: Any, scratch: Scratch
+) -> Any:
+    """A different job in each lane, named as for `group_times`, after the families `previous`.
+
+    Returns their families, their ends, and what they add to a sum.
+    """
+    _transpose(line.time_groups, offsets, column, scratch.times)
+    families = release = since = full(0, front)
+    weights = full(1, front)
+    if line.has_facts:
+        families, release, since, weights = group_times(
+            line.fact_groups, 0, offsets, column, front
+        )[:4]
+    own = convert(families, previous)
+    read_setups(line, previous, own, scratch)
+    end = push(line, front, front, scratch.times, scratch.setups, release, all_lanes())
+    cost = full(0, line.since)
+    if line.is_sum:
+        cost = charge(end, convert(since, cost), convert(weights, cost), cost)
+    return own, end, cost
 
 
 @helper
-def charge_jobs(line: LaneLine, end: Any, jobs: Any) -> Any:
-    since = gather(line.since, jobs) if line.has_since else full(0, line.since)
-    weights = gather(line.weights, jobs) if line.has_weights else full(1, line.weights)
-    return charge(end, since, weights, since)
-
-
-@helper
-def read_setups(line: LaneLine, previous: Any, jobs: Any, scratch: Scratch) -> None:
-    """Fill `scratch.setups`, for a different pair of jobs in each lane."""
+def read_setups(line: LaneLine, before: Any, after: Any, scratch: Scratch) -> None:
+    """Fill `scratch.setups`, for a different pair of families in each lane."""
     if line.has_setups:
-        pairs = gather(line.families, previous) * line.setups.shape[1] + gather(line.families, jobs)
-        _transpose(line.setup_groups, pairs, scratch.offsets, scratch.setups)
+        store(
+            scratch.pairs,
+            0,
+            convert((before * line.setups.shape[1] + after) * GROUP, scratch.pairs),
+        )
+        _transpose(line.setup_groups, scratch.pairs, 0, scratch.setups)
 
 
 @helper
@@ -152,16 +166,12 @@ def fill(line: LaneLine, front: Array, value: int) -> None:
 
 
 @helper
-def _transpose(groups: Array, rows: Any, offsets: Array, out: Array) -> None:
+def _transpose(groups: Array, offsets: Array, column: Any, out: Array) -> None:
     """Each lane's row of a table. A short last group is cheaper, as LLVM drops what is unused."""
-    store(offsets, 0, convert(rows * GROUP, offsets))
     for group in range(len(groups)):
-        first = group * GROUP
-        if len(out) - first <= GROUP // 4:
-            vectors = group_times(groups, group, offsets, 0, out)
-            for machine in range(GROUP // 4):
-                store(out, first + machine, vectors[machine])
+        if len(out) - group * GROUP < GROUP:
+            store_each(
+                out, group * GROUP, group_times(groups, group, offsets, column, out)[:SHORT_GROUP]
+            )
         else:
-            vectors = group_times(groups, group, offsets, 0, out)
-            for machine in range(GROUP):
-                store(out, first + machine, vectors[machine])
+            store_each(out, group * GROUP, group_times(groups, group, offsets, column, out))

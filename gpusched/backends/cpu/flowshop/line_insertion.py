@@ -34,7 +34,7 @@ from gpusched.backends.cpu.simd.lanes import (
     minimum,
     where,
 )
-from gpusched.backends.cpu.simd.memory import gather, load, store
+from gpusched.backends.cpu.simd.memory import load, store
 from gpusched.backends.protocol import LANES
 
 STRETCH = LANES - 1  # a stretch's last gap is the next one's first
@@ -42,7 +42,7 @@ STRETCH = LANES - 1  # a stretch's last gap is the next one's first
 
 @kernel
 def insert(line: LaneLine, rows: Array, blocks: Array, scratch: Scratch, out: Array) -> None:
-    length, none, fronts = rows.shape[1], len(line.families) - 1, scratch.fronts
+    length, fronts = rows.shape[1], scratch.fronts
     stretches, heads, trial = length // STRETCH + 1, scratch.front, scratch.trial
     for row in range(len(rows)):
         order, block = rows[row], blocks[row]
@@ -57,18 +57,18 @@ def insert(line: LaneLine, rows: Array, blocks: Array, scratch: Scratch, out: Ar
                 setups = setups_of(line, 0, job_at(line, order, position - 1), job)
                 end = push_job(line, 0, heads, heads, job, setups, moving)
                 so_far = where(moving, so_far + _charge(line, end, job), so_far)
-            previous, costs = _jobs_at(order, gaps - 1, none), so_far
+            previous, costs = _families_at(line, order, gaps - 1, scratch), so_far
             for member in range(len(block)):
                 job = block[member]
-                read_setups(line, previous, full(job, gaps), scratch)
+                read_setups(line, previous, full(line.families[job], gaps), scratch)
                 end = push_job(
                     line, 0, trial if member else heads, trial, job, scratch.setups, all_lanes()
                 )
-                previous, costs = full(job, gaps), costs + _charge(line, end, job)
+                previous, costs = full(line.families[job], gaps), costs + _charge(line, end, job)
             if line.is_sum:
                 costs = costs + _rest(line, order, block[-1], gaps, trial)
             else:
-                read_setups(line, previous, _jobs_at(order, gaps, none), scratch)
+                read_setups(line, previous, _families_at(line, order, gaps, scratch), scratch)
                 released = load(fronts, (2 * stretch + 1, 0))
                 costs = convert(
                     maximum(meet(line, trial, scratch.setups, fronts[2 * stretch]), released), costs
@@ -118,11 +118,11 @@ def _charge(line: LaneLine, end: Any, job: int) -> Any:
 
 
 @helper
-def _jobs_at(order: Array, positions: Any, none: int) -> Any:
-    if not len(order):
-        return full(none, positions)
-    inside = (positions >= 0) & (positions < len(order))
-    return where(inside, gather(order, where(inside, positions, 0)), none)
+def _families_at(line: LaneLine, order: Array, positions: Any, scratch: Scratch) -> Any:
+    if line.has_setups:
+        for lane in range(LANES):
+            scratch.pairs[lane] = line.families[job_at(line, order, lane_of(positions, lane))]
+    return convert(load(scratch.pairs, 0), positions)
 
 
 @helper

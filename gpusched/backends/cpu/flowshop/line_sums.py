@@ -16,7 +16,6 @@ from gpusched.backends.cpu.flowshop.line import (
     LaneLine,
     all_lanes,
     charge,
-    charge_jobs,
     job_at,
     push,
     push_job,
@@ -39,7 +38,8 @@ from gpusched.backends.cpu.simd.lanes import (
     minimum,
     where,
 )
-from gpusched.backends.cpu.simd.memory import gather, load, store
+from gpusched.backends.cpu.simd.memory import load, store
+from gpusched.backends.cpu.simd.transpose import GROUP
 from gpusched.backends.protocol import LANES
 
 SPACING = 4  # positions between checkpoints
@@ -74,7 +74,7 @@ def _costs(
     line: LaneLine, order: Array, swapping: bool, source: int, low: int, limit: int, spaces: Any
 ) -> Any:
     """For the targets from `low` on; or `never` in all lanes, if none is within the limit."""
-    scratch, totals, _ = spaces
+    scratch, totals = spaces[0], spaces[1]
     length, front, never = len(order), scratch.front, full(line.never, line.since)
     targets = minimum(lane_numbers() + low, length - 1)
     moved = (lane_numbers() + low < length) & (targets != source)
@@ -83,19 +83,23 @@ def _costs(
     for machine in range(line.times.shape[2]):
         store(front, machine, load(scratch.fronts, (checkpoint, machine)))
     costs = full(totals[checkpoint, 0], never)
-    previous = full(job_at(line, order, checkpoint * SPACING - 1), targets)
+    previous = full(line.families[job_at(line, order, checkpoint * SPACING - 1)], targets)
     for position in range(checkpoint * SPACING, length):
         job = order[position]
         if position < first or position > last:
             setups = setups_of(line, 0, job_at(line, order, position - 1), job)
             end = push_job(line, 0, front, front, job, setups, all_lanes())
             costs = costs + charge(end, line.since[job], line.weights[job], costs)
-            previous = full(job, targets)
+            previous = full(line.families[job], targets)
         elif position == source:
-            nearer = where(targets > source, source + 1, where(moved, source - 1, targets))
-            jobs = gather(order, targets if swapping else nearer)
-            costs = costs + charge_jobs(line, push_jobs(line, front, previous, jobs, scratch), jobs)
-            previous = jobs
+            for lane in range(LANES):
+                target = min(low + lane, length - 1)
+                nearer = source + (target > source) - (target < source)
+                scratch.offsets[lane, 0] = order[target if swapping else nearer] * GROUP
+            previous, _, charged = push_jobs(
+                line, front, previous, scratch.offsets, (0, 0), scratch
+            )
+            costs = costs + charged
         else:
             passed = targets < position if position < source else targets > position
             masks = targets == position, mask_of(0) if swapping else passed
@@ -124,20 +128,20 @@ def _push_three(
 ) -> Any:
     """Away from the source, a lane has the moved job, a neighbour, or the job that was there."""
     own, near, usual = three
-    jobs = where(masks[0], own, where(masks[1], near, full(usual, previous)))
+    families = _one_of(line.families, masks, three)
     times = (
         masks[0],
         (line.times[0, own],),
         (masks[1], (line.times[0, near],), (line.times[0, usual],)),
     )
-    read_setups(line, previous, jobs, scratch)
+    read_setups(line, previous, families, scratch)
     arrival = (
         convert(_one_of(line.release, masks, three), front) if line.has_release else full(0, front)
     )
     end = push(line, front, front, times, scratch.setups, arrival, all_lanes())
     since = _one_of(line.since, masks, three)
     weights = _one_of(line.weights, masks, three) if line.has_weights else full(1, since)
-    return charge(end, since, weights, since), jobs
+    return charge(end, since, weights, since), families
 
 
 @helper

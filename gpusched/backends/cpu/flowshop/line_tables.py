@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.flowshop.line import LaneLine, Scratch
+from gpusched.backends.cpu.flowshop.line import SHORT_GROUP, LaneLine, Scratch
 from gpusched.backends.cpu.simd.jit import Array
 from gpusched.backends.cpu.simd.transpose import GROUP
 from gpusched.backends.cpu.tables import Workspace, aligned, grouped, lane_type, paired
@@ -29,7 +29,7 @@ class Tiles(NamedTuple):
 class LineTables:
     def __init__(self, shop: FlowShop, line: Line) -> None:
         self.line, self.machines = line, line.times.shape[1]
-        self.time: Any = lane_type(shop)
+        self.time: Any = lane_type(shop, int(line.weights.max()), int(line.families.max()))
         self.cost: Any = np.int32 if self.time == np.uint16 and shop.ceiling < 2**30 else np.int64
         if self.cost == np.int64 and self.time == np.uint16:
             self.time = np.int32  # one pairing fewer to compile
@@ -40,6 +40,8 @@ class LineTables:
             line.times.astype(self.time),
             line.weights * 0 if line.since is None else line.since,
         )
+        facts = np.column_stack([line.families, line.release, since, line.weights])
+        has_weights = line.since is not None and bool((line.weights[:-1] != 1).any())
         self.lanes = LaneLine(
             blocking=(True,) * (line.flow == "blocking"),
             no_wait=(True,) * (line.flow == "no-wait"),
@@ -48,14 +50,15 @@ class LineTables:
             setups=paired(np.stack([self._setups, self._setups.swapaxes(0, 1)[:, :, ::-1]])),
             time_groups=grouped(times),
             setup_groups=grouped(self._setups.reshape(-1, self.machines)),
+            fact_groups=np.pad(facts, ((0, 0), (0, GROUP - 4)))[None].astype(self.time),
             families=line.families.astype(np.int32),
             release=line.release.astype(self.cost),
             since=since.astype(self.cost),
             weights=line.weights.astype(self.cost),
             is_sum=line.since is not None,
             has_release=bool(line.release.any()),
-            has_since=bool(since.any()),
-            has_weights=bool((line.weights[:-1] != 1).any()),
+            has_weights=has_weights,
+            has_facts=has_weights or bool(facts[:, :3].any()),
             never=int(np.iinfo(self.cost).max),
         )
 
@@ -75,7 +78,10 @@ class LineTables:
         )
 
     def scratch(self, space: Workspace, slots: int = 0) -> Scratch:
-        short = self.machines % GROUP in range(1, GROUP // 4 + 1)
-        padded = self.machines + -self.machines % (GROUP // 4 if short else GROUP)
+        is_short = 0 < self.machines % GROUP <= SHORT_GROUP
+        padded = self.machines + -self.machines % (SHORT_GROUP if is_short else GROUP)
         fronts = space.own("fronts", (slots + 4, padded, LANES), self.time)
-        return Scratch(fronts[4:], *fronts[:4], space.own("offsets", (LANES,), np.uint32))  # type: ignore[call-arg]
+        offsets = space.own("offsets", (LANES + 1, LANES), np.uint32)
+        return Scratch(
+            fronts[4:], fronts[0], fronts[1], fronts[2], fronts[3], offsets[0], offsets[1:]
+        )

@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from gpusched.backends.cpu.simd.lanes import MASK, Vector, common, shuffle, spread
+from gpusched.backends.cpu.simd.lanes import Vector, common, shuffle, spread
 from gpusched.backends.protocol import LANES
 
 _INT32 = ir.IntType(32)
@@ -69,25 +69,6 @@ def read(_: Any, source: Any, index: Any) -> Any:
 
 
 @intrinsic
-def gather(_: Any, array: Any, indices: Any) -> Any:
-    """array[indices], from a contiguous row. An index may run on into the rows after it."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = context.make_array(array)(context, builder, values[0]).data
-        vector = context.get_value_type(signature.return_type)
-        pointers = ir.VectorType(start.type, LANES)
-        addresses = builder.gep(start, [values[1]], source_etype=vector.element)
-        addresses.type = pointers  # llvmlite does not know that a vector of indices gives these
-        mask = context.get_value_type(MASK)
-        kind = ir.FunctionType(vector, [pointers, _INT32, mask, vector])
-        name = f"llvm.masked.gather.v{LANES}i{array.dtype.bitwidth}.v{LANES}p0"
-        function = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(function, [addresses, _INT32(1), mask([1] * LANES), vector(None)])
-
-    return Vector(array.dtype)(array, indices), emit
-
-
-@intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Write a vector, or a scalar 32 times, from array[index] on."""
 
@@ -99,6 +80,19 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     if common(Vector(array.dtype), value):
         return types.none(array, index, value), emit
     return None
+
+
+@intrinsic
+def store_each(_: Any, array: Any, index: Any, vectors: Any) -> Any:
+    """Write a tuple of vectors one after another. A loop over it would become a jump table."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        start = address(context, builder, signature.args, values)
+        for number, vector in enumerate(cgutils.unpack_tuple(builder, values[2])):
+            pointer = builder.gep(start, [_INT32(number * LANES)])
+            builder.store(vector, builder.bitcast(pointer, vector.type.as_pointer()), align=1)
+
+    return types.none(array, index, vectors), emit
 
 
 @intrinsic
