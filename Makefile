@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint cuda-proofs mutants
+.PHONY: demo test test-slow lint cuda-proofs mutants
 
 demo: .venv/installed
 	$(BIN)/gpusched solve ta051
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest --numprocesses 2 --quiet
+	$(BIN)/python -m pytest --numprocesses 2 --quiet -m "not slow"
+
+# The other combinations of rules, and the other GPU architectures. Each has to be compiled.
+test-slow: .venv/installed-test
+	$(BIN)/python -m pytest --numprocesses 2 --quiet -m slow
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

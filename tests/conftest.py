@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from functools import cache
 from pathlib import Path
@@ -25,6 +26,7 @@ settings.load_profile("quick")
 
 
 def pytest_configure():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
     if MISSING_DATA and DATA_IS_EXPECTED:
         raise pytest.UsageError(f"the benchmark data in {DATA} lacks {', '.join(MISSING_DATA)}")
     if not MISSING_DATA:

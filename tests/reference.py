@@ -22,6 +22,14 @@ needs_data = pytest.mark.skipif(
 )
 
 
+def mostly_slow(cases, quick):
+    """Parameters of which `make test` takes only the numbers `quick`. Each compiles anew."""
+    return [
+        pytest.param(case, marks=() if number in quick else pytest.mark.slow)
+        for number, case in enumerate(cases)
+    ]
+
+
 def makespan(shop, sequence):
     """Also for a part of a flow shop's jobs."""
     if shop.problem == "flowshop":

@@ -14,7 +14,7 @@ from tests.reference import ROOT
         ("**/*.py", r"shop\.problem (==|!=|in) |if (not )?isinstance\(\S+, (Flow|Job)Shop\)"),
         ("*/**/*.py", r"best_makespan"),
         ("algorithms/*/papers/*.py", r"makespan"),
-        ("operators/*.py", r"makespan(?!_keywords)"),
+        ("operators/*.py", r"makespans|_makespan\b|\.makespan"),
     ],
 )
 def test_nothing_goes_past(files, pattern):

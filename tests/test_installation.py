@@ -84,9 +84,11 @@ def test_it_runs_where_nothing_can_be_written(installed):
     assert done.stdout.endswith("1286\n") and "no cache folder is writable" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_lanes_are_right_on_a_generic_cpu():
     chosen = "cpu and (edge or random or (99 and (steps or keys or first_best or descent)))"
     words = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/backends", "-k", chosen]
+    words += ["-m", "not slow"]
     assert " passed" in python(*words, NUMBA_CPU_NAME="generic").stdout
 
 

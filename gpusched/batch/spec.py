@@ -154,7 +154,7 @@ def _expanded(text: str, folder: Path) -> list[str] | list[Path]:
         if not (files := sorted(glob.glob(text, root_dir=folder, recursive=True))):  # noqa: PTH207
             raise InputError(f"no file matches {text!r} in {folder.resolve()}")
         return [folder / file for file in files if (folder / file).is_file()]
-    return [folder / text] if Path(text).suffix or "/" in text else [text]
+    return [folder / text] if (Path(text).suffix or "/" in text) and not named(text) else [text]
 
 
 def _configurations(entry: Any, table: Mapping[str, Any]) -> Iterator[Configuration]:

@@ -76,6 +76,7 @@ def test_limits_hold_and_a_warm_start_is_never_made_worse(kind):
     assert gs.solve(shop, initial=good.schedule, max_evaluations=77).cost <= good.cost
 
 
+@pytest.mark.slow
 @studied
 def test_a_time_limit_ends_a_run_on_a_huge_line(kind):
     shop = line(*kind, jobs=3000, machines=20, top=20, seed=4)
@@ -94,6 +95,7 @@ def test_the_default_reaches_the_best_known_value_of_ta001(options, best_known):
     assert (result.cost, result.best_known, result.gap) == (best_known, best_known, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "options", "gap"),
     [

@@ -10,11 +10,11 @@ from gpusched.backends.beam_data import NO_CUTOFF, codes_of
 from gpusched.backends.chain_data import BEST, CURRENT, FIELDS, Rule, named
 from gpusched.backends.line_data import shortest_line_of
 from gpusched.operators import SCRAMBLE, apply_moves
-from tests.reference import population
+from tests.reference import mostly_slow, population
 from tests.reference_lines import COMBINATIONS, cost, line
 
 combinations = pytest.mark.parametrize(
-    "kind", COMBINATIONS, ids=lambda kind: "-".join(map(str, kind))
+    "kind", mostly_slow(COMBINATIONS, range(0, 99, 7)), ids=lambda kind: "-".join(map(str, kind))
 )
 # Times and sums past 2^16 and 2^31; more machines than a group or the registers hold.
 LARGE = [
@@ -23,7 +23,6 @@ LARGE = [
     (("makespan", "buffered", True, True), {"top": 2**51, "machines": 70, "jobs": 2, "seed": 3}),
     (("makespan", "no-wait", True, True), {"top": 2**50, "machines": 21}),
 ]
-large = pytest.mark.parametrize(("kind", "size"), LARGE)
 
 
 @pytest.fixture(params=["numpy", "cpu", "cuda-asan", "cuda-gpu"])
@@ -63,8 +62,9 @@ def test_costs_insertions_and_descent(backend, kind):
         assert_primitives(line(*kind, jobs=jobs, seed=seed), backend)
 
 
-@large
-def test_nothing_wraps(backend, kind, size):
+@pytest.mark.parametrize("case", mostly_slow(LARGE, [0]))
+def test_nothing_wraps(backend, case):
+    kind, size = case
     assert_primitives(line(*kind, **size), backend)
 
 
@@ -85,6 +85,7 @@ def test_costs_at_the_edge_of_a_lane(backend, edge):
             ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_no_wait_with_too_many_jobs_for_a_table_of_delays(monkeypatch, objective):
     monkeypatch.setattr("gpusched.backends.line_data._MOST_JOBS_FOR_DELAYS", 0)
@@ -126,16 +127,14 @@ def chain_history(shop, name, anneals):
     return history
 
 
-@pytest.mark.parametrize(
-    ("kind", "size"),
-    [
-        (kind, {"jobs": 37, "seed": seed})
-        for seed, kind in enumerate(COMBINATIONS)
-        if seed % 2 or kind[2]
-    ]
-    + LARGE,
-)
-def test_chains_take_the_same_steps(backend, kind, size):
+CHAINS = [
+    (kind, {"jobs": 37, "seed": seed}) for seed, kind in enumerate(COMBINATIONS) if seed % 2 or kind[2]
+]
+
+
+@pytest.mark.parametrize("case", mostly_slow(CHAINS + LARGE, range(0, len(CHAINS), 7)))
+def test_chains_take_the_same_steps(backend, case):
+    kind, size = case
     if backend == "numpy":  # it is the oracle, so its turn goes to the smallest shop on the CPU
         backend, size = "cpu", {**size, "jobs": 2}
     shop = line(*kind, **size)
@@ -150,9 +149,10 @@ def test_chains_take_the_same_steps(backend, kind, size):
 
 
 @pytest.mark.parametrize(
-    ("kind", "size"), [(kind, {"jobs": 35}) for kind in COMBINATIONS[::3]] + LARGE
+    "case", mostly_slow([(kind, {"jobs": 35}) for kind in COMBINATIONS[::3]] + LARGE, [1, 6, 9])
 )
-def test_forward_beams_give_the_same_keys(kind, size):
+def test_forward_beams_give_the_same_keys(case):
+    kind, size = case
     shop = line(*kind, **size)
     ranking = ForwardRanking(shortest_line_of(shop), shop.genes, fitted.line_fit(shop).ranking)
     beams = [

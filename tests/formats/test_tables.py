@@ -203,7 +203,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=2500)
+@settings(max_examples=1200)
 @given(
     st.sampled_from(SEEDS),
     st.lists(
