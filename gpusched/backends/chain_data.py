@@ -56,7 +56,7 @@ MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
 class Rule(NamedTuple):
     destroy: int  # jobs removed in each iteration
     patience: int  # on a complete order
-    partial_patience: int  # on the order without the removed jobs
+    partial_patience: int  # on the order without the removed jobs; above 0 if none are
     last_iteration: int  # a chain rests when it has done this many
     anneals: int  # 1 if allowances apply to each move, and not to each iteration
     allowances: Ints  # how much worse an accepted trial may be; one is drawn each time

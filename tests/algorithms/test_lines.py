@@ -126,3 +126,11 @@ def test_neh_takes_the_jobs_in_the_usual_order_of_the_objective():
         for each in ("makespan", "flowtime", "tardiness")
     ]
     assert orders == [[2, 0, 1], [1, 2, 0], [2, 0, 1]]
+
+
+def test_annealing_takes_a_long_line_far_past_its_start():
+    shop = line("tardiness", "buffered", False, False, jobs=120, machines=5, top=99)
+    start = gs.solve(shop, "neh")
+    result = gs.solve(shop, max_evaluations=600_000, threads=1)
+    assert result.iterations > 20 and result.cost < start.cost
+    assert result.trace[-1].evaluations > 300_000  # when the beam has long ended

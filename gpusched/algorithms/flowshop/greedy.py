@@ -72,10 +72,12 @@ class Chains:
         self._cooling = params.cooling
         # A step tries 32 jobs for the makespan, and only one for a sum.
         tries = shop.jobs * (1 if shop.since is None else LANES)
+        destroy = 0 if anneals else min(params.destroy, shop.jobs - 1)
+        patience = max(1, math.ceil(params.patience * tries))
         self._rule = Rule(
-            destroy=0 if anneals else min(params.destroy, shop.jobs - 1),
-            patience=max(1, math.ceil(params.patience * tries)),
-            partial_patience=math.ceil(params.partial_patience * tries),
+            destroy=destroy,
+            patience=patience,
+            partial_patience=math.ceil(params.partial_patience * tries) if destroy else patience,
             last_iteration=0,
             anneals=int(anneals),
             allowances=np.zeros(0, dtype=np.int64),
