@@ -11,6 +11,7 @@ import shutil
 import signal
 import sys
 import tempfile
+import time
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,7 +30,7 @@ PAPERS = {
     "mxlsga.py": "test_mxlsga.py",
 }
 HARMLESS = tomllib.loads(Path(__file__).with_name("harmless.toml").read_text())
-_SECONDS = 300
+_SECONDS = 600  # with no fault; a mutant that takes several times as long counts as caught
 
 
 def targets(root: Path) -> Iterator[tuple[Path, list[str]]]:
@@ -48,11 +49,11 @@ def targets(root: Path) -> Iterator[tuple[Path, list[str]]]:
             yield path, [f"tests/algorithms/papers/{PAPERS[path.name]}"]
 
 
-def passes(root: Path, tests: list[str]) -> bool:
+def passes(root: Path, tests: list[str], seconds: float) -> bool:
     """In a forked process, which has the libraries loaded and the project not."""
     if not (child := os.fork()):
         os.setsid()
-        signal.alarm(_SECONDS)
+        signal.alarm(round(seconds))
         os.chdir(root)
         sys.path[0], sys.dont_write_bytecode = str(root), True
         for name in [name for name in sys.modules if name.partition(".")[0] == "tests"]:
@@ -77,8 +78,10 @@ def main(wanted: list[str]) -> int:
         for path, tests in targets(root):
             if wanted and not any(part in path.name for part in wanted):
                 continue
-            if not passes(root, tests):
+            began = time.monotonic()
+            if not passes(root, tests, _SECONDS):
                 sys.exit(f"The tests of {path.name} fail with no fault planted.")
+            limit = 4 * (time.monotonic() - began) + (5 if path.suffix == ".py" else 90)
             original = path.read_text()
             excused = {
                 change for changes in HARMLESS.get(path.name, {}).values() for change in changes
@@ -91,7 +94,7 @@ def main(wanted: list[str]) -> int:
                     harmless += 1
                     continue
                 path.write_text(mutant.text)
-                if passes(root, tests):
+                if passes(root, tests, limit):
                     survived += 1
                     print(f"SURVIVED {path.name}:{mutant.line}: {mutant.change}", flush=True)
             path.write_text(original)
