@@ -75,6 +75,7 @@ def solve(
             seed,
             target=-1 if target is None else shop.cost_in_ticks(target),
             initial=start,
+            breaks_ties=method.breaks_ties(shop),
             on_improvement=announce if callback else None,
             on_progress=show
             and (lambda run: show(run.progress, f"best {shop.cost_in_units(run.best_cost)}")),

@@ -2,7 +2,7 @@
 #pragma once
 #include "common.cuh"
 
-enum { SWAP, INSERT, INVERSE };  // every higher kind is a scramble
+enum { REASSIGN = -1, SWAP, INSERT, INVERSE };  // every higher kind is a scramble
 
 struct Move {
   int kind, source, target;

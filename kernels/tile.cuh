@@ -6,15 +6,15 @@
 
 constexpr int TILE = WARP * (WARP + 1);  // ints for each warp
 
-// Calls visit(job) for each position of row `first + lane()`; job is -1 if out of range.
+// Calls visit(job) for the first `count` positions of row `first + lane()`; job is -1 if out of range.
 // Lanes past the last row visit nothing, but every lane of the warp must get here.
 template <class Visit>
-__device__ void walk_rows(const Gene* sequences, Index rows, Index first, int length, int jobs,
-                          int* tiles, Visit visit) {
+__device__ void walk_rows(const Gene* sequences, Index rows, Index first, int length, int count,
+                          int jobs, int* tiles, Visit visit) {
   int* tile = tiles + threadIdx.x / WARP * TILE;
   const int height = (int)smaller<Index>(WARP, rows - first);
-  for (int start = 0; start < length; start += WARP) {
-    const int width = smaller(WARP, length - start);
+  for (int start = 0; start < count; start += WARP) {
+    const int width = smaller(WARP, count - start);
     if (lane() < width) {
 #pragma unroll 8
       for (int row = 0; row < height; ++row)

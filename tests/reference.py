@@ -14,7 +14,17 @@ DATA = Path(os.environ.get("GPUSCHED_DATA") or ROOT.parent / "shared" / "data")
 DATA_IS_EXPECTED = bool(os.environ.get("GPUSCHED_DATA")) or DATA.parent.is_dir()
 MISSING_DATA = [
     name
-    for name in ("bounds", "dialects", "orlib", "setups", "taillard", "tardiness", "vrf")
+    for name in (
+        "bounds",
+        "dialects",
+        "dmu",
+        "flexible",
+        "orlib",
+        "setups",
+        "taillard",
+        "tardiness",
+        "vrf",
+    )
     if not (DATA / name).is_dir()
 ]
 needs_data = pytest.mark.skipif(

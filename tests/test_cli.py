@@ -88,7 +88,10 @@ def test_info_and_list(cli):
     assert "long table" in cli("info", WORKSHOP).stdout
     assert json.loads(cli("info", "ta41", "--json").stdout)["best_known"] == 2005
     assert "mxlsga" in cli("list", "algorithms").stdout
-    assert len(json.loads(cli("list", "instances", "--json").stdout)) == 631 + 162 + 480 + 540
+    assert (
+        len(json.loads(cli("list", "instances", "--json").stdout))
+        == 631 + 162 + 480 + 540 + 336 + 80
+    )
 
 
 @pytest.mark.parametrize(
@@ -102,7 +105,7 @@ def test_info_and_list(cli):
         ("solve ta001 --set destory=3", "Did you mean 'destroy'"),
         ("solve ta001 --set destroy", "KEY=VALUE"),
         ("solve ta001 --set seed=3", "not a parameter"),
-        ("solve ta01 --backend cuda", "CPU only"),
+        ("solve ta01 -a tabu --backend cuda", "CPU only"),
         ("solve ta051 --time-limit 999 --out nowhere/a.json", "nowhere does not exist"),
         ("solve ta051 --time-limit 999 --gantt a.gif", "must end in .png"),
         ("verify ta001 missing.json", "missing.json"),

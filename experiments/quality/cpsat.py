@@ -1,4 +1,12 @@
-"""OR-Tools' CP-SAT on the usual interval model, as an algorithm that experiments can name."""
+"""OR-Tools' CP-SAT on the usual interval model, as an algorithm that experiments can name.
+
+It knows choices of machine, dates and setups, but not downtime. If it finds nothing, the run
+ends with no evaluations.
+"""
+
+from collections import defaultdict
+from itertools import permutations
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -6,26 +14,67 @@ import gpusched as gs
 
 
 def cpsat(search: gs.Search, workers: int = 2) -> None:
-    shop, model = search.shop, cp_model.CpModel()
-    ticks = shop.ticks.tolist()
-    starts = [model.new_int_var(0, shop.horizon, "") for _ in ticks]
-    makespan = model.new_int_var(0, shop.horizon, "")
-    for operation, (start, time) in enumerate(zip(starts, ticks)):
-        is_last = operation + 1 == shop.offsets[shop.job_of[operation] + 1]
-        model.add(start + time <= (makespan if is_last else starts[operation + 1]))
-    for machine in range(shop.machines):
-        own = (shop.machine_of == machine).nonzero()[0]
-        model.add_no_overlap(
-            [model.new_fixed_size_interval_var(starts[at], ticks[at], "") for at in own]
+    shop: Any = search.shop
+    model: Any = cp_model.CpModel()
+    starts, ends = ([model.new_int_var(0, shop.horizon, "") for _ in shop.ticks] for _ in "se")
+    queues, picks = defaultdict(list), []
+    for at, (start, end) in enumerate(zip(starts, ends)):
+        model.add(
+            start
+            >= (ends[at - 1] if shop.step_of[at] else int(shop.release_ticks[shop.job_of[at]]))
         )
-    model.minimize(makespan)
+        able = shop.choices.of(at)
+        picks.append({machine: model.new_bool_var("") for machine in able.tolist()})
+        model.add_exactly_one(picks[at].values())
+        times = shop.choices.ticks[shop.choices.offsets[at] :][: len(able)].tolist()
+        model.add(end == start + sum(time * pick for time, pick in zip(times, picks[at].values())))
+        for time, (machine, pick) in zip(times, picks[at].items()):
+            queues[machine].append(
+                (at, model.new_optional_fixed_size_interval_var(start, time, pick, ""))
+            )
+    for machine, queue in queues.items():
+        model.add_no_overlap([interval for _, interval in queue])
+        if shop.setups is not None:
+            own = {at: picks[at][machine] for at, _ in queue}
+            _add_setups(model, shop, machine, own, starts, ends)
+    model.minimize(_cost(model, shop, [ends[last] for last in shop.offsets[1:] - 1]))
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = (
-        workers,
-        search.seconds_left,
-    )
+    solver.parameters.num_workers = workers
+    solver.parameters.max_time_in_seconds = search.budget.time_limit or 10  # building is free
     if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        order = sorted(range(len(ticks)), key=lambda at: (solver.value(starts[at]), ticks[at]))
-        sequence = shop.job_of[order]
-        search.offer(sequence, int(gs.Schedule.from_sequence(shop, sequence).makespan))
+        order = sorted(
+            range(shop.operations),
+            key=lambda at: (solver.value(starts[at]), solver.value(ends[at])),
+        )
+        machines = [max(own, key=lambda each: solver.value(own[each])) for own in picks]
+        solution = [*shop.job_of[order], *machines * shop.is_flexible]
+        search.spend(1)
+        search.offer(solution, int(gs.Schedule.from_sequence(shop, solution).cost))
+
+
+def _add_setups(
+    model: Any, shop: Any, machine: int, picks: dict[int, Any], starts: list[Any], ends: list[Any]
+) -> None:
+    """The machine's operations form a tour through a depot, 0."""
+    node = {at: number for number, at in enumerate(picks, 1)}
+    arcs = [(0, 0, model.new_bool_var(""))]
+    for at, pick in picks.items():
+        arcs += [(0, node[at], model.new_bool_var("")), (node[at], 0, model.new_bool_var(""))]
+        arcs.append((node[at], node[at], ~pick))
+    setups, families = shop.setups[machine].tolist(), shop.families[shop.job_of]
+    for before, after in permutations(picks, 2):
+        arcs.append((node[before], node[after], follows := model.new_bool_var("")))
+        setup = setups[families[before]][families[after]]
+        model.add(starts[after] >= ends[before] + setup).only_enforce_if(follows)
+    model.add_circuit(arcs)
+
+
+def _cost(model: Any, shop: Any, ends: list[Any]) -> Any:
+    if shop.since is None:
+        model.add_max_equality(makespan := model.new_int_var(0, shop.horizon, ""), ends)
+        return makespan
+    lates = [model.new_int_var(0, shop.horizon, "") for _ in ends]
+    for late, end, since in zip(lates, ends, shop.since.tolist()):
+        model.add(late >= end - since)
+    return sum(weight * late for weight, late in zip(shop.weight_ticks.tolist(), lates))

@@ -48,6 +48,8 @@ class Algorithm:
     needs: tuple[Need, ...] = ()
     # Given the shop and the parameters: whether backend "auto" would use a GPU.
     fills_a_gpu: Callable[[Shop, Mapping[str, Any]], bool] = large_population
+    # Whether it goes on once the cost is 0, to choose among such solutions.
+    breaks_ties: Callable[[Shop], bool] = lambda _: False
 
     def __call__(self, search: Search) -> object:
         return self.loop(search, *self.parts)

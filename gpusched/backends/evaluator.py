@@ -6,11 +6,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gpusched.arrays import AnyArray
-from gpusched.backends.protocol import INVALID, on_device
+from gpusched.arrays import AnyArray, Ints
+from gpusched.backends.protocol import INVALID, REASSIGN, on_device
 from gpusched.backends.selection import Selection
 from gpusched.errors import InputError
 from gpusched.problems import Shop
+from gpusched.problems.choices import CANNOT
 from gpusched.problems.shop import require_shop
 
 _LAST_KIND = 2**31 - 1
@@ -55,7 +56,7 @@ class Evaluator:
     @_on_its_device
     def costs(self, population: Any, check: bool = True) -> AnyArray:
         """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
-        rows = _integers(population, "the population", len(self.shop.genes))
+        rows = _integers(population, "the population", self.shop.solution_length)
         return self.shop.cost_in_units(self._costs(rows, check))
 
     def makespans(self, population: Any, check: bool = True) -> AnyArray:
@@ -107,8 +108,8 @@ class Evaluator:
         A move is (kind, source, target); see `gpusched.operators`. Returns the new population
         and its costs.
         """
-        length = len(self.shop.genes)
-        rows, moves = _integers(population, "the population", length), _array(moves, "the moves")
+        rows = _integers(population, "the population", self.shop.solution_length)
+        moves, length = _array(moves, "the moves"), len(self.shop.genes)
         if moves.ndim != 3 or moves.shape[::2] != (len(rows), 3) or moves.dtype.kind not in "iu":
             raise InputError(
                 f"the moves must be integers of shape ({len(rows)}, moves, 3), not {moves.shape}"
@@ -116,10 +117,7 @@ class Evaluator:
         _same_place(rows, moves)
         self._costs(rows, check=True)
         if moves.size and (moves.min() < 0 or moves.max() >= length):
-            flat = (len(rows), -1)
-            kinds, places = moves[:, :, 0].reshape(flat), moves[:, :, 1:].reshape(flat)
-            _refuse_rows((kinds < 0) | (kinds > _LAST_KIND), "has a move of an unknown kind")
-            _refuse_rows((places < 0) | (places >= length), f"has a move outside 0 to {length - 1}")
+            self._check_moves(moves.get() if on_device(moves) else moves)
         work = moves.size // 3 * self.shop.operations
         rows, costs = self.selection.run("descend", work, rows, moves)
         return rows, self.shop.cost_in_units(costs)
@@ -130,6 +128,19 @@ class Evaluator:
         return Evaluator(
             self.shop.variant("makespan"), chosen.name, chosen.threads, device=chosen.device
         )
+
+    def _check_moves(self, moves: Ints) -> None:
+        (kinds, sources, targets), choices = moves.transpose(2, 0, 1), self.shop.rules.choices
+        reassigns, last = (kinds == REASSIGN) & bool(choices), len(self.shop.genes) - 1
+        _refuse_rows(
+            (kinds < 0) & ~reassigns | (kinds > _LAST_KIND), "has a move of an unknown kind"
+        )
+        places = np.hstack([sources, targets * ~reassigns])
+        half = ", the operation sequence" * bool(choices)
+        _refuse_rows((places < 0) | (places > last), f"has a move outside 0 to {last}{half}")
+        if choices:
+            cannot = reassigns & (choices.ticks_on(targets, sources) == CANNOT)
+            _refuse_rows(cannot, "has a move to a machine that cannot do the operation")
 
     def _costs(self, rows: AnyArray, check: bool) -> AnyArray:
         costs = self.selection.run("costs", len(rows) * self.shop.operations, rows, check)
@@ -163,7 +174,9 @@ def _integers(values: Any, what: str, length: int | None = None) -> AnyArray:
             "pass a single sequence as [sequence]"
         )
     if length is not None and rows.shape[1] != length:
-        raise InputError(f"each row of {what} needs {length} entries, not {rows.shape[1]}")
+        halves = ". With a choice of machines, each operation's machine follows the sequence"
+        hint = halves * (length == 2 * rows.shape[1])
+        raise InputError(f"each row of {what} needs {length} entries, not {rows.shape[1]}{hint}")
     if not rows.size:
         return rows.astype(np.int32)
     if rows.dtype.kind not in "iu":

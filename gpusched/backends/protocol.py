@@ -8,8 +8,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 from gpusched.arrays import AnyArray, Ints
+from gpusched.backends.annealing_data import Chains
 from gpusched.backends.beam_data import Guide
 from gpusched.backends.chain_data import Rule
+from gpusched.backends.plant_data import Plant, Queueing
+from gpusched.backends.price_data import Outlook
 from gpusched.backends.ranking import largest_rank_value
 
 LANES = 32  # a SIMD vector on the CPU, a warp on the GPU
@@ -17,6 +20,7 @@ INVALID = -1  # the cost of a row that is no solution
 
 # A move is (kind, source, target). Every kind from SCRAMBLE up is a different shuffle.
 SWAP, INSERT, INVERSE, SCRAMBLE = range(4)
+REASSIGN = -1  # in a flexible shop, the operation `source` goes to the machine `target`
 
 
 class Beam(Protocol):
@@ -93,30 +97,52 @@ class Tours(Protocol):
 class JobShopBackend(Backend, Protocol):
     """What the backends on the host offer for job shops."""
 
-    def dispatch(self) -> Iterator[Ints]:
-        """The sequence of the rule "most work remaining", in pieces that each take a moment."""
+    def dispatch(self, shop: Queueing) -> Iterator[Ints]:
+        """The jobs as they start their operations, in pieces that each take a moment."""
+
+
+class AnnealingBackend(Backend, Protocol):
+    """What the CPU and the GPU offer for job shops."""
+
+    def anneal(self, chains: Chains, allowances: AnyArray, steps: int) -> None:
+        """Take `steps` steps on each chain, in place on uploaded arrays.
+
+        A step is kept if it costs no more than one of the allowances, drawn at random.
+        """
 
 
 class Walk(Protocol):
-    """One tabu search, which can pause after any move."""
+    """One thread's search, which can pause after any move."""
 
     best_order: Ints  # the operations of its best solution, in topological order
+    best_choices: Ints  # [operation]: its number among the shop's choices
+
+    @property
+    def ended(self) -> bool: ...
+
+
+class TabuWalk(Walk, Protocol):
+    """It ends when `patience` moves in a row have brought no new best."""
 
     @property
     def best(self) -> int: ...
 
-    @property
-    def ended(self) -> bool:
-        """Whether `patience` moves in a row have brought no new best."""
-
-    def start(self, ranks: AnyArray) -> None:
+    def start(self, ranks: AnyArray, choices: Ints) -> None:
         """Begin again, from the operations sorted by `ranks`, which rise along every job."""
 
 
-class TabuBackend(JobShopBackend, Protocol):
+class PricedWalk(Walk, Protocol):
+    """A pass of the beam in `price_data`. It has a solution only once it has ended."""
+
+    def start(self, outlook: Outlook) -> None: ...
+
+
+class WalkingBackend(JobShopBackend, Protocol):
     """Only the CPU offers this: a move's memory accesses all depend on the data."""
 
-    def tabu_walk(self, tenure: int, patience: int, seed: int) -> Walk: ...
+    def tabu_walk(self, tenure: int, patience: int, seed: int) -> TabuWalk: ...
+
+    def priced_pass(self, plant: Plant) -> PricedWalk: ...
 
     def advance_walks(self, walks: Sequence[Any], moves: int) -> int:
         """Make up to `moves` moves in each, on all threads, and count them."""

@@ -32,8 +32,10 @@ def mismatches(
         [[(machine, rng.integers(100)) for machine in rng.permutation(3)] for _ in range(4)]
     )
     warps = threads // LANES
-    for shop in (flow, with_rules(flow), job) if thorough else (flow,):
+    for shop in (flow, with_rules(flow), job, small_plant()) if thorough else (flow,):
         rows = rng.permuted(np.tile(shop.genes.astype(np.int32), (DISTINCT, 1)), axis=1)
+        if choices := shop.rules.choices:
+            rows = np.hstack([rows, choices.drawn(rng, np.indices(rows.shape)[1])])
         # Up to `warps` rows go to the kernel of small batches.
         calls: list[tuple[Any, ...]] = [("costs", size, rows, True) for size in (warps, warps + 1)]
         if thorough:
@@ -43,7 +45,7 @@ def mismatches(
                 ("descend", 2 * warps + 1, rows, moves),
                 ("rank_keys", 2 * warps + 1, rng.random((DISTINCT, 9))),
             ]
-        if thorough and shop is not job:
+        if thorough and hasattr(numpy_backend(shop), "best_insertions"):
             calls += [("best_insertions", 2 * warps + 1, rows[:, 2:], rows[:, :2])]
         backend, oracle = open_backend(shop), numpy_backend(shop)
         for primitive, size, *arguments in calls:
@@ -61,6 +63,23 @@ def with_rules(shop: FlowShop) -> FlowShop:
     setups = rng.integers(50, size=(shop.machines, shop.jobs, shop.jobs))
     rules = {"release": release, "due": due, "weights": weights, "setups": setups}
     return FlowShop(shop.times, objective="tardiness", flow="blocking", **rules)
+
+
+def small_plant() -> JobShop:
+    """With every rule."""
+    rng = np.random.default_rng(0)
+    routes = [
+        [dict(zip(rng.permutation(3)[: 1 + step], rng.integers(30, size=3))) for step in range(3)]
+        for _ in range(4)
+    ]
+    release, due, weights = rng.integers(1, 40, (3, 4))
+    rules = {
+        "release": release,
+        "due": due,
+        "weights": weights,
+        "setups": rng.integers(9, size=(3, 4, 4)),
+    }
+    return JobShop(routes, objective="tardiness", downtime={1: [(20, 30), (45, 50)]}, **rules)
 
 
 def repeated(rows: Ints | bool, size: int) -> Any:

@@ -27,7 +27,7 @@ def info(reading: Reading, /, as_json: bool) -> None:
         "problem": shop.problem,
         "objective": shop.objective,
         "flow": shop.flow,
-        "rules": list(shop.rules.arrays()),
+        "rules": list(shop.rules.given()),
         "jobs": shop.jobs,
         "machines": shop.machines,
         "operations": shop.operations,

@@ -141,7 +141,7 @@ def _print_result(result: Result) -> None:
         {
             "instance": f"{shop.name} ({kind})",
             "order": (", " if shop.job_names else " ").join(
-                str(shop.job_label(job)) for job in result.sequence
+                str(shop.job_label(job)) for job in result.sequence[: len(shop.genes)]
             ),
             "makespan": result.makespan,
             OBJECTIVES[

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from gpusched.algorithms.flowshop.guide import Ranking
+from gpusched.backends.annealing_data import Chains, scratch_for, started
 from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
 from gpusched.backends.chain_data import FIELDS, Rule, named
+from gpusched.backends.cpu import cpu_backend, obstacle
 from gpusched.backends.numpy import numpy_backend
+from gpusched.backends.plant_data import plant_of
 from gpusched.backends.protocol import LANES
-from gpusched.backends.self_check import DISTINCT, repeated, with_rules
-from gpusched.problems import FlowShop, Shop
+from gpusched.backends.self_check import DISTINCT, repeated, small_plant, with_rules
+from gpusched.problems import FlowShop, JobShop, Shop
 
 _STEPS = 6
 
@@ -27,6 +30,25 @@ def mismatches(open_backend: Callable[[Shop], Any], threads: int) -> Iterator[st
     backend, oracle = open_backend(shop), numpy_backend(shop)
     if not all(map(np.array_equal, _levels(backend, shop, nodes), _levels(oracle, shop, nodes))):
         yield "flowshop beam"
+    plant = small_plant()
+    if (backend := open_backend(plant)).name != "cpu" and not obstacle():
+        found, wanted = (
+            _annealed(backend, plant, nodes),
+            _annealed(cpu_backend(plant, 1), plant, DISTINCT),
+        )
+        if not all(
+            np.array_equal(one, repeated(other, nodes)) for one, other in zip(found, wanted)
+        ):
+            yield "jobshop chains"
+
+
+def _annealed(backend: Any, shop: JobShop, count: int) -> list[Any]:
+    """The CPU is the reference here, since NumPy has no such chains."""
+    plant, seeds = plant_of(shop), np.arange(count) % DISTINCT
+    start = started(plant, np.arange(shop.operations)[None], shop.choices.fastest()[None], seeds)
+    chains = Chains._make(map(backend.upload, (*scratch_for(plant, count), *start)))
+    backend.anneal(chains, backend.upload(np.arange(9)), 3 * _STEPS)
+    return [backend.download(chains.best), backend.download(chains.states)]
 
 
 def _chains(backend: Any, shop: FlowShop, count: int) -> list[Any]:

@@ -23,7 +23,7 @@ class Entry(NamedTuple):
     seeds: tuple[int, ...] = ()  # of Taillard's generator
     objective: str = "makespan"
     flow: str = "buffered"
-    file: str = ""  # its number where it is downloaded
+    file: str = ""  # its number, where the source has no names
     source: str | None = None  # of the best known value
 
     def fits(self, shop: Shop) -> bool:
@@ -34,7 +34,7 @@ class Entry(NamedTuple):
 
 @cache
 def entries() -> dict[str, Entry]:
-    """By name in lower case. A name alone means the classic one of Taillard's variants."""
+    """By name in lower case. A name alone means the classic one of an instance's variants."""
     named: dict[str, Entry] = {}
     for entry in _all():
         named.setdefault(entry.name.lower(), entry)
@@ -77,6 +77,12 @@ def _all() -> list[Entry]:
         jobs, machines, best = map(int, numbers)
         facts = name, "flowshop", collection, jobs, machines, best, checksum
         found.append(Entry(*facts, objective=objective, flow=flow, file=file, source=source))
+    for name, collection, objective, *numbers, bound, checksum, source in _rows("jobshops.csv"):
+        jobs, machines, best = map(int, numbers)
+        facts = name, "jobshop", collection, jobs, machines, best, checksum
+        found.append(
+            Entry(*facts, int(bound) if bound else None, objective=objective, source=source)
+        )
     return found
 
 

@@ -9,7 +9,7 @@ from gpusched.datasets.loading import read_entry
 from gpusched.errors import InputError, unknown
 from gpusched.formats.files import about, write_atomically
 
-COLLECTIONS = ("orlib", "vrf", "setups", "tardiness")
+COLLECTIONS = ("orlib", "vrf", "setups", "tardiness", "flexible", "dmu")
 _ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files"
 _GITHUB = "https://raw.githubusercontent.com"
 _VRF = (
@@ -20,6 +20,17 @@ _PYJOBSHOP = (
     f"{_GITHUB}/PyJobShop/Experiments/754bb11172686cad63094e339f63e9b48242d5a6/data/instances"
 )
 _NUMBERED = {"setups": f"{_PYJOBSHOP}/SDST-PFSP", "tardiness": f"{_PYJOBSHOP}/TT-PFSP"}
+_SCHEDULEOPT = f"{_GITHUB}/ScheduleOpt/benchmarks/79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
+_DMU = f"{_SCHEDULEOPT}/jobshop/instances/text/DemirkolMehtaUzsoy1998"
+_FLEXIBLE = {
+    "barnes": "ChambersBarnes1996",
+    "behnke": "BehnkeGeiger2012",
+    "brandimarte": "Brandimarte1993",
+    "dauzere": "DauzerePeresPaulli1994",
+    "fattahi": "FattahiMehrabadJolai2007",
+    "kacem": "KacemHammadiBorne2002",
+    **{f"hurink_{kind}data": f"HurinkJurischThole1994/{kind}data" for kind in "erv"},
+}
 _COPIES = {
     "flowshop1.txt": f"{_GITHUB}/ALICE-InRu/Data/76b21c800d21f59bf6beb0a3466486c992a53106"
     "/Raw/flowshop1.txt",
@@ -44,11 +55,10 @@ def fetch(collection: str, mirror: str | None = None) -> Path:
     files = {
         file_of(entry): entry for entry in entries().values() if entry.collection == collection
     }
-    folder = cache_folder() / collection
-    with about(folder):
-        folder.mkdir(parents=True, exist_ok=True)
     for file, entry in tqdm(files.items(), desc=collection, unit="file", disable=None):
         path = cache_folder() / file
+        with about(path.parent):
+            path.parent.mkdir(parents=True, exist_ok=True)
         try:
             _check(entry, path, path.name)
         except InputError:
@@ -57,12 +67,17 @@ def fetch(collection: str, mirror: str | None = None) -> Path:
                 path,
                 [f"{mirror.rstrip('/')}/{file}"] if mirror else _addresses(entry, path.name),
             )
-    return folder
+    return cache_folder() / collection
 
 
 def _addresses(entry: Entry, file: str) -> list[str]:
     if entry.collection in _NUMBERED:
         return [f"{_NUMBERED[entry.collection]}/{entry.file}.txt"]
+    if entry.collection == "flexible":
+        folder = _FLEXIBLE[entry.name.partition("/")[0]]
+        return [f"{_SCHEDULEOPT}/flexible-jobshop/instances/fjsp/{folder}/{file}"]
+    if entry.collection == "dmu":
+        return [f"{_DMU}/{file}"]
     return [f"{_ORLIB}/{file}", _COPIES[file]] if file in _COPIES else [f"{_VRF}/{file}"]
 
 

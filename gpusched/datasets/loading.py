@@ -9,7 +9,7 @@ from gpusched.datasets.catalogue import Entry, entries, identify
 from gpusched.datasets.folders import data_folders, file_of, find_file
 from gpusched.errors import InputError, unknown
 from gpusched.formats import Options, Reading, read_instance
-from gpusched.formats.building import from_routes
+from gpusched.formats.building import as_problem
 from gpusched.formats.files import about
 from gpusched.formats.instances import read_frame
 from gpusched.problems import Shop
@@ -33,7 +33,7 @@ def load(
     `name` picks one instance or sheet of several. `layout` ("jobs" or "machines") says what a
     row of a matrix is. `problem` ("flowshop" or "jobshop") overrides what the routes suggest.
     `decimal` ("point" or "comma") and `encoding` settle what a file leaves open. `objective` and
-    `flow` are those of `FlowShop`; a file with due dates has the objective "tardiness" by default.
+    `flow` are those of the shops; a file with due dates has the objective "tardiness" by default.
     """
     options = Options(
         name=name,
@@ -67,7 +67,11 @@ def _open(source: Any, options: Options) -> Reading:
     if (entry := named(str(source))) and not path.is_file():
         return _open_named(entry, options)
     if not os.path.exists(path):  # noqa: PTH110 - Path's raises on a name that is too long
-        if path.suffix or len(path.parts) > 1:
+        if namesakes := _namesakes(str(source)):
+            names = ", ".join(entry.name for entry in namesakes)
+            raise InputError(f"several sets have an instance {source}. Choose from: {names}.")
+        is_a_set = any(key.startswith(f"{path.parent}/".lower()) for key in entries())
+        if path.suffix or (len(path.parts) > 1 and not is_a_set):
             raise InputError(f"{path}: no such file")
         hint = "It is no file either. `gpusched list instances` shows the names."
         raise unknown("instance", str(source), (entry.name for entry in entries().values()), hint)
@@ -84,7 +88,12 @@ def _open(source: Any, options: Options) -> Reading:
 
 def named(name: str) -> Entry | None:
     key = name.lower().removesuffix("_gap").replace("vrf", "vfr")
-    return entries().get(_ALIASES.get(key, key))
+    namesakes = _namesakes(key)
+    return entries().get(_ALIASES.get(key, key), namesakes[0] if len(namesakes) == 1 else None)
+
+
+def _namesakes(last_part: str) -> list[Entry]:
+    return [entry for key, entry in entries().items() if key.endswith(f"/{last_part.lower()}")]
 
 
 def read_entry(entry: Entry, path: Path) -> Reading:
@@ -103,7 +112,7 @@ def _has_its_parts(entry: Entry, shop: Shop) -> bool:
     if entry.collection != "setups":
         return True
     times = load(entry.name.partition("_")[2]).ticks
-    return list(shop.rules.arrays()) == ["setups", "families"] and bool((shop.ticks == times).all())
+    return list(shop.rules.given()) == ["setups", "families"] and bool((shop.ticks == times).all())
 
 
 def _open_named(entry: Entry, options: Options) -> Reading:
@@ -122,9 +131,7 @@ def _open_named(entry: Entry, options: Options) -> Reading:
             f"Without a network, copy the file to {data_folders()[0] / file_of(entry)}, or set "
             f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
         )
-    if options.problem not in (None, shop.problem):
-        if shop.rules.arrays():
-            raise InputError(f"{entry.name} has setups or due dates, which are for flow shops")
-        shop = from_routes(shop.routes, options)
+    with about(entry.name):
+        shop = as_problem(shop, options)
     shop.name = entry.name
     return Reading(shop, origin)

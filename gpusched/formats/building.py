@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from gpusched.errors import InputError
 from gpusched.formats.numbers import Number
 from gpusched.formats.options import Options
 from gpusched.problems import FlowShop, JobShop, Shop
 
-Routes: TypeAlias = list[list[tuple[int, Number]]]
+Routes: TypeAlias = list[list[Any]]  # of (machine, time) or {machine: time}
 Names: TypeAlias = list[str] | None
 
 
@@ -37,6 +37,12 @@ def from_routes(
     routes: Routes, options: Options, jobs: Names = None, machines: Names = None
 ) -> Shop:
     """A flow shop if all jobs share one route, unless the user says otherwise."""
+    if any(isinstance(step, dict) for route in routes for step in route):
+        if options.problem == "flowshop":
+            raise InputError(
+                "this is no flow shop: it has a choice of machines. Leave out --problem flowshop."
+            )
+        return JobShop(routes, job_names=jobs, machine_names=machines)
     route = [machine for machine, _ in routes[0]]
     odd = next((job for job, other in enumerate(routes) if [m for m, _ in other] != route), None)
     is_flow = odd is None and len(set(route)) == len(route)
@@ -53,29 +59,63 @@ def from_routes(
     )
 
 
-def counted_from_zero(routes: Routes, machines: int, places: Sequence[str]) -> Routes:
-    """Machines count from 0 unless none is 0 and one is `machines`. `places` name the jobs."""
-    used = {machine for route in routes for machine, _ in route}
-    first = int(0 not in used and machines in used)
-    for route, place in zip(routes, places):
-        for machine, _ in route:
+def as_problem(shop: Shop, options: Options) -> Shop:
+    """The same shop as the kind that the user asked for."""
+    if options.problem in (None, shop.problem):
+        return shop
+    if shop.is_classic and not shop.rules.given():
+        names = [(each and list(each)) or None for each in (shop.job_names, shop.machine_names)]
+        return from_routes(shop.routes, options, *names)
+    if options.problem == "flowshop" or shop.flow != "buffered":
+        has = ", ".join(shop.traits) or "due dates or weights"
+        raise InputError(f"this {shop.problem} has {has}. Leave out --problem {options.problem}.")
+    return JobShop(shop.routes, **keywords_of(shop))
+
+
+def keywords_of(shop: Shop) -> dict[str, Any]:
+    """The keywords that both kinds of shop take, as far as this one needs them."""
+    names = ["name", "job_names", "machine_names", "objective", *shop.rules.given()]
+    found = {name: getattr(shop, name) for name in names if name != "choices"}
+    if shop.rules.setups is not None and len(shop.rules.setups) == 1:
+        found["setups"] = found["setups"][0]
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def counted_from_zero(
+    routes: Routes, machines: int, places: Sequence[str], *, usually_from: int = 0
+) -> Routes:
+    """Machines count from 0 if one is 0, and else from 1 if one is `machines`.
+
+    `places` name the jobs.
+    """
+    used = [
+        [machine for step in route for machine in (step if isinstance(step, dict) else step[:1])]
+        for route in routes
+    ]
+    every = set().union(*used)
+    first = int(0 not in every and (usually_from or machines in every))
+    for own, place in zip(used, places):
+        for machine in own:
             if not first <= machine < first + machines:
                 raise InputError(
                     f"{place}: there is no machine {machine}; the {machines} machines "
                     f"are numbered {first} to {first + machines - 1}"
                 )
-    return [[(machine - first, time) for machine, time in route] for route in routes]
+
+    def shifted(step: Any) -> Any:
+        if isinstance(step, dict):
+            return {machine - first: time for machine, time in step.items()}
+        return step[0] - first, step[1]
+
+    return [list(map(shifted, route)) for route in routes] if first else routes
+
+
+def operation(choices: dict[int, Number]) -> Any:
+    return choices if len(choices) > 1 else next(iter(choices.items()))
 
 
 def ask_for_layout(place: str, size: int) -> InputError:
     return InputError(
         f"{place}: a {size}×{size} matrix without labels can be read two ways. "
         "Say what a row is with --layout jobs|machines (layout= in Python)."
-    )
-
-
-def flexible(place: str) -> InputError:
-    return InputError(
-        f"{place}: this is a flexible job shop, with a choice of machines for an operation. "
-        "That is not modelled; fix one machine for each operation."
     )

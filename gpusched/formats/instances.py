@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from gpusched.formats import shops
 from gpusched.formats.benchmarks import libraries, variants
 from gpusched.formats.benchmarks.json_shops import read_json
 from gpusched.formats.benchmarks.plain import has_size_line, read_block
@@ -25,7 +26,7 @@ def read_instance(path: Path, options: Options, seed_names: dict[str, str]) -> R
         text = decode(data, options.encoding)
         del data
         if looks_like_json(text):
-            return read_json(text, options)
+            return (shops.read_shop if shops.MARK.search(text) else read_json)(text, options)
         if "+++" in text and libraries.ORLIB_TITLE.search(text):
             return libraries.read_orlib(text, options)
         if libraries.TAILLARD_TITLE.search(text, 0, 10_000):

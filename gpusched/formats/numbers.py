@@ -24,6 +24,10 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell))
 
 
+def is_whole(cell: str) -> bool:
+    return cell.isdecimal() and len(cell) < 19
+
+
 def json_cell(value: object) -> Cell:
     """Whatever is no number or text becomes text, which a message can then quote."""
     return value if isinstance(value, Cell) and not isinstance(value, bool) else repr(value)

@@ -6,7 +6,7 @@ arguments instead of drawing them. No operator changes its input.
 """
 
 from gpusched.backends.numpy.moves import apply_moves
-from gpusched.backends.protocol import INSERT, INVERSE, SCRAMBLE, SWAP
+from gpusched.backends.protocol import INSERT, INVERSE, REASSIGN, SCRAMBLE, SWAP
 from gpusched.backends.ranking import largest_rank_value
 from gpusched.operators.construction import (
     destruct_construct,
@@ -30,6 +30,13 @@ from gpusched.operators.keys import (
     uac_crossover,
     uniform_crossover,
 )
+from gpusched.operators.machines import (
+    halves,
+    machine_crossover,
+    machine_moves,
+    machine_mutation,
+    random_machines,
+)
 from gpusched.operators.mutation import (
     insert,
     insert_mutation,
@@ -45,11 +52,13 @@ from gpusched.operators.selection import rank_selection, roulette_selection, tou
 __all__ = [
     "INSERT",
     "INVERSE",
+    "REASSIGN",
     "SCRAMBLE",
     "SWAP",
     "apply_moves",
     "arithmetic_crossover",
     "destruct_construct",
+    "halves",
     "insert",
     "insert_mutation",
     "insert_reversed_block",
@@ -59,12 +68,16 @@ __all__ = [
     "largest_rank_value",
     "lcsx",
     "lcsx_crossover",
+    "machine_crossover",
+    "machine_moves",
+    "machine_mutation",
     "neh_order",
     "neh_seeding",
     "order_based",
     "order_based_crossover",
     "pmx",
     "pmx_crossover",
+    "random_machines",
     "random_moves",
     "rank_selection",
     "roulette_selection",

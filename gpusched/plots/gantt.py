@@ -20,12 +20,13 @@ _MOST_MACHINE_LABELS = 60
 _STYLES: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": "dimgrey"},
     "blocked": {"hatch": "//////", "edgecolor": "dimgrey"},
+    "downtime": {"facecolor": "gainsboro", "alpha": 0.85, "linewidth": 0},
 }
 
 
 @literal_text
 def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
-    """Setups, blocked time, release and due dates are shown where the shop has them.
+    """Setups, blocked time, downtime, release and due dates are shown where the shop has them.
 
     In a classic shop a black line is a critical path: delaying any operation on it delays the end.
     """
@@ -38,7 +39,7 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     palette = mpl.colormaps["tab20"](np.r_[1:20:2, 0:20:2])
     colours = 0.2 + 0.8 * palette[turns % len(palette)]
     bars = PolyCollection(
-        _boxes(shop.machine_of, starts, ends),
+        _boxes(schedule.machine_of, starts, ends),
         facecolors=colours[shop.job_of],
         edgecolors="white",
         linewidths=0.6 if shop.jobs <= 60 else 0,
@@ -49,6 +50,7 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     marks = {
         **_critical_path(axes, schedule),
         **_between_jobs(axes, schedule, colours),
+        **_downtime(axes, schedule),
         **_dates(axes, schedule, colours),
     }
     machines = range(0, shop.machines, -(-shop.machines // _MOST_MACHINE_LABELS))
@@ -85,7 +87,7 @@ def _critical_path(axes: Axes, schedule: Schedule) -> dict[str, Any]:
         return {}
     path = schedule.critical_path()
     times = np.column_stack([schedule.start[path], schedule.end[path]]).ravel()
-    heights = schedule.shop.machine_of[path].repeat(2) + _HALF_BAR
+    heights = schedule.machine_of[path].repeat(2) + _HALF_BAR
     return {"critical path": axes.plot(times, heights, color="black", linewidth=1.5)[0]}
 
 
@@ -94,7 +96,7 @@ def _between_jobs(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any
     for name, (starts, ends) in shop.interludes(schedule).items():
         shown = ends > starts
         boxes = _boxes(
-            shop.machine_of[shown],
+            schedule.machine_of[shown],
             shop.in_units(starts[shown]),
             shop.in_units(ends[shown]),
             _HALF_BAR / 2,
@@ -103,6 +105,19 @@ def _between_jobs(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any
         axes.add_collection(PolyCollection(boxes, label=name, **style))
         marks[name] = Patch(**{"facecolor": "lightgrey", **_STYLES[name]})
     return marks
+
+
+def _downtime(axes: Axes, schedule: Schedule) -> dict[str, Any]:
+    """It lies over the bars, which pause beneath it."""
+    shop = schedule.shop
+    if (downtime := shop.rules.downtime) is None:
+        return {}
+    machines = np.repeat(np.arange(shop.machines), np.diff(downtime.offsets))
+    shown = downtime.ticks[:, 0] < schedule.end_ticks.max()
+    starts, ends = shop.in_units(downtime.ticks[shown]).T
+    boxes = _boxes(machines[shown], starts, ends, 0.5)
+    axes.add_collection(PolyCollection(boxes, label="downtime", **_STYLES["downtime"]))
+    return {"downtime": Patch(**_STYLES["downtime"])}
 
 
 def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
@@ -141,7 +156,7 @@ def _label_bars(axes: Axes, schedule: Schedule) -> bool:
         middle, name = (starts[operation] + ends[operation]) / 2, names[shop.job_of[operation]]
         axes.text(
             middle,
-            shop.machine_of[operation],
+            schedule.machine_of[operation],
             name,
             ha="center",
             va="center",

@@ -4,23 +4,62 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusched.arrays import Bools
+from gpusched.arrays import Bools, Ints, stable_order
+from gpusched.problems.choices import CANNOT
 from gpusched.problems.schedule import Schedule
+from gpusched.problems.shop import Shop
 
 
 def violations(schedule: Schedule) -> list[str]:
     """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
-    found = [*_durations(schedule), *_releases(schedule), *_routes(schedule), *_overlaps(schedule)]
-    return found or list(schedule.shop.own_violations(schedule))
+    checks = (_durations, _downtime, _releases, _routes, _overlaps)
+    found = [fault for check in checks for fault in check(schedule)]
+    return found + list(schedule.shop.own_violations(schedule, not found))
+
+
+def working_ticks(shop: Shop, machines: Ints, ticks: Ints) -> Ints:
+    """For each machine and tick, how long that machine has been up by then."""
+    if (downtime := shop.rules.downtime) is None:
+        return ticks
+    working, order = ticks.copy(), stable_order(machines)
+    for own in np.split(order, np.flatnonzero(np.diff(machines[order])) + 1) * bool(len(order)):
+        starts, ends = np.vstack([[0, 0], downtime.of(machines[own[0]])]).T
+        latest = np.maximum(np.searchsorted(starts, ticks[own], side="right") - 1, 0)
+        still_to_come = np.clip(ends[latest] - ticks[own], 0, (ends - starts)[latest])
+        working[own] -= (ends - starts).cumsum()[latest] - still_to_come
+    return working
 
 
 def _durations(schedule: Schedule) -> Iterator[str]:
-    shop = schedule.shop
+    shop, machines, choices = schedule.shop, schedule.machine_of, schedule.shop.rules.choices
     for operation in _where(schedule.start_ticks < 0):
         yield f"start: {span(schedule, operation)} begins before time 0"
-    for operation in _where(schedule.end_ticks - schedule.start_ticks != shop.ticks):
-        wanted = shop.in_units(shop.ticks[operation])
+    needed = choices.ticks_on(machines) if choices else shop.ticks
+    for operation in _where(needed == CANNOT):
+        yield f"machine: {span(schedule, operation)} should be {shop.describe(operation)}"
+    starts, ends = (
+        working_ticks(shop, machines, ticks) for ticks in (schedule.start_ticks, schedule.end_ticks)
+    )
+    for operation in _where((ends - starts != needed) & (needed != CANNOT)):
+        wanted = (
+            f"{shop.in_units(needed[operation])}{', plus any downtime' * bool(shop.rules.downtime)}"
+        )
         yield f"duration: {span(schedule, operation)} should take {wanted}"
+
+
+def _downtime(schedule: Schedule) -> Iterator[str]:
+    shop, starts, ends = schedule.shop, schedule.start_ticks, schedule.end_ticks
+    if shop.rules.downtime is None:
+        return
+    for verb, ticks, counts in (("starts", starts, True), ("ends", ends - 1, ends != starts)):
+        before, after = (working_ticks(shop, schedule.machine_of, ticks + k) for k in (0, 1))
+        for operation in _where((before == after) & counts):
+            windows = shop.rules.downtime.of(schedule.machine_of[operation])
+            first, last = shop.in_units(windows[windows[:, 1] > ticks[operation]][0])
+            yield (
+                f"downtime: {span(schedule, operation)} {verb} while its machine "
+                f"stands still, from {first} to {last}"
+            )
 
 
 def _releases(schedule: Schedule) -> Iterator[str]:
@@ -41,7 +80,7 @@ def _routes(schedule: Schedule) -> Iterator[str]:
 
 
 def _overlaps(schedule: Schedule) -> Iterator[str]:
-    starts, ends, machines = schedule.start_ticks, schedule.end_ticks, schedule.shop.machine_of
+    starts, ends, machines = schedule.start_ticks, schedule.end_ticks, schedule.machine_of
     order = np.lexsort((ends, starts, machines))
     earlier, later = order[:-1], order[1:]
     clash = (machines[earlier] == machines[later]) & (starts[later] < ends[earlier])
@@ -66,4 +105,5 @@ def _where(wrong: Bools) -> list[int]:
 def span(schedule: Schedule, operation: int) -> str:
     shop = schedule.shop
     start, end = schedule.start_ticks[operation], schedule.end_ticks[operation]
-    return f"{shop.describe(operation)} from {shop.in_units(start)} to {shop.in_units(end)}"
+    what = shop.describe(operation, schedule.machine_of[operation])
+    return f"{what} from {shop.in_units(start)} to {shop.in_units(end)}"

@@ -8,8 +8,7 @@ from gpusched.arrays import Ints
 from gpusched.problems.checker import span
 from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Shop
-
-_MOST_TRIES = 200_000  # for an order of the jobs that take no time at one instant
+from gpusched.problems.ties import settled
 
 
 def violations(schedule: Schedule) -> Iterator[str]:
@@ -52,31 +51,14 @@ def job_order(shop: Shop, start_ticks: Ints, end_ticks: Ints) -> Ints:
     starts, ends = _by_job(shop, start_ticks), _by_job(shop, end_ticks)
     times = np.stack([starts, ends], axis=2).reshape(shop.jobs, -1)
     order = np.lexsort(times.T[::-1])
-    is_new = np.append(True, (times[order[1:]] != times[order[:-1]]).any(axis=1))
-    if shop.rules.setups is None or is_new.all():
+    if shop.rules.setups is None:
         return order
-    groups = np.split(order, np.flatnonzero(is_new)[1:])
-    choices = [group for group in map(np.ndarray.tolist, groups) for _ in group]
     left = _leaving(shop, starts, ends)
-    path: dict[int, None] = {}
-    untried, dead_ends = [list(choices[0])], set()
-    for _ in range(_MOST_TRIES + 2 * shop.jobs):
-        if not untried or len(path) == shop.jobs:
-            break
-        if not untried[-1]:
-            untried.pop()
-            if path:
-                path.popitem()
-            continue
-        job, last = untried[-1].pop(), next(reversed(path), None)
-        if last is not None and (starts[job] < left[last] + shop.rules.setup(last, job)).any():
-            continue
-        state = job, frozenset(each for each in choices[len(path)] if each in path)
-        if state not in dead_ends:
-            dead_ends.add(state)  # if it is ever reached again, it has failed
-            path[job] = None
-            untried.append([each for each in choices[len(path) % shop.jobs] if each not in path])
-    return np.array(list(path)) if len(path) == shop.jobs else order
+    return settled(
+        order,
+        (times[order[1:]] == times[order[:-1]]).all(axis=1),
+        lambda last, job: bool((starts[job] >= left[last] + shop.rules.setup(last, job)).all()),
+    )
 
 
 def _by_job(shop: Shop, ticks: Ints) -> Ints:

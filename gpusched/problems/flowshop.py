@@ -11,7 +11,6 @@ from gpusched.errors import InputError
 from gpusched.problems import flow_bounds, flow_checker
 from gpusched.problems.flows import FLOWS, departures, push
 from gpusched.problems.labels import not_a_time
-from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.rules import read_rules
 from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Names, Shop
@@ -29,7 +28,7 @@ class FlowShop(Shop):
     """
 
     problem, solution_kind = "flowshop", "a permutation"
-    objectives, flows = tuple(OBJECTIVES), FLOWS
+    flows = FLOWS
 
     def __init__(
         self,
@@ -89,8 +88,8 @@ class FlowShop(Shop):
             return known
         return flow_checker.job_order(self, schedule.start_ticks, ends)
 
-    def own_violations(self, schedule: Schedule) -> Iterator[str]:
-        return flow_checker.violations(schedule)
+    def own_violations(self, schedule: Schedule, is_sound: bool) -> Iterator[str]:
+        return flow_checker.violations(schedule) if is_sound else iter(())
 
     def interludes(self, schedule: Schedule) -> dict[str, tuple[Ints, Ints]]:
         starts, ends = (

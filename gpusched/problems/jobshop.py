@@ -1,24 +1,34 @@
 """The job shop."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
-from gpusched.arrays import Ints, stable_order
-from gpusched.errors import InputError, whole_number
-from gpusched.problems.one_machine import one_machine_bound
+from gpusched.arrays import Ints, frozen, stable_order
+from gpusched.errors import whole_number
+from gpusched.problems import job_bounds, job_checker
+from gpusched.problems.choices import MOST_MACHINES, Choices, Routes, read_routes
+from gpusched.problems.downtime import work
+from gpusched.problems.rules import read_rules
 from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Names, Shop
-
-MOST_MACHINES = 1_000_000
+from gpusched.problems.times import to_ticks
 
 
 class JobShop(Shop):
-    """Each job has a route of its own: a list of (machine, duration), in order.
+    """Each job has a route of its own: a list of operations, in order.
 
-    Routes may differ in length and come back to a machine. A solution lists each job once for
-    each of its operations, and is decoded semi-actively.
+    An operation is (machine, duration), or {machine: duration, ...} if any of several machines
+    can do it. Routes may differ in length and come back to a machine. A solution lists each job
+    once for each of its operations and then, if there is any choice, each operation's machine.
+
+    `objective` is "makespan", "flowtime" or "tardiness". `release`, `due`, `weights` and
+    `families` have a value for each job. `setups` is [before][after] or [machine][before][after],
+    by family; by default each job is its own. `downtime` is {machine: [(start, end), ...]}.
+    `machines` is their number, if the last ones are in no route.
     """
 
     problem, solution_kind = "jobshop", "an operation sequence"
@@ -30,77 +40,143 @@ class JobShop(Shop):
         name: str | None = None,
         job_names: Names = None,
         machine_names: Names = None,
+        objective: str = "makespan",
+        setups: Any = None,
+        families: Any = None,
+        release: Any = None,
+        due: Any = None,
+        weights: Any = None,
+        downtime: Mapping[int, Iterable[Any]] | None = None,
+        machines: int | None = None,
     ) -> None:
-        machine_of, durations, steps = _flatten(routes)
+        flat = read_routes(routes)
         machine_names = None if machine_names is None else list(machine_names)
-        machines = max(max(machine_of) + 1, len(machine_names or ()))
-        times = np.fromiter(durations, dtype=object, count=len(durations))
-        super().__init__(
-            times, np.array(machine_of), steps, machines, name, job_names, machine_names
+        least = max(max(flat.machines) + 1, len(machine_names or ()))
+        machines = (
+            least if machines is None else whole_number("machines", machines, least, MOST_MACHINES)
         )
+        times, machine_of = np.fromiter(flat.times, object), np.array(flat.machines)
+        given = {"release": release, "due": due, "weights": weights}
+        given |= {"setups": setups, "families": families, "downtime": downtime}
+        if len(times) > len(flat.counts):
+            choices, _ = given["choices"] = _choices(flat, times)
+            times, machine_of = times[fastest := choices.fastest()], machine_of[fastest]
+        super().__init__(times, machine_of, flat.steps, machines, name, job_names, machine_names)
         self.genes = self.job_of
+        rules = read_rules(self.jobs, machines, self.job_label, self.machine_label, given)
+        self._adopt(objective, "buffered", rules)
 
-    def sequence_of(self, schedule: Schedule) -> Ints:
-        return self.job_of[np.lexsort((schedule.end_ticks, schedule.start_ticks))]
+    @property
+    def downtime(self) -> dict[int, list[tuple[float, float]]]:
+        """Each machine's windows, in order and merged where they touch."""
+        if (downtime := self.rules.downtime) is None:
+            return {}
+        machines = np.flatnonzero(np.diff(downtime.offsets)).tolist()
+        return {m: list(map(tuple, self.in_units(downtime.of(m)).tolist())) for m in machines}
+
+    @property
+    def choices(self) -> Choices:
+        """Also where every operation has just one."""
+        only = Choices(np.arange(self.operations + 1), self.machine_of, self.ticks)
+        return self.rules.choices or only
 
     @property
     def horizon(self) -> int:
-        return int(self.ticks.sum())
+        """Once all dates and windows have passed, some machine is always at work or a setup."""
+        rules, slowest = self.rules, self.ticks
+        if rules.choices:
+            slowest = np.maximum.reduceat(rules.choices.ticks, rules.choices.offsets[:-1])
+        setup = 0 if rules.setups is None else int(rules.setups.max())
+        last_window = int(rules.downtime.ticks.max()) if rules.downtime else 0
+        waiting = max(int(self.release_ticks.max()), last_window) + setup * self.operations
+        return waiting + (sum(slowest.tolist()) if rules.given() else int(slowest.sum()))
 
     def heads_and_tails(self) -> tuple[Ints, Ints]:
         """For each operation, the ticks of its job before it and after it."""
-        done = np.concatenate([[0], self.ticks.cumsum()])
-        first, last = self.offsets[self.job_of], self.offsets[self.job_of + 1]
-        return done[:-1] - done[first], done[last] - done[1:]
+        return job_bounds.heads_and_tails(self)
 
     def bounds(self) -> Iterator[int]:
-        """The longest job, then each machine's bound with heads and tails, the busiest first."""
-        heads, tails = self.heads_and_tails()
-        yield (longest := int((heads + self.ticks + tails).max()))
-        order, counts = stable_order(self.machine_of), np.bincount(self.machine_of)
-        machines = np.split(order, counts.cumsum()[counts > 0][:-1])
-        for own in sorted(machines, key=lambda own: -self.ticks[own].sum()):
-            yield one_machine_bound(heads[own], self.ticks[own], tails[own], longest)
+        return job_bounds.lower_bounds(self)
+
+    def own_violations(self, schedule: Schedule, is_sound: bool) -> Iterator[str]:
+        return job_checker.violations(schedule)
+
+    def interludes(self, schedule: Schedule) -> dict[str, tuple[Ints, Ints]]:
+        if self.rules.setups is None:
+            return {}
+        before, after = job_checker.neighbours(schedule)
+        needed, edges = job_checker.setups_between(schedule, before, after), self._edges()
+        setups = np.zeros((self.operations, 2), dtype=np.int64)
+        for last, operation, ticks in zip(before, after, needed.tolist()):
+            free = int(schedule.end_ticks[last])
+            setups[operation] = work(edges[schedule.machine_of[last]], free, ticks)
+        return {"setup": (setups[:, 0], setups[:, 1])}
+
+    def sequence_of(self, schedule: Schedule) -> Ints:
+        order = np.lexsort((schedule.end_ticks, schedule.start_ticks))
+        if self.rules.setups is not None and (schedule.start_ticks == schedule.end_ticks).any():
+            # Work of no length may tie, and then only some orders leave room for the setups.
+            graph = TopologicalSorter({k: [k - 1] * bool(self.step_of[k]) for k in order.tolist()})
+            for before, after in np.transpose(job_checker.neighbours(schedule)).tolist():
+                graph.add(after, before)
+            with suppress(CycleError):
+                order = np.array(list(graph.static_order()))
+        machines = schedule.machine_of[: self.operations * self.is_flexible]
+        return np.concatenate([self.job_of[order], machines])
 
     def end_ticks(self, sequence: Ints) -> Ints:
+        return self.timetable(sequence)[1]
+
+    def timetable(self, solution: Ints) -> tuple[Ints, Ints]:
+        sequence, machines = np.split(solution, [self.operations])
         places = stable_order(sequence)  # a job's k-th appearance is its k-th operation
         steps = np.empty((2, self.operations), dtype=np.int64)
-        steps[:, places] = self.machine_of, self.ticks
-        job_free, machine_free, ends = [0] * self.jobs, [0] * self.machines, []
-        for job, machine, ticks in zip(sequence.tolist(), *steps.tolist()):
+        if self.is_flexible:
+            steps[:, places] = machines, self.choices.ticks_on(machines)
+        else:
+            steps[:, places] = self.machine_of, self.ticks
+        turns = zip(sequence.tolist(), *steps.tolist())
+        if self.rules.setups is None and self.rules.downtime is None:
+            ends = np.array(self._plain_ends(turns), dtype=np.int64)[places]
+            return ends - steps[1, places], ends
+        starts, ends = np.array(self._spans(turns), dtype=np.int64)[places].T.copy()
+        return starts, ends
+
+    def _plain_ends(self, turns: Iterable[tuple[int, int, int]]) -> list[int]:
+        job_free, machine_free, ends = self.release_ticks.tolist(), [0] * self.machines, []
+        for job, machine, ticks in turns:
             ready, free = job_free[job], machine_free[machine]
             job_free[job] = machine_free[machine] = end = (ready if ready > free else free) + ticks
             ends.append(end)
-        return np.array(ends, dtype=np.int64)[places]
+        return ends
+
+    def _spans(self, turns: Iterable[tuple[int, int, int]]) -> list[tuple[int, int]]:
+        job_free, machine_free, spans = self.release_ticks.tolist(), [0] * self.machines, []
+        setups, families, edges = self.rules.setups, self.rules.families, self._edges()
+        set_up_for: dict[int, int] = {}
+        for job, machine, ticks in turns:
+            free = machine_free[machine]
+            if setups is not None and families is not None:
+                if machine in set_up_for:
+                    setup = setups.item(machine % len(setups), set_up_for[machine], families[job])
+                    _, free = work(edges[machine], free, setup)
+                set_up_for[machine] = families[job]
+            spans.append(span := work(edges[machine], max(job_free[job], free), ticks))
+            job_free[job] = machine_free[machine] = span[1]
+        return spans
+
+    def _edges(self) -> list[list[int]]:
+        return self.rules.downtime.edges() if self.rules.downtime else [[]] * self.machines
 
 
-def _flatten(routes: Any) -> tuple[list[int], list[Any], list[int]]:
-    if hasattr(routes, "columns"):
-        raise InputError("JobShop takes a list of routes; read a frame with gpusched.load(frame)")
-    try:
-        routes = [list(route) for route in routes]
-    except TypeError:
-        raise InputError(
-            "a job shop is a list of jobs, each a list of (machine, duration)"
-        ) from None
-    if not routes:
-        raise InputError("a job shop needs at least one job")
-    machines, durations = [], []
-    for job, route in enumerate(routes):
-        if not route:
-            raise InputError(f"job {job} has no operations")
-        for step, pair in enumerate(route):
-            try:
-                machine, duration = pair
-            except (TypeError, ValueError):
-                raise InputError(
-                    f"job {job} step {step} must be (machine, duration), not {pair!r}"
-                ) from None
-            if isinstance(machine, np.floating) and machine.is_integer():
-                machine = int(machine)  # an array with decimal times holds floats throughout
-            if type(machine) is not int or not 0 <= machine < MOST_MACHINES:
-                place = f"job {job} step {step}: the machine"
-                machine = whole_number(place, machine, 0, MOST_MACHINES - 1)
-            machines.append(machine)
-            durations.append(duration)
-    return machines, durations, [len(route) for route in routes]
+def _choices(flat: Routes, times: Any) -> tuple[Choices, int]:
+    offsets = np.append(0, np.cumsum(flat.counts))
+
+    def place(choice: int) -> str:
+        operation = int(np.searchsorted(offsets, choice, side="right")) - 1
+        job = int(np.searchsorted(np.cumsum(flat.steps), operation, side="right"))
+        step = operation - sum(flat.steps[:job])
+        return f"job {job} step {step} (machine {flat.machines[choice]})"
+
+    ticks, decimals = to_ticks(times, place)
+    return Choices(frozen(offsets), frozen(np.array(flat.machines)), frozen(ticks)), decimals

@@ -1,4 +1,4 @@
-"""A shop's dates, weights and setups: checked, and in ticks."""
+"""A shop's dates, weights, setups, downtime and choices of machine: checked, and in ticks."""
 
 import dataclasses
 from collections.abc import Callable
@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 
 from gpusched.arrays import Ints, frozen
 from gpusched.errors import InputError, whole_number
+from gpusched.problems.choices import Choices
+from gpusched.problems.downtime import Downtime, read_downtime
 from gpusched.problems.times import scaled, table_to_ticks
 
-_TIMES = ("release", "due", "setups")
+_TIMES = ("release", "due", "setups", "downtime", "choices")
+_TABLES = (np.ndarray, Downtime, Choices)
 Label = Callable[[int], object]
 
 
@@ -25,19 +28,22 @@ class Rules:
     weights: Ints | None = None  # [job], in units of 10**-weight_decimals
     setups: Ints | None = None  # [machine, or one for all][family before][family after]
     families: Ints | None = None  # [job]; there if setups are
+    downtime: Downtime | None = None
+    choices: Choices | None = None
     decimals: int = 0
     weight_decimals: int = 0
 
     def with_decimals(self, decimals: int) -> Self:
         finer: dict[str, Any] = {
-            name: frozen(scaled(ticks, decimals - self.decimals, name))
+            name: _finer(ticks, decimals - self.decimals, name)
             for name in _TIMES
             if (ticks := getattr(self, name)) is not None and decimals != self.decimals
         }
         return dataclasses.replace(self, decimals=decimals, **finer)
 
-    def arrays(self) -> dict[str, Ints]:
-        return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+    def given(self) -> dict[str, Any]:
+        """The rules that are there, by name."""
+        return {name: each for name, each in vars(self).items() if isinstance(each, _TABLES)}
 
     def setup(self, before: Any, after: Any) -> Ints:
         """[..., machine or one for all]: the setups between these jobs."""
@@ -49,8 +55,11 @@ class Rules:
 def read_rules(
     jobs: int, machines: int, job: Label, machine: Label, given: dict[str, Any]
 ) -> Rules:
-    """From the keywords of a shop. `job` and `machine` give the labels for a message."""
-    found: dict[str, tuple[Ints, int]] = {}
+    """From the keywords of a shop. `job` and `machine` give the labels for a message.
+
+    "choices", if it is given, has been read already: the `Choices` and their decimals.
+    """
+    found: dict[str, tuple[Any, int]] = {}
     for name, noun in (("release", "release date"), ("due", "due date"), ("weights", "weight")):
         if given[name] is not None:
             values = _for_each_job(name, given[name], jobs)
@@ -60,10 +69,14 @@ def read_rules(
         found["setups"] = _setups(given["setups"], families, (jobs, machines), job, machine)
     weights, weight_decimals = found.pop("weights", (None, 0))
     found = {name: each for name, each in found.items() if name == "due" or each[0].any()}
+    if given.get("choices"):
+        found["choices"] = given["choices"]
+    if given.get("downtime") is not None and (
+        downtime := read_downtime(given["downtime"], machines, machine)
+    ):
+        found["downtime"] = downtime
     decimals = max((own for _, own in found.values()), default=0)
-    times = {
-        name: frozen(scaled(ticks, decimals - own, name)) for name, (ticks, own) in found.items()
-    }
+    times = {name: _finer(ticks, decimals - own, name) for name, (ticks, own) in found.items()}
     is_unweighted = weights is None or (not weight_decimals and (weights == 1).all())
     return Rules(
         **times,
@@ -74,6 +87,12 @@ def read_rules(
         decimals=decimals,
         weight_decimals=weight_decimals,
     )
+
+
+def _finer(rule: Any, more_decimals: int, name: str) -> Any:
+    if isinstance(rule, np.ndarray):
+        return frozen(scaled(rule, more_decimals, name))
+    return rule._replace(ticks=_finer(rule.ticks, more_decimals, name))
 
 
 def _array(name: str, values: Any) -> NDArray[Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.arrays import Ints
@@ -28,12 +29,14 @@ class Schedule:
     start_ticks: Ints
     end_ticks: Ints
     solution: Ints | None = None  # where it came from, which settles ties between empty jobs
+    machines: Ints | None = None  # in a flexible shop, where each operation is done
 
     @classmethod
     def from_sequence(cls, shop: Shop, sequence: ArrayLike) -> Self:
         """The schedule in which everything starts as early as `sequence` allows."""
-        ends = shop.end_ticks(solution := shop.solution(sequence))
-        return cls(shop, ends - shop.ticks, ends, solution)
+        solution = shop.solution(sequence)
+        machines = solution[len(shop.genes) :].astype(np.int64) if shop.is_flexible else None
+        return cls(shop, *shop.timetable(solution), solution, machines)
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self)} operations, {self.summary}>"
@@ -49,8 +52,12 @@ class Schedule:
         return self.shop.operations
 
     def __iter__(self) -> Iterator[Operation]:
-        columns = (self.shop.job_of, self.shop.step_of, self.shop.machine_of, self.start, self.end)
+        columns = (self.shop.job_of, self.shop.step_of, self.machine_of, self.start, self.end)
         return map(Operation, *(column.tolist() for column in columns))
+
+    @property
+    def machine_of(self) -> Ints:
+        return self.shop.machine_of if self.machines is None else self.machines
 
     @property
     def start(self) -> NDArray[Any]:
@@ -76,7 +83,7 @@ class Schedule:
     def critical_path(self) -> list[int]:
         """Indices of operations that follow each other without a pause up to the makespan."""
         starts, steps = self.start_ticks.tolist(), self.shop.step_of.tolist()
-        machines, ends = self.shop.machine_of.tolist(), self.end_ticks.tolist()
+        machines, ends = self.machine_of.tolist(), self.end_ticks.tolist()
         ending: dict[tuple[int, int], list[int]] = defaultdict(list)
         for operation, key in enumerate(zip(machines, ends)):
             ending[key].append(operation)

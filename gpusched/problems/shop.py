@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.arrays import Ints, frozen, stable_order
 from gpusched.errors import InputError, unknown
+from gpusched.problems.choices import CANNOT
 from gpusched.problems.flows import FLOWS
 from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.rules import Rules
@@ -24,23 +25,29 @@ if TYPE_CHECKING:
     from gpusched.problems.schedule import Schedule
 
 Names = Iterable[object] | None
+_RULES_IN_WORDS = {
+    "choices": "alternative machines",
+    "setups": "setups",
+    "release": "release dates",
+    "downtime": "downtime",
+}
 
 
 class Shop(ABC):
     """A scheduling problem. Operation k takes `ticks[k]` on machine `machine_of[k]`.
 
     Job j owns the operations `offsets[j]` to `offsets[j + 1]`. A tick is 10**-decimals of the
-    user's unit of time, so that all arithmetic is on integers.
+    user's unit of time, so that all arithmetic is on integers. Where an operation has a choice
+    of machines, those two arrays hold its fastest.
     """
 
     problem: ClassVar[str]
     solution_kind: ClassVar[str]  # what a solution is called in a message
-    objectives: ClassVar[tuple[str, ...]] = ("makespan",)  # those that this kind of shop takes
-    flows: ClassVar[tuple[str, ...]] = ("buffered",)
+    flows: ClassVar[tuple[str, ...]] = ("buffered",)  # those that this kind of shop takes
     objective, flow = "makespan", "buffered"
     rules = Rules()
     published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
-    genes: Ints  # any solution, sorted
+    genes: Ints  # the jobs of any solution, sorted
 
     def __init__(
         self,
@@ -72,8 +79,7 @@ class Shop(ABC):
     @property
     def traits(self) -> list[str]:
         """In words, whatever sets it apart from the classic makespan problem."""
-        words = {"setups": "setups", "release": "release dates"}
-        own = [word for name, word in words.items() if name in self.rules.arrays()]
+        own = [words for name, words in _RULES_IN_WORDS.items() if name in self.rules.given()]
         weighted = "weighted " * (self.rules.weights is not None)
         return (
             [weighted + OBJECTIVES[self.objective].label] * (self.since is not None)
@@ -85,6 +91,16 @@ class Shop(ABC):
     def is_classic(self) -> bool:
         """Whether it is the plain makespan problem. Unused due dates and weights do not count."""
         return not self.traits
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether some operation has a choice of machines."""
+        return self.rules.choices is not None
+
+    @property
+    def solution_length(self) -> int:
+        """The jobs of a solution and, in a flexible shop, a machine for each operation."""
+        return len(self.genes) + self.operations * self.is_flexible
 
     @property
     def release(self) -> NDArray[Any] | None:
@@ -123,7 +139,7 @@ class Shop(ABC):
         """For a sum, the tick from which each job's end costs its weight. None for the makespan."""
         if (field := OBJECTIVES[self.objective].since) is None:
             return None
-        return self.rules.arrays().get(field, np.zeros(self.jobs, np.int64))
+        return self.rules.given().get(field, np.zeros(self.jobs, np.int64))
 
     @property
     def lower_bound(self) -> float:
@@ -148,6 +164,11 @@ class Shop(ABC):
     def end_ticks(self, sequence: Ints) -> Ints:
         """When each operation ends if it starts as early as a valid `sequence` allows."""
 
+    def timetable(self, solution: Ints) -> tuple[Ints, Ints]:
+        """When each operation starts, and when it ends."""
+        ends = self.end_ticks(solution)
+        return ends - self.ticks, ends
+
     @abstractmethod
     def sequence_of(self, schedule: "Schedule") -> Ints:
         """The solution that takes the operations in the order of their times."""
@@ -159,18 +180,22 @@ class Shop(ABC):
         late = np.maximum(ends[self.offsets[1:] - 1] - since, 0)
         return sum(map(operator.mul, late.tolist(), self.weight_ticks.tolist()))
 
-    def own_violations(self, schedule: "Schedule") -> Iterator[str]:
-        """Breaches of this kind of shop's own rules, in a schedule that keeps the common ones."""
-        return iter(())
+    @abstractmethod
+    def own_violations(self, schedule: "Schedule", is_sound: bool) -> Iterator[str]:
+        """Breaches of this kind of shop's own rules. `is_sound` if it keeps the common ones."""
 
+    @abstractmethod
     def interludes(self, schedule: "Schedule") -> dict[str, tuple[Ints, Ints]]:
         """By name, the ticks between which each operation holds its machine idle."""
-        return {}
 
     @property
-    def routes(self) -> list[list[tuple[int, float]]]:
-        """Each job's (machine, duration) pairs, in the user's unit."""
-        pairs = list(zip(self.machine_of.tolist(), self.in_units(self.ticks).tolist()))
+    def routes(self) -> list[list[Any]]:
+        """Each job's (machine, duration) or {machine: duration, ...}, in the user's unit."""
+        pairs: list[Any] = list(zip(self.machine_of.tolist(), self.in_units(self.ticks).tolist()))
+        if choices := self.rules.choices:
+            every = list(zip(choices.machines.tolist(), self.in_units(choices.ticks).tolist()))
+            for at in np.flatnonzero(choices.counts > 1):
+                pairs[at] = dict(every[choices.offsets[at] : choices.offsets[at + 1]])
         return [pairs[first:last] for first, last in zip(self.offsets, self.offsets[1:])]
 
     @property
@@ -179,10 +204,11 @@ class Shop(ABC):
         digest = hashlib.sha256(f"{self.problem} {self.jobs} {self.decimals}".encode())
         for array in (self.offsets, self.machine_of, self.ticks):
             digest.update(array.astype("<i8").tobytes())
-        if self.traits or self.rules.arrays():
+        if self.traits or self.rules.given():
             digest.update(f"{self.objective} {self.flow} {self.rules.weight_decimals}".encode())
-        for name, array in self.rules.arrays().items():
-            digest.update(f"{name} {array.shape}".encode() + array.astype("<i8").tobytes())
+        for name, rule in self.rules.given().items():
+            for array in rule if isinstance(rule, tuple) else [rule]:
+                digest.update(f"{name} {array.shape}".encode() + array.astype("<i8").tobytes())
         return digest.hexdigest()
 
     def in_units(self, ticks: Any) -> Any:
@@ -230,10 +256,14 @@ class Shop(ABC):
         """The machine's name, or its number in a shop without names."""
         return self.machine_names[machine] if self.machine_names else int(machine)
 
-    def describe(self, operation: int) -> str:
-        job, machine = int(self.job_of[operation]), int(self.machine_of[operation])
-        step = self.step_of[operation]
-        return f"job {self.job_label(job)} step {step} (machine {self.machine_label(machine)})"
+    def describe(self, operation: int, machine: int | None = None) -> str:
+        """In words, on the given machine or on those that can do it."""
+        machines = [self.machine_of[operation] if machine is None else machine]
+        if machine is None and self.rules.choices:
+            machines = list(self.rules.choices.of(operation))
+        shown = " or ".join(str(self.machine_label(each)) for each in machines)
+        job, step = self.job_label(self.job_of[operation]), self.step_of[operation]
+        return f"job {job} step {step} (machine {shown})"
 
     def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:
         """`sequence` as an array, if it is a solution of this shop."""
@@ -253,12 +283,25 @@ class Shop(ABC):
         done = counts.cumsum() - counts + np.bincount(start, minlength=self.jobs)
         rounds = np.arange(len(self.genes)) - done[self.genes]
         left = rounds >= 0
-        return np.append(start, self.genes[left][stable_order(rounds[left])]).astype(np.int32)
+        rest = self.genes[left][stable_order(rounds[left])]
+        machines = self.machine_of[: self.operations * self.is_flexible]
+        return np.concatenate([start, rest, machines]).astype(np.int32)
 
     def fault(self, row: Ints) -> str | None:
         """Why `row` is not a solution, as the end of a sentence."""
-        if len(row) != len(self.genes):
-            return f"has {len(row)} entries, but a solution of this shop has {len(self.genes)}"
+        if len(row) != (length := self.solution_length):
+            halves = ": the operation sequence, then each operation's machine" * self.is_flexible
+            return f"has {len(row)} entries, but a solution of this shop has {length}{halves}"
+        row, machines = np.split(row, [len(self.genes)])
+        return self._fault_of_jobs(row) or self._fault_of_machines(machines)
+
+    def _fault_of_machines(self, machines: Ints) -> str | None:
+        if not self.rules.choices or (self.rules.choices.ticks_on(machines) != CANNOT).all():
+            return None
+        at = int(self.rules.choices.ticks_on(machines).argmin())
+        return f"picks machine {machines[at]}, which cannot do {self.describe(at)}"
+
+    def _fault_of_jobs(self, row: Ints) -> str | None:
         if (outside := (row < 0) | (row >= self.jobs)).any():
             return f"holds job {row[outside][0]}, but jobs are numbered 0 to {self.jobs - 1}"
         found = np.bincount(row.astype(np.int64), minlength=self.jobs)
@@ -274,7 +317,7 @@ class Shop(ABC):
     def _adopt(self, objective: str, flow: str, rules: Rules) -> None:
         """Take on an objective and rules, in one size of tick with the times."""
         for kind, name, known, own in (
-            ("objective", objective, OBJECTIVES, self.objectives),
+            ("objective", objective, OBJECTIVES, OBJECTIVES),
             ("flow", flow, FLOWS, self.flows),
         ):
             if not isinstance(name, str) or name not in known:
@@ -290,7 +333,7 @@ class Shop(ABC):
         self.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
         self.objective, self.flow = objective, flow
         self.decimals, self.rules = decimals, rules.with_decimals(decimals)
-        if self.traits or self.rules.arrays():
+        if self.traits or self.rules.given():
             if max(self.horizon, sum(self.ticks.tolist())) >= _limit(decimals):
                 raise too_large("the longest possible schedule")
             if self.ceiling >= _limit(self._cost_decimals):

@@ -47,6 +47,7 @@ class Search(SearchNames):
         *,
         target: int = -1,
         initial: Ints | None = None,
+        breaks_ties: bool = False,
         on_improvement: Callable[[Improvement], object] | None = None,
         on_progress: Callable[["Search"], None] | None = None,
     ) -> None:
@@ -59,7 +60,7 @@ class Search(SearchNames):
         self.unfinished: Ints | None = (
             None  # a solution being built in place; it counts if the run ends
         )
-        self._evaluator, self._target = evaluator, target
+        self._evaluator, self._target, self._breaks_ties = evaluator, target, breaks_ties
         self._on_improvement, self._on_progress = on_improvement, on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
@@ -82,6 +83,17 @@ class Search(SearchNames):
         return self.budget.fraction(self.seconds, self.iteration, self.evaluations)
 
     @property
+    def is_timed(self) -> bool:
+        """Whether time alone limits the run. Otherwise no decision may depend on the clock."""
+        return self.budget.max_iterations is None and self.budget.max_evaluations is None
+
+    @property
+    def fraction(self) -> float:
+        """`progress`, but exact in a timed run."""
+        limit = self.budget.time_limit
+        return min(1.0, self.seconds / limit) if limit and self.is_timed else self.progress
+
+    @property
     def best(self) -> Ints:
         """A copy of the best solution so far."""
         return self._incumbent().sequence.copy()
@@ -100,14 +112,17 @@ class Search(SearchNames):
 
     def random_population(self, size: int) -> Ints:
         """Uniformly random solutions. A warm start takes the first row."""
-        population = np.empty((size, len(self.shop.genes)), dtype=np.int32)
+        genes, choices = self.shop.genes, self.shop.rules.choices
+        population = np.empty((size, self.shop.solution_length), dtype=np.int32)
         at_once = max(1, _GENES_IN_A_SLICE // population.shape[1])
         for first in range(0, size, at_once):
             if first:
                 self.afford(0)
-            rows = population[first : first + at_once]
-            rows[:] = self.shop.genes
+            rows, machines = np.hsplit(population[first : first + at_once], [len(genes)])
+            rows[:] = genes
             self.rng.permuted(rows, axis=1, out=rows)
+            if choices:
+                machines[:] = choices.drawn(self.rng, np.indices(machines.shape)[1])
         if self.initial is not None:
             population[:1] = self.initial
         return population
@@ -196,6 +211,14 @@ class Search(SearchNames):
         """Report that no cost is below `lower_bound`."""
         self.lower_bound = max(self.lower_bound, lower_bound)
         if self._best and self._best.cost <= self.lower_bound:
+            if self._breaks_ties and not self._best.cost:
+                return
+            raise Stop("optimal")
+
+    def break_tie(self, sequence: Ints, *, is_last: bool) -> None:
+        """Prefer this solution to the best, which costs as much. For a run that goes on at 0."""
+        self._best = self._incumbent()._replace(sequence=np.array(sequence))
+        if is_last:
             raise Stop("optimal")
 
     def run(self, algorithm: Callable[["Search"], object]) -> str:

@@ -1,6 +1,7 @@
 // The course of a chain, step for step as gpusched/backends/chain_data.py describes it.
 // A warp takes a chain, and every lane keeps the same copy of its state, so control never diverges.
 #pragma once
+#include "../random.cuh"
 #include "../common.cuh"
 
 enum { CURRENT, TRIAL, BEST };
@@ -9,10 +10,7 @@ struct Chain {
   unsigned long long random;
   long long length, patience, cursor, current, best, iterations, evaluations;
 
-  __device__ int draw(long long bound) {
-    random = random * 6364136223846793005ull + 1442695040888963407ull;
-    return (int)((random >> 32) * bound >> 32);
-  }
+  __device__ int draw(long long bound) { return draw_below(random, bound); }
 };
 
 struct Rule {

@@ -13,7 +13,7 @@ extern "C" __global__ void flow_makespans(const unsigned* packed, int jobs, int 
     FOR_MACHINES(machine) front[machine] = 0;
     Time makespan = 0;
     bool invalid = false;
-    walk_rows(sequences, rows, first, jobs, jobs, tiles, [&](int job) {
+    walk_rows(sequences, rows, first, jobs, jobs, jobs, tiles, [&](int job) {
       invalid |= job < 0;
       makespan = table.push(front, larger(job, 0));
     });

@@ -14,7 +14,7 @@ extern "C" __global__ void line_costs(
     Cost cost = 0;
     int last = line.none;
     bool invalid = false;
-    walk_rows(sequences, rows, first, jobs, jobs, (int*)shared_memory, [&](int job) {
+    walk_rows(sequences, rows, first, jobs, jobs, jobs, (int*)shared_memory, [&](int job) {
       invalid |= job < 0;
       if (!invalid) cost = line.fold(cost, job, line.push<0>(front, last, job)), last = job;
     });

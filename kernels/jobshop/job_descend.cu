@@ -6,7 +6,7 @@
 extern "C" __global__ void job_descend(const int* offsets, const Time* operations, int jobs,
                                        int machines, int* sequences, Index rows, const int* moves,
                                        int count, int* copies, int in_shared, Time* spill,
-                                       long long* makespans) {
+                                       long long* costs) {
   const int length = offsets[jobs];
   Decoder decoder(offsets, operations, jobs, machines, in_shared, (Time*)shared_memory, spill);
   for (Index row = warp_number(); row < rows; row += warp_count()) {
@@ -17,6 +17,6 @@ extern "C" __global__ void job_descend(const int* offsets, const Time* operation
           for (int place = 0; place < length; ++place) decoder.push(order[move.origin(place)]);
           return decoder.makespan;
         });
-    if (lane() == 0) makespans[row] = makespan;
+    if (lane() == 0) costs[row] = makespan;
   }
 }

@@ -5,13 +5,13 @@
 
 extern "C" __global__ void job_makespans(const int* offsets, const Time* operations, int jobs,
                                          int machines, const Gene* sequences, Index rows,
-                                         int in_shared, Time* spill, long long* makespans) {
+                                         int in_shared, Time* spill, long long* costs) {
   int* tiles = (int*)shared_memory;
   Time* states = (Time*)(tiles + blockDim.x / WARP * TILE);
   Decoder decoder(offsets, operations, jobs, machines, in_shared, states, spill);
   for (Index first = warp_number() * WARP; first < rows; first += thread_count()) {
     decoder.reset();
-    walk_rows(sequences, rows, first, offsets[jobs], jobs, tiles, [&](int job) { decoder.push(job); });
-    if (first + lane() < rows) makespans[first + lane()] = decoder.invalid ? INVALID : decoder.makespan;
+    walk_rows(sequences, rows, first, offsets[jobs], offsets[jobs], jobs, tiles, [&](int job) { decoder.push(job); });
+    if (first + lane() < rows) costs[first + lane()] = decoder.invalid ? INVALID : decoder.makespan;
   }
 }

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import gpusched as gs
 from gpusched.backends.cpu.jobshop.walker import Walker
+from gpusched.backends.plant_data import Queueing
 from tests.reference import job_shop, makespan, needs_data, optimum, population
 
 
@@ -20,7 +21,7 @@ def test_a_walk_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, 
         walker._nodes,
         slice(shop.operations),
     )
-    walker.start(np.argsort(population(shop, 1, seed)[0], kind="stable"))
+    walker.start(np.argsort(population(shop, 1, seed)[0], kind="stable"), None)
     for _ in range(40):
         walker.walk(7)
         assert np.array_equal(nodes["place"][walker._order], np.arange(shop.operations))
@@ -55,12 +56,15 @@ def test_known_optima_are_found(name, algorithm):
 
 def test_tabu_runs_on_the_cpu_only():
     with pytest.raises(gs.InputError, match="CPU only"):
-        gs.solve(gs.load("ta01"), backend="cuda")
+        gs.solve(gs.load("ta01"), "tabu", backend="cuda")
     assert gs.solve(gs.load("ta01"), backend="numpy", max_iterations=1).backend == "cpu"
 
 
 def dispatched(shop, backend):
-    return np.concatenate(list(gs.Evaluator(shop, backend).selection.default.dispatch()))
+    queueing = Queueing(
+        shop.offsets, shop.machine_of, shop.ticks, -shop.heads_and_tails()[1] - shop.ticks
+    )
+    return np.concatenate(list(gs.Evaluator(shop, backend).selection.default.dispatch(queueing)))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -128,7 +128,9 @@ def chain_history(shop, name, anneals):
 
 
 CHAINS = [
-    (kind, {"jobs": 37, "seed": seed}) for seed, kind in enumerate(COMBINATIONS) if seed % 2 or kind[2]
+    (kind, {"jobs": 37, "seed": seed})
+    for seed, kind in enumerate(COMBINATIONS)
+    if seed % 2 or kind[2]
 ]
 
 

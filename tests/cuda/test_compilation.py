@@ -38,6 +38,9 @@ VARIANTS = {
     "line_descend": LINES,
     "line_insertion": LINES + GENES[:2],
     "mark_repeats": GENES,
+    "plant_anneal": PLAIN,
+    "plant_costs": PLAIN + GENES[:2],
+    "plant_descend": PLAIN,
     "rank_keys": [Variant(key=np.float32), Variant(key=np.float64)],
 }
 

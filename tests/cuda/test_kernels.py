@@ -14,6 +14,7 @@ from gpusched.backends.protocol import INVALID
 from gpusched.operators import SCRAMBLE
 from tests.reference import flow_shop, job_shop, population
 from tests.reference_lines import line
+from tests.reference_plants import EVERYTHING, annealed, mixed_moves, plant, solutions
 
 WARPS, THREADS = 8, 256
 # Few different times make ties, 33 machines need a second strip, and 70 do not fit in registers.
@@ -32,7 +33,8 @@ def cupy(request, emulate):
 
 def agree(cupy, kernel, shop, call):
     """`call(backend)` gives the same arrays on both, and the kernel ran on the whole device."""
-    gpu, oracle = (gs.Evaluator(shop, name).selection.default for name in ("cuda", "numpy"))
+    names = "cuda", "cpu" if kernel == "plant_anneal" else "numpy"
+    gpu, oracle = (gs.Evaluator(shop, name).selection.default for name in names)
     cupy._launches.clear()
     found, wanted = call(gpu), call(oracle)
     for one, other in zip(found, wanted, strict=True):
@@ -212,6 +214,46 @@ def test_line_chains(cupy, shop):
         agree(cupy, "line_chains", shop, chains(shop, slices=(1, 9), anneals=anneals))
 
 
+PLANTS = {
+    "everything": plant(EVERYTHING, jobs=14, steps=5, top=3, seed=1),
+    "no choices": plant(("makespan", "setups"), jobs=14, steps=5, scale=2**40),
+    "no downtime": plant(("tardiness", "choices", "setups"), jobs=6, steps=9, top=4, seed=3),
+}
+plants = pytest.mark.parametrize("shop", PLANTS.values(), ids=PLANTS)
+
+
+def plant_costs(shop, count):
+    rows = solutions(shop, count)
+    rows[1, 0], rows[3, -1], rows[4, 1], rows[-1, -2] = (
+        -1,
+        2**32,
+        (rows[4, 1] + 1) % shop.jobs,
+        shop.jobs,
+    )
+    return lambda backend: [backend.costs(rows, False)]
+
+
+def plant_descent(shop, count):
+    return lambda backend: backend.descend(solutions(shop, count), mixed_moves(shop, (count, 45)))
+
+
+@plants
+def test_plant_costs(cupy, shop):
+    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 2**16 if shop.is_flexible else 17_000
+    agree(cupy, "plant_costs", shop, plant_costs(shop, 2 * THREADS + 45))
+
+
+@plants
+def test_plant_descend(cupy, shop):
+    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 2**16 if shop.is_flexible else 17_000
+    agree(cupy, "plant_descend", shop, plant_descent(shop, 2 * WARPS + 3))
+
+
+@plants
+def test_plant_anneal(cupy, shop):
+    agree(cupy, "plant_anneal", shop, lambda backend: annealed(backend, shop, THREADS + 9, (1, 25)))
+
+
 SMALL, ROUTES = flow_shop(40, 5), job_shop(9, 5)
 ONE_WAVE = {
     "flow_makespans": (SMALL, makespans(SMALL, THREADS, check=False)),
@@ -226,6 +268,12 @@ ONE_WAVE = {
     "line_insertion": (LINE, insertions(LINE, WARPS, sizes=[9])),
     "line_chains": (LINE, chains(LINE, WARPS, slices=[3])),
     "line_descend": (LINE, lambda backend: descent(LINE, WARPS)(backend)),
+    "plant_costs": (PLANT := PLANTS["everything"], plant_costs(PLANT, THREADS)),
+    "plant_descend": (PLANT, plant_descent(PLANT, WARPS)),
+    "plant_anneal": (
+        TINY := plant(EVERYTHING, 2, 2, 2),
+        lambda backend: annealed(backend, TINY, THREADS, [3]),
+    ),
     "job_descend": (ROUTES, lambda backend: descent(ROUTES, WARPS)(backend)),
 }
 
@@ -236,6 +284,6 @@ def test_offsets_past_32_bits(emulate, kernel):
     cupy = emulate()
     gs.Evaluator(SMALL, "cuda")
     by_row = "sequences makespans costs blocks positions moves keys orders states"
-    by_row += " carry scratch copies"
+    by_row += " carry scratch copies nodes lists best"
     cupy._skipped, cupy._far_arguments = 2**29, (["rows", "chains"], by_row.split())
     agree(cupy, kernel, *ONE_WAVE[kernel])

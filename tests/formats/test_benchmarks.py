@@ -111,10 +111,7 @@ def test_a_square_matrix_needs_its_layout(read):
         ("2 3\n1 2 3\n4 x 6\n", "line 3: 'x' is not a number"),
         ("2 3\n1 2 3\n4 -5 6\n", "line 3: the time -5 is negative"),
         ("2 2\n0 1 1 2\n0 3 7 4\n", "line 3: there is no machine 7"),
-        ("2 2 1.5\n2 2 1 5 2 4 1 1 3\n1 2 1 2 2 6\n", "flexible job shop"),
-        ("2 3\n2 2 1 5 2 4 1 1 3\n1 2 1 2 2 6\n", "flexible job shop"),
         ("999999999 999999999\n1 2 3\n", "limit of 1,000,000 operations"),
-        ('{"duration_matrix": [[1]], "machines_matrix": [[[0, 1]]]}', "flexible job shop"),
         ('{"duration_matrix": [[1]], "machines', "cut-off JSON"),
         (
             '{"jobs": 2, "data": [{"job": 0, "operation": 0, "machine": 0, "duration": 1}]}',
@@ -125,3 +122,13 @@ def test_a_square_matrix_needs_its_layout(read):
 def test_faults_are_named_with_the_file_and_place(read, text, complaint):
     with pytest.raises(gs.InputError, match=f"shop.txt: .*{complaint}"):
         read(text)
+
+
+def test_choices_in_json_and_the_line_ends_of_large_shops(read):
+    records = [{"job": 0, "operation": 0, "machine": each, "duration": 5} for each in (0, 1)]
+    for document in ({"duration_matrix": [[5]], "machines_matrix": [[[0, 1]]]}, {"data": records}):
+        assert read(json.dumps(document)).routes == [[{0: 5, 1: 5}]]
+    assert read("2 2\n0 3 -1 -1\n1 4 0 2 1 1 -1 -1\n").routes == [
+        [(0, 3)],
+        [(1, 4), (0, 2), (1, 1)],
+    ]

@@ -95,3 +95,18 @@ def test_a_tardiness_file_with_no_checksum_keeps_its_value_only_by_name(
     assert gs.best_known(gs.load(entry.name)) == 2183
     assert gs.best_known(gs.load(entry.name, flow="blocking")) is None
     assert gs.best_known(gs.load(f"{folder}/{entry.name}.txt")) is None
+
+
+@needs_data
+def test_the_flexible_shops_load_after_fetching(mirror, cli, monkeypatch):
+    own = {name: entries()[name] for name in ("brandimarte/mk01", "hurink_rdata/la27")}
+    monkeypatch.setattr(download, "entries", lambda: own)
+    with pytest.raises(gs.InputError, match="gpusched fetch flexible"):
+        gs.load("mk01")
+    mirror.files = {
+        f"/flexible/{name}.txt": (DATA / f"flexible/{name}.txt").read_bytes() for name in own
+    }
+    assert cli("fetch", "flexible", "--mirror", mirror.url).exit_code == 0
+    assert gs.best_known(gs.load("mk01")) == 40
+    (address,) = download._addresses(own["hurink_rdata/la27"], "la27.txt")
+    assert address.endswith("/fjsp/HurinkJurischThole1994/rdata/la27.txt")

@@ -152,7 +152,6 @@ def test_grouped_and_decimal_numbers(read, cells, options, times):
         ("Position,Saw,Drill\n1,4,2\n2,6,5\n3,1,1\n4,2,8\n", "looks like job numbers"),
         ("0,0,5\n0,1,3\n1,0,2\n1,1,7\n2,1,4\n2,0,4\n", "looks like job numbers"),
         (LONG + "Lid,2,Säge,1\n", "line 6: duplicate step 2 of job 'Lid'"),
-        (LONG + "Lid,2,Drill,1\n", "flexible job shop"),
         (LONG + "Total,,,14.5\n", "line 6.*totals"),
         (LONG.replace("2.5", "2,5"), "line 2 has more cells"),
         (LONG.encode() + b"T\xfcr,3,Drill,1\n", "line 6 is not UTF-8"),
@@ -183,6 +182,9 @@ SEEDS = [
     WIDE,
     LONG,
     "3 2\n0 1 1 2\n1 3 0 4\n0 5 1 6\n",
+    "2 3 1.5\n2 2 1 3 2 5 1 3 2\n1 1 2 4\n",
+    '{"routes": [[{"0": 1, "1": 2}, [1, 2]]], "downtime": {"0": [[1, 2]]}, "due": [3], '
+    '"problem": "jobshop", "format_version": 1, "format": "gpusched shop"}',
     "2 2\n5 6\n7 8\n1 2\n2 1\n",
     " instance a\n +++\n words\n 1 2\n 0 1 1 2\n +++\n",
     "number of jobs, seed :\n 2 2 5 0 0\nprocessing times :\n 1 2\n 3 4\n",

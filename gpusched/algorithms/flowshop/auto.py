@@ -45,7 +45,9 @@ def _line(search: Search, beam: BeamParams, greedy: GreedyParams) -> list[Tactic
     fit = fitted.line_fit(shop)
     chains = ChainTurns(search, Chains(search, greedy, fit.anneals), 1)
     if tours.is_a_tour(line := shortest_line_of(shop)) and search.backends.can_compile:
-        return [tours.Evolution(search, line), chains]
+        # On the CPU the chains add nothing to the tours, but they are what counts iterations.
+        is_needed = not search.is_timed or search.backends.has_gpu
+        return [tours.Evolution(search, line), *[chains] * is_needed]
     return [*beam_tactics(search, beam, fit.beam_share), chains]
 
 

@@ -7,7 +7,7 @@ from gpusched.algorithms.flowshop import fitted
 from gpusched.algorithms.flowshop.forward import ForwardPasses
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.flowshop.passes import Passes
-from gpusched.algorithms.flowshop.portfolio import Portfolio, Tactic, is_counted
+from gpusched.algorithms.flowshop.portfolio import Portfolio, Tactic
 from gpusched.algorithms.flowshop.widening import GROWTH, Widening
 from gpusched.algorithms.parameters import Range, parameters
 from gpusched.search import Search
@@ -46,7 +46,7 @@ class Forward(Widening):
     def weight(self, gap: float) -> float:
         if not self._affordable():
             return 0
-        return self._share / (1 - self._share + 1e-6) if is_counted(self._search) else 1e6
+        return 1e6 if self._search.is_timed else self._share / (1 - self._share + 1e-6)
 
     def take_turn(self) -> bool:
         best = self._search.best_cost

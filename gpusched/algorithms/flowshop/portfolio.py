@@ -21,13 +21,9 @@ class Tactic(Protocol):
         """Work for a while, longer from turn to turn, and say whether that improved anything."""
 
 
-def is_counted(search: Search) -> bool:
-    return search.budget.max_iterations is not None or search.budget.max_evaluations is not None
-
-
 def effort(search: Search) -> float:
     """Seconds if time alone limits the run; otherwise evaluations, which keeps it repeatable."""
-    return search.evaluations if is_counted(search) else search.seconds
+    return search.seconds if search.is_timed else search.evaluations
 
 
 class Portfolio:

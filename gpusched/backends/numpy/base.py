@@ -22,18 +22,19 @@ class NumpyBase(OnHost, ABC):
         costs = np.full(len(sequences), INVALID, dtype=np.int64)
         for part in parts(len(sequences), len(self._genes)):
             rows = sequences[part].astype(np.int64)
-            valid = (
-                (np.sort(rows, axis=1) == self._genes).all(axis=1) if check else self._is_safe(rows)
-            )
+            valid = self._is_valid(rows) if check else self._is_safe(rows)
             costs[part][valid] = self._decode(rows if valid.all() else rows[valid])
         return costs
 
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
         return descend(self._decode, sequences, moves)
 
-    @abstractmethod
+    def _is_valid(self, rows: Ints) -> Bools:
+        return (np.sort(rows[:, : len(self._genes)], axis=1) == self._genes).all(axis=1)
+
     def _is_safe(self, rows: Ints) -> Bools:
         """Whether each row can be decoded at all."""
+        return self._is_valid(rows)
 
     @abstractmethod
     def _decode(self, rows: Ints) -> Ints: ...

@@ -1,40 +1,39 @@
 """The job shop primitives: semi-active decoding of operation sequences."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from gpusched.arrays import Bools, Ints
+from gpusched.arrays import Ints
 from gpusched.backends.numpy.base import NumpyBase
-from gpusched.backends.numpy.dispatch import most_work_remaining
+from gpusched.backends.numpy.dispatch import dispatched
 from gpusched.problems import JobShop
 
-_MANY_ROWS = 8  # with fewer, a loop in Python beats the NumPy calls for each operation
+MANY_ROWS = 8  # with fewer, a loop in Python beats the NumPy calls for each operation
 
 
 class NumpyJobShop(NumpyBase):
+    dispatch = staticmethod(dispatched)
+
     def __init__(self, shop: JobShop) -> None:
         super().__init__(shop)
         self._shop = shop
-
-    def dispatch(self) -> Iterator[Ints]:
-        return most_work_remaining(self._shop)
-
-    def _is_safe(self, rows: Ints) -> Bools:
-        return (np.sort(rows, axis=1) == self._genes).all(axis=1)
 
     def _decode(self, rows: Ints) -> Ints:
         return _makespans(self._shop, rows)
 
 
-def _makespans(shop: JobShop, sequences: Ints) -> Ints:
-    count = len(sequences)
-    if count < _MANY_ROWS:
-        return np.array([shop.end_ticks(row).max() for row in sequences], dtype=np.int64)
-    # A job's k-th appearance is its k-th operation, so a stable sort gives each one's place.
+def operations_of(sequences: Ints) -> Ints:
+    """A job's k-th appearance is its k-th operation, so a stable sort gives each one's place."""
     operations = np.empty(sequences.shape, dtype=np.int64)
     places = np.argsort(sequences, axis=1, kind="stable")
-    np.put_along_axis(operations, places, np.arange(shop.operations), axis=1)
+    np.put_along_axis(operations, places, np.arange(sequences.shape[1]), axis=1)
+    return operations
+
+
+def _makespans(shop: JobShop, sequences: Ints) -> Ints:
+    count = len(sequences)
+    if count < MANY_ROWS:
+        return np.array([shop.end_ticks(row).max() for row in sequences], dtype=np.int64)
+    operations = operations_of(sequences)
     rows = np.arange(count)
     job_free = np.zeros(count * shop.jobs, dtype=np.int64)
     machine_free = np.zeros(count * shop.machines, dtype=np.int64)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.backends.protocol import INSERT, INVERSE, LANES, SCRAMBLE, SWAP
+from gpusched.backends.protocol import INSERT, INVERSE, LANES, REASSIGN, SCRAMBLE, SWAP
 
 
 def apply_moves(sequences: Ints, moves: Ints) -> Ints:
@@ -22,7 +22,10 @@ def apply_moves(sequences: Ints, moves: Ints) -> Ints:
     if len(rows):
         first, size = low[rows, 0], (high - low + 1)[rows, 0]
         origin[rows, places] = first + _shuffled(places - first, size, kind[rows, 0])
-    return np.take_along_axis(sequences, origin, axis=1)
+    moved = np.take_along_axis(sequences, origin, axis=1)
+    rows = np.flatnonzero(kind == REASSIGN)
+    moved[rows, len(place) // 2 + source[rows, 0]] = target[rows, 0]
+    return moved
 
 
 def _shuffled(index: Ints, size: Ints, pattern: Ints) -> Ints:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from gpusched.errors import InputError, whole_number
-from gpusched.formats.building import Reading, Routes, counted_from_zero, flexible, from_routes
+from gpusched.formats.building import Reading, Routes, counted_from_zero, from_routes, operation
 from gpusched.formats.files import parse_json
 from gpusched.formats.numbers import Number, json_cell, parse_times
 from gpusched.formats.options import MOST_OPERATIONS, Options, check_size, pick
@@ -59,7 +59,7 @@ def _from_matrices(document: dict[str, Any]) -> Routes:
             raise InputError(f"job {job}: its rows in the two matrices must be lists of one length")
         routes.append(
             [
-                _operation(*pair, f"job {job} step {step}")
+                operation(_choices(*pair, f"job {job} step {step}"))
                 for step, pair in enumerate(zip(route, times))
             ]
         )
@@ -67,7 +67,7 @@ def _from_matrices(document: dict[str, Any]) -> Routes:
 
 
 def _from_records(document: dict[str, Any]) -> Routes:
-    jobs: dict[int, dict[int, tuple[int, Number]]] = defaultdict(dict)
+    jobs: dict[int, dict[int, dict[int, Number]]] = defaultdict(dict)
     for index, record in enumerate(document["data"]):
         place = f"data[{index}]"
         if not isinstance(record, dict) or not {"job", "operation", "machine", "duration"} <= set(
@@ -77,26 +77,25 @@ def _from_records(document: dict[str, Any]) -> Routes:
         job, step = (
             whole_number(f"{place}: the {key}", record[key]) for key in ("job", "operation")
         )
-        operation = _operation(record["machine"], record["duration"], place)
-        if step in jobs[job]:
-            if jobs[job][step][0] != operation[0]:
-                raise flexible(place)
+        choices = _choices(record["machine"], record["duration"], place)
+        if choices.keys() & jobs[job].setdefault(step, {}):
             raise InputError(f"{place}: operation {step} of job {job} is given twice")
-        jobs[job][step] = operation
+        jobs[job][step] |= choices
     if document.get("jobs", len(jobs)) != len(jobs):
         raise InputError(f"'jobs' says {document['jobs']}, but 'data' has {len(jobs)}")
     for job, steps in jobs.items():
         if max(steps) - min(steps) >= len(steps):
             raise InputError(f"job {job} lacks an operation between {min(steps)} and {max(steps)}")
-    return [[steps[step] for step in sorted(steps)] for _, steps in sorted(jobs.items())]
+    return [[operation(steps[step]) for step in sorted(steps)] for _, steps in sorted(jobs.items())]
 
 
-def _operation(machine: Any, duration: Any, place: str) -> tuple[int, Number]:
-    if isinstance(machine, list) and len(machine) > 1:
-        raise flexible(place)
-    if isinstance(machine, list) and machine:
-        machine = machine[0]
+def _choices(machines: Any, duration: Any, place: str) -> dict[int, Number]:
+    time = parse_times([json_cell(duration)], lambda _: place)[0]
+    listed = machines if isinstance(machines, list) and machines else [machines]
+    return {_machine(machine, place): time for machine in listed}
+
+
+def _machine(machine: Any, place: str) -> int:
     if isinstance(machine, Decimal) and 0 <= machine < MOST_OPERATIONS and machine == int(machine):
         machine = int(machine)
-    cell = json_cell(duration)
-    return whole_number(f"{place}: the machine", machine), parse_times([cell], lambda _: place)[0]
+    return whole_number(f"{place}: the machine", machine)

@@ -6,20 +6,20 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from gpusched.errors import InputError
+from gpusched.formats.benchmarks.flexible import is_a_job, read_flexible
 from gpusched.formats.building import (
     Reading,
     Routes,
     ask_for_layout,
     counted_from_zero,
-    flexible,
     from_matrix,
     from_routes,
 )
 from gpusched.formats.files import lines_of
-from gpusched.formats.numbers import Number, is_number, parse_times
+from gpusched.formats.numbers import Number, is_number, is_whole, parse_times
 from gpusched.formats.options import MOST_OPERATIONS, Options, check_size
 
-_HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})((?:\s+-?[\d.]+){0,4})\s*(?:#.*)?")
+_HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})((?:\s+-?[\d.]+(?:,\d+)?){0,4})\s*(?:#.*)?")
 _CAPTION = re.compile(r"((processing )?times|machines)\s*:?\s*|\+{3}.*", re.IGNORECASE)
 _MOST_TITLE_LINES = 10
 
@@ -76,10 +76,10 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
     shape = (len(rows), len(rows[0].cells))
     regular = all(len(row.cells) == shape[1] for row in rows)
     is_matrix = regular and shape in ((jobs, machines), (machines, jobs))
-    if (
-        extras == 1 or not (regular and shape[1] in (jobs, machines, 2 * machines))
-    ) and _is_flexible(rows, jobs):
-        raise flexible(f"line {rows[0].line}")
+    flexible = sum(is_a_job(row.cells) for row in rows)
+    is_plain = extras != 1 and regular and shape[1] in (jobs, machines, 2 * machines)
+    if flexible == len(rows) == jobs and not is_plain:
+        return read_flexible(rows, jobs, machines, size, options)
     if regular and shape == (2 * jobs, machines):
         routes = _routes(rows[jobs:], rows[:jobs], machines, options)
         return Reading(from_routes(routes, options), "a block of times, then a block of machines")
@@ -101,6 +101,8 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         width = machines if layout == "jobs" else jobs
         matrix = [times[at : at + width] for at in range(0, count, width)]
         return Reading(from_matrix(matrix, layout, options), f"a row for each {layout[:-1]}")
+    if 2 * flexible >= len(rows) and not is_plain and (extras == 1 or flexible > 1):
+        return read_flexible(rows, jobs, machines, size, options)  # which says what is wrong
     if len(rows) == jobs and _are_pairs(rows, machines, options):
         numbers, durations = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
         routes = _routes(numbers, durations, machines, options)
@@ -113,6 +115,8 @@ def _rows(lines: Iterator[tuple[int, str]]) -> Iterator[_Row]:
     for number, line in lines:
         if not _CAPTION.fullmatch(line):
             cells = line.partition("#")[0].split(None, 2 * MOST_OPERATIONS + 2)
+            if cells[-2:] == ["-1", "-1"] and len(cells) > 2:  # how Da Col and Teppan end a job
+                del cells[-2:]
             count += len(cells)
             check_size(count // 2, f"line {number}")
             yield _Row(number, cells)
@@ -131,7 +135,7 @@ def _routes(
 ) -> Routes:
     times = iter(_times(time_rows, options))
     for row in machine_rows:
-        if odd := [cell for cell in row.cells if not _is_whole(cell)]:
+        if odd := [cell for cell in row.cells if not is_whole(cell)]:
             raise InputError(f"line {row.line}: {odd[0][:40]!r} is not a machine number")
     routes = [[(int(cell), next(times)) for cell in row.cells] for row in machine_rows]
     return counted_from_zero(routes, machines, [f"line {row.line}" for row in machine_rows])
@@ -143,26 +147,9 @@ def _are_pairs(rows: list[_Row], machines: int, options: Options) -> bool:
         return False
     odd = sum(len(row.cells) != 2 * machines for row in rows)
     numbered = all(
-        _is_whole(cell) and int(cell) <= machines for row in rows for cell in row.cells[::2]
+        is_whole(cell) and int(cell) <= machines for row in rows for cell in row.cells[::2]
     )
     return odd == 0 or (numbered and (odd > 1 or options.problem == "jobshop"))
-
-
-def _is_flexible(rows: list[_Row], jobs: int) -> bool:
-    """A job is: its operations, then for each: its choices, then that many pairs."""
-    for row in rows:
-        if not all(map(_is_whole, row.cells)):
-            return False
-        at, left = 1, int(row.cells[0])
-        while left and at < len(row.cells) and int(row.cells[at]):
-            at, left = at + 1 + 2 * int(row.cells[at]), left - 1
-        if left or at != len(row.cells) or at == 1:
-            return False
-    return len(rows) == jobs
-
-
-def _is_whole(cell: str) -> bool:
-    return cell.isdecimal() and len(cell) < 19
 
 
 def _misfit(rows: list[_Row], jobs: int, machines: int, size: str) -> InputError:

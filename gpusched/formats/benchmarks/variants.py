@@ -14,11 +14,11 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.formats.benchmarks.plain import read_block
-from gpusched.formats.building import Reading
+from gpusched.formats.building import Reading, as_problem
 from gpusched.formats.files import lines_of
 from gpusched.formats.numbers import is_number, parse_times
 from gpusched.formats.options import Options, check_size
-from gpusched.problems import FlowShop
+from gpusched.problems import FlowShop, Shop
 
 SECTION = re.compile(r"^[ \t]*+(SSD|Reldue)[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 Lines = list[tuple[int, str]]
@@ -130,9 +130,6 @@ def _matrix(rows: Lines, width: int, options: Options, signed: bool = False) -> 
     return np.array(found)
 
 
-def _shop(times: Any, options: Options, **rules: Any) -> FlowShop:
-    if options.problem == "jobshop":
-        raise InputError("setups and due dates are for flow shops. Leave out --problem jobshop.")
-    return FlowShop(
-        times, objective="makespan" if rules.get("due") is None else "tardiness", **rules
-    )
+def _shop(times: Any, options: Options, **rules: Any) -> Shop:
+    objective = "makespan" if rules.get("due") is None else "tardiness"
+    return as_problem(FlowShop(times, objective=objective, **rules), options)

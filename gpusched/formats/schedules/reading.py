@@ -1,12 +1,12 @@
 """Schedules in files, ours or anyone's: JSON, CSV or a workbook with a row for each operation."""
 
+import operator
 import os
-import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,10 +17,12 @@ from gpusched.errors import InputError
 from gpusched.formats.files import about, decode, looks_like_json, parse_json, read_bytes
 from gpusched.formats.instances import ZIP_MARK
 from gpusched.formats.numbers import json_cell, parse_times
-from gpusched.formats.schedules.results import check_version, unescaped
-from gpusched.formats.tables.grid import Grid, Row, text_grid, workbook_grid
+from gpusched.formats.schedules.matching import match
+from gpusched.formats.schedules.results import check_version
+from gpusched.formats.tables.grid import Grid, text_grid, workbook_grid
 from gpusched.formats.tables.headings import find_header
 from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.downtime import work
 from gpusched.problems.times import MOST_DECIMALS, WHOLE_LIMIT, exact
 
 
@@ -122,18 +124,18 @@ def _from_grid(shop: Shop, grid: Grid) -> _Found:
         return [time if type(time) is int else exact(round(time, MOST_DECIMALS)) for time in found]
 
     starts = times("start")
-    operations, faults = _match(shop, grid, rows, columns, starts)
+    operations, machines, faults = match(shop, grid, rows, columns, starts)
     if sorted(operations) != list(range(shop.operations)):
         return _Found(None, faults)
     if "end" in columns:
         ends = times("end")
     elif "duration" in columns:
-        ends = [start + length for start, length in zip(starts, times("duration"))]
+        ends = _ends(shop, machines, starts, times("duration"))
     else:
-        ends = [
-            start + exact(shop.in_units(int(shop.ticks[at])))
-            for start, at in zip(starts, operations)
-        ]
+        ticks = shop.ticks[operations]
+        if shop.rules.choices:
+            ticks = shop.rules.choices.ticks_on(np.array(machines), np.array(operations))
+        ends = _ends(shop, machines, starts, list(map(exact, shop.in_units(ticks).tolist())))
     denominators = {time.denominator for time in chain(starts, ends)}
     decimals = next(
         d for d in range(shop.decimals, 20) if not any(10**d % each for each in denominators)
@@ -147,56 +149,16 @@ def _from_grid(shop: Shop, grid: Grid) -> _Found:
     ticks[:, operations] = [
         [int(time * 10**decimals) for time in column] for column in (starts, ends)
     ]
-    return _Found(Schedule(shop.with_decimals(decimals), *ticks), faults)
-
-
-def _match(
-    shop: Shop, grid: Grid, rows: list[Row], columns: dict[str, int], starts: list[Any]
-) -> tuple[list[int], list[str]]:
-    """The operation that each row stands for, or -1, and what does not fit the shop."""
-
-    def numbers(role: str, names: tuple[str, ...] | None, count: int) -> list[int | None]:
-        if role not in columns:
-            return [None] * len(rows)
-        return _numbers([str(row(columns[role])) for row in rows], names, count)
-
-    jobs = numbers("job", shop.job_names, shop.jobs)
-    machines = numbers("machine", shop.machine_names, shop.machines)
-    steps = numbers("step", None, int(shop.step_of.max()) + 1)
-    by_step = "machine" not in columns or ("step" in columns and steps.count(None) * 2 < len(steps))
-    places = (shop.step_of if by_step else shop.machine_of).tolist()
-    waiting: dict[tuple[Any, Any], list[int]] = defaultdict(list)
-    for operation, key in reversed(list(enumerate(zip(shop.job_of.tolist(), places)))):
-        waiting[key].append(operation)
-    operations, faults = [-1] * len(rows), []
-    for index in sorted(range(len(rows)), key=starts.__getitem__):
-        key, place = (jobs[index], (steps if by_step else machines)[index]), grid.place(rows[index])
-        shown = ", ".join(
-            f"{role} {rows[index](columns[role])}"
-            for role in ("job", "step", "machine")
-            if role in columns
-        )
-        if key not in waiting:
-            faults.append(f"unknown: {place} ({shown}) is no operation of this shop")
-        elif not waiting[key]:
-            faults.append(f"duplicate: {place} ({shown}) repeats an operation")
-        else:
-            operations[index] = operation = waiting[key].pop()
-            if "machine" in columns and machines[index] != shop.machine_of[operation]:
-                faults.append(f"machine: {place} ({shown}) should be {shop.describe(operation)}")
-    left = sorted(chain.from_iterable(waiting.values()))
-    return operations, faults + [f"missing: {shop.describe(operation)}" for operation in left]
-
-
-def _numbers(labels: list[str], names: tuple[str, ...] | None, count: int) -> list[int | None]:
-    """Labels as numbers from 0: by the shop's names, or else as 0.., 1.. or J1.. ."""
-    known = {name.strip(): number for number, name in enumerate(names or ())}
-    by_name = [known.get(unescaped(label), known.get(label)) for label in labels]
-    parts = [re.fullmatch(r"\D*(\d{1,9})", label) for label in labels]
-    counted = [int(part[1]) if part else -1 for part in parts]
-    first = int(0 not in counted and count in counted)
-    by_count = [number - first if first <= number < first + count else None for number in counted]
-    plain = all(label.isdecimal() for label in labels)
-    return (
-        by_count if not names or (plain and by_count.count(None) < by_name.count(None)) else by_name
+    chosen = np.array(machines)[np.argsort(operations)] if shop.is_flexible else None
+    return _Found(
+        Schedule(shop.with_decimals(decimals), ticks[0], ticks[1], machines=chosen), faults
     )
+
+
+def _ends(shop: Shop, machines: list[int], starts: list[Any], lengths: list[Any]) -> list[Any]:
+    """A duration is working time, so any downtime comes on top of it."""
+    if not shop.rules.downtime:
+        return list(map(operator.add, starts, lengths))
+    tick = Fraction(1, 10**shop.decimals)
+    edges = [[each * tick for each in own] for own in shop.rules.downtime.edges()]
+    return [work(edges[at], *span)[1] for at, *span in zip(machines, starts, lengths)]

@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.errors import InputError
+from gpusched.errors import InputError, log
 from gpusched.formats.files import check_output, write_text
-from gpusched.problems import Operation, Schedule
+from gpusched.formats.options import MOST_BYTES
+from gpusched.formats.shops import shop_document
+from gpusched.problems import Operation, Schedule, Shop
 from gpusched.search import Result
 from gpusched.version import __version__
 
@@ -25,11 +27,20 @@ SUFFIXES = (".json", ".csv")
 _FORMULA = re.compile(r"'*[-+=@\t\r]")
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the whole result to a .json file, or its schedule to a .csv file, atomically."""
+def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
+    """Write a whole result or a shop to a .json file, or a result's schedule to a .csv file.
+
+    The file appears in one step, complete.
+    """
     path = Path(path)
-    check_output(path, SUFFIXES)
-    if path.suffix.lower() == ".json":
+    if not isinstance(result, Result | Shop):
+        raise InputError(f"expected a result or a shop to save, not {type(result).__name__}")
+    check_output(path, SUFFIXES if isinstance(result, Result) else [".json"])
+    if isinstance(result, Shop):
+        write_text(path, text := to_json(shop_document(result)) + "\n")
+        if len(text) > MOST_BYTES:
+            log.warning("%s is larger than the %d MB that load reads.", path, MOST_BYTES // 10**6)
+    elif path.suffix.lower() == ".json":
         write_text(path, to_json(result_document(result)) + "\n")
     else:
         write_text(path, to_csv([Operation._fields, *_labelled(result.schedule)]))

@@ -25,7 +25,7 @@ def read_sequences(shop: Shop, path: Path) -> Ints:
             rows.append(
                 shop.solution(_jobs(shop, line, number), f"line {number} (row {len(rows)})")
             )
-        return np.array(rows, dtype=np.int32).reshape(-1, len(shop.genes))
+        return np.array(rows, dtype=np.int32).reshape(-1, shop.solution_length)
 
 
 def read_start(shop: Shop, path: Path) -> list[int]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from gpusched.errors import InputError, log
-from gpusched.formats.building import Reading, flexible, from_routes
+from gpusched.formats.building import Reading, from_routes, operation
 from gpusched.formats.numbers import Number, is_number, parse_times
 from gpusched.formats.options import Options, check_size
 from gpusched.formats.tables.grid import Grid, Row
@@ -54,15 +54,14 @@ def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options)
     job_names, jobs = _numbered([str(row(columns["job"])) for row in rows])
     machine_names, machines = _numbered([str(row(columns["machine"])) for row in rows])
     steps = _steps(grid, rows, columns.get("step"))
-    routes: list[dict[Number, tuple[int, Number]]] = [{} for _ in job_names]
+    routes: list[dict[Number, dict[int, Number]]] = [{} for _ in job_names]
     for row, job, step, machine, time in zip(rows, jobs, steps, machines, times):
-        if step in routes[job]:
-            twice = f"{grid.place(row)}: duplicate step {step} of job {job_names[job]!r}"
-            if routes[job][step][0] != machine:
-                raise flexible(twice)
-            raise InputError(f"{twice}. Remove one.")
-        routes[job][step] = machine, time
-    ordered = [[route[step] for step in sorted(route)] for route in routes]
+        if machine in routes[job].setdefault(step, {}):
+            raise InputError(
+                f"{grid.place(row)}: duplicate step {step} of job {job_names[job]!r}. Remove one."
+            )
+        routes[job][step][machine] = time
+    ordered = [[operation(route[step]) for step in sorted(route)] for route in routes]
     shop = from_routes(ordered, options, job_names, machine_names)
     return Reading(shop, f"long table, a row for each operation ({grid.kind})")
 

@@ -1,5 +1,10 @@
-"""The multi-crossover local search GA of Viana, Morandin Junior and Contreras (2020)."""
+"""The multi-crossover local search GA of Viana, Morandin Junior and Contreras (2020).
 
+The paper leaves flexible shops to future work. On those, each step also acts on the machines:
+they cross uniformly, mutate with the sequence, and take half of the local search's moves.
+"""
+
+from collections.abc import Iterable
 from typing import Annotated
 
 import numpy as np
@@ -72,8 +77,8 @@ def _multi_crossover(
         for choice, name in enumerate(crossovers):
             if not len(pairs := np.flatnonzero(trying & (choices == choice))):
                 continue
-            for twins in _CROSSOVERS[name](
-                rng, population[first[pairs]], population[second[pairs]]
+            for twins in _crossed(
+                search, name, population[first[pairs]], population[second[pairs]]
             ):
                 found = search.evaluate(twins)
                 better = found < values[pairs]
@@ -82,26 +87,41 @@ def _multi_crossover(
     return children
 
 
+def _crossed(search: Search, name: str, first: Ints, second: Ints) -> Iterable[Ints]:
+    sequences, machines = zip(*(operators.halves(search.shop, each) for each in (first, second)))
+    twins = _CROSSOVERS[name](search.rng, *sequences)
+    if not search.shop.is_flexible:
+        return twins
+    return map(np.hstack, zip(twins, operators.machine_crossover(search.rng, *machines)))
+
+
 def _local_search_mutation(search: Search, params: MxlsgaParams, children: Ints) -> Ints:
-    rng, (count, length) = search.rng, children.shape
+    rng, shop, count, length = search.rng, search.shop, len(children), search.shop.operations
     kind = _one_of(rng, params.mutations)
     mutants = rng.random(count) < params.mutation_rate
     searching = mutants & (rng.random(count) < params.local_search_rate)
-    children[mutants & ~searching] = mutate(rng, children[mutants & ~searching], kind)
+    sequences, machines = operators.halves(shop, children[mutants & ~searching])
+    mutated = mutate(rng, sequences, kind), operators.machine_mutation(rng, shop, machines)
+    children[mutants & ~searching] = np.hstack(mutated)
     if rows := int(np.count_nonzero(searching)):
         at_once = max(1, _MOVES_AT_ONCE // rows)
         for left in range(round(params.tries_per_operation * length), 0, -at_once):
             moves = operators.random_moves(rng, kind, length, (rows, min(left, at_once)))
+            if shop.is_flexible:
+                moves[:, 1::2] = operators.machine_moves(rng, shop, moves[:, 1::2].shape[:2])
             children[searching], _ = search.descend(children[searching], moves)
     return children
 
 
 def _massive_search(search: Search, params: MxlsgaParams, rows: Ints) -> tuple[Ints, Ints]:
     """Try one kind of move on every pair of positions (i, j), in order."""
-    kind, length = _one_of(search.rng, params.perturbations), rows.shape[1]
+    kind, length = _one_of(search.rng, params.perturbations), search.shop.operations
     for start in range(0, length**2, _MOVES_AT_ONCE):
         i, j = np.divmod(np.arange(start, min(start + _MOVES_AT_ONCE, length**2)), length)
         moves = as_moves(kind, j, i + (j > i) if kind == operators.INSERT else i)  # j goes after i
+        rows, costs = search.descend(rows, np.tile(moves, (len(rows), 1, 1)))
+    if choices := search.shop.rules.choices:
+        moves = as_moves(operators.REASSIGN, choices.owners, choices.machines)
         rows, costs = search.descend(rows, np.tile(moves, (len(rows), 1, 1)))
     return rows, costs
 

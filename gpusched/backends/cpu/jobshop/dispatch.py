@@ -11,7 +11,7 @@ import numpy as np
 
 from gpusched.arrays import Ints
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
-from gpusched.problems import JobShop
+from gpusched.backends.plant_data import Queueing
 
 _OPERATIONS_IN_A_CALL = 200_000  # about 20 ms
 
@@ -21,21 +21,21 @@ class _Floor(NamedTuple):
     starts: Array  # [machine + 1]
     sizes: Array  # [machine + 1]
     busy: Array  # [machine]
-    operations: Array  # [operation, 4]: machine, ticks, minus the job's work from it on, job
+    operations: Array  # [operation, 4]: machine, ticks, turn, job
 
 
-def most_work_remaining(shop: JobShop) -> Iterator[Ints]:
-    urgency = -shop.heads_and_tails()[1] - shop.ticks
+def dispatched(shop: Queueing) -> Iterator[Ints]:
+    machines = int(shop.machine_of.max()) + 1
     floor = _Floor(
-        np.empty((shop.operations + shop.machines, 2), dtype=np.int64),
-        np.append(0, np.bincount(shop.machine_of, minlength=shop.machines).cumsum()),
-        np.zeros(shop.machines + 1, dtype=np.int64),
-        np.zeros(shop.machines, dtype=bool),
-        np.column_stack([shop.machine_of, shop.ticks, urgency, shop.job_of]),
+        np.empty((len(shop.ticks) + machines, 2), dtype=np.int64),
+        np.append(0, np.bincount(shop.machine_of, minlength=machines).cumsum()),
+        np.zeros(machines + 1, dtype=np.int64),
+        np.zeros(machines, dtype=bool),
+        np.column_stack([shop.machine_of, shop.ticks, shop.turn, shop.job_of]),
     )
     firsts, piece = (
         shop.offsets[:-1].copy(),
-        np.empty(_OPERATIONS_IN_A_CALL + shop.machines, np.int32),
+        np.empty(_OPERATIONS_IN_A_CALL + machines, np.int32),
     )
     while count := _dispatch(floor, firsts, piece):
         yield piece[:count].copy()

@@ -38,34 +38,51 @@ def is_safe(nodes: Array, moved: int, pivot: int) -> bool:
     forward in the order, and makes that operation's tail at least its own time plus the pivot's
     tail. Ruling out either is enough, with zero times and repeated visits too.
     """
-    node, other = nodes[moved], nodes[pivot]
-    if node.place < other.place:
-        link = nodes[node.job_after]
-        return link.place > other.place or (
-            node.job_after != pivot and link.tail - link.ticks < other.tail
-        )
-    link = nodes[node.job_before]
-    if node.job_before == len(nodes) - 1 or link.place < other.place:
+    if nodes[moved].place < nodes[pivot].place:
+        return may_follow(nodes, moved, pivot)
+    return may_precede(nodes, moved, pivot)
+
+
+@helper
+def may_follow(nodes: Array, moved: int, pivot: int) -> bool:
+    following, other = nodes[moved].job_after, nodes[pivot]
+    link = nodes[following]
+    return link.place > other.place or (following != pivot and link.tail - link.ticks < other.tail)
+
+
+@helper
+def may_precede(nodes: Array, moved: int, pivot: int) -> bool:
+    previous, other = nodes[moved].job_before, nodes[pivot]
+    link = nodes[previous]
+    if previous == len(nodes) - 1 or link.place < other.place:
         return True
-    return node.job_before != pivot and link.head - link.ticks < other.head
+    return previous != pivot and link.head - link.ticks < other.head
 
 
 @helper
 def move_past(
     nodes: Array, order: Array, moved: int, pivot: int, dragged: Array, waiting: Array
 ) -> None:
-    """Make a safe move. What depends on `moved` between the two is dragged along in the order.
-
-    Scratch: dragged[operation], all false before and after; waiting[operation].
-    """
+    """Make a safe move on one machine."""
     node, other = nodes[moved], nodes[pivot]
-    origin, goal = np.int64(node.place), np.int64(other.place)
-    step = 1 if origin < goal else -1
     nodes[node.before].after, nodes[node.after].before = node.after, node.before
-    node.before, node.after = (pivot, other.after) if step > 0 else (other.before, pivot)
+    is_later = node.place < other.place
+    node.before, node.after = (pivot, other.after) if is_later else (other.before, pivot)
     nodes[node.before].after = nodes[node.after].before = moved
+    drag_past(nodes, order, moved, pivot, dragged, waiting)
 
-    dragged[moved], waiting[0], count, free = True, moved, 1, origin
+
+@helper
+def drag_past(
+    nodes: Array, order: Array, moved: int, pivot: int, dragged: Array, waiting: Array
+) -> bool:
+    """Take `moved` past `pivot` in the order, with what depends on it. False if the pivot does.
+
+    Scratch: dragged[node], all 0 before and after; waiting[operation].
+    """
+    origin, goal = np.int64(nodes[moved].place), np.int64(nodes[pivot].place)
+    step = 1 if origin < goal else -1
+    dragged[moved], waiting[0], count, free = 1, moved, 1, origin
     for place in range(origin + step, goal + step, step):
         operation = order[np.uint64(place)]
         each = nodes[operation]
@@ -78,7 +95,9 @@ def move_past(
         each.place = free
         count += follows
         free += 0 if follows else step
+    is_acyclic = not dragged[pivot]
     for index in range(count):
         operation = waiting[index]
-        order[np.uint64(free)], nodes[operation].place, dragged[operation] = operation, free, False
+        order[np.uint64(free)], nodes[operation].place, dragged[operation] = operation, free, 0
         free += step
+    return is_acyclic

@@ -16,11 +16,21 @@ from gpusched.backends.cpu.random import draw
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
 from gpusched.problems import Shop
 
-_FIELDS = ("random", "clock", "best", "stalled", "tenure", "patience")
+_FIELDS = (
+    "random",
+    "clock",
+    "best",
+    "stalled",
+    "tenure",
+    "patience",
+    "work",
+    "best_work",
+    "thrift",
+)
 _STATE = np.dtype([(field, np.int64) for field in _FIELDS] + [("cache_line", np.uint8, 64)])
 
 
-class _Scratch(NamedTuple):
+class Scratch(NamedTuple):
     path: Array  # [operation]
     moves: Array  # [4 * operation]
     dragged: Array  # [operation + 1]
@@ -39,13 +49,14 @@ class Walker:
         self._nodes["job_after"][:-1] = operations + 1
         self._nodes["job_after"][self._ends] = count
         self._order, self.best_order = np.empty((2, count), dtype=np.uint32)
+        self.best_choices: Ints = operations
         self._state = np.zeros(1, _STATE)
         self._state["random"], self._state["tenure"], self._state["patience"] = (
             seed,
             tenure,
             patience,
         )
-        self._scratch = _Scratch(
+        self._scratch = Scratch(
             np.empty(count, dtype=np.uint32),
             np.empty(4 * count, dtype=MOVE),
             np.zeros(count + 1, dtype=bool),
@@ -61,8 +72,12 @@ class Walker:
     def ended(self) -> bool:
         return bool(self._state["stalled"][0] >= self._state["patience"][0])
 
-    def start(self, ranks: Any) -> None:
-        nodes, none, machine_of = self._nodes, self._shop.operations, self._shop.machine_of
+    def start(self, ranks: Any, choices: Ints) -> None:
+        self._link(ranks, self._shop.machine_of)
+
+    def _link(self, ranks: Any, machine_of: Ints) -> Ints:
+        """The operations machine by machine."""
+        nodes, none = self._nodes, self._shop.operations
         self._order[:] = order = np.argsort(ranks, kind="stable")
         nodes["place"][order] = np.arange(none)
         turns: Ints = order[stable_order(machine_of[order])]
@@ -71,6 +86,7 @@ class Walker:
         nodes["after"][turns] = np.append(np.where(linked, turns[1:], none), none)
         self._state["best"], self._state["stalled"] = np.iinfo(np.int64).max, 0
         self._state["clock"] += 2 * self._state["tenure"] + 1  # outlives every tabu
+        return turns
 
     def walk(self, moves: int) -> None:
         arrays = (self._nodes, self._order, self.best_order, self._ends, self._state)
@@ -84,7 +100,7 @@ def _walk(
     best_order: Array,
     ends: Array,
     states: Array,
-    scratch: _Scratch,
+    scratch: Scratch,
     moves: int,
 ) -> int:
     """Look at up to `moves` solutions, and return how many it was."""
@@ -98,23 +114,32 @@ def _walk(
             state.best, state.stalled = makespan, 0
             copy(order, best_order)
         listed = scratch.moves[: list_moves(nodes, path, scratch.moves)]
-        choice = _choose(nodes, path, listed, scratch.forbidden_until, state)
+        choice = choose(nodes, path, listed, scratch.forbidden_until, state)
+        if choice < 0:
+            choice = any_safe(nodes, path, listed, state)
         if choice < 0 or state.stalled >= state.patience:
             state.stalled = state.patience
             return made + 1
-        source, target = listed[choice].moved + 0, listed[choice].pivot + 0
-        until = state.clock + state.tenure + draw(state, state.tenure + 1)
-        for passed in range(min(source + 1, target), max(source, target + 1)):
-            arc = path[min(source, passed)], path[max(source, passed)]
-            scratch.forbidden_until[_slot(arc[0], arc[1], scratch.forbidden_until)] = until
-        low, high = nodes[path[min(source, target)]].place, nodes[path[max(source, target)]].place
-        move_past(nodes, order, path[source], path[target], scratch.dragged, scratch.waiting)
+        low, high = make(nodes, order, path, listed[choice], scratch, state)
     return moves
 
 
 @helper
-def _choose(nodes: Array, path: Array, moves: Array, forbidden_until: Array, state: Any) -> int:
-    """The best safe move that is allowed, else a random safe one, else -1."""
+def make(nodes: Array, order: Array, path: Array, move: Any, scratch: Scratch, state: Any) -> Any:
+    """Make a move and forbid its undoing. Returns the places between which the order changes."""
+    source, target = move.moved + 0, move.pivot + 0
+    until = state.clock + state.tenure + draw(state, state.tenure + 1)
+    for passed in range(min(source + 1, target), max(source, target + 1)):
+        arc = path[min(source, passed)], path[max(source, passed)]
+        scratch.forbidden_until[_slot(arc[0], arc[1], scratch.forbidden_until)] = until
+    low, high = nodes[path[min(source, target)]].place, nodes[path[max(source, target)]].place
+    move_past(nodes, order, path[source], path[target], scratch.dragged, scratch.waiting)
+    return np.int64(low), np.int64(high)
+
+
+@helper
+def choose(nodes: Array, path: Array, moves: Array, forbidden_until: Array, state: Any) -> int:
+    """The best safe move that is allowed, or -1."""
     choice, lowest, ties = -1, np.iinfo(np.int64).max, 0
     for index in range(len(moves)):
         move = moves[index]
@@ -126,12 +151,18 @@ def _choose(nodes: Array, path: Array, moves: Array, forbidden_until: Array, sta
         lowest = move.estimate
         if ties == 1 or draw(state, ties) == 0:
             choice = index
-    if choice < 0:
-        for index in range(len(moves)):
-            if is_safe(nodes, path[moves[index].moved], path[moves[index].pivot]):
-                ties += 1
-                if draw(state, ties) == 0:
-                    choice = index
+    return choice
+
+
+@helper
+def any_safe(nodes: Array, path: Array, moves: Array, state: Any) -> int:
+    """One at random, or -1."""
+    choice, ties = -1, 0
+    for index in range(len(moves)):
+        if is_safe(nodes, path[moves[index].moved], path[moves[index].pivot]):
+            ties += 1
+            if draw(state, ties) == 0:
+                choice = index
     return choice
 
 

@@ -43,6 +43,11 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(**_OPTIONS, **inlined)(function)
 
 
+def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A helper that is too long to be compiled into each of its callers."""
+    return numba.njit(**_OPTIONS, **_if_known("no_cpython_wrapper", value=True))(function)
+
+
 class _PauseTheClock(event.Listener):
     """For the Numba code of a user's own algorithm."""
 

@@ -1,0 +1,105 @@
+"""Generations of annealing chains (see `backends/annealing_data.py`) from a pool's children."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+
+from gpusched.algorithms.jobshop import fitted
+from gpusched.algorithms.jobshop.pool import Pool, Start
+from gpusched.algorithms.parameters import Amount, Probability, Range, parameters
+from gpusched.arrays import Ints
+from gpusched.backends.annealing_data import (
+    BEST_CHOICES,
+    BEST_ENDS,
+    BEST_ORDER,
+    STATE,
+    Chains,
+    scratch_for,
+    started,
+)
+from gpusched.backends.plant_data import WEIGHT, plant_of
+from gpusched.problems import Shop
+from gpusched.search import Search
+from gpusched.search.budget import Pace
+
+_GPU_CHAINS, _MOST_CHILDREN, _MOST_RESULTS = 4096, 256, 32
+_MOST_BYTES = 2**30
+_OPERATIONS_A_THREAD, _MOST_CHAINS_A_THREAD = 1000, 4
+_OPERATIONS_IN_A_SLICE = 4_000_000  # steps * operations: about 10 ms
+_LEAST_SLICES = 8  # in a generation, each at one temperature
+_CHANCES = -np.log(np.arange(0.5, 256) / 256)
+
+
+@parameters
+class AnnealingParams:
+    temperature: Amount = 0.9  # at a chain's start, in mean times for a job of mean weight
+    chains: Annotated[int, Range(1, 2**20)] | None = None
+    beam_share: Probability = 0.45  # of the budget
+
+
+def suits_annealing(shop: Shop) -> bool:
+    """Whether its sums of lateness, and the bounds on their changes, stay within 64 bits."""
+    return shop.horizon * (sum(shop.weight_ticks.tolist()) + shop.jobs) < 2**58
+
+
+def generations(
+    search: Search, pool: Pool, params: AnnealingParams, backend: Any, many: bool
+) -> Iterator[None]:
+    """With `many`, the chains fill a GPU."""
+    shop, fit, plant = pool.shop, fitted.FIT, plant_of(pool.shop)
+    size = shop.operations
+    each = max(1, min(_MOST_CHAINS_A_THREAD, _OPERATIONS_A_THREAD // size))
+    count = params.chains or each * search.backends.threads
+    if many and not params.chains:
+        room = min(_MOST_BYTES, backend.free_bytes() // 4)
+        count = max(1, min(_GPU_CHAINS, room // sum(each.nbytes for each in scratch_for(plant, 1))))
+    scratch = list(map(backend.upload, scratch_for(plant, count)))
+    steps = max(fit.least_steps * size, int(fit.steps * size**2))
+    pace = Pace(min(steps // _LEAST_SLICES, _OPERATIONS_IN_A_SLICE // (size * each)), search.budget)
+    mean = max(shop.ticks.mean(), plant.setups.mean(), 1)
+    heat = params.temperature * mean * plant.jobs[:, WEIGHT].mean()
+    starts = [pool.incumbent(), *(Start(each.ranks, each.choices) for each in pool.members[1:])]
+    while True:
+        solutions, seeds = (
+            _taken(search, pool, starts, count),
+            search.rng.integers(2**63, size=count),
+        )
+        chains = Chains._make([*scratch, *map(backend.upload, started(plant, *solutions, seeds))])
+        began, done, cooled, best = search.fraction, 0, 0.0, None
+        while cooled < 1:
+            # If the budget will end first, the chains cool by it, and are never as hot.
+            spent = (search.fraction - began) / max(1 - began, 1e-9)
+            hurry = min(1.0, done / steps / spent) if spent else 1.0
+            temperature = heat * hurry ** (1 / 3) * fit.last_heat ** max(cooled, spent)
+            allowances = backend.upload((temperature * _CHANCES).astype(np.int64))
+            now = search.afford(pace.size, each=count)
+            with pace.slice(now):
+                backend.anneal(chains, allowances, now)
+                scores = backend.download(chains.states).view(STATE)["best"][:, 0]
+            search.spend(now * count)
+            if best is None or scores.min() < best:
+                best = int(scores.min())
+                pool.report(best, *_solution(backend, chains, int(scores.argmin())))
+            done += now
+            cooled = done / steps
+            yield
+        for chain in np.argsort(scores, kind="stable")[:_MOST_RESULTS].tolist():
+            pool.add(int(scores[chain]), *_solution(backend, chains, chain))
+
+
+def _taken(search: Search, pool: Pool, starts: list[Start], count: int) -> tuple[Ints, Ints]:
+    """Orders and choices: the first of `starts`, which are used up, and then children."""
+    taken, crossovers = starts[:count], (pool.blend, pool.mix_jobs, pool.splice)
+    del starts[:count]
+    while len(taken) < min(count, _MOST_CHILDREN) and pool.members:
+        taken.append(crossovers[search.rng.integers(len(crossovers))](*pool.parents()))
+    ranks, choices = map(np.array, zip(*taken))
+    return np.argsort(ranks, kind="stable"), choices
+
+
+def _solution(backend: Any, chains: Chains, chain: int) -> tuple[Ints, Ints]:
+    """A chain's best, with the operations in the order of their ends."""
+    best = backend.download(chains.best[chain])
+    order = best[BEST_ORDER]
+    return order[np.argsort(best[BEST_ENDS, order], kind="stable")], best[BEST_CHOICES]

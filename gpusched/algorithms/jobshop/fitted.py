@@ -1,0 +1,28 @@
+"""The numbers that were fitted, not derived. They steer the search, and never affect a bound.
+
+They were compared on the shops of `experiments/tuning/plants.py`. Times are in mean times.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PlantFit:
+    bucket: float = 0.5
+    span: float = 1.1  # of the buckets, in makespans
+    target: float = 0.8  # in makespans: where that is what counts, ends past this cost
+    softness: tuple[float, float] = (0.3, 2.5)  # each pass draws it, its waiting and its blur
+    setup_share: float = 0.5  # of the mean setup, which an operation is expected to need
+    most_waiting: float = 0.25  # after an operation
+    most_blur: float = 0.3
+    reach: float = 1.0
+    step: float = 0.6
+    first_rounds: int = 30
+    most_rounds: int = 200
+    widening: float = 1.5
+    steps: float = 0.5  # of a chain, for each operation squared
+    least_steps: int = 30  # for each operation
+    last_heat: float = 0.15  # as a share of the first temperature
+
+
+FIT = PlantFit()

@@ -1,0 +1,99 @@
+"""Which operation of a shop each row of a schedule stands for."""
+
+import re
+from collections import defaultdict
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.formats.schedules.results import unescaped
+from gpusched.formats.tables.grid import Grid, Row
+from gpusched.problems import Shop
+from gpusched.problems.choices import CANNOT
+
+
+class Match(NamedTuple):
+    operations: list[int]  # for each row, or -1
+    machines: list[int]  # for each row that has an operation, a machine that can do it
+    faults: list[str]  # what does not fit the shop
+
+
+def match(
+    shop: Shop, grid: Grid, rows: list[Row], columns: dict[str, int], starts: list[Any]
+) -> Match:
+    """By job and step, or else by job and machine, or else by a job's order in time."""
+
+    def numbers(role: str, names: tuple[str, ...] | None, count: int) -> list[int | None]:
+        if role not in columns:
+            return [None] * len(rows)
+        return _numbers([str(row(columns[role])) for row in rows], names, count)
+
+    def shown(index: int) -> str:
+        roles = (role for role in ("job", "step", "machine") if role in columns)
+        cells = ", ".join(f"{role} {rows[index](columns[role])}" for role in roles)
+        return f"{grid.place(rows[index])} ({cells})"
+
+    if shop.is_flexible and "machine" not in columns:
+        raise InputError(
+            "this shop has a choice of machines, so its schedule needs a column machine"
+        )
+    jobs = numbers("job", shop.job_names, shop.jobs)
+    machines = numbers("machine", shop.machine_names, shop.machines)
+    steps = numbers("step", None, int(shop.step_of.max()) + 1)
+    if "machine" not in columns or ("step" in columns and steps.count(None) * 2 < len(steps)):
+        known, given = shop.step_of.tolist(), steps
+    elif shop.is_flexible:
+        known, given = [None] * shop.operations, [None] * len(rows)
+    else:
+        known, given = shop.machine_of.tolist(), machines
+    waiting: dict[tuple[Any, Any], list[int]] = defaultdict(list)
+    for operation, key in reversed(list(enumerate(zip(shop.job_of.tolist(), known)))):
+        waiting[key].append(operation)
+    operations, faults = [-1] * len(rows), []
+    for index in sorted(range(len(rows)), key=starts.__getitem__):
+        if (key := (jobs[index], given[index])) not in waiting:
+            faults.append(f"unknown: {shown(index)} is no operation of this shop")
+        elif not waiting[key]:
+            faults.append(f"duplicate: {shown(index)} repeats an operation")
+        else:
+            operations[index] = waiting[key].pop()
+    chosen = shop.machine_of[operations]
+    if "machine" in columns:
+        named, is_able = _able(shop, np.array(operations, dtype=np.int64), machines)
+        chosen = np.where(is_able, named, chosen)
+        for index in np.flatnonzero(~is_able).tolist():
+            if operations[index] >= 0:
+                faults.append(
+                    f"machine: {shown(index)} should be {shop.describe(operations[index])}"
+                )
+    faults += [
+        f"missing: {shop.describe(at)}" for at in sorted(chain.from_iterable(waiting.values()))
+    ]
+    return Match(operations, chosen.tolist(), faults)
+
+
+def _able(shop: Shop, operations: Any, machines: list[int | None]) -> tuple[Any, Any]:
+    """The rows' machines, and whether each can do its operation."""
+    named = np.array([-1 if each is None else each for each in machines], dtype=np.int64)
+    if not (choices := shop.rules.choices):
+        return named, named == shop.machine_of[operations]
+    # A schedule may leave the last machine idle, and then not show that it counts from 1.
+    readings = [named] if shop.machine_names or 0 in machines else [named, named - 1]
+    found = [(each, choices.ticks_on(each, operations) != CANNOT) for each in readings]
+    return next((each for each in found if each[1].all()), found[0])
+
+
+def _numbers(labels: list[str], names: tuple[str, ...] | None, count: int) -> list[int | None]:
+    """Labels as numbers from 0: by the shop's names, or else as 0.., 1.. or J1.. ."""
+    known = {name.strip(): number for number, name in enumerate(names or ())}
+    by_name = [known.get(unescaped(label), known.get(label)) for label in labels]
+    parts = [re.fullmatch(r"\D*(\d{1,9})", label) for label in labels]
+    counted = [int(part[1]) if part else -1 for part in parts]
+    first = int(0 not in counted and count in counted)
+    by_count = [number - first if first <= number < first + count else None for number in counted]
+    plain = all(label.isdecimal() for label in labels)
+    return (
+        by_count if not names or (plain and by_count.count(None) < by_name.count(None)) else by_name
+    )

@@ -1,0 +1,59 @@
+"""Our own JSON, which holds any shop. Its keys are the keywords of `FlowShop` and `JobShop`."""
+
+import inspect
+import re
+from typing import Any
+
+from gpusched.errors import InputError, unknown
+from gpusched.formats.building import Reading, as_problem, keywords_of
+from gpusched.formats.files import parse_json
+from gpusched.formats.options import Options
+from gpusched.problems import FlowShop, JobShop, Shop
+
+FORMAT, FORMAT_VERSION = "gpusched shop", 1
+MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
+_KINDS: dict[str, Any] = {"flowshop": FlowShop, "jobshop": JobShop}
+
+
+def shop_document(shop: Shop) -> dict[str, Any]:
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "problem": shop.problem}
+    keywords = keywords_of(shop)
+    for name in ("flow", "machines", "times", "routes"):
+        if name in inspect.signature(type(shop)).parameters:
+            keywords[name] = getattr(shop, name)
+    return document | keywords
+
+
+def read_shop(text: str, options: Options) -> Reading:
+    document = parse_json(text)
+    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
+        raise InputError(f"expected one JSON object whose 'format' is {FORMAT!r}")
+    if (version := document.pop("format_version", None)) != FORMAT_VERSION:
+        raise InputError(
+            f"this shop has the format_version {version}, but this release reads {FORMAT_VERSION}. "
+            "If it comes from a later one, upgrade gpusched."
+        )
+    if str(problem := document.pop("problem", None)) not in _KINDS:
+        raise unknown("problem", problem, _KINDS)
+    main, *keywords = inspect.signature(_KINDS[problem]).parameters
+    for key, value in document.items():
+        if key not in (main, *keywords):
+            raise unknown(f"key of a {problem}", key, [main, *keywords])
+        wanted = str if key == "name" else list if key.endswith("names") else object
+        if value is not None and not isinstance(value, wanted):
+            raise InputError(f"{key!r} must be a {wanted.__name__}, not {value!r:.60}")
+    if not isinstance(rows := document.get(main), list) or not all(
+        isinstance(row, list) for row in rows
+    ):
+        raise InputError(f"a {problem} needs {main!r}, a list with a list for each job")
+    document[main] = [list(map(_by_machine, row)) for row in rows]
+    if "downtime" in document:
+        document["downtime"] = _by_machine(document["downtime"])
+    return Reading(as_problem(_KINDS[problem](**document), options), f"{FORMAT} JSON")
+
+
+def _by_machine(value: Any) -> Any:
+    """The keys of a JSON object are text."""
+    if not isinstance(value, dict):
+        return value
+    return {int(key) if re.fullmatch(r"0|[1-9]\d{0,17}", key) else key: value[key] for key in value}

@@ -1,0 +1,51 @@
+"""Operators on the second half of a flexible shop's solutions: a machine for each operation.
+
+On any other shop that half is empty, and they leave it so without drawing a number.
+"""
+
+import numpy as np
+
+from gpusched.arrays import Ints, Rng
+from gpusched.backends.protocol import REASSIGN
+from gpusched.errors import InputError
+from gpusched.operators.mutation import as_moves
+from gpusched.problems import Shop
+
+
+def halves(shop: Shop, population: Ints) -> tuple[Ints, Ints]:
+    """The sequences and the machines, as views. `np.hstack` joins them again."""
+    return population[:, : len(shop.genes)], population[:, len(shop.genes) :]
+
+
+def random_machines(rng: Rng, shop: Shop, size: int) -> Ints:
+    """`size` rows in which each operation has any of its machines."""
+    if (choices := shop.rules.choices) is None:
+        return np.empty((size, 0), dtype=np.int32)
+    return choices.drawn(rng, np.tile(np.arange(shop.operations), (size, 1))).astype(np.int32)
+
+
+def machine_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """The parents exchange each operation's machine with probability one half."""
+    exchanged = rng.random(first.shape) < 0.5
+    return np.where(exchanged, second, first), np.where(exchanged, first, second)
+
+
+def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
+    """In each row, one operation that has a choice goes to another of its machines."""
+    if (choices := shop.rules.choices) is None:
+        return machines.copy()
+    mutants, rows = machines.copy(), np.arange(len(machines))
+    operations = rng.choice(np.flatnonzero(choices.counts > 1), len(rows))
+    lasts = choices.offsets[operations + 1] - 1
+    drawn = choices.machines[rng.integers(choices.offsets[operations], lasts)]
+    is_own = drawn == machines[rows, operations]
+    mutants[rows, operations] = np.where(is_own, choices.machines[lasts], drawn)
+    return mutants
+
+
+def machine_moves(rng: Rng, shop: Shop, shape: int | tuple[int, ...]) -> Ints:
+    """Random REASSIGN moves of operations that have a choice, as [*shape, 3], for `descend`."""
+    if (choices := shop.rules.choices) is None:
+        raise InputError("no operation of this shop has a choice of machines")
+    operations = rng.choice(np.flatnonzero(choices.counts > 1), shape)
+    return as_moves(REASSIGN, operations, choices.drawn(rng, operations))
