@@ -1,5 +1,8 @@
 """Schedule permutation flow shops and job shops."""
 
+from importlib import import_module
+from typing import Any
+
 from gpusched import operators
 from gpusched.api import solve
 from gpusched.backends import Evaluator
@@ -27,6 +30,7 @@ __all__ = [
     "best_known",
     "load",
     "operators",
+    "plots",
     "read_schedule",
     "report",
     "run_experiment",
@@ -34,3 +38,10 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`plots` loads matplotlib, so it waits until it is wanted."""
+    if name != "plots":
+        raise AttributeError(f"module 'gpusched' has no attribute {name!r}")
+    return import_module("gpusched.plots")

@@ -95,9 +95,9 @@ def test_a_frame_brings_its_names():
             ("Saw", "Drill"),
             [[1, 3], [2, 4.5]],
         )
-    for read in (gs.FlowShop, gs.load):
-        with pytest.raises(gs.InputError, match="totals"):
-            read(frame.assign(Total=[4, 6.5]))
+    assert gs.load(frame.assign(Total=[4, 6.5])).machines == 2
+    with pytest.raises(gs.InputError, match="totals"):
+        gs.FlowShop(frame.assign(Total=[4, 6.5]))
 
 
 def test_a_shop_keeps_its_own_copy():

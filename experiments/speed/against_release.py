@@ -1,6 +1,6 @@
 """This checkout beside release 0.1.0: sequences, speed and quality. Run nothing beside it.
 
-    python experiments/speed/against_release.py [sequences] [speed] [quality]
+    python experiments/speed/against_release.py [sequences] [speed] [quality] [reading]
 
 The release comes from git. Each side runs in a process of its own, and the two take turns.
 """
@@ -44,6 +44,12 @@ def search(instance: str, algorithm: str, evaluations: int) -> float:
     return gs.solve(gs.load(instance), algorithm, max_evaluations=evaluations, threads=1).seconds
 
 
+def loading(path: str) -> float:
+    began = time.perf_counter()
+    gs.load(path)
+    return time.perf_counter() - began
+
+
 def gap(instance: str, seed: int) -> float | None:
     shop = gs.load(instance)
     return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
@@ -81,6 +87,28 @@ def compare_quality(release: Side, ours: Side) -> None:
     print(f"Mean gap of auto at n·m·5 ms: the release {before:.2f}%, this checkout {now:.2f}%")
 
 
+def compare_reading(release: Side, ours: Side) -> None:
+    """A million operations."""
+    rng = np.random.default_rng(0)
+    times = rng.integers(1, 100, (10_000, 100)).tolist()
+    routes = rng.permuted(np.tile(np.arange(100), (10_000, 1)), axis=1).tolist()
+    tables = {
+        "long": ["Job,Step,Machine,Duration"]
+        + [
+            f"J{job},{step},M{routes[job][step]},{times[job][step]}"
+            for job, step in np.ndindex(10_000, 100)
+        ],
+        "wide": [",".join(["Job", *(f"M{machine}" for machine in range(100))])]
+        + [",".join(map(str, [f"J{job}", *row])) for job, row in enumerate(times)],
+    }
+    for layout, lines in tables.items():
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "shop.csv")).write_text("\n".join(lines))
+            call = "loading", str(path)
+            before, now = np.min([(release(*call), ours(*call)) for _ in range(2)], axis=0)
+        print(f"A {layout} table: the release {before:.1f} s, this checkout {now:.1f} s")
+
+
 def side(folder: str | Path) -> Side:
     """Calls this file's functions in a process that imports gpusched from `folder`."""
     process: Any = subprocess.Popen(
@@ -110,5 +138,5 @@ elif __name__ == "__main__":
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in sys.argv[1:] or ("sequences", "speed", "quality"):
+        for part in sys.argv[1:] or ("sequences", "speed", "quality", "reading"):
             globals()[f"compare_{part}"](*sides)

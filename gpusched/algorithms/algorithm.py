@@ -13,6 +13,9 @@ from gpusched.errors import unknown
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
+_KEYWORDS_OF_SOLVE = """algorithm time_limit max_iterations max_evaluations target seed threads
+    backend device initial callback progress"""
+
 
 def short_time(shop: Shop) -> Budget:
     return Budget(time_limit=min(10.0, max(1.0, round(shop.operations / 100, 1))))
@@ -61,7 +64,10 @@ class Algorithm:
     def configured(self, shop: Shop, settings: Mapping[str, Any]) -> Self:
         for name in settings:
             if name not in self.parameters:
-                raise unknown("parameter", name, self.parameters)
+                choices = f"The algorithm has: {', '.join(self.parameters) or 'none'}."
+                raise unknown(
+                    "parameter", name, [*self.parameters, *_KEYWORDS_OF_SOLVE.split()], choices
+                )
         parts = []
         for part in self.parts:
             kind: Any = type(part)

@@ -24,6 +24,15 @@ from gpusched.problems import Shop
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 _VARIANT = ("objective", "flow")
+_READING = (
+    "column",
+    "columns",
+    "skip",
+    "unit",
+    "start",
+    "shifts",
+    "dates",
+)  # for all files, or one
 _KEYS = (
     "format_version",
     "instances",
@@ -34,6 +43,7 @@ _KEYS = (
     "backend",
     *LIMITS,
     *_VARIANT,
+    *_READING,
 )
 _FORMAT_VERSION = 1
 
@@ -85,7 +95,7 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
     shops: dict[str, Shop] = {}
     for entry in _listed(table, "instances"):
         for name, shop in _shops(
-            entry, folder, {key: table[key] for key in _VARIANT if key in table}
+            entry, folder, {key: table[key] for key in (*_VARIANT, *_READING) if key in table}
         ):
             if name in shops and shops[name].traits != shop.traits:  # one instance, two variants
                 name = f"{name} ({', '.join(shop.traits) or shop.objective})"
@@ -116,20 +126,23 @@ def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
 
 def _shops(entry: Any, folder: Path, variant: dict[str, Any]) -> Iterator[tuple[str, Shop]]:
     if isinstance(entry, Shop):
-        yield entry.name or entry.checksum[:8], entry.variant(**variant)
+        yield entry.name or entry.checksum[:8], entry.variant(*map(variant.get, _VARIANT))
         return
     settings = variant | (dict(entry) if isinstance(entry, Mapping) else {"path": entry})
+    if "columns" in settings:
+        settings["column"] = settings.pop("columns")
     known = ["path", "label", *(field.name for field in fields(Options))]
     for key, value in settings.items():
         if key not in known:
             raise unknown("instance key", key, known)
-        if not isinstance(value, str | os.PathLike):
+        if key not in ("column", "start") and not isinstance(value, str | os.PathLike):
             raise InputError(f"an instance's {key} must be text, not {value!r}")
     if "path" not in settings:
         raise InputError(f"the instance {entry} needs a path")
     text, label = str(settings.pop("path")), settings.pop("label", None)
     for source in _expanded(text, folder):
-        shop = open_instance(source, Options(**settings)).shop
+        own_table = {} if isinstance(source, Path) else {"column": None, "skip": None}
+        shop = open_instance(source, Options(**settings | own_table)).shop
         own = (
             shop.name
             if isinstance(source, str)

@@ -64,6 +64,7 @@ for _command in (
     instances.info,
     instances.list_names,
     instances.fetch,
+    instances.template,
     experiments.run,
     experiments.report,
     doctor.doctor,

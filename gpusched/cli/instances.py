@@ -1,18 +1,24 @@
-"""The commands that tell what there is: info, list and fetch."""
+"""The commands that tell what there is: info, list, fetch and template."""
 
+import shlex
 from itertools import groupby
 from operator import itemgetter
+from pathlib import Path
 from typing import Any
 
 import click
 
 from gpusched.algorithms import CATALOGUE
+from gpusched.cli.answer import understanding
 from gpusched.cli.options import as_json, print_fields, takes_instance
 from gpusched.datasets import download
 from gpusched.datasets.catalogue import Entry, entries, identify
 from gpusched.datasets.folders import find_file
+from gpusched.errors import InputError
 from gpusched.formats import Reading
+from gpusched.formats.files import check_output
 from gpusched.formats.schedules.results import to_json
+from gpusched.formats.template import write_template
 
 
 @click.command(short_help="Describe an instance.")
@@ -40,12 +46,17 @@ def info(reading: Reading, /, as_json: bool) -> None:
         "machine_names": shop.machine_names,
     }
     if as_json:
-        click.echo(to_json(facts))
+        click.echo(to_json(facts | {"unit": shop.unit, "understood": understanding(reading)}))
         return
     for key in ("rules", "job_names", "machine_names"):
         facts[key] = (facts[key] or None) and ", ".join(facts[key][:12]) + (
             ", ..." if len(facts[key]) > 12 else ""
         )
+    facts |= {
+        key: text
+        for key, text in understanding(reading).items()
+        if key not in ("read as", "machines")
+    }
     print_fields({key.replace("_", " "): value for key, value in facts.items()})
 
 
@@ -90,6 +101,17 @@ def list_names(what: str, as_json: bool) -> None:
 def fetch(collection: str, mirror: str | None) -> None:
     """Download a set of instances to your cache, and print the folder."""
     click.echo(download.fetch(collection, mirror))
+
+
+@click.command(short_help="Write an example workbook to fill in.")
+@click.argument("path", type=click.Path(path_type=Path))
+def template(path: Path) -> None:
+    """Write PATH, an .xlsx workbook with a small plant that shows every sheet that is read."""
+    check_output(path, [".xlsx"])
+    if path.exists():
+        raise InputError(f"{path} exists already; give a new name")
+    write_template(path)
+    click.echo(f"Wrote {path}. Try: gpusched solve {shlex.quote(str(path))} --objective tardiness")
 
 
 def _instance_row(entry: Entry) -> dict[str, Any]:

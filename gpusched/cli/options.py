@@ -9,7 +9,7 @@ import click
 
 from gpusched.backends import BACKENDS
 from gpusched.datasets.loading import open_instance
-from gpusched.formats.options import CHOICES, Options
+from gpusched.formats.options import CHOICES, COLUMN_ROLES, Options
 
 Command = Callable[..., None]
 
@@ -22,7 +22,7 @@ def takes_instance(command: Command) -> Command:
     @click.argument("instance")
     @click.option("--name", help="One instance, or one sheet, of a file that holds several.")
     @click.option(
-        "--layout", type=click.Choice(CHOICES["layout"]), help="What a row of a matrix is."
+        "--layout", type=click.Choice(CHOICES["layout"]), help="What a row of a table is."
     )
     @click.option(
         "--problem",
@@ -43,6 +43,23 @@ def takes_instance(command: Command) -> Command:
     @click.option(
         "--flow", type=click.Choice(CHOICES["flow"]), help="What a job does between machines."
     )
+    @click.option(
+        "--column",
+        multiple=True,
+        metavar="HEADING=ROLE",
+        help=f"What a column, row or sheet holds: {', '.join(COLUMN_ROLES)}, or ignore.",
+    )
+    @click.option(
+        "--skip",
+        type=click.Choice(CHOICES["skip"]),
+        help="Such a cell means that the job skips the machine.",
+    )
+    @click.option("--unit", help="The unit of plain numbers: seconds, minutes, hours or days.")
+    @click.option(
+        "--start", metavar="DATE", help="Plan in dates from then on, such as '2027-01-04 08:00'."
+    )
+    @click.option("--shifts", help="The working hours, such as 'Mon-Fri 08:00-16:00'.")
+    @click.option("--dates", type=click.Choice(CHOICES["dates"]), help="How to read 03/04/2027.")
     @functools.wraps(command)
     def reading_first(instance: str, **arguments: Any) -> None:
         options = Options(**{field.name: arguments.pop(field.name) for field in fields(Options)})
@@ -66,9 +83,9 @@ def takes_backend(command: Command) -> Command:
     return command
 
 
-def print_fields(values: Mapping[str, object]) -> None:
+def print_fields(values: Mapping[str, object], *, err: bool = False) -> None:
     """Names and values in two columns. A value of None leaves its line out."""
     width = max(map(len, values)) + 2
     for name, value in values.items():
         if value is not None:
-            click.echo(f"{name:<{width}}{value}")
+            click.echo(f"{name:<{width}}{value}", err=err)

@@ -10,18 +10,20 @@ import click
 
 from gpusched import api, formats, interrupts
 from gpusched.backends import Evaluator
+from gpusched.cli.answer import print_result, understanding
 from gpusched.cli.options import as_json, print_fields, takes_backend, takes_instance
 from gpusched.errors import InputError
 from gpusched.formats import Reading
 from gpusched.formats.files import PICTURES, about, check_output
-from gpusched.formats.schedules.results import SUFFIXES, to_json
+from gpusched.formats.schedules.results import to_json
+from gpusched.formats.schedules.saving import SUFFIXES
 from gpusched.formats.schedules.sequences import read_sequences, read_start
-from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 
 INTERRUPTED = 130
 _FILE = click.Path(path_type=Path)
 _MOST_VIOLATIONS = 1000
+_PAGE = ".html"
 
 
 @click.command(short_help="Find a good schedule.")
@@ -40,8 +42,10 @@ _MOST_VIOLATIONS = 1000
 )
 @click.option("--initial", type=_FILE, help="Start from this schedule or sequence.")
 @as_json
-@click.option("--out", type=_FILE, help="Write the result (.json) or the schedule (.csv).")
-@click.option("--gantt", type=_FILE, help="Draw the schedule (.png, .svg or .pdf).")
+@click.option(
+    "--out", type=_FILE, help="Write a plan (.xlsx), the result (.json) or the schedule (.csv)."
+)
+@click.option("--gantt", type=_FILE, help="Draw the schedule (.html, .png, .svg or .pdf).")
 @click.option("--convergence", type=_FILE, help="Draw the cost over time (.png, .svg or .pdf).")
 def solve(
     reading: Reading,
@@ -55,7 +59,7 @@ def solve(
     **arguments: Any,
 ) -> None:
     """Find a good schedule for INSTANCE. Ctrl-C or SIGTERM stops it, with the best so far."""
-    for path, suffixes in ((out, SUFFIXES), (gantt, PICTURES), (convergence, PICTURES)):
+    for path, suffixes in ((out, SUFFIXES), (gantt, (*PICTURES, _PAGE)), (convergence, PICTURES)):
         if path:
             check_output(path, suffixes)
             if reading.path and path.exists() and path.samefile(reading.path):
@@ -68,7 +72,7 @@ def solve(
         for plot, path in {"convergence": convergence, "gantt": gantt}.items():
             if path:
                 outputs.callback(_draw, plot, result, path)
-        outputs.callback(_print_json if as_json else _print_result, result)
+        outputs.callback(_print_json if as_json else print_result, reading, result)
         if out:
             outputs.callback(formats.save, result, out)
     if result.stopped == "interrupted":
@@ -134,32 +138,16 @@ def _setting(text: str) -> tuple[str, Any]:
         return name, float(value) if value[:1] == "." and value[1:].isdecimal() else value
 
 
-def _print_result(result: Result) -> None:
-    shop, best, gap = result.shop, result.best_known, result.gap
-    kind = ", ".join([shop.problem, f"{shop.jobs} jobs, {shop.machines} machines", *shop.traits])
-    print_fields(
-        {
-            "instance": f"{shop.name} ({kind})",
-            "order": (", " if shop.job_names else " ").join(
-                str(shop.job_label(job)) for job in result.sequence[: len(shop.genes)]
-            ),
-            "makespan": result.makespan,
-            OBJECTIVES[
-                shop.objective
-            ].label: f"{result.cost}{' (proved optimal)' * result.optimal}",
-            "best known": best if gap is None else f"{best} (gap {gap:.2f}%)",
-            "lower bound": result.lower_bound,
-            "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
-            f"in {result.seconds:.2f} s (stopped: {result.stopped.replace('_', ' ')})",
-        }
-    )
-
-
-def _print_json(result: Result) -> None:
+def _print_json(reading: Reading, result: Result) -> None:
+    if understood := understanding(reading):
+        print_fields(understood, err=True)
     click.echo(to_json(formats.result_document(result)))
 
 
 def _draw(plot: str, result: Result, path: Path) -> None:
     from gpusched import plots
 
-    plots.save_figure(getattr(plots, plot)(result), path)
+    if path.suffix.lower() == _PAGE:
+        plots.save_gantt_page(result, path)
+    else:
+        plots.save_figure(getattr(plots, plot)(result), path)

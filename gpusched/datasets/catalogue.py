@@ -52,12 +52,6 @@ def identify(shop: Shop) -> Entry | None:
     return _by_checksum().get(checksum[:_CHECKSUM_DIGITS])
 
 
-def best_known(shop: Shop) -> int | None:
-    """The best published cost, if this is a benchmark instance under this objective and rules."""
-    entry = identify(shop)
-    return entry.best_known if entry else None
-
-
 @cache
 def _by_checksum() -> dict[str, Entry]:
     return {entry.checksum: entry for entry in reversed(_all())}

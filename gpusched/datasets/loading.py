@@ -1,6 +1,10 @@
 """A shop from a benchmark's name, a file or a data frame."""
 
 import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +14,13 @@ from gpusched.datasets.folders import data_folders, file_of, find_file
 from gpusched.errors import InputError, unknown
 from gpusched.formats import Options, Reading, read_instance
 from gpusched.formats.building import as_problem
+from gpusched.formats.dates import calendar_of
 from gpusched.formats.files import about
 from gpusched.formats.instances import read_frame
 from gpusched.problems import Shop
+from gpusched.problems.shop import require_shop
 
+_LIST = "`gpusched list instances` shows the names."
 _ALIASES = {"mt06": "ft06", "mt10": "ft10", "mt20": "ft20"}
 
 
@@ -27,32 +34,61 @@ def load(
     encoding: str | None = None,
     objective: str | None = None,
     flow: str | None = None,
+    column: Mapping[str, str] | Iterable[str] | None = None,
+    columns: Mapping[str, str] | Iterable[str] | None = None,
+    skip: str | None = None,
+    unit: str | None = None,
+    start: str | date | None = None,
+    shifts: str | None = None,
+    dates: str | None = None,
 ) -> Shop:
     """A shop from a known name such as "ta051", a path, or a pandas frame.
 
-    `name` picks one instance or sheet of several. `layout` ("jobs" or "machines") says what a
-    row of a matrix is. `problem` ("flowshop" or "jobshop") overrides what the routes suggest.
-    `decimal` ("point" or "comma") and `encoding` settle what a file leaves open. `objective` and
-    `flow` are those of the shops; a file with due dates has the objective "tardiness" by default.
+    Each keyword is the command line's option of that name. `name` picks one instance or sheet of
+    several. `layout` says what a row is, and `problem` overrides what the routes suggest.
+    `columns`, or `column`, is {heading: role}. `skip`, `decimal`, `dates` and `encoding` settle
+    what a file leaves open. With `start`, `shifts` and a `unit`, the plan is in dates.
     """
-    options = Options(
-        name=name,
-        layout=layout,
-        problem=problem,
-        decimal=decimal,
-        encoding=encoding,
-        objective=objective,
-        flow=flow,
-    )
-    return open_instance(source, options).shop
+    reading = {"name": name, "layout": layout, "problem": problem, "decimal": decimal}
+    reading |= {"encoding": encoding, "objective": objective, "flow": flow, "skip": skip}
+    reading |= {"unit": unit, "shifts": shifts, "dates": dates}
+    return open_instance(source, Options(column=column or columns, start=start, **reading)).shop
 
 
 def open_instance(source: Any, options: Options) -> Reading:
     reading = _open(source, options)
-    if not options.objective and not options.flow:
-        return reading
     with about(reading.path or reading.shop.name or "the data frame"):
-        return reading._replace(shop=reading.shop.variant(options.objective, options.flow))
+        shop = reading.shop
+        if options.objective or options.flow:
+            shop = shop.variant(options.objective, options.flow)
+        if reading.understood is None:
+            _plan_in_dates(shop, options)
+        if shop.calendar:
+            shop.calendar.date_of(shop.in_units(shop.horizon))  # fails now, and not after a search
+    return reading._replace(shop=shop)
+
+
+def _plan_in_dates(shop: Shop, options: Options) -> None:
+    """For a shop that was no planner's table, whose reader does this itself."""
+    if options.roles or options.skip:
+        raise InputError("--column and --skip are for tables, and this is none")
+    if shop.unit and options.unit not in (None, shop.unit):
+        raise InputError(f"its times are in {shop.unit}. Leave out --unit {options.unit}.")
+    shop.unit, own = options.unit or shop.unit, shop.calendar
+    if own:
+        options = replace(
+            options, start=options.start or own.start, shifts=options.shifts or own.shifts
+        )
+    shop.calendar = calendar_of(options, shop.unit)
+
+
+def best_known(shop: Shop | str) -> int | None:
+    """The best published cost of a benchmark, given as a shop or by its name; else None."""
+    if not isinstance(shop, str):
+        entry = identify(require_shop(shop))
+    elif not (entry := named(shop)):
+        raise unknown("instance", shop, (each.name for each in entries().values()), _LIST)
+    return entry.best_known if entry else None
 
 
 def _open(source: Any, options: Options) -> Reading:
@@ -73,17 +109,20 @@ def _open(source: Any, options: Options) -> Reading:
         is_a_set = any(key.startswith(f"{path.parent}/".lower()) for key in entries())
         if path.suffix or (len(path.parts) > 1 and not is_a_set):
             raise InputError(f"{path}: no such file")
-        hint = "It is no file either. `gpusched list instances` shows the names."
+        hint = f"It is no file either. {_LIST}"
         raise unknown("instance", str(source), (entry.name for entry in entries().values()), hint)
-    seed_names = {
-        " ".join(map(str, (e.jobs, e.machines, *e.seeds))): e.name for e in entries().values()
-    }
-    reading = read_instance(path, options, seed_names)
+    reading = read_instance(path, options, _seed_names())
     known = identify(reading.shop)
     reading.shop.name = reading.shop.name or (
         known.name if known else options.name or path.stem.removesuffix("_Gap")
     )
     return reading._replace(path=path)
+
+
+@cache
+def _seed_names() -> dict[str, str]:
+    generated = (each for each in entries().values() if each.seeds)
+    return {" ".join(map(str, (e.jobs, e.machines, *e.seeds))): e.name for e in generated}
 
 
 def named(name: str) -> Entry | None:
@@ -93,7 +132,8 @@ def named(name: str) -> Entry | None:
 
 
 def _namesakes(last_part: str) -> list[Entry]:
-    return [entry for key, entry in entries().items() if key.endswith(f"/{last_part.lower()}")]
+    ending = f"/{last_part.lower()}"
+    return [entry for key, entry in entries().items() if key.endswith(ending)]
 
 
 def read_entry(entry: Entry, path: Path) -> Reading:
@@ -123,7 +163,7 @@ def _open_named(entry: Entry, options: Options) -> Reading:
             "generated from Taillard's seed",
         )
     elif path := find_file(entry):
-        shop, origin, _ = read_entry(entry, path)
+        shop, origin, *_ = read_entry(entry, path)
         shop.published_as = entry.name, shop.checksum
     else:
         raise InputError(

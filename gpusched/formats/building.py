@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.numbers import Number
 from gpusched.formats.options import Options
@@ -17,6 +18,8 @@ class Reading(NamedTuple):
     shop: Shop
     format: str  # what was found, in words
     path: Path | None = None
+    understood: dict[str, str] | None = None  # how a planner's table was, in words
+    file_order: Ints | None = None  # the jobs, if they are not numbered as they come
 
 
 def from_matrix(

@@ -17,6 +17,7 @@ from gpusched.formats.options import MOST_BYTES
 
 PICTURES = (".png", ".svg", ".pdf")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
+_SAVE_AS_UTF8 = "save the file as UTF-8"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,19 +51,17 @@ def read_bytes(path: Path) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, *, advice: str = _SAVE_AS_UTF8) -> str:
     """The text, with every kind of line end made into a newline."""
     if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
         raise InputError("this is an .xls, gzip or PDF file. Save it as .xlsx, CSV or plain text.")
-    encoding = encoding or _encoding_of(data)
+    encoding = encoding or _encoding_of(data, advice)
     try:
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        raise InputError(
-            f"not {encoding} text ({error}). Name its encoding with --encoding."
-        ) from None
+        raise InputError(f"not {encoding} text ({error}); {advice}.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("this is not a text file, nor an .xlsx workbook")
@@ -71,7 +70,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     return text
 
 
-def _encoding_of(data: bytes) -> str:
+def _encoding_of(data: bytes, advice: str) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -86,11 +85,11 @@ def _encoding_of(data: bytes) -> str:
         if len(re.findall("[^\0-\x7f\ufffd]", mixed)) > mixed.count("\ufffd") > 0:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"line {line} is not UTF-8, as the rest is. Retype it, or pass --encoding."
+                f"line {line} is not UTF-8, as the rest is. Retype it, or {advice}."
             ) from None
         page = _code_page(data)
         log.warning(
-            "The file is not UTF-8; reading it as %s. If names look wrong, pass --encoding.", page
+            "The file is not UTF-8; reading it as %s. If names look wrong, %s.", page, advice
         )
         return page
     return "utf-8"
@@ -117,7 +116,9 @@ def lines_of(text: str) -> Iterator[tuple[int, str]]:
 
 
 def looks_like_json(text: str) -> bool:
-    return bool(re.match(r"\s*(\{|\[\s*[\[{\d])", text))
+    return bool(
+        re.match(r"(?:\s*+(?://[^\n]*+|/\*(?s:.){0,2000}?\*/)){0,50}\s*+(\{|\[\s*[\[{\d])", text)
+    )
 
 
 def parse_json(text: str) -> Any:
@@ -133,9 +134,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: broken or cut-off JSON ({error.msg})"
-        ) from None
+        why = "JSON has no comments" if text.startswith(("//", "/*"), error.pos) else error.msg
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: broken or cut-off JSON ({why})") from None
     except (RecursionError, ValueError, ArithmeticError) as error:
         raise InputError(f"unusable JSON: {error}") from None
 

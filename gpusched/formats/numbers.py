@@ -40,6 +40,7 @@ def parse_times(
     *,
     points_are_decimal: bool = False,
     signed: bool = False,
+    may_be_endless: bool = False,
 ) -> list[Number]:
     """The cells as exact numbers. `place` names an index for a message.
 
@@ -92,7 +93,7 @@ def parse_times(
         if mark in as_decimal:
             times[index] = Decimal(times[index]) / 1000
     if not signed:
-        _check(times, place)
+        _check(times, place, may_be_endless)
     return times
 
 
@@ -100,7 +101,7 @@ def _signed(sign: int, digits: str) -> Decimal:
     return Decimal(digits).copy_negate() if sign < 0 else Decimal(digits)
 
 
-def _check(times: list[Number], place: Callable[[int], str]) -> None:
+def _check(times: list[Number], place: Callable[[int], str], may_be_endless: bool) -> None:
     for index, time in enumerate(times):
         if time < 0:
             raise InputError(
@@ -110,7 +111,7 @@ def _check(times: list[Number], place: Callable[[int], str]) -> None:
             continue
         if time >= 10**19:
             raise InputError(f"{place(index)}: the time {time} is too large. Use a coarser unit.")
-        if time != round(time, MOST_DECIMALS):
+        if not may_be_endless and time != round(time, MOST_DECIMALS):
             raise InputError(
                 f"{place(index)}: the time {time} has more than {MOST_DECIMALS} decimals. "
                 "Round it to the precision that you mean."

@@ -1,19 +1,60 @@
 """What a user can tell a reader, and the limits that every reader keeps to."""
 
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
 from gpusched.errors import InputError, unknown
+from gpusched.problems.calendar import UNITS
 from gpusched.problems.flows import FLOWS
 from gpusched.problems.objectives import OBJECTIVES
 
 MOST_OPERATIONS = 1_000_000
 MOST_BYTES = 100_000_000
 CHOICES = {
-    "layout": ("jobs", "machines"),
+    "layout": ("jobs", "machines", "operations", "pairs"),
     "problem": ("flowshop", "jobshop"),
     "decimal": ("point", "comma"),
     "objective": tuple(OBJECTIVES),
     "flow": FLOWS,
+    "skip": ("blank", "zero"),
+    "dates": ("day-first", "month-first"),
+}
+COLUMN_ROLES = (
+    "job",
+    "machine",
+    "machines",
+    "duration",
+    "step",
+    "due",
+    "release",
+    "weight",
+    "quantity",
+    "family",
+    "setup",
+    "unit",
+    "count",
+    "start",
+    "end",
+)
+TABLE_ROLES = (
+    "operations",
+    "routes",
+    "positions",
+    "jobs",
+    "machines",
+    "setups",
+    "downtime",
+    "settings",
+)
+_ALIASES = {
+    "time": "duration",
+    "times": "duration",
+    "weights": "weight",
+    "qty": "quantity",
+    "name": "job",
 }
 
 
@@ -26,11 +67,52 @@ class Options:
     encoding: str | None = None
     objective: str | None = None
     flow: str | None = None
+    column: Any = None  # {heading: role}, "HEADING=ROLE", or several of those
+    skip: str | None = None  # which cells of a wide table mean that the job skips the machine
+    unit: str | None = None  # of plain numbers
+    start: Any = None  # a date, or its text
+    shifts: str | None = None
+    dates: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
             if (value := getattr(self, option)) is not None and value not in choices:
                 raise unknown(option, value, choices)
+        if self.unit is not None:
+            object.__setattr__(self, "unit", _unit(self.unit))
+        if isinstance(self.start, date):
+            object.__setattr__(self, "start", self.start.isoformat()[:19])
+        for name in ("start", "shifts"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} must be text, not {getattr(self, name)!r}")
+        _ = self.roles
+
+    @property
+    def roles(self) -> dict[str, str]:
+        given = [self.column] if isinstance(self.column, str) else self.column or ()
+        if isinstance(given, Mapping):
+            given = [f"{heading}={role}" for heading, role in given.items()]
+        found = {}
+        for text in given if isinstance(given, Iterable) else [given]:
+            heading, _, role = (part.strip() for part in str(text).rpartition("="))
+            if not heading:
+                raise InputError(f"--column takes HEADING=ROLE, not {text!r}")
+            role = re.sub(r"[ _-]?dates?$", "", role.lower())
+            if (role := _ALIASES.get(role, role)) not in (
+                known := (*COLUMN_ROLES, *TABLE_ROLES, "ignore")
+            ):
+                raise unknown("role", role, known)
+            found[heading] = role
+        return found
+
+
+def _unit(word: object) -> str:
+    text = str(word).lower()
+    text = {"hr": "h", "hrs": "h", "mins": "min", "secs": "sec"}.get(text, text)
+    for name in UNITS:
+        if text and name.startswith(text):
+            return name
+    raise unknown("unit", word, UNITS)
 
 
 def check_size(operations: int, place: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from gpusched.errors import InputError, unknown
 from gpusched.formats.building import Reading, as_problem, keywords_of
+from gpusched.formats.dates import calendar_of
 from gpusched.formats.files import parse_json
 from gpusched.formats.options import Options
 from gpusched.problems import FlowShop, JobShop, Shop
@@ -21,7 +22,9 @@ def shop_document(shop: Shop) -> dict[str, Any]:
     for name in ("flow", "machines", "times", "routes"):
         if name in inspect.signature(type(shop)).parameters:
             keywords[name] = getattr(shop, name)
-    return document | keywords
+    dates = shop.calendar and {"start": str(shop.calendar.start), "shifts": shop.calendar.shifts}
+    shown = {"unit": shop.unit, "step_names": shop.step_names, **(dates or {})}
+    return document | keywords | {key: value for key, value in shown.items() if value}
 
 
 def read_shop(text: str, options: Options) -> Reading:
@@ -35,6 +38,8 @@ def read_shop(text: str, options: Options) -> Reading:
         )
     if str(problem := document.pop("problem", None)) not in _KINDS:
         raise unknown("problem", problem, _KINDS)
+    steps = document.pop("step_names", None)
+    own = Options(**{key: document.pop(key, None) for key in ("unit", "start", "shifts")})
     main, *keywords = inspect.signature(_KINDS[problem]).parameters
     for key, value in document.items():
         if key not in (main, *keywords):
@@ -49,7 +54,12 @@ def read_shop(text: str, options: Options) -> Reading:
     document[main] = [list(map(_by_machine, row)) for row in rows]
     if "downtime" in document:
         document["downtime"] = _by_machine(document["downtime"])
-    return Reading(as_problem(_KINDS[problem](**document), options), f"{FORMAT} JSON")
+    shop = as_problem(_KINDS[problem](**document), options)
+    if steps is not None and (not isinstance(steps, list) or len(steps) != shop.operations):
+        raise InputError(f"'step_names' must be a list of {shop.operations} names")
+    shop.step_names, shop.unit = steps and list(map(str, steps)), own.unit
+    shop.calendar = calendar_of(own, own.unit)
+    return Reading(shop, f"{FORMAT} JSON")
 
 
 def _by_machine(value: Any) -> Any:

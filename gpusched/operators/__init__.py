@@ -2,7 +2,8 @@
 
 Each `*_crossover` takes (rng, first, second) and gives two arrays of children; each `*_mutation`
 takes (rng, population). The plain forms, such as `sbox` and `swap`, take their choices as
-arguments instead of drawing them. No operator changes its input.
+arguments instead of drawing them. No operator changes its input. Lists will do for arrays, and
+one row for a population.
 """
 
 from gpusched.backends.numpy.moves import apply_moves
@@ -30,6 +31,7 @@ from gpusched.operators.keys import (
     uac_crossover,
     uniform_crossover,
 )
+from gpusched.operators.lenient import lenient
 from gpusched.operators.machines import (
     halves,
     machine_crossover,
@@ -90,3 +92,5 @@ __all__ = [
     "uac_crossover",
     "uniform_crossover",
 ]
+
+globals().update({name: lenient(globals()[name]) for name in __all__ if name.islower()})

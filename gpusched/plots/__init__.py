@@ -3,5 +3,6 @@
 from gpusched.plots.convergence import convergence
 from gpusched.plots.figures import save_figure
 from gpusched.plots.gantt import gantt
+from gpusched.plots.page import save_gantt_page
 
-__all__ = ["convergence", "gantt", "save_figure"]
+__all__ = ["convergence", "gantt", "save_figure", "save_gantt_page"]

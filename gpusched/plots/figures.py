@@ -5,11 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from gpusched.formats.files import PICTURES, check_output, write_atomically
+from gpusched.plots.fonts import without_glyph_warnings
+from gpusched.problems import Schedule, Shop
 
 # Users' names are text, never mathematics.
 literal_text = mpl.rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9})
@@ -26,17 +29,38 @@ def shortened(name: object, length: int = 32) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def job_colours(schedule: Schedule) -> Any:
+    """RGBA by job. They go by order of appearance, so that neighbours differ."""
+    turns = np.argsort(np.argsort(schedule.start_ticks[schedule.shop.offsets[:-1]], kind="stable"))
+    palette = mpl.colormaps["tab20"](np.r_[1:20:2, 0:20:2])
+    return 0.2 + 0.8 * palette[turns % len(palette)]
+
+
+def time_label(shop: Shop) -> str:
+    if shop.calendar:
+        return f"working {shop.unit} since {shop.calendar.start:%a %Y-%m-%d %H:%M}"
+    return shop.unit or "time"
+
+
 def log_seconds(axes: Axes) -> None:
     axes.set(xscale="log", xlabel="seconds")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def add_legend(axes: Axes, handles: list[Any], labels: list[str], rows: int = 24) -> None:
+def add_legend(
+    axes: Axes, handles: list[Any], labels: list[str], rows: int = 24, **style: Any
+) -> None:
     """Beside the plot."""
     columns = -(-len(labels) // rows)
     axes.legend(
-        handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns
+        handles,
+        labels,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        ncols=columns,
+        **style,
     )
 
 
@@ -45,7 +69,10 @@ def save_figure(axes: Axes, path: str | os.PathLike[str]) -> None:
     path, figure = Path(path), axes.get_figure(root=True)
     check_output(path, PICTURES)
     assert figure
-    with mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}):
+    with (
+        mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}),
+        without_glyph_warnings(),
+    ):
         write_atomically(
             path, lambda file: figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
         )

@@ -2,20 +2,27 @@
 
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from gpusched.plots.figures import add_legend, literal_text, new_axes, shortened
+from gpusched.plots import bar_labels
+from gpusched.plots.figures import (
+    add_legend,
+    job_colours,
+    literal_text,
+    new_axes,
+    shortened,
+    time_label,
+)
+from gpusched.plots.fonts import families_for, without_glyph_warnings
 from gpusched.problems import Schedule
 from gpusched.search import Result
 
 _HALF_BAR = 0.36
-_LETTER_INCHES = 0.075
-_MOST_IN_A_LEGEND = 20
+_MOST_IN_A_LEGEND = 100
 _MOST_MACHINE_LABELS = 60
 _STYLES: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": "dimgrey"},
@@ -28,16 +35,15 @@ _STYLES: dict[str, dict[str, Any]] = {
 def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     """Setups, blocked time, downtime, release and due dates are shown where the shop has them.
 
-    In a classic shop a black line is a critical path: delaying any operation on it delays the end.
+    In a classic shop the framed bars are a critical path: delaying any of them delays the end.
     """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     shop, starts, ends = schedule.shop, schedule.start, schedule.end
     if axes is None:
-        axes = new_axes(min(18, 9 + shop.jobs / 20), min(14, 1.6 + 0.4 * shop.machines))
-    # Colours go by order of appearance, so that neighbours differ.
-    turns = np.argsort(np.argsort(starts[shop.offsets[:-1]], kind="stable"))
-    palette = mpl.colormaps["tab20"](np.r_[1:20:2, 0:20:2])
-    colours = 0.2 + 0.8 * palette[turns % len(palette)]
+        has_legend = bool(shop.job_names) and shop.jobs <= _MOST_IN_A_LEGEND
+        height = max(min(14, 1.6 + 0.4 * shop.machines), has_legend * (0.8 + shop.jobs / 18))
+        axes = new_axes(min(18, 9 + shop.jobs / (6 if has_legend else 20)), height)
+    colours = job_colours(schedule)
     bars = PolyCollection(
         _boxes(schedule.machine_of, starts, ends),
         facecolors=colours[shop.job_of],
@@ -54,23 +60,25 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
         **_dates(axes, schedule, colours),
     }
     machines = range(0, shop.machines, -(-shop.machines // _MOST_MACHINE_LABELS))
-    axes.set_yticks(machines, [shortened(shop.machine_label(machine)) for machine in machines])
+    families = families_for(
+        map(shortened, [shop.name or "", *(shop.job_names or ()), *(shop.machine_names or ())])
+    )
+    axes.set_yticks(
+        machines, [shortened(shop.machine_label(machine)) for machine in machines], family=families
+    )
     dated = shop.release is not None, shop.due is not None
     axes.set(
         xlim=(0, 1.005 * schedule.makespan or 1),
         ylim=(shop.machines - 0.4 + 0.7 * dated[1], -0.6 - 0.3 * dated[0]),
-        xlabel="time",
+        xlabel=time_label(shop),
         ylabel="machine",
     )
-    axes.set_title(f"{shop.name + ': ' if shop.name else ''}{schedule.summary}", loc="left")
+    axes.set_title(
+        f"{shop.name + ': ' if shop.name else ''}{schedule.summary}", loc="left", family=families
+    )
 
-    handles, labels = list(marks.values()), list(marks)
-    if not _label_bars(axes, schedule) and shop.jobs <= _MOST_IN_A_LEGEND:
-        for job in np.argsort(turns):
-            handles.append(Patch(color=colours[job]))
-            labels.append(shortened(shop.job_label(job)))
-    if handles:
-        add_legend(axes, handles, labels, rows=max(6, 2 * shop.machines + 3))
+    with without_glyph_warnings():
+        _name_the_jobs(axes, schedule, marks, colours, families)
     return axes
 
 
@@ -86,9 +94,14 @@ def _critical_path(axes: Axes, schedule: Schedule) -> dict[str, Any]:
     if schedule.shop.traits:
         return {}
     path = schedule.critical_path()
-    times = np.column_stack([schedule.start[path], schedule.end[path]]).ravel()
-    heights = schedule.machine_of[path].repeat(2) + _HALF_BAR
-    return {"critical path": axes.plot(times, heights, color="black", linewidth=1.5)[0]}
+    style: Any = {
+        "facecolor": "none",
+        "edgecolor": "black",
+        "linewidth": 1.2 if schedule.shop.jobs <= 60 else 0.4,
+    }
+    boxes = _boxes(schedule.machine_of[path], schedule.start[path], schedule.end[path])
+    axes.add_collection(PolyCollection(boxes, label="critical path", **style))
+    return {"critical path": Patch(**style)}
 
 
 def _between_jobs(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
@@ -112,10 +125,9 @@ def _downtime(axes: Axes, schedule: Schedule) -> dict[str, Any]:
     shop = schedule.shop
     if (downtime := shop.rules.downtime) is None:
         return {}
-    machines = np.repeat(np.arange(shop.machines), np.diff(downtime.offsets))
     shown = downtime.ticks[:, 0] < schedule.end_ticks.max()
     starts, ends = shop.in_units(downtime.ticks[shown]).T
-    boxes = _boxes(machines[shown], starts, ends, 0.5)
+    boxes = _boxes(downtime.machines[shown], starts, ends, 0.5)
     axes.add_collection(PolyCollection(boxes, label="downtime", **_STYLES["downtime"]))
     return {"downtime": Patch(**_STYLES["downtime"])}
 
@@ -146,21 +158,31 @@ def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
     return marks
 
 
-def _label_bars(axes: Axes, schedule: Schedule) -> bool:
-    """Write each job's name on the bars that have room. Says whether every job got one."""
-    shop, starts, ends = schedule.shop, schedule.start, schedule.end
+def _name_the_jobs(
+    axes: Axes, schedule: Schedule, marks: dict[str, Any], colours: Any, families: list[str]
+) -> None:
+    """On the bars, or by a short tag there which the legend explains."""
+    shop = schedule.shop
     names = [shortened(shop.job_label(job)) for job in range(shop.jobs)]
-    inches = 0.85 * axes.bbox.width / axes.figure.dpi * (ends - starts) / (schedule.makespan or 1)
-    roomy = np.flatnonzero(inches >= _LETTER_INCHES * np.array(list(map(len, names)))[shop.job_of])
-    for operation in roomy[:2000]:
-        middle, name = (starts[operation] + ends[operation]) / 2, names[shop.job_of[operation]]
-        axes.text(
-            middle,
-            schedule.machine_of[operation],
-            name,
-            ha="center",
-            va="center",
-            fontsize=8,
-            in_layout=False,
-        )
-    return len(roomy) > 0.9 * shop.operations and len(set(shop.job_of[roomy])) == shop.jobs
+    tags, handles, labels = bar_labels.tags_for(names), list(marks.values()), list(marks)
+    _lay_out(axes)
+    are_named = bar_labels.fits(axes, schedule, names, families).mean() > 0.95
+    has_legend = not are_named and shop.jobs <= (_MOST_IN_A_LEGEND if tags != names else 20)
+    if has_legend:
+        handles += [Patch(color=colour) for colour in colours]
+        labels += [
+            name if name.endswith(tag) and len(name) < 16 else f"{tag}  {name}"
+            for tag, name in zip(tags, names)
+        ]
+    if handles:
+        rows = max(6, int(5.5 * (axes.bbox.height / axes.figure.dpi + 0.4)), -(-len(labels) // 4))
+        add_legend(axes, handles, labels, rows=rows, prop={"family": families, "size": 8})
+        _lay_out(axes)
+    bar_labels.write(axes, schedule, [names, tags] if has_legend else [names], families)
+
+
+def _lay_out(axes: Axes) -> None:
+    """So that the bars' widths on paper are known."""
+    figure = axes.get_figure(root=True)
+    if figure and (engine := figure.get_layout_engine()):
+        engine.execute(figure)

@@ -1,6 +1,8 @@
 """The machines that can do each operation, and the routes that users write them in."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,12 +72,29 @@ def read_routes(routes: Any) -> Routes:
         ) from None
     if not routes:
         raise InputError("a job shop needs at least one job")
+    return _plain_routes(routes) or _any_routes(routes)
+
+
+def _plain_routes(routes: list[list[Any]]) -> Routes | None:
+    """The usual case, which needs no loop in Python: tuples with machines that are in range."""
+    pairs = list(chain.from_iterable(routes))
+    if not all(routes) or set(map(type, pairs)) != {tuple} or set(map(len, pairs)) != {2}:
+        return None
+    machines, times = (list(map(itemgetter(at), pairs)) for at in (0, 1))
+    if set(map(type, machines)) != {int} or not all(
+        0 <= each < MOST_MACHINES for each in set(machines)
+    ):
+        return None
+    return Routes(list(map(len, routes)), [1] * len(pairs), machines, times)
+
+
+def _any_routes(routes: list[list[Any]]) -> Routes:
     counts, machines, times = [], [], []
     for job, route in enumerate(routes):
         if not route:
             raise InputError(f"job {job} has no operations")
         for step, operation in enumerate(route):
-            is_choice = type(operation) is not tuple and isinstance(operation, Mapping)
+            is_choice = isinstance(operation, Mapping)
             pairs = sorted(_pairs(operation, job, step)) if is_choice else [operation]
             counts.append(len(pairs))
             for pair in pairs:

@@ -22,6 +22,11 @@ class Downtime(NamedTuple):
     offsets: Ints
     ticks: Ints  # [window, 2]: its start and its end
 
+    @property
+    def machines(self) -> Ints:
+        """Each window's."""
+        return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
+
     def of(self, machine: int) -> Ints:
         return self.ticks[self.offsets[machine] : self.offsets[machine + 1]]
 

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.arrays import Ints
+from gpusched.errors import InputError
+from gpusched.problems import listing
 from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.shop import Shop
 
@@ -54,6 +56,24 @@ class Schedule:
     def __iter__(self) -> Iterator[Operation]:
         columns = (self.shop.job_of, self.shop.step_of, self.machine_of, self.start, self.end)
         return map(Operation, *(column.tolist() for column in columns))
+
+    def __getitem__(self, index: int | slice) -> Any:
+        """An `Operation`, or a list of them."""
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        if not isinstance(index, int | np.integer):
+            raise InputError(
+                f"a schedule's operations go by number, not by {index!r}; see to_frame()"
+            )
+        shop, ticks = self.shop, (self.start_ticks[index], self.end_ticks[index])
+        numbers = shop.job_of[index], shop.step_of[index], self.machine_of[index]
+        return Operation._make([*map(int, numbers), *(shop.in_units(int(each)) for each in ticks)])
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each operation, by name, and in dates if there are any."""
+        import pandas as pd
+
+        return pd.DataFrame(listing.with_dates(self, listing.operations(self)))
 
     @property
     def machine_of(self) -> Ints:

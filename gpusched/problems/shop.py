@@ -6,16 +6,17 @@ import math
 import operator
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.arrays import Ints, frozen, stable_order
+from gpusched.arrays import Ints, frozen
 from gpusched.errors import InputError, unknown
-from gpusched.problems.choices import CANNOT
+from gpusched.problems import solutions
+from gpusched.problems.calendar import Calendar
 from gpusched.problems.flows import FLOWS
 from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.rules import Rules
@@ -47,6 +48,11 @@ class Shop(ABC):
     objective, flow = "makespan", "buffered"
     rules = Rules()
     published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
+    # These four only say how a schedule is shown.
+    unit: str | None = None
+    calendar: Calendar | None = None
+    step_names: Sequence[str] | None = None  # [operation]
+    undated: frozenset[int] = frozenset()  # jobs whose due date, past any end, stands for none
     genes: Ints  # the jobs of any solution, sorted
 
     def __init__(
@@ -228,7 +234,8 @@ class Shop(ABC):
     def bare(self) -> Self:
         """The same shop as a solver sees it: no names, and times in ticks."""
         shop = copy.copy(self)
-        shop.name = shop.job_names = shop.machine_names = None
+        shop.name = shop.job_names = shop.machine_names = shop.step_names = None
+        shop.unit = shop.calendar = None
         shop.decimals, shop.rules = 0, replace(self.rules, decimals=0, weight_decimals=0)
         shop.published_as = None
         return shop
@@ -263,56 +270,22 @@ class Shop(ABC):
             machines = list(self.rules.choices.of(operation))
         shown = " or ".join(str(self.machine_label(each)) for each in machines)
         job, step = self.job_label(self.job_of[operation]), self.step_of[operation]
-        return f"job {job} step {step} (machine {shown})"
+        label = self.step_names[operation] if self.step_names else str(step)
+        return f"job {job} step {step} (machine {shown})" + f" labelled {label}" * (
+            label != str(step)
+        )
 
     def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:
         """`sequence` as an array, if it is a solution of this shop."""
-        try:
-            row = np.asarray(sequence)
-        except ValueError:
-            row = np.empty(())
-        if row.ndim != 1 or (row.size and row.dtype.kind not in "iu"):
-            raise InputError(f"{what} must be a flat list of whole job numbers")
-        if fault := self.fault(row):
-            raise InputError(f"{what} {fault}")
-        return row.astype(np.int32)
+        return solutions.checked(self, sequence, what)
 
     def completed(self, start: Ints) -> Ints:
         """The start of a solution, and then rounds in which every job takes its next turn."""
-        counts = np.bincount(self.genes)
-        done = counts.cumsum() - counts + np.bincount(start, minlength=self.jobs)
-        rounds = np.arange(len(self.genes)) - done[self.genes]
-        left = rounds >= 0
-        rest = self.genes[left][stable_order(rounds[left])]
-        machines = self.machine_of[: self.operations * self.is_flexible]
-        return np.concatenate([start, rest, machines]).astype(np.int32)
+        return solutions.completed(self, start)
 
     def fault(self, row: Ints) -> str | None:
         """Why `row` is not a solution, as the end of a sentence."""
-        if len(row) != (length := self.solution_length):
-            halves = ": the operation sequence, then each operation's machine" * self.is_flexible
-            return f"has {len(row)} entries, but a solution of this shop has {length}{halves}"
-        row, machines = np.split(row, [len(self.genes)])
-        return self._fault_of_jobs(row) or self._fault_of_machines(machines)
-
-    def _fault_of_machines(self, machines: Ints) -> str | None:
-        if not self.rules.choices or (self.rules.choices.ticks_on(machines) != CANNOT).all():
-            return None
-        at = int(self.rules.choices.ticks_on(machines).argmin())
-        return f"picks machine {machines[at]}, which cannot do {self.describe(at)}"
-
-    def _fault_of_jobs(self, row: Ints) -> str | None:
-        if (outside := (row < 0) | (row >= self.jobs)).any():
-            return f"holds job {row[outside][0]}, but jobs are numbered 0 to {self.jobs - 1}"
-        found = np.bincount(row.astype(np.int64), minlength=self.jobs)
-        wanted = np.bincount(self.genes)
-        extra, missing = (found > wanted).argmax(), (found < wanted).argmax()
-        if found[extra] == wanted[extra]:
-            return None
-        return (
-            f"is not {self.solution_kind}: job {extra} appears {found[extra]} times instead of "
-            f"{wanted[extra]}, and job {missing} {found[missing]} instead of {wanted[missing]}"
-        )
+        return solutions.fault(self, row)
 
     def _adopt(self, objective: str, flow: str, rules: Rules) -> None:
         """Take on an objective and rules, in one size of tick with the times."""

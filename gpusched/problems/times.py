@@ -66,7 +66,16 @@ def _in_ticks(
 ) -> tuple[list[int], int]:
     if values.dtype.kind in "iu" and values.min() >= 0:
         return values.tolist(), 0
-    times = [_exact(value, index, place, noun) for index, value in enumerate(values)]
+    objects = values.tolist() if values.dtype.kind == "O" else []
+    if objects and set(map(type, objects)) == {int} and min(objects) >= 0:
+        return objects, 0
+    known: dict[tuple[type, Any], Fraction | int] = {}  # a table repeats its numbers
+    times = []
+    for index, value in enumerate(values):
+        key = type(value), value if isinstance(value, float | Decimal) else index
+        if key not in known:
+            known[key] = _exact(value, index, place, noun)
+        times.append(known[key])
     decimals, denominators = 0, {time.denominator for time in times}
     while any(10**decimals % denominator for denominator in denominators):
         decimals += 1

@@ -1,6 +1,7 @@
 """What a run found."""
 
-from dataclasses import dataclass, field
+import html
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gpusched.problems import Schedule, Shop
@@ -13,19 +14,19 @@ class TracePoint(NamedTuple):
     cost: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
     """The best schedule of a run, checked for feasibility. Times are in the shop's own unit."""
 
     makespan: float
-    sequence: list[int] = field(repr=False)
-    schedule: Schedule = field(repr=False)
+    sequence: list[int]
+    schedule: Schedule
     lower_bound: float
     best_known: float | None
-    trace: list[TracePoint] = field(repr=False)  # a point for each improvement
+    trace: list[TracePoint]  # a point for each improvement
     algorithm: str
-    parameters: dict[str, Any] = field(repr=False)
-    budget: Budget = field(repr=False)
+    parameters: dict[str, Any]
+    budget: Budget
     seed: int
     backend: str  # what really ran
     threads: int
@@ -33,6 +34,27 @@ class Result:
     evaluations: int
     seconds: float
     stopped: str  # why the run ended
+
+    def __repr__(self) -> str:
+        return f"<Result{f' for {self.shop.name}' * bool(self.shop.name)}: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        """For notebooks."""
+        table = self.to_frame().to_html(max_rows=20, index=False)
+        return f"<p>{html.escape(repr(self)[1:-1])}</p>{table}"
+
+    def to_frame(self) -> Any:
+        """See `Schedule.to_frame`."""
+        return self.schedule.to_frame()
+
+    @property
+    def summary(self) -> str:
+        """What it costs, how good that is, and how it was found."""
+        merit = "proved optimal" if self.optimal else f"lower bound {self.lower_bound}"
+        gap = "" if self.gap is None else f", {self.gap:.2f}% above the best known"
+        return (
+            f"{self.schedule.summary} ({merit}{gap}), by {self.algorithm} in {self.seconds:.2f} s"
+        )
 
     @property
     def shop(self) -> Shop:

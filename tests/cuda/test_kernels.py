@@ -214,6 +214,14 @@ def test_line_chains(cupy, shop):
         agree(cupy, "line_chains", shop, chains(shop, slices=(1, 9), anneals=anneals))
 
 
+@pytest.mark.parametrize(
+    ("objective", "jobs"), [("makespan", 32), ("flowtime", 90), ("flowtime", 4)]
+)
+def test_line_chains_on_a_full_tile_a_long_order_and_a_short_one(emulate, objective, jobs):
+    shop = line(objective, "buffered", True, True, jobs=jobs)
+    agree(emulate(), "line_chains", shop, chains(shop, WARPS, slices=[20]))
+
+
 PLANTS = {
     "everything": plant(EVERYTHING, jobs=14, steps=5, top=3, seed=1),
     "no choices": plant(("makespan", "setups"), jobs=14, steps=5, scale=2**40),

@@ -1,13 +1,13 @@
 import io
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpusched as gs
+from tests.formats.helpers import reader, workbook
 
 WIDE = "Job,Säge,Drill\nTür,2.5,7\nLid,4,1\nBox,3,9\n"
 LONG = "job,step,machine,duration\nTür,1,Säge,2.5\nTür,2,Drill,7\nLid,1,Drill,4\nLid,2,Säge,1\n"
@@ -15,23 +15,7 @@ LONG = "job,step,machine,duration\nTür,1,Säge,2.5\nTür,2,Drill,7\nLid,1,Drill
 
 @pytest.fixture
 def read(tmp_path):
-    def write_and_load(content, **options):
-        (tmp_path / "plan.csv").write_bytes(
-            content if isinstance(content, bytes) else content.encode()
-        )
-        return gs.load(tmp_path / "plan.csv", **options)
-
-    return write_and_load
-
-
-def workbook(text, *more_sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for number, sheet_text in enumerate((text, *more_sheets)):
-        sheet = book.create_sheet(f"S{number}")
-        for line in sheet_text.splitlines():
-            sheet.append([float(cell) if cell[:1].isdigit() else cell for cell in line.split(",")])
-    book.save(file)
-    return file.getvalue()
+    return reader(tmp_path)
 
 
 def facts(shop):
@@ -66,7 +50,7 @@ SAVED_AS = {
     "quotes": lambda text: (
         '"' + text.replace(",", '","').replace("\n", '"\n"')[:-1].replace(".", ",")
     ),
-    "xlsx": lambda text: workbook("Plan\n\n" + text, "Notes,none"),
+    "xlsx": lambda text: workbook(Plan="Plan\n\n" + text, Notes="Notes,none"),
 }
 
 
@@ -140,23 +124,19 @@ def test_grouped_and_decimal_numbers(read, cells, options, times):
         (WIDE.replace("2.5", "-2.5"), "cell B2.*negative"),
         (WIDE.replace("2.5", "n/a"), "cell B2.*'n/a' is not a number"),
         (WIDE.replace("2.5", "2,5"), "decimal comma"),
-        (WIDE.replace("2.5", "0.1234567891"), "cell B2.*decimals"),
         ("Tür,x,7\nLid,4,1\nBox,3,9\n", "cell B1"),
         ("job;a;b\nx;1.234;7\n", r"cell B2.*could be 1234 or 1.234.*--decimal"),
         (WIDE.replace("Lid", "Tür"), "line 3.*duplicate name 'Tür'"),
         (WIDE + 'Cap,1,"2', "line 5: the file ends inside a cell"),
-        (WIDE + "Total,9.5,17\n", "line 5.*totals"),
         (WIDE + ",9.5,17\n", "line 5.*totals"),
-        (WIDE.replace("Drill", "Due date"), "'Due date' seems to hold"),
         ("job,a,b,all\nx,1,2,3\ny,4,5,9\nz,7,1,8\n", "column 4.*sum of the others"),
-        ("Position,Saw,Drill\n1,4,2\n2,6,5\n3,1,1\n4,2,8\n", "looks like job numbers"),
+        ("Pozice,Saw,Drill\n1,4,2\n2,6,5\n3,1,1\n4,2,8\n", "looks like job numbers"),
         ("0,0,5\n0,1,3\n1,0,2\n1,1,7\n2,1,4\n2,0,4\n", "looks like job numbers"),
         (LONG + "Lid,2,Säge,1\n", "line 6: duplicate step 2 of job 'Lid'"),
-        (LONG + "Total,,,14.5\n", "line 6.*totals"),
         (LONG.replace("2.5", "2,5"), "line 2 has more cells"),
         (LONG.encode() + b"T\xfcr,3,Drill,1\n", "line 6 is not UTF-8"),
-        (workbook(WIDE, WIDE), "2 sheets; pick one"),
-        (workbook(WIDE)[:900], "not a readable .xlsx"),
+        (workbook(A=WIDE, B=WIDE), "2 sheets; pick one"),
+        (workbook(A=WIDE)[:900], "not a readable .xlsx"),
     ],
 )
 def test_doubtful_tables_are_refused_with_the_way_out(read, text, complaint):
@@ -181,6 +161,12 @@ def test_the_limits_hold_before_anything_is_read(read, tmp_path):
 SEEDS = [
     WIDE,
     LONG,
+    "Job,Machine 1,Time 1,Machine 2,Time 2,Due\nA,1,7,2,1:30,9\nB,2,4 h,1,5,\n",
+    "Job,Step 1,Step 2\nA,M1(7)/M2(8),M2(3)\nB,M2:4,\n",
+    "7,12,5\n14,4,19\n\n1,2,3\n3,1,2\n",
+    "Job,Saw,Oven,Family,Due\nA,1,2,x,2027-01-05\nB,3,,y,4.1.2027\nCount,2,1\n\nSetups\n,x,y\nx,0,1\ny,2,0\n",
+    "Job,Op,Machine,Time/pc,Unit,Setup\nA,Cut,a/b,1,h,2\nB,Cut,a,2,min,\nB,Dry,b,2,min,\n\n"
+    "Job,Qty\nA,2\nB,3\n\nMachine,From,To\na,1,2\n\nMachine,Count\nb,2\n",
     "3 2\n0 1 1 2\n1 3 0 4\n0 5 1 6\n",
     "2 3 1.5\n2 2 1 3 2 5 1 3 2\n1 1 2 4\n",
     '{"routes": [[{"0": 1, "1": 2}, [1, 2]]], "downtime": {"0": [[1, 2]]}, "due": [3], '
@@ -203,21 +189,24 @@ PIECES = [
     "total",
     "1e999999999",
 ]
+OPTIONS = [{}, {}, {"skip": "zero", "unit": "min", "start": "2027-01-04", "dates": "day-first"}]
+OPTIONS += [{"layout": layout} for layout in ("jobs", "machines", "operations", "pairs")]
+OPTIONS += [{"column": f"B={role}"} for role in ("job", "step", "setup", "due", "unit", "ignore")]
 
 
 @settings(max_examples=1200)
 @given(
     st.sampled_from(SEEDS),
     st.lists(
-        st.tuples(st.integers(0, 100), st.integers(0, 12), st.sampled_from(PIECES)), max_size=5
+        st.tuples(st.integers(0, 160), st.integers(0, 12), st.sampled_from(PIECES)), max_size=5
     ),
-    st.sampled_from([None, "jobs", "machines"]),
+    st.sampled_from(OPTIONS),
 )
-def test_damaged_text_gives_a_shop_or_our_own_error(tmp_path_factory, text, edits, layout):
+def test_damaged_text_gives_a_shop_or_our_own_error(tmp_path_factory, text, edits, options):
     for at, length, piece in edits:
         at %= len(text) + 1
         text = text[:at] + piece + text[at + length :]
-    assert_shop_or_error(tmp_path_factory, text.encode(), layout)
+    assert_shop_or_error(tmp_path_factory, text.encode(), **options)
 
 
 @settings(max_examples=200)
@@ -228,13 +217,13 @@ def test_damaged_bytes_give_a_shop_or_our_own_error(tmp_path_factory, noise, at,
     )
 
 
-BOOK = workbook(WIDE)
+BOOK = workbook(A=WIDE)
 
 
-def assert_shop_or_error(tmp_path_factory, content, layout=None):
+def assert_shop_or_error(tmp_path_factory, content, **options):
     path = tmp_path_factory.getbasetemp() / "fuzzed"
     path.write_bytes(content)
     try:
-        assert gs.load(path, layout=layout).operations > 0
+        assert gs.load(path, **options).operations > 0
     except gs.InputError as error:
         assert str(error).startswith(str(path))

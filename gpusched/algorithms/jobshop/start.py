@@ -1,5 +1,6 @@
 """The first schedule of a job shop."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from gpusched.arrays import Floats, Ints
 from gpusched.backends.plant_data import Queueing
 from gpusched.backends.protocol import Backend, JobShopBackend
-from gpusched.problems import JobShop
+from gpusched.backends.selection import Selection
+from gpusched.problems import JobShop, Shop
 from gpusched.search import Search
 
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly between 0 and 1
@@ -16,20 +18,34 @@ _LIKING_FOR_SPEED, _BALANCING_ROUNDS = 4, 12
 
 def dispatch(search: Search, backend: JobShopBackend) -> None:
     """No machine waits while it has work. If time runs out halfway, the jobs finish in rounds."""
-    shop = search.shop
+    solution = _dispatched(search.shop, backend, None, lambda: search.seconds_left <= 0)
+    search.spend(1)
+    judge: Backend = search.backends.take(True) if search.backends.name == "cuda" else backend
+    search.offer(solution, int(judge.costs(solution[np.newaxis], check=False)[0]))
+
+
+def dispatched_in_turn(shop: Shop, turns: Ints) -> Ints:
+    """With a turn for each job."""
+    return _dispatched(shop, Selection(shop, "numpy", 1, None).on_the_host(), turns, lambda: False)
+
+
+def _dispatched(
+    shop: Shop, backend: JobShopBackend, turns: Ints | None, is_late: Callable[[], bool]
+) -> Ints:
     assert isinstance(shop, JobShop)
     chosen = balanced_choices(shop, np.arange(shop.operations) * _GOLDEN % 1)
-    queueing, pieces = _queueing(shop, chosen), []
+    queueing, pieces = (
+        _queueing(shop, chosen, _urgency(shop) if turns is None else turns[shop.job_of]),
+        [],
+    )
     for piece in backend.dispatch(queueing):
         pieces.append(piece)
-        if search.seconds_left <= 0:
+        if is_late():
             break
     solution = shop.completed(np.concatenate(pieces)[len(queueing.ticks) - shop.operations :])
     if shop.is_flexible:
         solution[shop.operations :] = shop.choices.machines[chosen]
-    search.spend(1)
-    judge: Backend = search.backends.take(True) if search.backends.name == "cuda" else backend
-    search.offer(solution, int(judge.costs(solution[np.newaxis], check=False)[0]))
+    return solution
 
 
 def balanced_choices(shop: JobShop, draws: Floats) -> Ints:
@@ -46,14 +62,22 @@ def balanced_choices(shop: JobShop, draws: Floats) -> Ints:
     return np.clip(chosen, firsts, choices.offsets[1:] - 1)
 
 
-def _queueing(shop: JobShop, chosen: Ints) -> Queueing:
+def _urgency(shop: JobShop) -> Ints:
     """For the makespan, the most work remaining goes first; for a sum, urgent and short jobs."""
-    tails, firsts = shop.heads_and_tails()[1] + shop.ticks, shop.offsets[:-1]
-    machine_of, ticks, turn = shop.choices.machines[chosen], shop.choices.ticks[chosen], -tails
-    if (since := shop.since) is not None:
-        lightness = shop.weight_ticks.mean() / np.maximum(shop.weight_ticks, 0.1)
-        dates = since + tails[firsts] * lightness
-        turn = np.argsort(np.argsort(dates[shop.job_of] - tails / 2, kind="stable"))
+    tails = shop.heads_and_tails()[1] + shop.ticks
+    if (since := shop.since) is None:
+        return -tails
+    lightness = shop.weight_ticks.mean() / np.maximum(shop.weight_ticks, 0.1)
+    dates = since + tails[shop.offsets[:-1]] * lightness
+    return np.argsort(np.argsort(dates[shop.job_of] - tails / 2, kind="stable"))
+
+
+def _queueing(shop: JobShop, chosen: Ints, turn: Ints) -> Queueing:
+    machine_of, ticks, firsts = (
+        shop.choices.machines[chosen],
+        shop.choices.ticks[chosen],
+        shop.offsets[:-1],
+    )
     if shop.rules.setups is not None:
         ticks = ticks + int(shop.rules.setups.mean())
     if shop.rules.release is None:

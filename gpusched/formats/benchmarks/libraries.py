@@ -17,7 +17,7 @@ TAILLARD_TITLE = re.compile(
 def read_orlib(text: str, options: Options) -> Reading:
     titles = list(ORLIB_TITLE.finditer(text))
     index = pick([title[1] for title in titles], options.name)
-    shop, layout, _ = read_block(lines_of(_part(text, titles, index)), options)
+    shop, layout, *_ = read_block(lines_of(_part(text, titles, index)), options)
     shop.name = titles[index][1].lower()
     return Reading(shop, f"OR-Library file, {layout}")
 
@@ -32,7 +32,7 @@ def read_taillard(text: str, options: Options, names: Mapping[str, str]) -> Read
     headers = (text[title.end() : title.end() + 200].strip().partition("\n")[0] for title in titles)
     known = [names.get(" ".join(line.split()[:-2]), at) for line, at in zip(headers, places)]
     index = pick(places if str(options.name) in places else known, options.name)
-    shop, layout, _ = read_block(lines_of(_part(text, titles, index)), options, is_taillard=True)
+    shop, layout, *_ = read_block(lines_of(_part(text, titles, index)), options, is_taillard=True)
     return Reading(shop, f"Taillard file, {layout}")
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gpusched.errors import InputError
 from gpusched.formats.benchmarks.flexible import is_a_job, read_flexible
+from gpusched.formats.benchmarks.misfit import misfit
 from gpusched.formats.building import (
     Reading,
     Routes,
@@ -84,6 +85,20 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         routes = _routes(rows[jobs:], rows[:jobs], machines, options)
         return Reading(from_routes(routes, options), "a block of times, then a block of machines")
     count = sum(len(row.cells) for row in rows)
+    if options.layout == "operations":
+        raise InputError(f"{size}, so its rows are no operations. Leave out --layout operations.")
+    if options.layout == "pairs" or (
+        is_matrix and _are_short_routes(rows, jobs, machines, options)
+    ):
+        if options.problem != "jobshop" and not options.layout:
+            raise InputError(
+                f"line {rows[0].line}: every other number could be a machine, so the rows can be "
+                "read two ways. Pass --layout pairs for machines and times, or --layout jobs for "
+                "times."
+            )
+        if len(rows) != jobs or any(len(row.cells) % 2 for row in rows):
+            raise misfit(rows, jobs, machines, size)
+        return _read_pairs(rows, machines, options)
     if is_matrix or (
         count == jobs * machines and options.layout and len(rows) not in (jobs, machines)
     ):
@@ -104,10 +119,28 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
     if 2 * flexible >= len(rows) and not is_plain and (extras == 1 or flexible > 1):
         return read_flexible(rows, jobs, machines, size, options)  # which says what is wrong
     if len(rows) == jobs and _are_pairs(rows, machines, options):
-        numbers, durations = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
-        routes = _routes(numbers, durations, machines, options)
-        return Reading(from_routes(routes, options), "machine-time pairs")
-    raise _misfit(rows, jobs, machines, size)
+        return _read_pairs(rows, machines, options)
+    raise misfit(rows, jobs, machines, size)
+
+
+def _read_pairs(rows: list[_Row], machines: int, options: Options) -> Reading:
+    numbers, durations = ([_Row(row.line, row.cells[at::2]) for row in rows] for at in (0, 1))
+    routes = _routes(numbers, durations, machines, options)
+    return Reading(from_routes(routes, options), "machine-time pairs")
+
+
+def _are_short_routes(rows: list[_Row], jobs: int, machines: int, options: Options) -> bool:
+    """Whether what has the shape of a matrix is pairs, for jobs that visit half of the machines."""
+    if options.layout or len(rows) != jobs or machines % 2 or jobs * machines < 12 or machines < 4:
+        return False
+    for row in rows:
+        own = row.cells[::2]
+        if len(set(own)) < len(own) or not all(
+            is_whole(cell) and int(cell) <= machines for cell in own
+        ):
+            return False
+    times = [cell for row in rows for cell in row.cells[1::2]]
+    return 2 * sum(not is_whole(cell) or int(cell) > machines for cell in times) > len(times)
 
 
 def _rows(lines: Iterator[tuple[int, str]]) -> Iterator[_Row]:
@@ -150,24 +183,3 @@ def _are_pairs(rows: list[_Row], machines: int, options: Options) -> bool:
         is_whole(cell) and int(cell) <= machines for row in rows for cell in row.cells[::2]
     )
     return odd == 0 or (numbered and (odd > 1 or options.problem == "jobshop"))
-
-
-def _misfit(rows: list[_Row], jobs: int, machines: int, size: str) -> InputError:
-    shapes = {machines: jobs, jobs: machines, 2 * machines: jobs}
-    widths = [len(row.cells) for row in rows]
-    width = max(shapes, key=lambda each: (widths.count(each), each == widths[0]))
-    for row in rows:
-        if odd := [cell for cell in row.cells if not is_number(cell)]:
-            return InputError(f"line {row.line}: {odd[0][:40]!r} is not a number")
-        if len(row.cells) != width:
-            return InputError(
-                f"line {row.line} has {len(row.cells)} numbers where {width} are expected "
-                f"({size}). "
-                "It is cut off or damaged. If jobs differ in length, pass --problem jobshop; "
-                "if rows run over several lines, pass --layout jobs|machines."
-            )
-    state = "The file is cut off" if len(rows) < shapes[width] else "There are too many rows"
-    return InputError(
-        f"{size}, so {shapes[width]} rows should follow, but there are {len(rows)}, up to line "
-        f"{rows[-1].line}. {state}. If all lines are times, pass --layout jobs|machines."
-    )

@@ -7,6 +7,7 @@ the times and a matrix for each machine.
 """
 
 import re
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -32,18 +33,23 @@ def has_two_size_lines(text: str) -> bool:
         return False
     sizes = int(lines[0][0]), int(lines[1][0])
     is_column = len(lines[2]) == 1 and all(len(line.split()) == 1 for _, line in lines_of(text))
-    return not is_column and len(lines[2]) in sizes and all(map(is_number, lines[2]))
+    return (
+        not is_column and len(lines[2]) in (*sizes, 2 * sizes[1]) and all(map(is_number, lines[2]))
+    )
 
 
 def read_naderi(text: str, options: Options) -> Reading:
     (first, jobs), (_, machines), *lines = ((at, line.strip()) for at, line in lines_of(text))
     n, m = int(jobs), int(machines)
     check_size(n * m, f"line {first}")
+    has_dates = len(lines) == n + 1 and len(lines[0][1].split()) == n
+    if not has_dates and len(lines) in (n, m, 2 * n) and len(lines) != n + n * m:
+        return read_block([(first, f"{n} {m}"), *lines], options)
     if not n * m or len(lines) not in (n + 1, n + n * m):
         raise InputError(
             f"line {first} announces {n} jobs and {m} machines, so {n + 1} rows should follow with "
             f"due dates, or {n + n * m} with setups, but there are {len(lines)}. The file is cut "
-            "off or damaged. If it holds only times, put both sizes on its first line."
+            f"off or damaged. With times alone, {n} rows would follow."
         )
     if len(lines) == n + 1:
         due, times = _matrix(lines[:1], n, options)[0], _matrix(lines[1:], m, options)
@@ -55,9 +61,7 @@ def read_naderi(text: str, options: Options) -> Reading:
 def read_ruiz(text: str, options: Options) -> Reading:
     lines = list(lines_of(text))
     starts = [at for at, (_, line) in enumerate(lines) if SECTION.fullmatch(line)]
-    plain, layout, _ = read_block(
-        lines[: starts[0]], Options(**vars(options) | {"problem": "flowshop"})
-    )
+    plain, layout, *_ = read_block(lines[: starts[0]], replace(options, problem="flowshop"))
     rules: dict[str, Any] = {}
     for start, stop in zip(starts, [*starts[1:], None]):
         (number, title), *rows = lines[start:stop]

@@ -1,7 +1,8 @@
 """Which operation of a shop each row of a schedule stands for."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.formats.schedules.results import unescaped
-from gpusched.formats.tables.grid import Grid, Row
+from gpusched.formats.tables.headings import folded
+from gpusched.formats.tables.sheet import Sheet
 from gpusched.problems import Shop
 from gpusched.problems.choices import CANNOT
 
@@ -20,20 +22,21 @@ class Match(NamedTuple):
     faults: list[str]  # what does not fit the shop
 
 
-def match(
-    shop: Shop, grid: Grid, rows: list[Row], columns: dict[str, int], starts: list[Any]
-) -> Match:
+def match(shop: Shop, columns: dict[str, Sheet], starts: list[Any]) -> Match:
     """By job and step, or else by job and machine, or else by a job's order in time."""
+    rows = range(len(starts))
 
     def numbers(role: str, names: tuple[str, ...] | None, count: int) -> list[int | None]:
         if role not in columns:
             return [None] * len(rows)
-        return _numbers([str(row(columns[role])) for row in rows], names, count)
+        values, _, which = columns[role].distinct()
+        found = _numbers(list(map(str, values)), names, count)
+        return [found[at] for at in which[:, 0].tolist()]
 
     def shown(index: int) -> str:
         roles = (role for role in ("job", "step", "machine") if role in columns)
-        cells = ", ".join(f"{role} {rows[index](columns[role])}" for role in roles)
-        return f"{grid.place(rows[index])} ({cells})"
+        cells = ", ".join(f"{role} {columns[role].cell(index, 0)}" for role in roles)
+        return f"{columns['job'].place(index)} ({cells})"
 
     if shop.is_flexible and "machine" not in columns:
         raise InputError(
@@ -42,7 +45,11 @@ def match(
     jobs = numbers("job", shop.job_names, shop.jobs)
     machines = numbers("machine", shop.machine_names, shop.machines)
     steps = numbers("step", None, int(shop.step_of.max()) + 1)
-    if "machine" not in columns or ("step" in columns and steps.count(None) * 2 < len(steps)):
+    known: list[Any]
+    given: list[Any]
+    if labelled := _by_label(shop, columns, jobs, steps):
+        known, given = labelled
+    elif "machine" not in columns or ("step" in columns and steps.count(None) * 2 < len(steps)):
         known, given = shop.step_of.tolist(), steps
     elif shop.is_flexible:
         known, given = [None] * shop.operations, [None] * len(rows)
@@ -74,6 +81,19 @@ def match(
     return Match(operations, chosen.tolist(), faults)
 
 
+def _by_label(
+    shop: Shop, columns: dict[str, Sheet], jobs: list[Any], steps: list[Any]
+) -> tuple[list[str], list[str]] | None:
+    """The planner's labels of the steps, in the shop and in the rows, unless numbers fit better."""
+    if not shop.step_names or "step" not in columns:
+        return None
+    fold, job_of = cache(folded), shop.job_of.tolist()
+    known, given = (list(map(fold, each)) for each in (shop.step_names, columns["step"].column(0)))
+    by_label = Counter(zip(job_of, known)) & Counter(zip(jobs, given))
+    by_number = set(zip(job_of, shop.step_of.tolist())) & set(zip(jobs, steps))
+    return (known, given) if by_label.total() >= max(1, len(by_number)) else None
+
+
 def _able(shop: Shop, operations: Any, machines: list[int | None]) -> tuple[Any, Any]:
     """The rows' machines, and whether each can do its operation."""
     named = np.array([-1 if each is None else each for each in machines], dtype=np.int64)
@@ -87,8 +107,9 @@ def _able(shop: Shop, operations: Any, machines: list[int | None]) -> tuple[Any,
 
 def _numbers(labels: list[str], names: tuple[str, ...] | None, count: int) -> list[int | None]:
     """Labels as numbers from 0: by the shop's names, or else as 0.., 1.. or J1.. ."""
-    known = {name.strip(): number for number, name in enumerate(names or ())}
-    by_name = [known.get(unescaped(label), known.get(label)) for label in labels]
+    known = {form(name): at for form in (folded, str.strip) for at, name in enumerate(names or ())}
+    forms = ((unescaped(label), label, folded(unescaped(label))) for label in labels)
+    by_name = [next((known[form] for form in own if form in known), None) for own in forms]
     parts = [re.fullmatch(r"\D*(\d{1,9})", label) for label in labels]
     counted = [int(part[1]) if part else -1 for part in parts]
     first = int(0 not in counted and count in counted)

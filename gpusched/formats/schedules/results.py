@@ -4,51 +4,26 @@ import csv
 import dataclasses
 import io
 import json
-import os
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpusched.errors import InputError, log
-from gpusched.formats.files import check_output, write_text
-from gpusched.formats.options import MOST_BYTES
-from gpusched.formats.shops import shop_document
-from gpusched.problems import Operation, Schedule, Shop
+from gpusched.errors import InputError
+from gpusched.problems import Operation, Schedule, listing
 from gpusched.search import Result
 from gpusched.version import __version__
 
 FORMAT_VERSION = 1
 # Release 0.1.0 would take such a shop's bound and trace for the classic makespan's.
 VARIANT_FORMAT_VERSION = 2
-SUFFIXES = (".json", ".csv")
 _FORMULA = re.compile(r"'*[-+=@\t\r]")
-
-
-def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
-    """Write a whole result or a shop to a .json file, or a result's schedule to a .csv file.
-
-    The file appears in one step, complete.
-    """
-    path = Path(path)
-    if not isinstance(result, Result | Shop):
-        raise InputError(f"expected a result or a shop to save, not {type(result).__name__}")
-    check_output(path, SUFFIXES if isinstance(result, Result) else [".json"])
-    if isinstance(result, Shop):
-        write_text(path, text := to_json(shop_document(result)) + "\n")
-        if len(text) > MOST_BYTES:
-            log.warning("%s is larger than the %d MB that load reads.", path, MOST_BYTES // 10**6)
-    elif path.suffix.lower() == ".json":
-        write_text(path, to_json(result_document(result)) + "\n")
-    else:
-        write_text(path, to_csv([Operation._fields, *_labelled(result.schedule)]))
 
 
 def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, Any]:
     shop = result.shop
-    document = {
+    document: dict[str, Any] = {
         "format_version": VARIANT_FORMAT_VERSION if shop.traits else FORMAT_VERSION,
         "package_version": __version__,
         "instance": shop.name,
@@ -76,8 +51,17 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
     document["trace"] = [[round(at, 6), spent, best] for at, spent, best in result.trace]
     if with_schedule:
         document["schedule"] = [
-            dict(zip(Operation._fields, row)) for row in _labelled(result.schedule)
+            dict(zip(Operation._fields, row)) for row in labelled(result.schedule)
         ]
+    if shop.unit:
+        document["unit"] = shop.unit
+    if shop.calendar:
+        document["calendar"] = {"start": str(shop.calendar.start), "shifts": shop.calendar.shifts}
+        dated = listing.with_dates(result.schedule, listing.operations(result.schedule))
+        for record, *dates in zip(
+            document.get("schedule", ()), dated["start_date"], dated["end_date"]
+        ):
+            record["start_date"], record["end_date"] = map(str, dates)
     return document
 
 
@@ -114,7 +98,7 @@ def _as_cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _labelled(schedule: Schedule) -> list[tuple[Any, ...]]:
+def labelled(schedule: Schedule) -> list[tuple[Any, ...]]:
     shop = schedule.shop
     return [
         (shop.job_label(j), step, shop.machine_label(m), *span) for j, step, m, *span in schedule

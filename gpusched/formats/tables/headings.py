@@ -1,85 +1,175 @@
-"""The usual names of a table's columns."""
+"""What a heading says about its row or column."""
 
-from gpusched.errors import InputError
-from gpusched.formats.tables.grid import Grid, Row
-from gpusched.problems.labels import plain
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
 
-# Within a role, earlier names win: beside "job", a column "order" is the step.
-_NAMES = {
-    "job": "job, work order, order, part, product, item, lot, batch, project, sku, auftrag, "
-    "commande, trabajo, task, name, id",
-    "machine": "machine, resource, work center, work centre, workcenter, workstation, "
-    "work station, station, equipment, mach, mc, maschine, máquina, maquina, processor, stage",
-    "duration": "duration, processing time, processingtime, process time, proc time, run time, "
-    "runtime, cycle time, operation time, op time, time, processing, dur, pt, p, dauer, durée, "
-    "zeit, minutes, mins, min, hours, hrs, seconds, secs, days, length",
-    "step": "step, seq, sequence, operation, op, position, pos, schritt, stage, order, task",
-    "note": "note, comment, remark, description, customer, status, memo, bemerkung",
-    "start": "start, start time, starttime, begin, begins, from",
-    "end": "end, end time, endtime, finish, finish time, completion, completion time, stop, to",
-}
-_RANKS = {
-    role: {name: rank for rank, name in enumerate(names.split(", "))}
-    for role, names in _NAMES.items()
-}
-_FILLERS = {"id", "name", "no", "nr", "num", "number", "code", "index", "idx", "0based", "1based"}
-_UNITS = {
-    "in",
-    "min",
-    "mins",
-    "minutes",
-    "h",
-    "hr",
-    "hrs",
-    "hours",
-    "s",
-    "sec",
-    "secs",
-    "seconds",
-    "ms",
-    "days",
-}
+from gpusched.formats.tables.lexicon import UNIT_WORDS, WORDS
+
+_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_BORDERS = re.compile(
+    r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\d)(?=\D)|(?<=\D)(?=\d)"
+)
+_LONGEST = 120
+_SHORT = {"j": "job", "m": "machine", "o": "step"}
+# Where a heading has words of several roles, the first of these is what it is about.
+_PRECEDENCE = """setup due release quantity total weight priority figure family note
+    count start end duration unit step machine job id"""
+_ONLY_IN_WORDS = {"second", "day", "tag", "week", "std", "dia", "ore"}  # also mean other things
 
 
-def rank(label: object, role: str) -> int | None:
-    """How well a label names the role, 0 being best; None if it does not."""
-    words = plain(label).split()
-    while len(words) > 1 and words[-1] in _FILLERS | _UNITS:
-        words.pop()
-    if words and words[0] in _FILLERS and len(words) == 1:
-        words = ["id"]
-    text, ranks = " ".join(words), _RANKS[role]
-    forms = (text, text.removesuffix("s"), text.removesuffix("id"), text.removesuffix("name"))
-    return next((ranks[form] for form in forms if form in ranks), None)
+class Heading(NamedTuple):
+    text: str
+    role: str  # "" if its words suggest none
+    is_certain: bool  # all its words are known
+    is_about_it: bool  # the role's word comes last, as in "net weight" but not "weight check"
+    rank: int  # lower for a more usual word
+    words: tuple[str, ...]  # without numbers and units
+    roles: frozenset[str]  # of all those words
+    is_numbered: bool
+    unit: int  # in seconds, or 0
+    remark: str  # what stands in brackets
 
+    @property
+    def sure_role(self) -> str:
+        """Its role, unless it has other words, or is one of a series such as "Part 2"."""
+        return self.role if self.is_certain and not self.is_numbered else ""
 
-def find_header(
-    grid: Grid, required: tuple[str, ...], optional: tuple[str, ...]
-) -> tuple[int, dict[str, int]] | None:
-    """The first row of the sample that names all required roles: its index, and their columns."""
-    for index, row in enumerate(grid.sample):
-        if len(row.cells) <= 1000 and not any(
-            all(rank(c, role) is None for c in row.cells) for role in required
-        ):
-            columns = _columns(grid, row, required + optional)
-            if set(required) <= set(columns):
-                return index, columns
-    return None
-
-
-def _columns(grid: Grid, row: Row, roles: tuple[str, ...]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for role in roles:
-        free = (column for column in range(len(row.cells)) if column not in columns.values())
-        ranked = sorted(
-            (r, column) for column in free if (r := rank(row(column), role)) is not None
+    @property
+    def is_per_piece(self) -> bool:
+        return "each" in self.roles or bool(
+            re.search(r"/|\b(per|pro|je|par|por|each)\b", self.remark)
         )
-        if len(ranked) > 1 and role == "duration":
-            first, second = (row(column) for _, column in ranked[:2])
-            raise InputError(
-                f"{grid.place(row)}: both {first!r} and {second!r} could be the duration. "
-                "Remove or rename one."
-            )
-        if ranked:
-            columns[role] = ranked[0][1]
-    return columns
+
+
+def folded(label: object) -> str:
+    """A name as it is compared: case, spacing and a closing full stop do not count."""
+    text = unicodedata.normalize("NFKC", str(label)).casefold()
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split()).rstrip(
+        "."
+    )
+
+
+@lru_cache(maxsize=8192)
+def heading(label: object) -> Heading:
+    text = str(label)
+    shown = "" if text.startswith("=") else text[:_LONGEST]  # a job may be called =SUM(A1)
+    remark = " ".join(each for pair in _BRACKETS.findall(shown) for each in pair if each)
+    tokens = _tokens(_BRACKETS.sub(" ", shown).replace("#", " no ").replace("∑", "sum"))
+    words = [part for token in tokens if not token.isdecimal() for part in _known_parts(token)]
+    unit = _unit_in(re.findall(r"[^\W\d_]+", remark))
+    is_timed = any(WORDS.get(word, ("",))[0] in ("duration", "setup", "due") for word in words)
+    if words and words[-1] in UNIT_WORDS:
+        is_doubtful = len(words[-1]) == 1 or words[-1] in _ONLY_IN_WORDS
+        if is_timed or not is_doubtful:
+            unit = UNIT_WORDS[words.pop()]
+            words = words or ["time"]
+    known = [WORDS[word] for word in words if word in WORDS]
+    role = _role(tokens, [role for role, _ in known if role])
+    nouns = [word for word in words if WORDS.get(word, ("?",))[0] not in ("", "id", "date")]
+    return Heading(
+        text=text,
+        role=role,
+        is_certain=len(known) == len(words),
+        is_about_it=bool(nouns) and WORDS.get(nouns[-1], ("",))[0] in (role, "duration"),
+        rank=min((rank for own, rank in known if own == role), default=99),
+        words=tuple(words),
+        roles=frozenset(role for role, _ in known),
+        is_numbered=any(token.isdecimal() for token in tokens) and "based" not in words,
+        unit=unit,
+        remark=remark.lower(),
+    )
+
+
+def unit_named(cell: object) -> int:
+    """In seconds, if the cell holds a unit and no more, such as "Min." or "[h]"; else 0."""
+    return UNIT_WORDS.get(folded(cell).strip("()[]").partition("/")[0], 0)
+
+
+def _tokens(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKD", _BORDERS.sub(" ", text)).lower().replace("ł", "l")
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", re.sub(r"\bset.up", "setup", text))
+
+
+def _unit_in(words: list[str]) -> int:
+    """A single letter counts only in lower case: "(H)" may be the name of a machine."""
+    return next(
+        (
+            UNIT_WORDS[each]
+            for word in words
+            if (each := word if len(word) == 1 else word.lower()) in UNIT_WORDS
+        ),
+        0,
+    )
+
+
+def _singular(token: str) -> str | None:
+    endings = (
+        ("", ""),
+        ("s", ""),
+        ("es", ""),
+        ("ies", "y"),
+        ("n", ""),
+        ("en", ""),
+        ("e", ""),
+        ("i", "o"),
+    )
+    forms = (token.removesuffix(old) + new for old, new in endings if token.endswith(old))
+    return next(
+        (form for form in forms if form in WORDS and (form == token or len(form) > 2)), None
+    )
+
+
+def _known_parts(token: str, depth: int = 2) -> list[str]:
+    """A word, or those that it is glued from, as in "jobid" and "Auftragsnummer"."""
+    if token in UNIT_WORDS or (token := _singular(token) or token) in WORDS:
+        return [token]
+    for cut in range(len(token) - 2, 2, -1) if depth else ():
+        if (first := _singular(token[:cut])) and WORDS[first][0] not in ("id", "each"):
+            rest = _known_parts(token[cut:], depth - 1)
+            if all(part in WORDS for part in rest) and (
+                len(rest[0]) > 2 or rest[0] in ("id", "nr", "no")
+            ):
+                return [first, *rest]
+    return [token]
+
+
+def _role(tokens: list[str], roles: list[str]) -> str:
+    found = set(roles)
+    if roles[:1] == ["id"] and (len(tokens) > 2 or tokens[-1].endswith("s")) and len(found) > 1:
+        # "Number of machines", and not "machine number".
+        return "count" if "machine" in found else "figure" if "step" in found else "quantity"
+    for role, evidence in (
+        ("due", {"delivery", "date"}),
+        ("quantity", {"size", "job"}),
+        ("count", {"quantity", "machine"}),
+        ("release", {"count", "date"}),
+        ("figure", {"delivery", "duration"}),
+        ("family", {"setup", "group"}),
+        ("family", {"setup", "family"}),
+        ("family", {"job", "group"}),
+    ):
+        if evidence <= found:
+            return role
+    if tokens in (["units"], ["pieces"]):
+        return "quantity"
+    role = next((role for role in _PRECEDENCE.split() if role in found), "")
+    return "note" if "date" in found and role in ("", "job") else role
+
+
+def series_role(labels: list[Heading]) -> str:
+    """What labels such as M1, M2 or "Job A", "Job B" are, if most of them agree."""
+    roles = [
+        _SHORT.get(own.words[0], heading(own.words[0]).role)
+        for own in labels[:50]
+        if own.words
+        and (
+            (own.is_numbered and len(own.words) == 1)
+            or (own.is_certain and own.is_numbered)
+            or (len(own.words) == 2 and len(own.words[1]) == 1)
+        )
+    ]
+    usual = max(set(roles), key=roles.count, default="")
+    return usual if 2 * roles.count(usual) > len(labels[:50]) else ""

@@ -1,123 +1,219 @@
-"""A planner's long table: a row for each operation."""
+"""A long table: a row for each operation, or for each machine that can do it."""
 
 import re
-import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from itertools import chain
+from contextlib import suppress
 
+import numpy as np
+
+from gpusched.arrays import Ints
 from gpusched.errors import InputError, log
-from gpusched.formats.building import Reading, from_routes, operation
-from gpusched.formats.numbers import Number, is_number, parse_times
-from gpusched.formats.options import Options, check_size
-from gpusched.formats.tables.grid import Grid, Row
-from gpusched.formats.tables.headings import find_header
-from gpusched.problems.labels import not_a_time
+from gpusched.formats.numbers import parse_times
+from gpusched.formats.options import check_size
+from gpusched.formats.tables.amounts import amounts_of, units_of, zeroed
+from gpusched.formats.tables.cells import NUMBER
+from gpusched.formats.tables.columns import fact, without_other_rows
+from gpusched.formats.tables.draft import FACTS, Draft, number_ends, numbered, numbered_labels
+from gpusched.formats.tables.headings import folded
+from gpusched.formats.tables.inquiry import Inquiry, ask, called, option
+from gpusched.formats.tables.long_columns import long_roles
+from gpusched.formats.tables.sheet import Sheet
+from gpusched.formats.tables.table import Table, require_rows
+
+_OR = re.compile(r"\s*[/|,;]\s*|\s+(?:or|oder|ou)\s+")
 
 
-def find_columns(grid: Grid) -> tuple[int, dict[str, int]] | None:
-    """If this is a long table: the index of its first operation, and each role's column."""
-    if header := find_header(grid, ("job", "machine", "duration"), ("step",)):
-        return header[0] + 1, header[1]
-    rows = [row for row in grid.sample if len(row.filled) > 1]
-    kinds = {"".join("9" if is_number(cell) else "a" for cell in row.filled) for row in rows}
-    roles = {"aa9": "job machine duration", "a9a9": "job step machine duration"}
-    if (
-        len(kinds) == 1
-        and (found := roles.get(kinds.pop()))
-        and len({row.filled[0] for row in rows}) < len(rows)
-    ):
-        columns = [column for column, cell in enumerate(rows[0].cells) if cell != ""]
-        return grid.sample.index(rows[0]), dict(zip(found.split(), columns))
-    return None
-
-
-def read_long(grid: Grid, start: int, columns: dict[str, int], options: Options) -> Reading:
-    header = grid.sample[start - 1] if start else Row(0, [])
-    rows: list[Row] = []
-    for row in chain(grid.sample[start:], grid.rest):
-        check_size(len(rows) + 1, grid.place(row))
-        _check_row(grid, row, header, columns)
-        rows.append(row)
-    if not rows:
-        raise InputError(f"{grid.place(header)}: no operations follow the header")
-    if ignored := [
-        cell for at, cell in enumerate(header.cells) if cell != "" and at not in columns.values()
-    ]:
-        log.warning("These columns are not used: %s.", ", ".join(map(repr, map(str, ignored))))
-    times = parse_times(
-        [row(columns["duration"]) for row in rows],
-        lambda index: grid.place(rows[index], columns["duration"]),
-        options.decimal,
-        points_are_decimal=grid.has_commas,
+def read_long(table: Table, inquiry: Inquiry) -> Draft:
+    said = inquiry.roles_of(table)
+    check_size(len(table.body), table.body.place(-1) if len(table.body) else "")
+    whole, (table, rows) = (
+        table,
+        without_other_rows(table, inquiry, list(range(min(2, table.body.width)))),
     )
-    job_names, jobs = _numbered([str(row(columns["job"])) for row in rows])
-    machine_names, machines = _numbered([str(row(columns["machine"])) for row in rows])
-    steps = _steps(grid, rows, columns.get("step"))
-    routes: list[dict[Number, dict[int, Number]]] = [{} for _ in job_names]
-    for row, job, step, machine, time in zip(rows, jobs, steps, machines, times):
-        if machine in routes[job].setdefault(step, {}):
-            raise InputError(
-                f"{grid.place(row)}: duplicate step {step} of job {job_names[job]!r}. Remove one."
-            )
-        routes[job][step][machine] = time
-    ordered = [[operation(route[step]) for step in sorted(route)] for route in routes]
-    shop = from_routes(ordered, options, job_names, machine_names)
-    return Reading(shop, f"long table, a row for each operation ({grid.kind})")
-
-
-def _check_row(grid: Grid, row: Row, header: Row, columns: dict[str, int]) -> None:
-    if len(row.cells) > max(len(header.cells), max(columns.values()) + 1):
-        raise InputError(
-            f"{grid.place(row)} has more cells than the header. "
-            "If a time has a decimal comma, put it in quotes."
-        )
+    require_rows(table)
+    _refuse_extra_cells(table)
+    roles = long_roles(table, said)
+    cells = {role: table.body.part(columns=[at]) for role, at in roles.items()}
     for role in ("job", "machine"):
-        if row(columns[role]) == "":
+        if not cells[role].codes.all():
             raise InputError(
-                f"{grid.place(row, columns[role])}: the {role} is empty. "
+                f"{cells[role].first_place(cells[role].codes == 0)}: the {role} is empty. "
                 "Fill it in, or remove the row if it is a total."
             )
-        if not_a_time(row(columns[role])) == "totals":
-            raise InputError(
-                f"{grid.place(row)}: {row(columns[role])!r} seems to hold totals. Remove the row."
+    units = _units(table, roles, cells, whole, rows.get("unit"))
+    times = amounts_of(
+        cells["duration"], [table.headings[roles["duration"]]], inquiry.options, units
+    )
+    job_names, job = numbered(cells["job"])
+    machine_names, sources, machine = _machines(table, roles["machine"], said[roles["machine"]])
+    step = _steps(cells.get("step"), job[:, 0], cells["machine"].codes[:, 0])
+    words = "long table, a row for each operation"
+    draft = Draft(
+        words, job_names, machine_names, times, sources, job[sources, 0], step[sources], machine
+    )
+    draft.file_order = np.argsort(np.unique(job, return_index=True)[1])
+    if labels := [cells[role] for role in ("step", "label") if role in cells]:
+        draft.step_names = _step_names(labels)[sources]
+    if "setup" in cells:
+        filled = zeroed(cells["setup"], cells["setup"].codes == 0)
+        found = amounts_of(filled, [table.headings[roles["setup"]]], inquiry.options, units)
+        draft.setups = found._replace(units=np.where(found.units, found.units, times.units))
+    _account(table, roles, said, draft, inquiry)
+    _add_facts(table, roles, said, draft, job[:, 0], inquiry)
+    return draft
+
+
+def _refuse_extra_cells(table: Table) -> None:
+    """Past the last heading. Without a header, past what the first row fills."""
+    first = (table.header if len(table.header) else table.body).codes[0]
+    if (extra := table.body.codes[:, np.flatnonzero(first)[-1] + 1 :].any(axis=1)).any():
+        raise InputError(
+            f"{table.body.place(int(extra.argmax()))} has more cells than the header. "
+            "If a time has a decimal comma, put it in quotes."
+        )
+
+
+def _units(
+    table: Table, roles: dict[str, int], cells: dict[str, Sheet], whole: Table, row: int | None
+) -> object:
+    if "unit" in roles:
+        try:
+            return units_of(cells["unit"])
+        except InputError:  # a unit of quantity or of the firm, unless some cells are times
+            for at in cells["unit"].distinct()[1][:20]:
+                with suppress(InputError):
+                    if units_of(cells["unit"].part([at])).any():
+                        break
+            else:
+                del roles["unit"]
+                return 0
+            raise
+    return 0 if row is None else units_of(whole.body.part([row], [roles["duration"]]))
+
+
+def _machines(table: Table, column: int, said: str) -> tuple[list[str], Ints, Ints]:
+    """The names, and each entry's row and machine. A cell such as "Saw/Laser" may give several."""
+    values, firsts, which = table.body.part(columns=[column]).distinct()
+    labels, rows = list(map(str, values)), np.bincount(which[:, 0])
+    parts = [list(dict.fromkeys(filter(None, _OR.split(label)))) or [label] for label in labels]
+    alone = {folded(label) for label, own in zip(labels, parts) if len(own) == 1}
+    lists = [at for at, own in enumerate(parts) if len(own) > 1]
+    mentions = [folded(part) for at in lists for part in parts[at]]
+    is_series = all(number_ends(parts[at]) and not parts[at][0].isdecimal() for at in lists)
+    if said == "machine" or (
+        lists and said != "machines" and not is_series and not set(mentions) <= alone
+    ):
+        if not said and (alone & set(mentions) or len(set(mentions)) < len(mentions)):
+            place, doubt = (
+                table.body.place(firsts[lists[0]], column),
+                f"{labels[lists[0]]!r} could be a choice of machines, or the name of one",
             )
+            raise InputError(
+                f"{place}: {doubt}. Pass {option(table.reference(column), 'machines')} for a "
+                f"choice, or {option(table.reference(column), 'machine')} for a name."
+            )
+        if not said:
+            log.warning(
+                "%r is read as one machine. If it is a choice, pass %s.",
+                labels[lists[0]],
+                option(table.reference(column), "machines"),
+            )
+        parts = [[label] for label in labels]
+    sizes = np.array(list(map(len, parts)))
+    counts: dict[str, int] = {}
+    for own, count in zip(parts, rows.tolist()):
+        counts |= {part: counts.get(part, 0) + count for part in own}
+    names, numbers = numbered_labels(list(counts), list(counts.values()))
+    number_of = dict(zip(counts, numbers.tolist()))
+    flat, each = np.array([number_of[part] for own in parts for part in own]), sizes[which[:, 0]]
+    check_size(int(each.sum()) // 10, table.start)
+    sources = np.repeat(np.arange(len(each)), each)
+    within = np.arange(len(sources)) - (each.cumsum() - each)[sources]
+    return names, sources, flat[(sizes.cumsum() - sizes)[which[sources, 0]] + within]
 
 
-def _steps(grid: Grid, rows: list[Row], column: int | None) -> Iterable[Number]:
-    """Steps such as 10 or "op 10" give the order. Without them, or with words, the rows do."""
-    if column is None:
-        return range(len(rows))
-    cells = [row(column) for row in rows]
-    if ends := _number_ends(map(str, cells)):
-        return ends
-    if not any(map(is_number, cells)):
-        return range(len(rows))
-    return parse_times(cells, lambda index: grid.place(rows[index], column), "point")
+def _steps(cells: Sheet | None, job: Ints, machine: Ints) -> Ints:
+    """Steps such as 10 or "op 10" give the order. Without them, or with words, the rows do.
 
-
-def _numbered(labels: list[str]) -> tuple[list[str], list[int]]:
-    """The names, and each label's number among them.
-
-    Names that differ only in a number are in its order, and others as they come. Spellings that
-    differ only in case, spacing or a full stop are one name, or a job would fall in two.
+    A word that stands on a job's next row too, with another machine, is one step with a choice.
     """
-    spellings: dict[str, list[str]] = defaultdict(list)
-    for label, _ in Counter(labels).most_common():
-        folded = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
-        spellings[folded.rstrip(".")].append(label)
-    name_of = {label: alike[0] for alike in spellings.values() for label in alike}
-    if merged := [f"{label!r} as {name!r}" for label, name in name_of.items() if label != name]:
-        log.warning("Reading %s.", ", ".join(merged[:10]))
-    names = list(dict.fromkeys(name_of[label] for label in labels))
-    if ends := _number_ends(names):
-        names = [name for _, name in sorted(zip(ends, names))]
-    numbers = {name: number for number, name in enumerate(names)}
-    return names, [numbers[name_of[label]] for label in labels]
+    if cells is None:
+        return np.arange(len(job))
+    values, firsts, which = cells.distinct()
+    numbers: object = number_ends(map(str, values))
+    if not numbers and (cells.kinds == NUMBER).any():
+        plain = [each if isinstance(each, str | int) else str(each) for each in values]
+        numbers = parse_times(plain, lambda at: cells.place(firsts[at], 0), "point")
+    if numbers:
+        return np.unique(np.array(numbers, dtype=object), return_inverse=True)[1][which[:, 0]]
+    order = np.argsort(job, kind="stable")
+    words, steps = cells.codes[order, 0], np.empty(len(job), dtype=np.int64)
+    goes_on = (
+        (np.diff(job[order]) == 0)
+        & (np.diff(words) == 0)
+        & (np.diff(machine[order]) != 0)
+        & (words[1:] > 0)
+    )
+    steps[order] = np.append(0, (~goes_on).cumsum())
+    return steps
 
 
-def _number_ends(labels: Iterable[str]) -> list[int] | None:
-    parts = [re.fullmatch(r"([^\d.,]*)(\d{1,18})", label) for label in labels]
-    if all(parts) and len({part[1] for part in parts if part}) == 1:
-        return [int(part[2]) for part in parts if part]
-    return None
+def _step_names(columns: list[Sheet]) -> np.ndarray:
+    texts = [
+        np.array(list(map(str, values)), dtype=object)[which[:, 0]]
+        for values, _, which in map(Sheet.distinct, columns)
+    ]
+    return texts[0] if len(texts) == 1 else texts[0] + " " + texts[1]
+
+
+def _account(
+    table: Table, roles: dict[str, int], said: list[str], draft: Draft, inquiry: Inquiry
+) -> None:
+    """Says what each column is used as. A quantity counts only if the times are for one piece."""
+    times, role_of = table.headings[roles["duration"]], {at: role for role, at in roles.items()}
+    for column, own in enumerate(table.headings):
+        role, reference = role_of.get(column), table.reference(column)
+        if role == "quantity" and not said[column] and not times.is_per_piece:
+            if "cycle" in times.words or "unit" in times.roles:
+                doubt = f"{times.text!r} may be the time for one piece"
+                raise ask(table.place(column), doubt, reference, "quantity", "ignore")
+            del roles[role]
+            inquiry.leave_out(
+                called(table, column),
+                f"if the times are for one piece, pass {option(reference, role)}.",
+            )
+        elif role is None or (role == "weight" and own.remark and not said[column]):
+            roles.pop(role or "", None)
+            if own.text or table.body.codes[:, column].any():
+                likely = (
+                    own.role if own.role in (*FACTS, "setup", "step") and not said[column] else ""
+                )
+                inquiry.leave_out(
+                    called(table, column),
+                    likely and f"to use it, pass {option(reference, likely)}.",
+                )
+        elif role not in FACTS:
+            inquiry.use(own.text or reference, "step" if role == "label" else role)
+
+
+def _add_facts(
+    table: Table, roles: dict[str, int], said: list[str], draft: Draft, job: Ints, inquiry: Inquiry
+) -> None:
+    """A job's fact may stand on one of its rows, or on all."""
+    for role in [role for role in FACTS if role in roles]:
+        found, column = fact(table, roles[role]), roles[role]
+        codes, rows = found.cells.codes[:, 0], np.empty(draft.jobs, dtype=np.int64)
+        rows[job] = np.arange(len(job))
+        rows[job[codes > 0]] = np.flatnonzero(codes)
+        is_optional = role in ("due", "weight", "family") and not said[column]
+        if (differs := (codes > 0) & (codes != codes[rows][job])).any():
+            place = found.cells.first_place(differs[:, None])
+            doubt = f"{called(table, column)} differs between the rows of one job"
+            if not is_optional:
+                raise ask(place, doubt, found.reference, "ignore")
+            inquiry.leave_out(
+                called(table, column), f"it differs between the rows of one job, as in {place}."
+            )
+        else:
+            draft.facts[role] = found._replace(
+                cells=found.cells.part(rows), is_optional=is_optional
+            )

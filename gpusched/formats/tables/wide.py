@@ -1,120 +1,172 @@
-"""A planner's wide table: a row for each job and a column for each machine, or the other way."""
+"""A wide table: a row for each job and a column for each machine, or the other way."""
 
 import re
-from collections import Counter
-from itertools import pairwise
 
-from gpusched.errors import InputError
-from gpusched.formats.building import Names, Reading, ask_for_layout, from_matrix
-from gpusched.formats.numbers import Cell, Number, parse_times
-from gpusched.formats.options import Options, check_size
-from gpusched.formats.tables.grid import Grid, Row
-from gpusched.formats.tables.wide_frame import axis_of, find_frame
-from gpusched.problems.labels import not_a_time
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.errors import InputError, log
+from gpusched.formats.building import ask_for_layout
+from gpusched.formats.options import check_size
+from gpusched.formats.tables.amounts import Amounts, amounts_of, counts_of, units_of, zeroed
+from gpusched.formats.tables.columns import Columns, name_column, sort_columns, without_other_rows
+from gpusched.formats.tables.doubts import weigh_numbers
+from gpusched.formats.tables.draft import Draft, unique_names
+from gpusched.formats.tables.headings import folded, heading, series_role
+from gpusched.formats.tables.inquiry import Inquiry, ask, called, option
+from gpusched.formats.tables.sheet import Sheet
+from gpusched.formats.tables.table import Table, axis_of, require_rows
+
+_BLANKS = ("", "-", "--", "\u2013", "\u2014", "x", "n/a", "na")
 
 
-def read_wide(grid: Grid, options: Options) -> Reading:
-    header, rows, name_column, columns = find_frame(grid)
-    check_size(len(rows) * len(columns), grid.place(rows[-1]))
-    row_names = column_names = corner = None
-    if name_column is not None:
-        row_names = _names(grid, [(row, name_column) for row in rows])
-        corner = header(name_column) if header else None
-    if header:
-        column_names = _names(grid, [(header, column) for column in columns])
-    times = parse_times(
-        [row(column) for row in rows for column in _present(grid, row, columns)],
-        lambda index: grid.place(rows[index // len(columns)], columns[index % len(columns)]),
-        options.decimal,
-        points_are_decimal=grid.has_commas,
+def read_wide(table: Table, inquiry: Inquiry) -> Draft:
+    options, names = inquiry.options, name_column(table, inquiry.roles_of(table))
+    if not table.body.is_amount.any():
+        raise InputError(f"{table.start}: found no table of times, nor any other known format")
+    check_size(len(table.body) * (table.body.width - 20), table.body.place(-1))
+    layout = options.layout or _layout(table, names)
+    if layout == "machines":
+        table, names = table.turned(names), 0 if len(table.header) else None
+    whole, (table, rows) = (
+        table,
+        without_other_rows(table, inquiry, [] if names is None else [names], has_counts=True),
     )
-    by_row = [times[at : at + len(columns)] for at in range(0, len(times), len(columns))]
-    by_column = [times[at :: len(columns)] for at in range(len(columns))]
-    _refuse_sums(by_row, grid.place(rows[-1]), "row")
-    _refuse_sums(by_column, grid.place(rows[0], columns[-1]), "column")
-    if not row_names:
-        _refuse_job_numbers(by_column[0], column_names, grid.place(rows[0], columns[0]))
-    layout = options.layout or _layout(corner, row_names, column_names)
-    if not layout and len(rows) == len(columns) > 1:
-        raise ask_for_layout(grid.place(rows[0]), len(rows))
-    layout = layout or "jobs"
-    shop = from_matrix(by_row, layout, options, (row_names, column_names))
-    return Reading(shop, f"wide table, a row for each {layout[:-1]} ({grid.kind})")
+    require_rows(table)
+    columns = sort_columns(table, inquiry, names=names)
+    if not columns.work:
+        raise InputError(f"{table.start}: no column holds processing times")
+    work = table.part(columns=columns.work)
+    check_size(work.body.codes.size, table.body.place(-1))
+    job_names = None if names is None else _job_names(table, names)
+    machine_names = [name.rstrip(":") or name for name in unique_names(work.header)] or None
+    is_blank = _blanks(work.body, inquiry)
+    units: Ints | int = 0
+    if columns.unit is not None:
+        units = units_of(table.body.part(columns=[columns.unit]))
+    elif "unit" in rows:
+        units = units_of(whole.body.part([rows["unit"]], columns.work))
+    times = amounts_of(zeroed(work.body, is_blank), work.headings, options, units)
+    weigh_numbers(table, columns, times, inquiry)
+    for name in machine_names or ():
+        inquiry.use(name, "duration")
+    sources = np.flatnonzero(_visits(times, is_blank, options.skip, machine_names))
+    job, machine = np.divmod(sources, work.body.width)
+    words = f"wide table, a row for each {layout[:-1]}"
+    draft = Draft(
+        words, job_names, machine_names, times, sources, job, machine, machine, facts=columns.facts
+    )
+    draft.setups = _setups(table, columns, times, inquiry)
+    if "count" in rows:
+        draft.counts = dict(enumerate(counts_of(whole.body.part([rows["count"]], columns.work))))
+        inquiry.use(str(whole.body.cell(rows["count"], names or 0)), "count")
+    return draft
 
 
-def _present(grid: Grid, row: Row, columns: list[int]) -> list[int]:
-    if len(row.cells) <= columns[-1]:
-        missing = next(column for column in columns if column >= len(row.cells))
+def _layout(table: Table, names: int | None) -> str:
+    """The labels of the rows and of the columns each outweigh the corner."""
+    body, others = table.body, [each for at, each in enumerate(table.headings) if at != names]
+    if names is None and not len(table.header):
+        if len(body) == body.width > 1:
+            raise ask_for_layout(table.start, len(body))
+        return "jobs"
+    down = series_role(
+        [] if names is None else list(map(heading, body.part(slice(50)).column(names)))
+    )
+    across, corner = (
+        series_role(others),
+        "" if names is None else axis_of(table.headings[names].text),
+    )
+    votes = {"job": 3, "machine": -3, "step": -3, "jobs": 2, "machines": -2, "steps": -2}
+    score = votes.get(down, 0) - votes.get(across, 0) + votes.get(corner, 0)
+    if not score and down in votes:
         raise InputError(
-            f"{grid.place(row, missing)}: the cell is empty, or the row is cut short. "
-            "Write 0 if it takes no time."
+            f"{table.start}: the rows and the columns are named alike. "
+            "Say what a row is with --layout jobs or --layout machines."
         )
-    return columns
+    return "machines" if score < 0 else "jobs"
 
 
-def _names(grid: Grid, cells: list[tuple[Row, int]]) -> list[str]:
-    seen: dict[str, tuple[Row, int]] = {}
-    for row, column in cells:
-        name = str(row(column))
-        if not name:
-            raise InputError(
-                f"{grid.place(row, column)}: the name is empty. "
-                "Name it, or remove it if it holds totals "
-                "or notes. A decimal comma in a file of commas needs quotes."
-            )
-        if held := not_a_time(name):
-            raise InputError(
-                f"{grid.place(row, column)}: {name!r} seems to hold {held}. Remove or rename it."
-            )
-        if name in seen:
-            raise InputError(
-                f"{grid.place(row, column)}: duplicate name {name!r}, first at "
-                f"{grid.place(*seen[name])}. "
-                "Rename it; if rows are operations, add the header job,step,machine,duration."
-            )
-        seen[name] = row, column
-    return list(seen)
-
-
-def _refuse_sums(lines: list[list[Number]], place: str, kind: str) -> None:
-    *others, last = lines
-    if (
-        len(others) >= 2
-        and len(last) >= 3
-        and sum(map(any, others)) > 1
-        and list(map(sum, zip(*others))) == last
-    ):
+def _job_names(table: Table, names: int) -> list[str]:
+    cells, word = table.body.part(columns=[names]), table.body.source.word
+    for row in np.flatnonzero(cells.codes[:, 0] == 0)[:1] if not table.body.is_turned else ():
         raise InputError(
-            f"{place}: this {kind} is the sum of the others, so it seems to hold totals. "
-            "Remove it; "
-            "if these are real times, use a long table."
+            f"{cells.place(row, 0)}: the name is empty. Name it or, if it holds totals or notes, "
+            f"pass {option(f'{word} {cells.rows_at[row]}', 'ignore')}."
         )
+    advice = "; if rows are operations, add the header job,step,machine,duration"
+    return [name.rstrip(":") or name for name in unique_names(cells, advice)]
 
 
-def _refuse_job_numbers(first: list[Number], names: Names, place: str) -> None:
-    """A first column that counts up is far more likely a job's number than a time."""
-    steps = Counter(later - earlier for earlier, later in pairwise(first))
-    counts = steps[1] == len(first) - 1 >= (2 if names else 3)
-    repeats = set(steps) == {0, 1} and steps[0] > steps[1] and first[0] in (0, 1) and len(first) > 5
-    alike = names is not None and len({re.sub(r"\d+|\b\w$", "", name) for name in names}) == 1
-    if (counts or repeats) and not alike:
+def _blanks(cells: Sheet, inquiry: Inquiry) -> np.ndarray:
+    values, _, which = cells.distinct()
+    is_blank = np.array([isinstance(each, str) and each.lower() in _BLANKS for each in values])[
+        which
+    ]
+    if is_blank.any() and not inquiry.options.skip:
+        value = cells.cell(*np.argwhere(is_blank)[0])
+        fault = (
+            f"{value!r} is not a number" if value else "the cell is empty, or the row is cut short"
+        )
         raise InputError(
-            f"{place}: this column looks like job numbers. Give it the header 'job'; "
-            "if it holds times, add a column of job names before it."
+            f"{cells.first_place(is_blank)}: {fault}. If the job skips this machine, pass "
+            "--skip blank. If it queues there but takes no time, write 0."
         )
+    return is_blank
 
 
-def _layout(corner: Cell | None, row_names: Names, column_names: Names) -> str | None:
-    if corner is not None and (axis := axis_of(corner)):
-        return axis
-    if not row_names and not column_names:
+def _visits(
+    times: Amounts, is_blank: np.ndarray, skip: str | None, machines: list[str] | None
+) -> np.ndarray:
+    is_zero = (times.numbers == 0) & ~is_blank
+    if is_zero.any() and not skip and machines:
+        log.warning(
+            "In %s: a job with a time of 0 still queues for that machine. If it skips it, pass "
+            "--skip zero.",
+            times.cells.first_place(is_zero),
+        )
+    visits = ~(is_blank | (is_zero & (skip == "zero")))
+    if not visits.any(axis=1).all():
+        raise InputError(
+            f"{times.cells.place(int(visits.any(axis=1).argmin()))}: this job visits no machine. "
+            "Remove it."
+        )
+    return visits
+
+
+def _setups(table: Table, columns: Columns, times: Amounts, inquiry: Inquiry) -> Amounts | None:
+    """A column of setups belongs to the machine that it names, or else to the next or the last."""
+    if not columns.setups:
         return None
-
-    def all_are(names: Names, stems: str) -> bool:
-        return bool(names) and all(
-            re.fullmatch(rf"({stems})[ _-]?\d+", n, re.IGNORECASE) for n in names or ()
-        )
-
-    return (
-        "machines" if all_are(row_names, "m|machine") or all_are(column_names, "j|job") else "jobs"
+    cells = table.body.part(columns=columns.setups)
+    found = amounts_of(
+        zeroed(cells, cells.codes == 0),
+        [table.headings[at] for at in columns.setups],
+        inquiry.options,
     )
+    numbers, units = np.zeros(times.numbers.shape, dtype=object), times.units.copy()
+    names = [
+        " ".join(heading(table.headings[at].text).words) or folded(table.headings[at].text)
+        for at in columns.work
+    ]
+    for index, column in enumerate(columns.setups):
+        own = table.headings[column]
+        digits = re.findall(r"\d+", own.text)
+        named = [
+            at
+            for at, name in enumerate(names)
+            if (name in " ".join(own.words) or digits)
+            and re.findall(r"\d+", table.headings[columns.work[at]].text) == digits
+        ]
+        at = named[0] if named else min(int(np.searchsorted(columns.work, column)), len(names) - 1)
+        if numbers[:, at].any():
+            raise ask(
+                table.place(column),
+                f"{called(table, column)} is a second setup of one machine",
+                table.reference(column),
+                "ignore",
+            )
+        numbers[:, at] = found.numbers[:, index]
+        units[:, at] = np.where(found.units[:, index], found.units[:, index], units[:, at])
+        inquiry.use(f"{own.text} (for {table.headings[columns.work[at]].text})", "setup")
+    return times._replace(numbers=numbers, units=units)

@@ -1,0 +1,142 @@
+"""A schedule from a table with a row for each operation."""
+
+import operator
+from fractions import Fraction
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.formats.dates import date_of, day_order_of
+from gpusched.formats.files import about
+from gpusched.formats.numbers import parse_times
+from gpusched.formats.schedules.matching import match
+from gpusched.formats.tables.cells import DATE
+from gpusched.formats.tables.headings import heading
+from gpusched.formats.tables.long_columns import candidates
+from gpusched.formats.tables.sheet import SAMPLE, Sheet
+from gpusched.problems import Schedule, Shop
+from gpusched.problems.calendar import Calendar
+from gpusched.problems.downtime import work
+from gpusched.problems.times import MOST_DECIMALS, WHOLE_LIMIT, exact
+
+_ROLES = ("job", "start", "machine", "end", "step", "duration")
+_DATE_DECIMALS = 4
+
+
+class Found(NamedTuple):
+    schedule: Schedule | None  # None unless each operation has exactly one row
+    faults: list[str]
+
+
+def columns_of(sheet: Sheet) -> dict[str, Sheet] | None:
+    """By role, the cells under the first header with a job, a start, and a machine or step."""
+    for row in range(min(SAMPLE, len(sheet)) if sheet.width <= 1000 else 0):
+        headings, found = list(map(heading, sheet.row(row))), dict[str, int]()
+        stand_ins = {
+            "job": candidates(headings, "id"),
+            "step": [
+                at
+                for at, each in enumerate(headings)
+                if each.words in (("task",), ("order",), ("stage",))
+            ],
+        }
+        for role in _ROLES:
+            own = sorted(candidates(headings, role), key=lambda at: "date" in headings[at].roles)
+            if free := [at for at in own + stand_ins.get(role, []) if at not in found.values()]:
+                found[role] = free[0]
+        if {"job", "start"} <= set(found) and {"machine", "step"} & set(found):
+            return {role: sheet.part(slice(row + 1, None), [at]) for role, at in found.items()}
+    return None
+
+
+def from_sheet(shop: Shop, sheet: Sheet, calendar: Calendar | None) -> Found:
+    if not (columns := columns_of(sheet)):
+        raise InputError(
+            "a schedule needs a header with job, machine or step, start, and usually end"
+        )
+    breaches: list[str] = []
+
+    def times(role: str) -> list[Any]:
+        if (columns[role].kinds == DATE).any():
+            return _from_dates(shop, columns[role], calendar, role, breaches)
+        return _numbers(columns[role])
+
+    starts = times("start")
+    operations, machines, faults = match(shop, columns, starts)
+    if sorted(operations) != list(range(shop.operations)):
+        return Found(None, faults)
+    if "end" in columns:
+        ends = times("end")
+    elif "duration" in columns:
+        ends = _ends(shop, machines, starts, times("duration"))
+    else:
+        ticks = shop.ticks[operations]
+        if shop.rules.choices:
+            ticks = shop.rules.choices.ticks_on(np.array(machines), np.array(operations))
+        ends = _ends(shop, machines, starts, list(map(exact, shop.in_units(ticks).tolist())))
+    denominators = {time.denominator for time in chain(starts, ends)}
+    decimals = next(
+        d for d in range(shop.decimals, 20) if not any(10**d % each for each in denominators)
+    )
+    if (
+        max(*map(abs, chain(starts, ends)), exact(shop.in_units(shop.horizon))) * 10**decimals
+        >= WHOLE_LIMIT
+    ):
+        raise InputError("the times are too large or too fine to be checked exactly")
+    ticks = np.empty((2, shop.operations), dtype=np.int64)
+    ticks[:, operations] = [
+        [int(time * 10**decimals) for time in column] for column in (starts, ends)
+    ]
+    chosen = np.array(machines)[np.argsort(operations)] if shop.is_flexible else None
+    return Found(
+        Schedule(shop.with_decimals(decimals), ticks[0], ticks[1], machines=chosen),
+        faults + breaches,
+    )
+
+
+def _numbers(cells: Sheet) -> list[Any]:
+    values = [each if isinstance(each, str | int) else str(each) for each in cells.column(0)]
+    decimal = "point" if cells.source.has_commas or cells.source.word != "line" else None
+    found = parse_times(values, lambda row: cells.place(row, 0), decimal, signed=True)
+    for row, time in enumerate(found):
+        if not -WHOLE_LIMIT < time < WHOLE_LIMIT:
+            raise InputError(f"{cells.place(row, 0)}: the time {time} is too large")
+    return [time if type(time) is int else exact(round(time, MOST_DECIMALS)) for time in found]
+
+
+def _from_dates(
+    shop: Shop, cells: Sheet, calendar: Calendar | None, role: str, breaches: list[str]
+) -> list[Any]:
+    """A cell keeps a date only roughly, so one that is close to a tick is on it."""
+    if calendar is None:
+        raise InputError(
+            f"{cells.first_place(cells.kinds == DATE)}: this is a date. Pass --start, and any "
+            "--shifts and --unit, as when the plan was made."
+        )
+    values, firsts, which = cells.distinct()
+    order, times = next(filter(None, map(day_order_of, values)), None), []
+    for value, row in zip(values, firsts.tolist()):
+        with about(cells.place(row, 0)):
+            date, _ = date_of(value, order)
+        time = calendar.time_of(date)
+        is_close = (
+            abs(round(time, shop.decimals) - time) * calendar.length_of(calendar.unit) < 0.002
+        )
+        times.append(round(time, shop.decimals if is_close else max(shop.decimals, _DATE_DECIMALS)))
+        if not calendar.is_at_work(date):
+            breaches.append(
+                f"shifts: {cells.place(row)} has its {role} on {date:%a %Y-%m-%d %H:%M}, outside "
+                "the working hours"
+            )
+    return [times[at] for at in which[:, 0].tolist()]
+
+
+def _ends(shop: Shop, machines: list[int], starts: list[Any], lengths: list[Any]) -> list[Any]:
+    """A duration is working time, so any downtime comes on top of it."""
+    if not shop.rules.downtime:
+        return list(map(operator.add, starts, lengths))
+    tick = Fraction(1, 10**shop.decimals)
+    edges = [[each * tick for each in own] for own in shop.rules.downtime.edges()]
+    return [work(edges[at], *span)[1] for at, *span in zip(machines, starts, lengths)]

@@ -1,0 +1,36 @@
+"""Results and shops into files, by the ending of the name."""
+
+import os
+from pathlib import Path
+
+from gpusched.errors import InputError, log
+from gpusched.formats.files import check_output, write_text
+from gpusched.formats.options import MOST_BYTES
+from gpusched.formats.schedules.plan import write_plan
+from gpusched.formats.schedules.results import labelled, result_document, to_csv, to_json
+from gpusched.formats.shops import shop_document
+from gpusched.problems import Operation, Shop
+from gpusched.search import Result
+
+SUFFIXES = (".json", ".csv", ".xlsx")
+
+
+def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
+    """Write a result or a shop to .json, a schedule to .csv, or a plan for people to .xlsx.
+
+    The file appears in one step, complete.
+    """
+    path = Path(path)
+    if not isinstance(result, Result | Shop):
+        raise InputError(f"expected a result or a shop to save, not {type(result).__name__}")
+    check_output(path, SUFFIXES if isinstance(result, Result) else [".json"])
+    if isinstance(result, Shop):
+        write_text(path, text := to_json(shop_document(result)) + "\n")
+        if len(text) > MOST_BYTES:
+            log.warning("%s is larger than the %d MB that load reads.", path, MOST_BYTES // 10**6)
+    elif path.suffix.lower() == ".json":
+        write_text(path, to_json(result_document(result)) + "\n")
+    elif path.suffix.lower() == ".xlsx":
+        write_plan(result, path)
+    else:
+        write_text(path, to_csv([Operation._fields, *labelled(result.schedule)]))

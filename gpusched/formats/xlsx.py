@@ -1,0 +1,74 @@
+"""Writes workbooks for people: wide enough columns, a header that stays, and text that is text."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gpusched.errors import InputError
+from gpusched.formats.files import write_atomically
+
+_ILLEGAL = re.compile("[\0-\b\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_ROWS, _MOST_BREAKS, _WIDEST = 2**20, 1000, 70
+
+
+class Page(NamedTuple):
+    rows: Sequence[Sequence[Any]]
+    has_header: bool = True
+    breaks: Iterable[int] = ()  # numbers of rows after which a printed page ends
+    marked: frozenset[int] = frozenset()  # numbers of rows to show in red
+
+
+def write_workbook(path: Path, pages: Mapping[str, Page]) -> None:
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    for title, page in pages.items():
+        if len(page.rows) > _MOST_ROWS:
+            raise InputError(
+                f"{path}: a sheet holds {_MOST_ROWS:,} rows at most. Write .csv instead."
+            )
+        _fill(book.create_sheet(title), page)
+    write_atomically(path, book.save)
+
+
+def _fill(sheet: Any, page: Page) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.pagebreak import Break
+
+    for number, column in enumerate(zip(*page.rows[:2000]), 1):
+        widths = (20 if isinstance(value, datetime) else len(str(value or "")) for value in column)
+        sheet.column_dimensions[get_column_letter(number)].width = min(_WIDEST, max(8, *widths) + 4)
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    if page.has_header:
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.rows[0]))}{len(page.rows)}"
+    for last in list(page.breaks)[:_MOST_BREAKS]:
+        sheet.row_breaks.append(Break(last))
+    bold, red, left = Font(bold=True), Font(color="C00000"), Alignment(horizontal="left")
+
+    def cell(value: Any, font: Any) -> Any:
+        if isinstance(value, str):
+            value = _ILLEGAL.sub(" ", value)
+        is_formula = isinstance(value, str) and value.startswith(("=", "#"))
+        if page.has_header and not (font or is_formula or isinstance(value, datetime)):
+            return value
+        made = WriteOnlyCell(sheet, value)
+        if font:
+            made.font = font
+        if is_formula:
+            made.data_type, made.quotePrefix = "s", True
+        if isinstance(value, datetime):
+            made.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+        if not page.has_header:
+            made.alignment = left
+        return made
+
+    for number, row in enumerate(page.rows, 1):
+        font = bold if number == 1 and page.has_header else red if number in page.marked else None
+        sheet.append(
+            [cell(value, font if page.has_header or at else bold) for at, value in enumerate(row)]
+        )

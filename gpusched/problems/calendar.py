@@ -1,0 +1,149 @@
+"""A shop's times as working hours, and the dates that they stand for.
+
+Dates are those on the plant's wall clock: they have no time zone, and no hour is lost in spring.
+"""
+
+import re
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+
+from gpusched.errors import InputError, unknown
+
+MINUTE, HOUR, DAY, WEEK = 60, 3600, 86_400, 604_800
+UNITS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR, "days": DAY, "weeks": WEEK}
+ALWAYS = "Mon-Sun 00:00-24:00"
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_PART = re.compile(
+    r"[\s,;]*(?:(?P<first>[a-z]{2,9})\.?(?:\s*-\s*(?P<last>[a-z]{2,9})\.?)?"
+    r"|(?P<opens>\d\d?(?::[0-5]\d)?)\s*-\s*(?P<closes>\d\d?(?::[0-5]\d)?))[\s,;]*"
+)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Time 0 is `start`, and time passes only in the `shifts`."""
+
+    start: datetime
+    unit: str
+    shifts: str = ALWAYS
+
+    def __post_init__(self) -> None:
+        if self.unit not in UNITS:
+            raise unknown("unit", self.unit, UNITS)
+        self.length_of(self.unit)
+
+    def length_of(self, unit: str) -> Fraction:
+        """In seconds of work. A day is a working day, and a week a working week."""
+        if UNITS[unit] != DAY:
+            return Fraction(self._worked[-1] if UNITS[unit] == WEEK else UNITS[unit])
+        days = {
+            sum(max(0, min(closes, day + DAY) - max(opens, day)) for opens, closes in self._spans)
+            for day in range(0, WEEK, DAY)
+        } - {0}
+        if len(days) > 1:
+            raise InputError(
+                f"with the shifts {self.shifts!r}, working days differ in length, so a time in "
+                "days is unclear. Write such times in hours."
+            )
+        return Fraction(days.pop())
+
+    def time_of(self, date: datetime) -> Fraction:
+        """The working time from the start until then, in the unit."""
+        return (self._seconds(date) - self._seconds(self.start)) / self.length_of(self.unit)
+
+    def date_of(self, time: float, *, is_end: bool = False) -> datetime:
+        """Between two shifts, work ends as the first closes and starts as the second opens."""
+        seconds = Fraction(str(time)) * self.length_of(self.unit)
+        weeks, rest = divmod(self._seconds(self.start) + seconds, self._worked[-1])
+        is_end = is_end and seconds > 0
+        if is_end and not rest:
+            weeks, rest = weeks - 1, Fraction(self._worked[-1])
+        span = (bisect_left if is_end else bisect_right)(self._worked, rest) - 1
+        since_monday = float(self._spans[span][0] + rest - self._worked[span])
+        try:
+            return self._monday + timedelta(weeks=int(weeks), seconds=since_monday)
+        except OverflowError:
+            raise InputError(
+                f"{time} {self.unit} lead past the year 9999. Is the unit right?"
+            ) from None
+
+    def is_at_work(self, date: datetime) -> bool:
+        """Whether it lies in a shift, or within a second of one."""
+        moment = (date - self._monday).total_seconds()
+        return any(
+            (moment - opens + 1) % WEEK <= closes - opens + 2 for opens, closes in self._spans
+        )
+
+    @cached_property
+    def _monday(self) -> datetime:
+        return datetime.fromordinal(self.start.toordinal() - self.start.weekday())
+
+    @cached_property
+    def _spans(self) -> list[list[int]]:
+        return _week_of(self.shifts)
+
+    @cached_property
+    def _worked(self) -> list[int]:
+        return [0, *accumulate(closes - opens for opens, closes in self._spans)]
+
+    def _seconds(self, date: datetime) -> Fraction:
+        weeks, rest = divmod(
+            Fraction((date - self._monday) // timedelta(microseconds=1), 10**6), WEEK
+        )
+        this_week = (
+            max(Fraction(0), min(rest, Fraction(closes)) - opens) for opens, closes in self._spans
+        )
+        return Fraction(weeks * self._worked[-1] + sum(this_week))
+
+
+def _week_of(shifts: str) -> list[list[int]]:
+    """The seconds since Monday between which there is work, in order and none touching."""
+    text, at = re.sub("[\u2012-\u2015]", "-", shifts.lower()), 0
+    days: list[int] = []
+    spans, has_hours = [], False
+    while at < len(text) and (part := _PART.match(text, at)):
+        if part["first"]:
+            first, last = (
+                _day(name, shifts) for name in (part["first"], part["last"] or part["first"])
+            )
+            days = days * (not has_hours) + [(first + k) % 7 for k in range((last - first) % 7 + 1)]
+        else:
+            opens, closes = (_clock(part[name]) for name in ("opens", "closes"))
+            if not days or max(opens, closes) > DAY:
+                break
+            closes += DAY * (closes <= opens)
+            spans += [(day * DAY + opens, day * DAY + closes) for day in days]
+        at, has_hours = part.end(), not part["first"]
+    if at < len(text) or not has_hours:
+        raise InputError(
+            f"cannot read the shifts {shifts!r}. Write days and then hours, such as "
+            "'Mon-Fri 08:00-12:00 12:30-16:30; Sat 08:00-12:00'."
+        )
+    merged: list[list[int]] = []
+    wrapped = [
+        (max(0, opens - past), min(WEEK, closes - past))
+        for opens, closes in spans
+        for past in (0, WEEK)
+    ]
+    for opens, closes in sorted(span for span in wrapped if span[0] < span[1]):
+        if merged and opens <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], closes)
+        else:
+            merged.append([opens, closes])
+    return merged
+
+
+def _day(name: str, shifts: str) -> int:
+    for number, day in enumerate(_DAYS):
+        if day.startswith(name):
+            return number
+    raise InputError(f"in the shifts {shifts!r}, {name!r} is no day. Write Mon, Tue, ... Sun.")
+
+
+def _clock(text: str) -> int:
+    hours, _, minutes = text.partition(":")
+    return int(hours) * HOUR + int(minutes or 0) * MINUTE

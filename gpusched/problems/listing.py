@@ -1,0 +1,61 @@
+"""A schedule as a planner reads it: columns of names, times and dates."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from gpusched.problems.schedule import Schedule
+
+Columns = dict[str, list[Any]]
+
+
+def operations(schedule: "Schedule") -> Columns:
+    """Job by job. A step has the planner's label, or else its number from 0."""
+    shop = schedule.shop
+    return {
+        "job": list(map(shop.job_label, shop.job_of.tolist())),
+        "step": list(shop.step_names or shop.step_of.tolist()),
+        "machine": list(map(shop.machine_label, schedule.machine_of.tolist())),
+        "start": schedule.start.tolist(),
+        "end": schedule.end.tolist(),
+    }
+
+
+def jobs(schedule: "Schedule") -> Columns:
+    """With due dates, also how late each job is."""
+    shop, lasts = schedule.shop, schedule.shop.offsets[1:] - 1
+    found = {
+        "job": list(map(shop.job_label, range(shop.jobs))),
+        "start": schedule.start[shop.offsets[:-1]].tolist(),
+        "end": schedule.end[lasts].tolist(),
+    }
+    if (due := shop.rules.due) is not None:
+        found["due"] = [
+            None if job in shop.undated else date
+            for job, date in enumerate(shop.in_units(due).tolist())
+        ]
+        found["late"] = shop.in_units(np.maximum(schedule.end_ticks[lasts] - due, 0)).tolist()
+    return found
+
+
+def with_dates(schedule: "Schedule", columns: Columns) -> Columns:
+    """In a shop with a calendar, `start_date` and its kin are added."""
+    if (calendar := schedule.shop.calendar) is None:
+        return columns
+    dated = dict(columns)
+    for name in [name for name in ("start", "end", "due") if name in columns]:
+        known = {
+            time: calendar.date_of(time, is_end=name != "start")
+            for time in set(columns[name]) - {None}
+        }
+        dated[f"{name}_date"] = list(map(known.get, columns[name]))
+    dated["end_date"] = list(map(max, dated["start_date"], dated["end_date"]))  # work of no length
+    return dated
+
+
+def queues(schedule: "Schedule") -> list[list[int]]:
+    """Each machine's operations in time order."""
+    order = np.lexsort((schedule.end_ticks, schedule.start_ticks, schedule.machine_of))
+    counts = np.bincount(schedule.machine_of, minlength=schedule.shop.machines)
+    return [each.tolist() for each in np.split(order, counts.cumsum()[:-1])]

@@ -1,0 +1,61 @@
+"""Files to read, and a user who does what a refusal advises."""
+
+import io
+import re
+import shlex
+
+import openpyxl
+
+import gpusched as gs
+
+
+def workbook(change=None, **sheets):
+    """A sheet is text with commas, or rows. `change` gets the book before it is saved."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title.replace("_", " "))
+        if isinstance(rows, str):
+            rows = [
+                [
+                    float(cell) if re.fullmatch(r"[\d.]+", cell) else cell or None
+                    for cell in line.split(",")
+                ]
+                for line in rows.splitlines()
+            ]
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(book)
+    book.save(file)
+    return file.getvalue()
+
+
+def reader(folder):
+    def read(content, **options):
+        (folder / "plan.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+        return gs.load(folder / "plan.csv", **options)
+
+    return read
+
+
+def ways_out(error):
+    """Each option that a message offers, as keywords of `load`."""
+    ways = []
+    for name, value in re.findall(
+        r"(?<!Leave out )--(?!shifts)(\w+) ('[^']*'|[\w=|!#-]+)", str(error)
+    ):
+        ways += [{name: each} for each in shlex.split(value)[0].split("|")]
+    return ways
+
+
+def named_routes(shop):
+    def named(step):
+        able = step if isinstance(step, dict) else dict([step])
+        return {str(shop.machine_label(machine)): time for machine, time in able.items()}
+
+    return {
+        str(shop.job_label(job)): list(map(named, route)) for job, route in enumerate(shop.routes)
+    }
