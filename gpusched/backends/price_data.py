@@ -9,12 +9,12 @@ would still pay at those prices, less the worth of the machine time that is left
 the buckets are too coarse for a bound.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.arrays import Floats, Ints
-from gpusched.backends.plant_data import RELEASE, SINCE, Plant
+from gpusched.arrays import Floats
+from gpusched.backends.plant_data import FIRST_WINDOW, RELEASE, SINCE, Plant
 
 
 class Outlook(NamedTuple):
@@ -34,21 +34,26 @@ class Outlook(NamedTuple):
     width: int
 
 
-def in_working_time(plant: Plant) -> Plant:
-    """Without the time in which every machine stands still. Sequences keep their merit."""
-    used = np.unique(plant.choices[:, 0])
-    owners = (plant.windows[:, 0] == plant.never).cumsum()
-    windows = plant.windows[(plant.windows[:, 0] < plant.never) & np.isin(owners, used)]
-    order = np.argsort(windows.ravel(), kind="stable")
-    edges = np.append(0, windows.ravel()[order])
-    is_still = np.append(0, np.tile([1, -1], len(windows))[order].cumsum()) == len(used)
-    lost = np.append(0, (np.diff(edges) * is_still[:-1]).cumsum())
+class WorkingTime:
+    """A clock that stops while every machine stands still."""
 
-    def working(ticks: Ints) -> Ints:
-        at = np.searchsorted(edges, ticks, side="right") - 1
-        return np.where(is_still[at], edges[at], ticks) - lost[at]
+    def __init__(self, plant: Plant) -> None:
+        used, is_last = np.unique(plant.choices[:, 0]), plant.windows[:, 0] == plant.never
+        windows = plant.windows[~is_last & np.isin(is_last.cumsum(), used)]
+        order = np.argsort(windows.ravel(), kind="stable")
+        self._edges = np.append(0, windows.ravel()[order])
+        self._is_still = np.append(0, np.tile([1, -1], len(windows))[order].cumsum()) == len(used)
+        self._lost = np.append(0, (np.diff(self._edges) * self._is_still[:-1]).cumsum())
 
-    jobs = plant.jobs.copy()
-    jobs[:, [RELEASE, SINCE]] = working(jobs[:, [RELEASE, SINCE]])
-    never = plant.never - int(lost[-1])
-    return plant._replace(jobs=jobs, windows=working(plant.windows), never=never)
+    def __call__(self, ticks: Any) -> Any:
+        at = np.searchsorted(self._edges, ticks, side="right") - 1
+        return np.where(self._is_still[at], self._edges[at], ticks) - self._lost[at]
+
+    def plant(self, real: Plant) -> Plant:
+        """The plant by this clock. Its sequences have nearly the same merit, and fewer windows."""
+        jobs, machines, windows = real.jobs.copy(), real.machines.copy(), self(real.windows)
+        jobs[:, [RELEASE, SINCE]] = self(jobs[:, [RELEASE, SINCE]])
+        is_kept = (windows[:, 0] < windows[:, 1]) | (real.windows[:, 0] == real.never)
+        machines[:, FIRST_WINDOW] = np.append(0, is_kept.cumsum())[machines[:, FIRST_WINDOW]]
+        never = int(self(real.never))
+        return real._replace(jobs=jobs, machines=machines, windows=windows[is_kept], never=never)

@@ -7,7 +7,7 @@ import gpusched as gs
 from gpusched.algorithms import CATALOGUE
 from gpusched.backends.cpu.jobshop.flexible_walker import FlexibleWalker
 from gpusched.backends.plant_data import RELEASE, plant_of
-from gpusched.backends.price_data import in_working_time
+from gpusched.backends.price_data import WorkingTime
 from tests.reference import needs_data
 from tests.reference_plants import (
     COMBINATIONS,
@@ -136,9 +136,11 @@ def test_times_too_large_for_annealing_still_get_a_schedule(caplog):
 def test_the_time_in_which_all_machines_rest_is_left_out_of_the_beam():
     downtime = {0: [(2, 6), (10, 20)], 1: [(4, 12), (15, 30)]}
     shop = gs.JobShop([[(0, 1)], [(1, 1)]], release=[5, 25], downtime=downtime, machines=3)
-    working = in_working_time(plant_of(shop))
+    working = WorkingTime(plant_of(shop)).plant(plant_of(shop))
     assert working.jobs[:, RELEASE].tolist() == [4, 16]
     assert working.windows[[0, 1, 3, 4]].tolist() == [[2, 4], [8, 11], [4, 8], [11, 21]]
+    alike = plant_of(gs.JobShop(shop.routes, downtime=dict.fromkeys((0, 1), downtime[0])))
+    assert WorkingTime(alike).plant(alike).windows.tolist() == [[23 - 14] * 2] * 2
 
 
 @needs_data

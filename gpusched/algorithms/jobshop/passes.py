@@ -12,13 +12,13 @@ import numpy as np
 from gpusched.algorithms.jobshop import fitted
 from gpusched.algorithms.jobshop.pool import Pool
 from gpusched.backends.plant_data import FIRST_WINDOW, SINCE, Plant, plant_of
-from gpusched.backends.price_data import Outlook, in_working_time
+from gpusched.backends.price_data import Outlook, WorkingTime
 from gpusched.backends.protocol import WalkingBackend
 from gpusched.search import Search
 
 _MOST_CELLS, _LEAST_BUCKETS = 4_000_000, 8  # of a table by choice and bucket
 _MOST_BYTES = 2**28  # for the nodes of all threads
-_SECONDS_FOR_A_JOB = 1e-8  # in a node; a guess, until a pass has been timed
+_SECONDS_FOR_A_JOB = 1.2e-7  # in a node, on a slow CPU. A pass is worth nothing unless it ends
 _MOST_MOVES = 2**20
 
 
@@ -29,13 +29,14 @@ def priced_passes(search: Search, pool: Pool, share: float) -> Iterator[None]:
         return
     backend: WalkingBackend = search.backends.compiled()
     real = plant_of(shop)
-    plant = in_working_time(real)
+    clock = WorkingTime(real)
+    plant = clock.plant(real)
     passes = [backend.priced_pass(plant) for _ in range(threads)]
     node_bytes = 8 * (shop.operations + 4 * shop.jobs + 6 * shop.machines + 50)
     widest = min(_MOST_BYTES // (threads * node_bytes), 2 ** min(shop.operations, 30))
     width, rounds = 1, fit.first_rounds
     while width:
-        began, makespan = search.fraction, _working_makespan(search, real, plant)
+        began, makespan = search.fraction, max(1.0, float(clock(shop.end_ticks(search.best).max())))
         for each in passes:
             each.start(_outlook(search, plant, makespan, width, rounds))
         while not all(each.ended for each in passes):
@@ -51,12 +52,6 @@ def priced_passes(search: Search, pool: Pool, share: float) -> Iterator[None]:
         growth = min(room, fit.widening if room < 30 else 2 * fit.widening)
         width = math.ceil(growth * width) if growth >= 1 and width * growth <= widest else 0
         rounds = min(fit.most_rounds, int(growth * rounds))
-
-
-def _working_makespan(search: Search, real: Plant, plant: Plant) -> float:
-    makespan = search.shop.end_ticks(search.best).max()
-    edges, working = (np.sort(np.append(0, each.windows)) for each in (real, plant))
-    return max(1.0, float(np.interp(makespan, edges, working)))
 
 
 def _outlook(search: Search, plant: Plant, makespan: float, width: int, rounds: int) -> Outlook:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpusched.arrays import Floats, Ints
-from gpusched.backends.plant_data import Queueing
+from gpusched.backends.plant_data import Queueing, plant_of
+from gpusched.backends.price_data import WorkingTime
 from gpusched.backends.protocol import Backend, JobShopBackend
 from gpusched.backends.selection import Selection
 from gpusched.problems import JobShop, Shop
@@ -83,7 +84,11 @@ def _queueing(shop: JobShop, chosen: Ints, turn: Ints) -> Queueing:
     if shop.rules.release is None:
         return Queueing(shop.offsets, machine_of, ticks, turn)
     # Each job first waits for its release, on a machine of its own.
-    waits: Any = shop.machines + np.arange(shop.jobs), shop.rules.release, 0
+    waits: Any = (
+        shop.machines + np.arange(shop.jobs),
+        WorkingTime(plant_of(shop))(shop.rules.release),
+        0,
+    )
     columns = (
         np.insert(each, firsts, wait) for each, wait in zip((machine_of, ticks, turn), waits)
     )

@@ -72,12 +72,13 @@ def _decoder(beam: Beam, level: int, node: int) -> Decoder:
 
 @helper
 def _start(plant: Plant, decoder: Decoder, job: int, choice: int) -> int:
+    """Roughly: only a window that is open when the machine is ready counts."""
     machine = np.uint64(plant.choices[np.uint64(choice), 0])
     own = decoder.machines[machine]
-    start = max(own[FREE] + setup_for(plant, decoder, job, machine), decoder.jobs[job, FREE])
+    free = own[FREE] + setup_for(plant, decoder, job, machine)
     if len(plant.windows) > len(plant.machines):
-        start, _ = work(plant.windows, own[WINDOW], start, 0)
-    return start
+        free, _ = work(plant.windows, own[WINDOW], free, 0)
+    return max(free, decoder.jobs[job, FREE])
 
 
 @helper
