@@ -9,7 +9,7 @@ import numpy as np
 from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.options import check_size
-from gpusched.formats.tables import extras
+from gpusched.formats.tables import stoppages
 from gpusched.formats.tables.amounts import Ruler, amounts_of
 from gpusched.formats.tables.draft import Draft, Fact, numbered
 from gpusched.formats.tables.headings import folded
@@ -28,12 +28,12 @@ def assemble(
     times, rules = _times(draft, ruler, inquiry), _job_rules(draft, ruler, inquiry)
     if setups:
         families, rules["families"] = _families(draft, inquiry)
-        rules["setups"] = extras.setups_of(draft, setups, families, ruler, inquiry)
+        rules["setups"] = stoppages.setups_of(draft, setups, families, ruler, inquiry)
     elif "family" in draft.facts:
         inquiry.leave_out(
             f"the column {draft.facts['family'].reference!r}", "there is no table of setups."
         )
-    windows = extras.downtime_of(draft, downtime, ruler, inquiry)
+    windows = stoppages.downtime_of(draft, downtime, ruler, inquiry)
     is_first = np.append(True, (np.diff(draft.job) != 0) | (np.diff(draft.step) != 0))
     _refuse_repeats(draft, is_first)
     build = _flow_shop(draft, times, rules, windows, inquiry) or _job_shop(

@@ -5,10 +5,11 @@ from collections import defaultdict
 from gpusched.errors import InputError
 from gpusched.formats.building import Reading
 from gpusched.formats.options import TABLE_ROLES, Options, pick
-from gpusched.formats.tables import extras, routes
+from gpusched.formats.tables import extras, pairs, routes, step_cells
 from gpusched.formats.tables.assembly import assemble
 from gpusched.formats.tables.draft import Draft
 from gpusched.formats.tables.inquiry import Inquiry, listed, option
+from gpusched.formats.tables.kinds import kind_of_table, with_settings
 from gpusched.formats.tables.long import read_long
 from gpusched.formats.tables.long_columns import is_long
 from gpusched.formats.tables.sheet import Sheet
@@ -18,7 +19,7 @@ from gpusched.formats.tables.workbook import Workbook
 
 _READERS = {
     "operations": read_long,
-    "pairs": routes.read_pairs,
+    "pairs": pairs.read_pairs,
     "jobs": read_wide,
     "machines": read_wide,
 }
@@ -44,7 +45,7 @@ def read_sheets(sheets: list[Sheet], options: Options, chosen: str | None = None
     inquiry = Inquiry(options)
     kinds = _sorted(sheets, inquiry)
     for table in kinds["settings"]:
-        inquiry.options = extras.with_settings(inquiry.options, table)
+        inquiry.options = with_settings(inquiry.options, table)
         inquiry.use(table.name, "settings")
     main, draft = _operations(kinds, chosen, inquiry)
     try:
@@ -106,7 +107,7 @@ def _sorted(sheets: list[Sheet], inquiry: Inquiry) -> dict[str, list[Table]]:
         kind = (
             said
             if said in (*TABLE_ROLES, "ignore")
-            else extras.kind_of_table(table)
+            else kind_of_table(table)
             if len(table.body)
             else "ignore"
         )
@@ -138,7 +139,7 @@ def _operations(
         "routes" * bool(kinds["routes"]) or "positions" * bool(kinds["positions"]),
     )
     timed = [
-        each for each in tables if each.body.is_amount.any() or routes.has_steps_in_cells(each)
+        each for each in tables if each.body.is_amount.any() or step_cells.has_steps_in_cells(each)
     ]
     guides = (
         kinds[role]
@@ -192,7 +193,7 @@ def _draft(table: Table, inquiry: Inquiry) -> Draft:
     has_names = any(each.role in ("machine", "duration") for each in table.headings[:9])
     fits = {
         "operations": is_long(table, said),
-        "pairs": bool(routes.pair_columns(table, said))
+        "pairs": bool(pairs.pair_columns(table, said))
         and (has_names or not inquiry.options.layout),
     }
     if all(fits.values()):
@@ -200,8 +201,8 @@ def _draft(table: Table, inquiry: Inquiry) -> Draft:
             f"{table.start}: a row could be an operation, or a job with pairs of a machine and a "
             "time. Pass --layout operations or --layout pairs."
         )
-    if not any(fits.values()) and routes.has_steps_in_cells(table):
-        return routes.read_step_cells(table, inquiry)
+    if not any(fits.values()) and step_cells.has_steps_in_cells(table):
+        return step_cells.read_step_cells(table, inquiry)
     return _READERS[next((layout for layout, is_fit in fits.items() if is_fit), "jobs")](
         table, inquiry
     )

@@ -1,4 +1,4 @@
-"""Tables with a row for each job, whose cells say which machine does each step."""
+"""A table of times, and a table of routes that says which machine does each step."""
 
 import re
 from dataclasses import replace
@@ -7,145 +7,15 @@ import numpy as np
 
 from gpusched.arrays import Bools
 from gpusched.errors import InputError
-from gpusched.formats.options import check_size
 from gpusched.formats.tables import evidence
-from gpusched.formats.tables.amounts import amounts_of, zeroed
-from gpusched.formats.tables.cells import TEXT, kind_of
-from gpusched.formats.tables.columns import Columns, name_column, sort_columns, without_other_rows
-from gpusched.formats.tables.draft import Draft, numbered, numbered_labels, unique_names
+from gpusched.formats.tables.cells import TEXT
+from gpusched.formats.tables.columns import name_column, sort_columns, without_other_rows
+from gpusched.formats.tables.draft import Draft, unique_names
 from gpusched.formats.tables.headings import folded, heading, series_role
 from gpusched.formats.tables.inquiry import Inquiry, option
 from gpusched.formats.tables.sheet import Sheet
-from gpusched.formats.tables.table import Table, require_rows
-
-_NAME, _TIME = r"[^\s()\[\]:,;/|>→][^()\[\]:,;/|>→]{0,60}?", r"\d[\d.,:]{0,20}(?: ?[a-z]{1,8})?"
-_STEP = re.compile(
-    rf"\s*(?:({_NAME}) ?[(\[]({_TIME})[)\]]|({_NAME}) ?[:=] ?({_TIME})"
-    rf"|[(\[]({_NAME}), ?({_TIME})[)\]])"
-    r"\s*(?:(/|\||or )|-?>|[→,;-]|$|(?<=[\s)\]]))"
-)
-
-
-def _steps_in(value: object) -> list[list[tuple[str, str]]] | None:
-    """Cells such as "M1(7)", "Saw: 7 / Laser: 9" or "M1(7) -> M2(5)": each step's choices."""
-    text, at, steps, goes_on = str(value), 0, list[list[tuple[str, str]]](), False
-    while at < len(text) and (found := _STEP.match(text, at)):
-        machine, time = (each for each in found.groups()[:6] if each)
-        steps += [] if goes_on else [[]]
-        steps[-1].append((machine.strip(), time.rstrip(",")))
-        at, goes_on = found.end(), bool(found[7])
-    return steps if at == len(text) else None
-
-
-def has_steps_in_cells(table: Table) -> bool:
-    sample = table.body.part(slice(20), slice(int(table.body.width > 1), 50))
-    texts = [sample.values[code] for code in sample.codes[sample.kinds == TEXT].tolist()]
-    steps = sum(bool(_steps_in(text)) for text in texts)
-    return 2 * steps > len(texts) and 2 * steps > sample.is_amount.sum() - len(sample)
-
-
-def pair_columns(table: Table, said: list[str]) -> list[tuple[int, int]]:
-    """(machine, time), if the columns come in such pairs by their headings or their numbers."""
-    body, roles = table.body, [given or each.role for given, each in zip(said, table.headings)]
-    machines, times = (
-        [at for at, own in enumerate(roles) if own == role] for role in ("machine", "duration")
-    )
-    if len(machines) == len(times) > 1:
-        return list(zip(machines, times))
-    first = body.width % 2
-    if len(machines) == 1 == len(times):
-        return []
-    evens = body.part(columns=slice(first, None, 2))
-    is_named = (
-        evens.width > 1
-        and (evens.kinds <= TEXT).all()
-        and body.is_amount[:, first + 1 :: 2].any(axis=0).all()
-    )
-    is_named = is_named and np.isin(evens.codes[:, 0], evens.codes[:, 1:]).any()
-    if len(body) and (is_named or evidence.are_routes(evens.wholes())):
-        return [(at, at + 1) for at in range(first, body.width, 2)]
-    return []
-
-
-def read_pairs(table: Table, inquiry: Inquiry) -> Draft:
-    first = table.body.width % 2
-    pairs = pair_columns(table, inquiry.roles_of(table)) or [
-        (at, at + 1) for at in range(first, table.body.width - 1, 2)
-    ]
-    if not pairs:
-        raise InputError(f"{table.start}: there are no pairs of a machine and a time")
-    taken = {at for pair in pairs for at in pair}
-    table, columns = _beside(
-        table, [at for at in range(table.body.width) if at not in taken], inquiry
-    )
-    machines, times = (table.part(columns=list(each)) for each in zip(*pairs))
-    for part, role in ((machines, "machine"), (times, "duration")):
-        for each in dict.fromkeys(filter(None, (own.text for own in part.headings))):
-            inquiry.use(each, role)
-    return _draft(
-        "a row for each job, with machines and times in pairs",
-        table,
-        columns,
-        machines.body,
-        times,
-        inquiry,
-    )
-
-
-def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
-    sample = table.body.part(slice(20))
-    work = [
-        at
-        for at in range(sample.width)
-        if any(map(_steps_in, sample.column(at))) or (table.headings[at].is_numbered and at)
-    ]
-    work = work[1:] if work[0] == 0 and _starts_with_jobs(table) else work
-    table, columns = _beside(table, [at for at in range(sample.width) if at not in work], inquiry)
-    cells, entries = table.body.part(columns=work), list[tuple[int, int, str, str]]()
-    values, _, which = cells.distinct()
-    parsed = [[] if each == "-" else _steps_in(each) for each in values]
-    for row, own in enumerate(which.tolist()):
-        before = len(entries)
-        for column, at in enumerate(own):
-            if (steps := parsed[at]) is None:
-                raise InputError(
-                    f"{cells.place(row, column)}: {str(values[at])[:40]!r} is not a machine with "
-                    "its time, such as M1(7)"
-                )
-            for choices in steps:
-                entries += [(row, len(entries), machine, time) for machine, time in choices]
-        if len(entries) == before:
-            raise InputError(f"{cells.place(row)}: this job has no operations")
-        check_size(len(entries), cells.place(row))
-    job, step, machines, times = zip(*entries)
-    labels, texts = (list(dict.fromkeys(each)) for each in (machines, times))
-    names, numbers = numbered_labels(labels, [1] * len(labels))
-    number_of, code_of = (
-        dict(zip(labels, numbers.tolist())),
-        {text: at for at, text in enumerate(texts, 1)},
-    )
-    # The times as a column of their own, each with the row that it came from.
-    alone = replace(
-        cells.part(list(job), [0]),
-        codes=np.array([[code_of[time]] for time in times]),
-        values=["", *texts],
-        value_kinds=np.array([kind_of(text) for text in ["", *texts]]),
-    )
-    for at in work:
-        inquiry.use(table.reference(at), "machines with their times")
-    amounts = amounts_of(alone, [table.headings[work[0]]], inquiry.options)
-    arrays = (
-        np.arange(len(job)),
-        np.array(job),
-        np.array(step),
-        np.array([number_of[each] for each in machines]),
-    )
-    words = "a row for each job, with a machine and its time in each cell"
-    return Draft(words, _job_names(table, columns), names, amounts, *arrays, facts=columns.facts)
-
-
-def _starts_with_jobs(table: Table) -> bool:
-    return table.headings[0].sure_role in ("job", "id")
+from gpusched.formats.tables.steps import draft_of, job_names
+from gpusched.formats.tables.table import Table
 
 
 def is_routes(table: Table, other: Table) -> bool:
@@ -196,7 +66,7 @@ def read_times_and_routes(times: Table, routes: Table, role: str, inquiry: Inqui
             f"{routes.start}: the routes are {len(cells)}×{cells.width}, but the times "
             f"{len(work.body)}×{work.body.width}"
         )
-    names, at = _job_names(times, columns), _names_at(routes)
+    names, at = job_names(times, columns), _names_at(routes)
     if names and at is not None:
         rows = {
             folded(name): row
@@ -219,13 +89,13 @@ def read_times_and_routes(times: Table, routes: Table, role: str, inquiry: Inqui
     inquiry.use(routes.name, role or "routes")
     words = "a table of times and a table of routes"
     if role == "positions":
-        draft = _draft(words, times, columns, cells, work, inquiry)
+        draft = draft_of(words, times, columns, cells, work, inquiry)
         draft.step, draft.machine = cells.wholes().ravel()[draft.sources], draft.step
         draft.machine_names = unique_names(work.header) or None
         return draft
     if not by_step[0] and (by_step[1] or not role):
         work, words = _in_route_order(work, cells), f"{words}, the times by machine"
-    return _draft(words, times, columns, cells, work, inquiry)
+    return draft_of(words, times, columns, cells, work, inquiry)
 
 
 def _is_by_step(table: Table) -> bool:
@@ -276,52 +146,3 @@ def _without_names(table: Table) -> Sheet:
         for each in table.headings
     ]
     return table.body.part(columns=keep)
-
-
-def _beside(table: Table, others: list[int], inquiry: Inquiry) -> tuple[Table, Columns]:
-    """The table without its totals, and the roles of the columns that are not about steps."""
-    table, _ = without_other_rows(table, inquiry, others[:1])
-    require_rows(table)
-    rest = table.part(columns=others)
-    names = name_column(rest, inquiry.roles_of(rest)) if len(others) > 1 else 0 if others else None
-    columns = sort_columns(rest, inquiry, names, table.headings)
-    for at in [*columns.work, *columns.setups]:
-        inquiry.leave_out(f"the column {rest.reference(at)!r}")
-    return table, columns._replace(names=None if names is None else others[names])
-
-
-def _job_names(table: Table, columns: Columns) -> list[str] | None:
-    return None if columns.names is None else unique_names(table.body.part(columns=[columns.names]))
-
-
-def _draft(
-    words: str, table: Table, columns: Columns, machines: Sheet, times: Table, inquiry: Inquiry
-) -> Draft:
-    """From a machine and a time for each job and step. Where both are empty, there is no step."""
-    is_step = machines.codes > 0
-    check_size(int(is_step.sum()), table.start)
-    amounts = amounts_of(
-        zeroed(times.body, ~is_step & (times.body.codes == 0)), times.headings, inquiry.options
-    )
-    if (lone := ~is_step & (amounts.numbers != 0)).any():
-        raise InputError(
-            f"{machines.first_place(lone)}: the machine is empty, but the step has a time"
-        )
-    if not is_step.any(axis=1).all():
-        raise InputError(
-            f"{machines.place(int(is_step.any(axis=1).argmin()))}: this job has no operations"
-        )
-    sources = np.flatnonzero(is_step)
-    names, numbers = numbered(replace(machines, codes=machines.codes.reshape(-1, 1)[sources]))
-    job, step = np.divmod(sources, machines.width)
-    return Draft(
-        words,
-        _job_names(table, columns),
-        names,
-        amounts,
-        sources,
-        job,
-        step,
-        numbers[:, 0],
-        facts=columns.facts,
-    )

@@ -1,0 +1,98 @@
+"""Cells that hold a machine and its time together, such as "M1(7)"."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.formats.options import check_size
+from gpusched.formats.tables.amounts import amounts_of
+from gpusched.formats.tables.cells import TEXT, kind_of
+from gpusched.formats.tables.draft import Draft, numbered_labels
+from gpusched.formats.tables.inquiry import Inquiry
+from gpusched.formats.tables.steps import beside_the_steps, job_names
+from gpusched.formats.tables.table import Table
+
+_NAME, _TIME = r"[^\s()\[\]:,;/|>→][^()\[\]:,;/|>→]{0,60}?", r"\d[\d.,:]{0,20}(?: ?[a-z]{1,8})?"
+_STEP = re.compile(
+    rf"\s*(?:({_NAME}) ?[(\[]({_TIME})[)\]]|({_NAME}) ?[:=] ?({_TIME})"
+    rf"|[(\[]({_NAME}), ?({_TIME})[)\]])"
+    r"\s*(?:(/|\||or )|-?>|[→,;-]|$|(?<=[\s)\]]))"
+)
+
+
+def _steps_in(value: object) -> list[list[tuple[str, str]]] | None:
+    """Cells such as "M1(7)", "Saw: 7 / Laser: 9" or "M1(7) -> M2(5)": each step's choices."""
+    text, at, steps, goes_on = str(value), 0, list[list[tuple[str, str]]](), False
+    while at < len(text) and (found := _STEP.match(text, at)):
+        machine, time = (each for each in found.groups()[:6] if each)
+        steps += [] if goes_on else [[]]
+        steps[-1].append((machine.strip(), time.rstrip(",")))
+        at, goes_on = found.end(), bool(found[7])
+    return steps if at == len(text) else None
+
+
+def has_steps_in_cells(table: Table) -> bool:
+    sample = table.body.part(slice(20), slice(int(table.body.width > 1), 50))
+    texts = [sample.values[code] for code in sample.codes[sample.kinds == TEXT].tolist()]
+    steps = sum(bool(_steps_in(text)) for text in texts)
+    return 2 * steps > len(texts) and 2 * steps > sample.is_amount.sum() - len(sample)
+
+
+def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
+    sample = table.body.part(slice(20))
+    work = [
+        at
+        for at in range(sample.width)
+        if any(map(_steps_in, sample.column(at))) or (table.headings[at].is_numbered and at)
+    ]
+    work = work[1:] if work[0] == 0 and _starts_with_jobs(table) else work
+    table, columns = beside_the_steps(
+        table, [at for at in range(sample.width) if at not in work], inquiry
+    )
+    cells, entries = table.body.part(columns=work), list[tuple[int, int, str, str]]()
+    values, _, which = cells.distinct()
+    parsed = [[] if each == "-" else _steps_in(each) for each in values]
+    for row, own in enumerate(which.tolist()):
+        before = len(entries)
+        for column, at in enumerate(own):
+            if (steps := parsed[at]) is None:
+                raise InputError(
+                    f"{cells.place(row, column)}: {str(values[at])[:40]!r} is not a machine with "
+                    "its time, such as M1(7)"
+                )
+            for choices in steps:
+                entries += [(row, len(entries), machine, time) for machine, time in choices]
+        if len(entries) == before:
+            raise InputError(f"{cells.place(row)}: this job has no operations")
+        check_size(len(entries), cells.place(row))
+    job, step, machines, times = zip(*entries)
+    labels, texts = (list(dict.fromkeys(each)) for each in (machines, times))
+    names, numbers = numbered_labels(labels, [1] * len(labels))
+    number_of, code_of = (
+        dict(zip(labels, numbers.tolist())),
+        {text: at for at, text in enumerate(texts, 1)},
+    )
+    # The times as a column of their own, each with the row that it came from.
+    alone = replace(
+        cells.part(list(job), [0]),
+        codes=np.array([[code_of[time]] for time in times]),
+        values=["", *texts],
+        value_kinds=np.array([kind_of(text) for text in ["", *texts]]),
+    )
+    for at in work:
+        inquiry.use(table.reference(at), "machines with their times")
+    amounts = amounts_of(alone, [table.headings[work[0]]], inquiry.options)
+    arrays = (
+        np.arange(len(job)),
+        np.array(job),
+        np.array(step),
+        np.array([number_of[each] for each in machines]),
+    )
+    words = "a row for each job, with a machine and its time in each cell"
+    return Draft(words, job_names(table, columns), names, amounts, *arrays, facts=columns.facts)
+
+
+def _starts_with_jobs(table: Table) -> bool:
+    return table.headings[0].sure_role in ("job", "id")
