@@ -114,7 +114,7 @@ def levels(shop):
     return search
 
 
-@shops
+@pytest.mark.parametrize("shop", [*SHOPS.values(), flow_shop(9, 16)], ids=[*SHOPS, "whole packets"])
 def test_flow_makespans(cupy, shop):
     agree(cupy, "flow_makespans", shop, makespans(shop, 2 * THREADS + 45, check=False))
 
@@ -130,7 +130,7 @@ def test_flow_wavefront(cupy, shop, monkeypatch):
 
 @pytest.mark.parametrize("shared_bytes", [2**16, 0])
 def test_mark_repeats(cupy, shared_bytes):
-    shop = flow_shop(1100, 5)
+    shop = flow_shop(34 * 32, 5)
     rows = population(shop, 2 * WARPS + 3)
     rows[2, 0], rows[11, -1], rows[18, 50] = rows[2, -1], rows[11, 0], rows[18, 49]
 
@@ -179,7 +179,10 @@ def test_greedy(cupy, shop):
     agree(cupy, "greedy", shop, chains(shop))
 
 
-@pytest.mark.parametrize("shop", [*SHOPS.values(), flow_shop(64, 5)], ids=[*SHOPS, "whole words"])
+BEAMS = SHOPS | {"whole words": flow_shop(64, 5), "zeros": flow_shop(6, 5, top=0)}
+
+
+@pytest.mark.parametrize("shop", BEAMS.values(), ids=BEAMS)
 @pytest.mark.parametrize("kernel", ["beam_expand", "beam_branch"])
 def test_beam(cupy, shop, kernel):
     agree(cupy, kernel, shop, levels(shop))

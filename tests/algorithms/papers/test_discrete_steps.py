@@ -118,6 +118,18 @@ def test_a_share_of_the_start_is_nehs_order():
     assert_leader(swarm, neh)
 
 
+def test_neh_seeding_spares_a_warm_start():
+    search = search_at()
+    search.initial = np.arange(JOBS, dtype=np.int32)
+    orders = Swarm(search, Population(population=3, neh_share=1)).orders.tolist()
+    assert orders[0] == list(range(JOBS)) != orders[1] == orders[2]
+
+
+def test_the_whales_local_search_is_thinner_from_500_jobs():
+    shops = [gs.FlowShop(np.ones((jobs, 2), dtype=int)) for jobs in (499, 500)]
+    assert [local.SizedLocalSearch().for_shop(shop).lsp for shop in shops] == [0.01, 0.001]
+
+
 def test_every_iteration_takes_every_step_in_order():
     taken = []
     with pytest.raises(Stop):
