@@ -87,7 +87,7 @@ def solve(
     if best_known and schedule.cost < best_known:
         log.warning(
             "%s: the checker confirms %s %s, which beats the best known %s.",
-            shop.name,
+            shop.name or "This shop",
             shop.objective,
             schedule.cost,
             best_known,

@@ -1,5 +1,6 @@
 """Generations of annealing chains (see `backends/annealing_data.py`) from a pool's children."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -60,7 +61,9 @@ def generations(
     mean = max(shop.ticks.mean(), plant.setups.mean(), 1)
     heat = params.temperature * mean * plant.jobs[:, WEIGHT].mean()
     starts = [pool.incumbent(), *(Start(each.ranks, each.choices) for each in pool.members[1:])]
-    while True:
+    for generation in itertools.count():
+        # Cool chains find narrow optima that hot ones melt, so a long run has both.
+        warmth = fit.cool_heat if generation >= fit.first_cool and generation % 2 else 1.0
         solutions, seeds = (
             _taken(search, pool, starts, count),
             search.rng.integers(2**63, size=count),
@@ -71,7 +74,7 @@ def generations(
             # If the budget will end first, the chains cool by it, and are never as hot.
             spent = (search.fraction - began) / max(1 - began, 1e-9)
             hurry = min(1.0, done / steps / spent) if spent else 1.0
-            temperature = heat * hurry ** (1 / 3) * fit.last_heat ** max(cooled, spent)
+            temperature = warmth * heat * hurry ** (1 / 3) * fit.last_heat ** max(cooled, spent)
             allowances = backend.upload((temperature * _CHANCES).astype(np.int64))
             now = search.afford(pace.size, each=count)
             with pace.slice(now):
