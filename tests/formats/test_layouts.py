@@ -361,3 +361,26 @@ def test_a_spec_takes_the_same_options(tmp_path):
 def test_what_is_not_read_is_called_by_its_name(read, text, complaint):
     with pytest.raises(gs.InputError, match=complaint):
         read(text)
+
+
+def test_a_job_spelt_two_ways_keeps_its_steps(read):
+    text = "Job,Step,Machine,Time\nCAM,1,Saw,5\nCam,2,Lathe,4\nCam,2,Mill,6\nPin,1,Lathe,3\n"
+    assert read(text).routes == [[(0, 5), {1: 4, 2: 6}], [(1, 3)]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time 2,Machine 2,Time 1,Machine 1,Job\n3,M2,7,M1,Cam\n6,M1,4,M2,Pin\n",
+        "First,Second,Job\nM1(7),M2(3),Cam\nM2(4),M1(6),Pin\n",
+    ],
+)
+def test_routes_in_a_row_may_have_their_columns_in_another_order(read, text):
+    assert read(text).routes == [[(0, 7), (1, 3)], [(1, 4), (0, 6)]]
+
+
+def test_a_date_that_has_lost_its_format_is_not_taken_for_a_time(read):
+    text, options = wide(after=[("Due", [46402, 46392, 46399, 46410])]), {"unit": "minutes"}
+    with pytest.raises(gs.InputError, match="46402 looks like a date"):
+        read(text, start="2027-01-04", **options)
+    assert read(text.replace("Due", "Due (min)"), start="2027-01-04", **options).due[0] == 46402

@@ -1,7 +1,7 @@
 """Cells as exact numbers with their units, and all of those in one unit."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -129,6 +129,7 @@ class Ruler:
                 "as 2027-01-04 08:00."
             )
         if plain.any():
+            self._refuse_day_numbers(cells.part(plain), label)
             found[plain] = self.measured(amounts_of(cells.part(plain), [label], self._options))[
                 :, 0
             ]
@@ -151,6 +152,16 @@ class Ruler:
             times.append(_decimal(max(Fraction(0), self.calendar.time_of(date + ends_the_day))))
         found[is_date] = np.fromiter(times, object)[which[:, 0]]
         return found.tolist()
+
+    def _refuse_day_numbers(self, cells: Sheet, label: Heading) -> None:
+        """Excel stores a date as its days since 1899, and shows that where the format is lost."""
+        if self.calendar and not label.unit:
+            days = cells.wholes() - (self.calendar.start - datetime(1899, 12, 30)).days
+            if (abs(days) < 400).all():
+                raise InputError(
+                    f"{cells.place(0, 0)}: {cells.cell(0, 0)} looks like a date that has lost its "
+                    "format. Format it as a date or, if it is a time, put its unit in the heading."
+                )
 
     def _first_day(self, dates: Sheet) -> str:
         try:

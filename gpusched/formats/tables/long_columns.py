@@ -7,7 +7,7 @@ from gpusched.formats.tables import evidence
 from gpusched.formats.tables.cells import DURATION, EMPTY, NUMBER, TEXT
 from gpusched.formats.tables.columns import two_of_a_kind
 from gpusched.formats.tables.draft import FACTS
-from gpusched.formats.tables.headings import Heading
+from gpusched.formats.tables.headings import Heading, folded
 from gpusched.formats.tables.inquiry import ask, option
 from gpusched.formats.tables.table import Table, is_text
 
@@ -82,7 +82,7 @@ def long_roles(table: Table, said: list[str]) -> dict[str, int]:
     take("machine", [at for at in unnamed if is_text(body, at)])
     _require(table, found, "job", free(everything))
     _require(table, found, "machine", free(everything))
-    jobs = body.codes[:, found["job"]]
+    jobs = _spelt_alike(table, found["job"])
     steps = free(
         candidates(headings, "step")
         + [at for at in everything if headings[at].words in _ALSO_STEPS]
@@ -104,6 +104,15 @@ def long_roles(table: Table, said: list[str]) -> dict[str, int]:
     take("duration", free(timed) if len(free(timed)) == 1 else [])
     _require(table, found, "duration", free(timed))
     return found
+
+
+def _spelt_alike(table: Table, column: int) -> np.ndarray:
+    """A number for each row, which "Shaft" and "SHAFT" share."""
+    values, _, which = table.body.part(columns=[column]).distinct()
+    numbers: dict[str, int] = {}
+    return np.array([numbers.setdefault(folded(each), len(numbers)) for each in values])[
+        which[:, 0]
+    ]
 
 
 def _repeating(table: Table, columns: list[int]) -> list[int]:

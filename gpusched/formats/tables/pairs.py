@@ -1,5 +1,7 @@
 """Machines and times in pairs of columns."""
 
+import re
+
 import numpy as np
 
 from gpusched.errors import InputError
@@ -18,7 +20,7 @@ def pair_columns(table: Table, said: list[str]) -> list[tuple[int, int]]:
         [at for at, own in enumerate(roles) if own == role] for role in ("machine", "duration")
     )
     if len(machines) == len(times) > 1:
-        return list(zip(machines, times))
+        return list(zip(_in_turn(table, machines), _in_turn(table, times)))
     first = body.width % 2
     if len(machines) == 1 == len(times):
         return []
@@ -32,6 +34,14 @@ def pair_columns(table: Table, said: list[str]) -> list[tuple[int, int]]:
     if len(body) and (is_named or evidence.are_routes(evens.wholes())):
         return [(at, at + 1) for at in range(first, body.width, 2)]
     return []
+
+
+def _in_turn(table: Table, columns: list[int]) -> list[int]:
+    """By the numbers in their headings, if they have some."""
+    numbers = [re.findall(r"\d{1,9}", table.headings[at].text) for at in columns]
+    if any(len(each) != 1 for each in numbers):
+        return columns
+    return [at for _, at in sorted(zip((int(each[0]) for each in numbers), columns))]
 
 
 def read_pairs(table: Table, inquiry: Inquiry) -> Draft:

@@ -34,7 +34,9 @@ def _steps_in(value: object) -> list[list[tuple[str, str]]] | None:
 
 
 def has_steps_in_cells(table: Table) -> bool:
-    sample = table.body.part(slice(20), slice(int(table.body.width > 1), 50))
+    names = next((at for at, own in enumerate(table.headings[:50]) if own.sure_role == "job"), 0)
+    columns = [at for at in range(min(table.body.width, 50)) if at != names] or [0]
+    sample = table.body.part(slice(20), columns)
     texts = [sample.values[code] for code in sample.codes[sample.kinds == TEXT].tolist()]
     steps = sum(bool(_steps_in(text)) for text in texts)
     return 2 * steps > len(texts) and 2 * steps > sample.is_amount.sum() - len(sample)
