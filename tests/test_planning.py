@@ -223,6 +223,7 @@ setTimeout(async () => {
   chart.querySelector('[data-title="Zoom in"]').click();
   await pause();
   found.zoom = bar()[2].getBoundingClientRect().width / box.width;
+  found.buttons = [...chart.querySelectorAll(".modebar-btn")].map(each => each.dataset.title);
   found.requests = performance.getEntriesByType("resource").length;
   document.body.textContent = "FOUND" + encodeURIComponent(JSON.stringify(found)) + "END";
 }, 500);
@@ -257,6 +258,7 @@ def test_the_page_works_in_a_browser(solve, words):
         and "due" in found["about"]
         and found["zoom"] > 1.5
     )
+    assert not re.search("share|cloud|studio", " ".join(found["buttons"]).lower())
 
 
 def test_thirty_work_orders_can_be_told_apart_in_a_picture():
