@@ -10,7 +10,7 @@ demo: .venv/installed
 test: .venv/installed-test
 	$(BIN)/python -m pytest --numprocesses 2 --quiet -m "not slow"
 
-# The other combinations of rules, and the other GPU architectures. Each has to be compiled.
+# The other combinations of rules, the thread sanitizer and the GPU architectures. All must be compiled.
 test-slow: .venv/installed-test
 	$(BIN)/python -m pytest --numprocesses 2 --quiet -m slow
 

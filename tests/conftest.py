@@ -27,10 +27,19 @@ settings.load_profile("quick")
 
 def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # as nohup does this one
     if MISSING_DATA and DATA_IS_EXPECTED:
         raise pytest.UsageError(f"the benchmark data in {DATA} lacks {', '.join(MISSING_DATA)}")
     if not MISSING_DATA:
         os.environ["GPUSCHED_DATA"] = str(DATA)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The thread sanitizer needs every kernel built a second time."""
+    for item in items:
+        if "tsan" in item.name:
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -277,7 +277,8 @@ def test_thirty_work_orders_can_be_told_apart_in_a_picture():
 def test_names_in_any_script_give_one_note_at_most(tmp_path, caplog):
     shop = gs.FlowShop([[9, 9], [9, 9]], job_names=["歯車", "軸"], machine_names=["旋盤", "塗装"])
     with warnings.catch_warnings(action="error"):
-        gs.plots.save_figure(gs.plots.gantt(gs.solve(shop, backend="numpy")), tmp_path / "a.png")
+        plan = gs.Schedule.from_sequence(shop, [0, 1])
+        gs.plots.save_figure(gs.plots.gantt(plan), tmp_path / "a.png")
     assert len(caplog.records) <= 1
 
 

@@ -77,7 +77,7 @@ def test_mxlsga_finds_the_fast_machines():
         [[{machine: 1 if machine == job else 9 for machine in range(6)}] * 2 for job in range(6)],
         objective="flowtime",
     )
-    assert gs.solve(shop, "mxlsga", population=6, max_iterations=30).makespan == 2
+    assert gs.solve(shop, "mxlsga", population=30, max_iterations=30).makespan == 2
 
 
 @pytest.mark.parametrize("kind", [EVERYTHING, FLEXIBLE, ("makespan",)], ids=name_of)

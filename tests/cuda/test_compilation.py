@@ -5,7 +5,6 @@ import pytest
 
 from gpusched.backends.cuda.source import FOLDER, Variant, parameters
 from tests.emulator import nvrtc
-from tests.reference import mostly_slow
 
 TIMES = (np.int32, np.int64)
 GENES = [Variant(gene=np.dtype(f"{sign}{size}")) for sign in "iu" for size in (1, 2, 4, 8)]
@@ -49,7 +48,8 @@ def test_no_kernel_is_left_out():
     assert sorted(path.stem for path in FOLDER.rglob("*.cu")) == sorted(VARIANTS)
 
 
-@pytest.mark.parametrize("architecture", mostly_slow(["sm_70", "sm_80", "sm_90", "sm_120"], [1]))
+@pytest.mark.slow
+@pytest.mark.parametrize("architecture", ["sm_70", "sm_80", "sm_90", "sm_120"])
 @pytest.mark.parametrize("kernel", VARIANTS)
 def test_it_compiles_and_keeps_its_fronts_in_registers(kernel, architecture):
     nvrtc.require()
