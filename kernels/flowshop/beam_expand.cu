@@ -27,7 +27,7 @@ struct Side {
 
 __device__ inline int sortable(float guide) {
   const int bits = __float_as_int(guide);
-  return bits < 0 ? bits ^ 0x7fffffff : bits;
+  return bits ^ (bits >> 31 & 0x7fffffff);
 }
 
 extern "C" __global__ void beam_expand(
