@@ -135,3 +135,16 @@ def test_generations(seed):
             min(everyone, key=value),
             *(everyone[row] for row in roulette(rng, everyone, 6)),
         ]
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        {"massive": 1, "mutation_rate": 0},
+        {"massive": 0, "mutation_rate": 1, "local_search_rate": 1, "tries_per_operation": 100},
+    ],
+)
+def test_each_search_alone_moves_operations_to_their_fast_machines(step):
+    route = [{machine: 1 if machine == at % 6 else 9 for machine in range(6)} for at in range(12)]
+    options = {"population": 3, "crossover_rate": 0, "max_iterations": 1, "backend": "numpy"}
+    assert gs.solve(gs.JobShop([route]), "mxlsga", **options, **step).makespan == 12
