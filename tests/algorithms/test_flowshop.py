@@ -60,6 +60,7 @@ def test_a_narrow_pass_claims_only_what_is_true():
 
 @needs_data
 @pytest.mark.parametrize("part", range(2))
+@pytest.mark.slow
 def test_no_claim_contradicts_a_published_bound(part):
     with (DATA / "bounds/flowshop.csv").open() as file:
         for row in list(csv.DictReader(file))[part::2]:

@@ -58,6 +58,7 @@ def test_every_algorithm_minimises_the_cost_alike_on_every_backend(name):
 
 
 @studied
+@pytest.mark.slow
 def test_one_seed_gives_one_run_of_the_default(cupy, kind):
     shop = line(*kind, jobs=10, top=99)
     found = [

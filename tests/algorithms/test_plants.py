@@ -81,6 +81,7 @@ def test_mxlsga_finds_the_fast_machines():
 
 
 @pytest.mark.parametrize("kind", [EVERYTHING, FLEXIBLE, ("makespan",)], ids=name_of)
+@pytest.mark.slow
 def test_one_seed_gives_one_run_of_the_default(cupy, kind):
     shop = plant(kind, jobs=8, machines=4, steps=5, top=99, seed=1)
     found, wanted = (
