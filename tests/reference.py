@@ -85,3 +85,11 @@ def job_shop(jobs, machines, top=99, seed=0, longest=None):
 
 def population(shop, rows, seed=0):
     return np.random.default_rng(seed).permuted(np.tile(shop.genes, (rows, 1)), axis=1)
+
+
+def descended(row, moves, cost_of):
+    """One move at a time, keeping each that is no worse."""
+    for move in moves:
+        trial = gs.operators.apply_moves(row[None], [move])[0]
+        row = trial if cost_of(trial) <= cost_of(row) else row
+    return row

@@ -9,8 +9,8 @@ from gpusched.algorithms.flowshop.forward_guide import ForwardRanking
 from gpusched.backends.beam_data import NO_CUTOFF, codes_of
 from gpusched.backends.chain_data import BEST, CURRENT, FIELDS, Rule, named
 from gpusched.backends.line_data import shortest_line_of
-from gpusched.operators import SCRAMBLE, apply_moves
-from tests.reference import mostly_slow, population
+from gpusched.operators import SCRAMBLE
+from tests.reference import descended, mostly_slow, population
 from tests.reference_lines import COMBINATIONS, cost, line
 
 combinations = pytest.mark.parametrize(
@@ -47,10 +47,7 @@ def assert_primitives(shop, backend):
         found = evaluator.best_insertions(sequences, blocks)
         assert np.transpose(found).tolist() == [[row.index(min(row)), min(row)] for row in values]
     moves = np.random.default_rng(0).integers([SCRAMBLE + 1, jobs, jobs], size=(1, 40, 3))
-    wanted = rows[0]
-    for move in moves[0]:
-        trial = apply_moves(wanted[None], [move])[0]
-        wanted = trial if cost(shop, trial) <= cost(shop, wanted) else wanted
+    wanted = descended(rows[0], moves[0], lambda row: cost(shop, row))
     (found,), (value,) = evaluator.descend(rows[:1], moves)
     assert (found.tolist(), value) == (wanted.tolist(), cost(shop, wanted))
 

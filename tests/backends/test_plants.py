@@ -5,7 +5,8 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.annealing_data import BEST_CHOICES, BEST_ENDS, BEST_ORDER, STATE, node_type
-from gpusched.operators import REASSIGN, apply_moves
+from gpusched.operators import REASSIGN
+from tests.reference import descended
 from tests.reference_plants import (
     COMBINATIONS,
     EVERYTHING,
@@ -37,10 +38,7 @@ def test_costs_and_descent(backend, kind):
     )
     assert evaluator.costs(rows).tolist() == [cost(shop, row) for row in rows]
     assert evaluator.makespans(rows[:1]) == max(end for *_, end in operations(shop, rows[0]))
-    wanted = rows[0]
-    for move in moves[0]:
-        trial = apply_moves(wanted[None], [move])[0]
-        wanted = trial if cost(shop, trial) <= cost(shop, wanted) else wanted
+    wanted = descended(rows[0], moves[0], lambda row: cost(shop, row))
     (found,), (value,) = evaluator.descend(rows[:1], moves)
     assert (found.tolist(), value) == (wanted.tolist(), cost(shop, wanted))
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from gpusched.backends.annealing_data import (
     started,
 )
 from gpusched.backends.plant_data import WEIGHT, plant_of
+from gpusched.backends.protocol import AnnealingBackend
 from gpusched.problems import Shop
 from gpusched.search import Search
 from gpusched.search.budget import Pace
@@ -45,15 +46,19 @@ def suits_annealing(shop: Shop) -> bool:
 
 
 def generations(
-    search: Search, pool: Pool, params: AnnealingParams, backend: Any, many: bool
+    search: Search,
+    pool: Pool,
+    params: AnnealingParams,
+    backend: AnnealingBackend,
+    free_bytes: int | None = None,
 ) -> Iterator[None]:
-    """With `many`, the chains fill a GPU."""
+    """Given its `free_bytes`, the chains fill a GPU."""
     shop, fit, plant = pool.shop, fitted.FIT, plant_of(pool.shop)
     size = shop.operations
     each = max(1, min(_MOST_CHAINS_A_THREAD, _OPERATIONS_A_THREAD // size))
     count = params.chains or each * search.backends.threads
-    if many and not params.chains:
-        room = min(_MOST_BYTES, backend.free_bytes() // 4)
+    if free_bytes is not None and not params.chains:
+        room = min(_MOST_BYTES, free_bytes // 4)
         count = max(1, min(_GPU_CHAINS, room // sum(each.nbytes for each in scratch_for(plant, 1))))
     scratch = list(map(backend.upload, scratch_for(plant, count)))
     steps = max(fit.least_steps * size, int(fit.steps * size**2))
@@ -101,7 +106,7 @@ def _taken(search: Search, pool: Pool, starts: list[Start], count: int) -> tuple
     return np.argsort(ranks, kind="stable"), choices
 
 
-def _solution(backend: Any, chains: Chains, chain: int) -> tuple[Ints, Ints]:
+def _solution(backend: AnnealingBackend, chains: Chains, chain: int) -> tuple[Ints, Ints]:
     """A chain's best, with the operations in the order of their ends."""
     best = backend.download(chains.best[chain])
     order = best[BEST_ORDER]

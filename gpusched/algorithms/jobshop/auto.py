@@ -48,7 +48,7 @@ def anneal(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None
     pool.report(pool.score(order, start.choices), order, start.choices)
     on_gpu = backends.name == "cuda" and not search.is_timed
     backend = backends.take(prefer_gpu=True) if on_gpu else backends.compiled()
-    tactics = [generations(search, pool, chains, backend, many=False)]
+    tactics = [generations(search, pool, chains, backend)]
     if search.is_timed and backends.has_gpu:
         tactics.append(_on_the_gpu(search, pool, chains))
     _in_turns(search, [chain(priced_passes(search, pool, chains.beam_share), zip(*tactics))])
@@ -66,7 +66,8 @@ def _in_turns(search: Search, tactics: Sequence[Iterator[object]]) -> None:
 
 def _on_the_gpu(search: Search, pool: Pool, chains: AnnealingParams) -> Iterator[None]:
     try:
-        yield from generations(search, pool, chains, search.backends.take(True), many=True)
+        gpu = search.backends.take(True)
+        yield from generations(search, pool, chains, gpu, gpu.free_bytes())
     except MemoryError as error:
         log.warning("The GPU is out of memory, so the CPU goes on. %s", error)
     while True:
