@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow lint cuda-proofs mutants
+.PHONY: demo test test-slow lint cuda-proofs mutants gpu-counts gpu-check
 
 demo: .venv/installed
 	$(BIN)/gpusched solve ta051
@@ -27,6 +27,17 @@ cuda-proofs: $(BIN)/python
 # Plants faults in the kernels and the papers' algorithms, to see that the tests catch each.
 mutants: .venv/installed-test cuda-proofs
 	$(BIN)/python -m tests.mutation.run $(FILES)
+
+# Instructions, launches, waits and bytes of the GPU code. It needs g++, and no GPU.
+gpu-counts: .venv/installed-test cuda-proofs
+	$(INSTALL) nvidia-cuda-nvdisasm
+	$(BIN)/python experiments/speed/gpu_counts.py
+
+# On a machine with a GPU: tests and times it, into gpu-check.txt. For CUDA 13, add CUDA=cuda13.
+CUDA ?= cuda12
+gpu-check: .venv/installed-test
+	$(INSTALL) --editable ".[$(CUDA)]"
+	$(BIN)/python experiments/speed/gpu_check.py gpu-check.txt
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

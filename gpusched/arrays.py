@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass between the layers, and two ways to treat them."""
+"""Names for the kinds of array that pass between the layers, and a few ways to treat them."""
 
 from typing import Any, TypeAlias
 
@@ -22,3 +22,11 @@ def frozen(array: Ints) -> Ints:
     array = array.astype(np.int64)
     array.setflags(write=False)
     return array
+
+
+def on_device(array: object) -> bool:
+    return hasattr(array, "__cuda_array_interface__")
+
+
+def to_host(array: AnyArray) -> AnyArray:
+    return array.get() if on_device(array) else np.asarray(array)

@@ -31,14 +31,40 @@ template <class T> __device__ inline T warp_least(T value) {
   return value;
 }
 
+template <class T> __device__ inline T warp_sum(T value) {
+  for (int distance = WARP / 2; distance; distance /= 2) value += __shfl_xor_sync(ALL_LANES, value, distance);
+  return value;
+}
+
+// The values of this lane and all lower ones, combined.
+template <class T, class Combine> __device__ inline T warp_scan(T value, Combine combine) {
+  for (int distance = 1; distance < WARP; distance *= 2) {
+    const T lower = __shfl_up_sync(ALL_LANES, value, distance);
+    if (lane() >= distance) value = combine(lower, value);
+  }
+  return value;
+}
+
+template <class T> __device__ inline T running_sum(T value) {
+  return warp_scan(value, [](T a, T b) { return a + b; });
+}
+
+// Gives the lanes in which `condition` holds the next places of a list, which `size` then counts.
+template <class T> __device__ inline T append_if(bool condition, T& size) {
+  const unsigned lanes = __ballot_sync(ALL_LANES, condition);
+  size += __popc(lanes);
+  return size - __popc(lanes >> lane());
+}
+
 // The lowest lane in which `condition` holds, or -1.
 __device__ inline int first_lane(bool condition) {
   return __ffs(__ballot_sync(ALL_LANES, condition)) - 1;
 }
 
-// A job number that is safe to index with: -1 if it is out of range.
+// A job number, or `jobs` if it is out of range.
 __device__ inline int job_in_range(Gene gene, int jobs) {
-  return (unsigned long long)gene < (unsigned long long)jobs ? (int)gene : -1;
+  if (sizeof gene > sizeof(unsigned)) return (int)smaller<unsigned long long>(gene, jobs);
+  return (int)smaller<unsigned>(gene, jobs);
 }
 
 // One value for each machine, private to a thread. With MACHINES known, loops over machines

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from gpusched.backends import self_check
+from gpusched.backends.cuda import shortcuts
 from gpusched.errors import BackendError
 from tests.emulator import nvrtc
 from tests.emulator.stand_in import StandIn
@@ -76,7 +77,9 @@ def emulate(built_kernels, kernels, monkeypatch):
     """Puts the stand-in in CuPy's place for one test."""
     nvrtc.require()
 
-    def install(sanitizer="asan"):
+    def install(sanitizer="asan", may_fall_back=False):
+        if not may_fall_back:  # the plain kernel would hide a fault in the fast one
+            monkeypatch.setattr(shortcuts, "distrust", lambda *words: pytest.fail(" ".join(words)))
         monkeypatch.setitem(sys.modules, "cupy", StandIn(sanitizer, built_kernels, kernels))
         self_check._checked.cache_clear()
         return sys.modules["cupy"]

@@ -1,6 +1,6 @@
 """This checkout beside release 0.1.0: sequences, speed and quality. Run nothing beside it.
 
-    python experiments/speed/against_release.py [sequences] [speed] [quality] [reading]
+    python experiments/speed/against_release.py [sequences] [speed] [makespans] [quality] [reading]
 
 The release comes from git. Each side runs in a process of its own, and the two take turns.
 """
@@ -12,13 +12,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import Any
 
 import numpy as np
 
 import gpusched as gs
+from gpusched.backends.hardware import best_seconds
 
 RELEASE, ROOT = "d7aa08e", Path(__file__).parents[2]
 Side = Callable[..., Any]
@@ -29,15 +31,12 @@ def sequence(instance: str, algorithm: str, seed: int) -> list[int]:
     return gs.solve(shop, algorithm, max_iterations=6, seed=seed, threads=2).sequence
 
 
-def makespans(instance: str) -> float:
+def makespans(instance: str, check: bool = True) -> float:
     shop = gs.load(instance)
     rows = np.random.default_rng(0).permuted(
         np.tile(shop.genes.astype(np.int32), (4096, 1)), axis=1
     )
-    evaluator, began = gs.Evaluator(shop, "cpu", 1), time.perf_counter()
-    for _ in range(20):
-        evaluator.makespans(rows)
-    return time.perf_counter() - began
+    return best_seconds(partial(gs.Evaluator(shop, "cpu", 1).makespans, rows, check), 4)
 
 
 def search(instance: str, algorithm: str, evaluations: int) -> float:
@@ -55,6 +54,11 @@ def gap(instance: str, seed: int) -> float | None:
     return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
 
 
+def speedup(release: Side, ours: Side, call: tuple[Any, ...], turns: int) -> float:
+    """The median over pairs of neighbouring timings, which a noisy moment hits alike."""
+    return median(release(*call) / ours(*call) for _ in range(turns))
+
+
 def compare_sequences(release: Side, ours: Side) -> None:
     known = json.loads((ROOT / "tests/samples/0.1.0/algorithms.json").read_text())
     instances = {"flowshop": ("ta021", "ta051"), "jobshop": ("ta01", "ta11")}
@@ -68,7 +72,8 @@ def compare_sequences(release: Side, ours: Side) -> None:
 
 
 def compare_speed(release: Side, ours: Side) -> None:
-    work = [("makespans", name) for name in ("ta081", "ta111", "ta41")] + [
+    work = [
+        ("makespans", "ta41"),
         ("search", "ta081", "ig", 1_000_000),
         ("search", "ta081", "beam", 500_000),
         ("search", "ta081", "hiega", 100_000),
@@ -77,8 +82,16 @@ def compare_speed(release: Side, ours: Side) -> None:
         ("search", "ta41", "mxlsga", 200_000),
     ]
     for call in work:
-        before, now = np.min([(release(*call), ours(*call)) for _ in range(9)], axis=0)
-        print(f"{' '.join(map(str, call)):<32}{before / now:6.2f}× the release's speed")
+        ratio = speedup(release, ours, call, 9)
+        print(f"{' '.join(map(str, call)):<32}{ratio:6.2f}× the release's speed")
+
+
+def compare_makespans(release: Side, ours: Side) -> None:
+    for name in ("ta001", "ta011", "ta021", "ta061", "ta071", "ta081", "ta111"):
+        shop, ratios = gs.load(name), []
+        for call in (("makespans", name, check) for check in (True, False)):
+            ratios.append(f"{speedup(release, ours, call, 25):.2f}×")
+        print(f"makespans at {shop.jobs}×{shop.machines}: {' checked, '.join(ratios)} unchecked")
 
 
 def compare_quality(release: Side, ours: Side) -> None:
@@ -129,7 +142,10 @@ def side(folder: str | Path) -> Side:
 
 if sys.argv[1:] == ["serve"]:
     print(gs.__file__, flush=True)
+    cores = os.sched_getaffinity(0)
     for name, *arguments in map(json.loads, sys.stdin):
+        # A virtual machine's cores differ in speed, so both sides are timed on the same one.
+        os.sched_setaffinity(0, {min(cores)} if name in ("makespans", "search") else cores)
         print(json.dumps(globals()[name](*arguments)), flush=True)
 elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as unpacked:
@@ -138,5 +154,5 @@ elif __name__ == "__main__":
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in sys.argv[1:] or ("sequences", "speed", "quality", "reading"):
+        for part in sys.argv[1:] or ("sequences", "speed", "makespans", "quality", "reading"):
             globals()[f"compare_{part}"](*sides)

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple, Self
 
 from gpusched.algorithms.parameters import validated
-from gpusched.backends.selection import LEAST_FOR_A_GPU
+from gpusched.backends.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
 from gpusched.errors import unknown
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
@@ -26,7 +26,8 @@ def generations(count: int) -> Callable[[Shop], Budget]:
 
 
 def large_population(shop: Shop, parameters: Mapping[str, Any]) -> bool:
-    return bool(parameters.get("population", 0) * shop.operations >= LEAST_FOR_A_GPU)
+    size = parameters.get("population", 0)
+    return bool(size >= ROWS_TO_STAY_ON_A_GPU or size * shop.operations >= LEAST_FOR_A_GPU)
 
 
 class Need(NamedTuple):

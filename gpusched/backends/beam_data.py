@@ -69,3 +69,9 @@ def codes_of(keys: AnyArray) -> AnyArray:
 def decode(codes: AnyArray, jobs: int) -> tuple[AnyArray, AnyArray, AnyArray]:
     """(parent, job, side) of each code."""
     return codes // (2 * jobs), codes // 2 % jobs, codes % 2
+
+
+def order_along(path: Ints) -> Ints:
+    """The order that the codes from the root to a leaf have built."""
+    _, jobs, sides = decode(path, len(path))
+    return np.concatenate([jobs[sides == 0], jobs[sides == 1][::-1]]).astype(np.int32)

@@ -4,8 +4,8 @@ A chain advances in steps of equal cost, so that it can pause anywhere and a war
 A step tries moves in 32 lanes, and makes the best unless it is worse:
 
 - For the makespan, it takes up to 32 jobs out of the trial order, each alone, and tries all other
-  places for each. In the classic problem they stand at scattered positions; in a line they are
-  the jobs of one tile.
+  places for each. In the classic problem they stand at scattered positions or, if the rule says
+  so, at those of the next window of 32. In a line they are the jobs of one tile.
 - For a sum, it takes one job, and tries moving it to, or else swapping it with, each of 32
   neighbouring positions. Their middle is within `REACH` of the job.
 
@@ -60,6 +60,7 @@ class Rule(NamedTuple):
     last_iteration: int  # a chain rests when it has done this many
     anneals: int  # 1 if allowances apply to each move, and not to each iteration
     allowances: Ints  # how much worse an accepted trial may be; one is drawn each time
+    windows: int = 0  # 1 if a step takes neighbouring jobs, which leaves few of a GPU's lanes idle
 
 
 def named(states: Ints) -> np.ndarray:

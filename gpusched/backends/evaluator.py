@@ -6,8 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gpusched.arrays import AnyArray, Ints
-from gpusched.backends.protocol import INVALID, REASSIGN, on_device
+from gpusched.arrays import AnyArray, Ints, on_device
+from gpusched.backends.protocol import INVALID, REASSIGN
 from gpusched.backends.selection import Selection
 from gpusched.errors import InputError
 from gpusched.problems import Shop

@@ -4,16 +4,16 @@ Times are ticks. Input has been checked by the `Evaluator`, except in `costs`.
 A primitive that is given device arrays answers with device arrays.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from gpusched.arrays import AnyArray, Ints
 from gpusched.backends.annealing_data import Chains
-from gpusched.backends.beam_data import Guide
+from gpusched.backends.beam_data import Guide, Level
+from gpusched.backends.breeding import host_breeder
 from gpusched.backends.chain_data import Rule
 from gpusched.backends.plant_data import Plant, Queueing
 from gpusched.backends.price_data import Outlook
-from gpusched.backends.ranking import largest_rank_value
 
 LANES = 32  # a SIMD vector on the CPU, a warp on the GPU
 INVALID = -1  # the cost of a row that is no solution
@@ -22,9 +22,25 @@ INVALID = -1  # the cost of a row that is no solution
 SWAP, INSERT, INVERSE, SCRAMBLE = range(4)
 REASSIGN = -1  # in a flexible shop, the operation `source` goes to the machine `target`
 
+Task = Callable[[], object]
+
 
 class Beam(Protocol):
-    """The nodes of one level of a beam search, in the backend's own layout."""
+    """One pass of the bidirectional beam search, which begins with the empty schedule."""
+
+    def advance(self, level: Level, pause: Task, until_a_drop: bool) -> tuple[int, bool]:
+        """Replace the nodes by their best children: how many that is, and whether there were more.
+
+        Long work calls `pause` now and then. With `until_a_drop`, the beam may be given up as soon
+        as there are more.
+        """
+
+    def best(self) -> tuple[Ints, int]:
+        """Once all jobs are scheduled: the order of the first best node, and its cost."""
+
+
+class Nodes(Protocol):
+    """One level of a beam search on the host, in the backend's own layout."""
 
     capacity: int  # children that one short call of `expand` can handle
 
@@ -50,6 +66,9 @@ class Backend(Protocol):
     def download(self, array: AnyArray) -> Ints:
         """The array on the host."""
 
+    def wait(self, meanwhile: Task | None = None) -> None:
+        """Until the chains that were started have come to rest. The host repeats `meanwhile`."""
+
     def costs(self, sequences: AnyArray, check: bool) -> AnyArray:
         """One cost a row, or INVALID. Without `check`, repeated jobs may go unseen."""
 
@@ -65,16 +84,19 @@ class FlowShopBackend(Backend, Protocol):
         """For each row, the first best position for its block of jobs, and that cost."""
 
     def advance_chains(self, orders: AnyArray, states: AnyArray, rule: Rule, steps: int) -> None:
-        """Take `steps` steps on each iterated greedy chain, in place on uploaded arrays."""
+        """Take `steps` steps on each iterated greedy chain, in place on uploaded arrays.
 
-    def beam(self, guide: Guide) -> Beam:
-        """A beam that holds the empty schedule."""
+        A GPU only starts them; see `Backend.wait`.
+        """
+
+    def beam(self, guide: Guide, width: int) -> Beam:
+        """A beam of up to `width` nodes."""
 
 
 class LineBackend(Backend, Protocol):
     """What the backends on the host offer for a line, beside insertions and chains."""
 
-    def forward_beam(self, values: AnyArray) -> Beam:
+    def forward_beam(self, values: AnyArray) -> Nodes:
         """The empty schedule. `values` is float32[2, job]: see `forward_data`."""
 
 
@@ -108,6 +130,7 @@ class AnnealingBackend(Backend, Protocol):
         """Take `steps` steps on each chain, in place on uploaded arrays.
 
         A step is kept if it costs no more than one of the allowances, drawn at random.
+        A GPU only starts them; see `Backend.wait`.
         """
 
 
@@ -151,8 +174,10 @@ class WalkingBackend(JobShopBackend, Protocol):
 class OnHost:
     """What the backends that compute in host memory share."""
 
+    name: str
+
     def rank_keys(self, keys: AnyArray) -> AnyArray:
-        return largest_rank_value(keys)
+        return host_breeder(self.name).rank_keys(keys)
 
     def upload(self, array: Ints) -> AnyArray:
         return array
@@ -160,6 +185,5 @@ class OnHost:
     def download(self, array: AnyArray) -> Ints:
         return array
 
-
-def on_device(array: object) -> bool:
-    return hasattr(array, "__cuda_array_interface__")
+    def wait(self, meanwhile: Task | None = None) -> None:
+        pass

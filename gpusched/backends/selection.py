@@ -7,14 +7,17 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
+from gpusched.arrays import AnyArray, on_device, to_host
 from gpusched.backends.compiling import clock, compiling
-from gpusched.backends.protocol import Backend, on_device
+from gpusched.backends.protocol import Backend
 from gpusched.backends.threads import MOST_THREADS, usable_cores
 from gpusched.errors import BackendError, GpuFault, InputError, log, unknown, whole_number
 from gpusched.problems import Shop
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 LEAST_FOR_A_GPU = 4_000_000  # table cells; the CPU does fewer before a transfer and launch end
+ROWS_TO_STAY_ON_A_GPU = 1024  # a smaller population is bred faster than kernels are launched
+_COPIES_OF_A_POPULATION = 48  # of its int32 rows: keys take two each, and an update rule has many
 _TRIALS = 2  # timed calls on each backend before "auto" settles on one for a size of batch
 Answer = TypeVar("Answer")
 
@@ -86,6 +89,16 @@ class Selection:
     def on_the_host(self) -> Any:
         """A backend for the primitives that the GPU lacks."""
         return self._recorded(self._host)
+
+    def place(self, population: AnyArray) -> AnyArray:
+        """On the GPU if it is large and there is room to breed it, and else on the host."""
+        if len(population) < ROWS_TO_STAY_ON_A_GPU or not self.has_gpu:
+            return to_host(population)
+        if on_device(population):
+            self._recorded(self.gpu)
+        elif _COPIES_OF_A_POPULATION * 4 * population.size <= self.gpu.free_bytes():
+            return self._recorded(self.gpu).upload(population)
+        return population
 
     def or_on_the_cpu(self, work: Callable[[], Answer]) -> Answer:
         """If `work` fills a GPU that "auto" chose, give that GPU up and call `work` again."""

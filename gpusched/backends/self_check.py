@@ -41,7 +41,7 @@ def mismatches(
         if thorough:
             moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
             calls += [
-                ("costs", 2 * threads + 1, rows, True),
+                ("costs", 4 * threads + 1, rows, True),
                 ("descend", 2 * warps + 1, rows, moves),
                 ("rank_keys", 2 * warps + 1, rng.random((DISTINCT, 9))),
             ]

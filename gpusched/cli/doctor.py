@@ -54,7 +54,7 @@ def doctor(device: int | None) -> None:
 
 def _mismatches(name: str, device: int | None) -> list[str]:
     from gpusched.backends import self_check
-    from gpusched.cli import solver_check
+    from gpusched.cli import operator_check, solver_check
 
     def opened(shop: Shop) -> Backend:
         return Evaluator(shop, name, device=device).selection.default
@@ -65,6 +65,7 @@ def _mismatches(name: str, device: int | None) -> list[str]:
     return [
         *self_check.mismatches(opened, threads, thorough=True),
         *solver_check.mismatches(opened, threads),
+        *operator_check.mismatches(opened(FlowShop([[1]])), threads),
     ]
 
 

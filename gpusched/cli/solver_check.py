@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusched.algorithms.flowshop.guide import Ranking
 from gpusched.backends.annealing_data import Chains, scratch_for, started
-from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
+from gpusched.backends.beam_data import FEWER_CHILDREN
 from gpusched.backends.chain_data import FIELDS, Rule, named
 from gpusched.backends.cpu import cpu_backend, obstacle
 from gpusched.backends.numpy import numpy_backend
@@ -58,18 +58,19 @@ def _chains(backend: Any, shop: FlowShop, count: int) -> list[Any]:
     fields["random"], fields["length"] = np.arange(count) % DISTINCT, shop.jobs
     fields["current"] = fields["best"] = shop.cost_of(shop.end_ticks(shop.genes))
     uploaded = [backend.upload(array) for array in (orders, states)]
-    backend.advance_chains(
-        *uploaded, Rule(2, 1, 1, _STEPS, 0, backend.upload(np.arange(9))), _STEPS
-    )
+    for windows in (0, 1):
+        rule = Rule(2, 1, 1, _STEPS, 0, backend.upload(np.arange(9)), windows)
+        backend.advance_chains(*uploaded, rule, _STEPS)
     return list(map(backend.download, uploaded))
 
 
-def _levels(backend: Any, shop: FlowShop, nodes: int) -> Iterator[Any]:
-    """The keys of the first levels. Children are repeated to make each level as wide as `nodes`."""
+def _levels(backend: Any, shop: FlowShop, width: int) -> Iterator[Any]:
+    """The codes of each level of a beam, and its best order."""
     ranking = Ranking(shop)
-    beam = backend.beam(ranking.guide)
-    for depth, width in enumerate((1, nodes, nodes)):
-        level = ranking.level(shop.horizon, FEWER_CHILDREN if depth else 0, shop.jobs - depth)
-        keys = np.sort(backend.download(beam.expand(level, 0, width, NO_CUTOFF)))
-        yield keys
-        beam.branch(backend.upload(np.sort(repeated(codes_of(keys), nodes))))
+    beam = backend.beam(ranking.guide, width)
+    for depth in range(shop.jobs):
+        side = FEWER_CHILDREN if depth else 0
+        level = ranking.level(shop.horizon + 1, side, shop.jobs - depth)
+        nodes, _ = beam.advance(level, lambda: None, until_a_drop=False)
+        yield backend.download(beam.history[depth][:nodes])
+    yield beam.best()[0]

@@ -1,14 +1,12 @@
-"""Host-side operators on whole populations: 2-D arrays with an individual in each row.
+"""Operators on whole populations: 2-D arrays with an individual in each row.
 
 Each `*_crossover` takes (rng, first, second) and gives two arrays of children; each `*_mutation`
 takes (rng, population). The plain forms, such as `sbox` and `swap`, take their choices as
 arguments instead of drawing them. No operator changes its input. Lists will do for arrays, and
-one row for a population.
+one row for a population. A population of CuPy arrays stays on its GPU, and gets the same answers.
 """
 
-from gpusched.backends.numpy.moves import apply_moves
 from gpusched.backends.protocol import INSERT, INVERSE, REASSIGN, SCRAMBLE, SWAP
-from gpusched.backends.ranking import largest_rank_value
 from gpusched.operators.construction import (
     destruct_construct,
     insert_reversed_block,
@@ -28,6 +26,8 @@ from gpusched.operators.crossover import (
 from gpusched.operators.keys import (
     arithmetic_crossover,
     keys_for,
+    largest_rank_value,
+    random_keys,
     uac_crossover,
     uniform_crossover,
 )
@@ -40,6 +40,7 @@ from gpusched.operators.machines import (
     random_machines,
 )
 from gpusched.operators.mutation import (
+    apply_moves,
     insert,
     insert_mutation,
     inverse,
@@ -79,6 +80,7 @@ __all__ = [
     "order_based_crossover",
     "pmx",
     "pmx_crossover",
+    "random_keys",
     "random_machines",
     "random_moves",
     "rank_selection",

@@ -5,6 +5,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from gpusched.arrays import Ints, Rng
+from gpusched.backends.breeders import breeder_of
+from gpusched.backends.protocol import INSERT, INVERSE
+from gpusched.operators.mutation import as_moves
+from gpusched.operators.placing import beside
 from gpusched.problems import Shop
 
 
@@ -35,7 +39,7 @@ def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
 
     Returns the sequences and their costs.
     """
-    sequences = np.array(orders, dtype=np.int32)
+    sequences = orders.astype(np.int32)
     return sequences, insert_remaining(inserter, sequences, 0)
 
 
@@ -45,9 +49,9 @@ def destruct_construct(
     """Take random jobs out of each row and put them back as NEH does: sequences and costs."""
     count, jobs = population.shape
     removed = min(removed, jobs)
-    turns = rng.permuted(np.tile(np.arange(jobs), (count, 1)), axis=1)
-    turns[:, : jobs - removed].sort(axis=1)
-    sequences = np.take_along_axis(population, turns, axis=1)
+    lasts = np.arange(jobs - 1, jobs - 1 - removed, -1)  # each goes behind those that are left
+    moves = as_moves(INSERT, rng.integers(lasts + 1, size=(count, removed)), lasts)
+    sequences = _after(population, moves)
     return sequences, insert_remaining(inserter, sequences, jobs - removed)
 
 
@@ -60,11 +64,14 @@ def insert_reversed_block(
     """
     count, jobs = population.shape
     size = min(size, jobs)
-    inside = _window(jobs, rng.integers(jobs - size + 1, size=count), size)
-    rests = population[~inside].reshape(count, jobs - size)
-    blocks = population[inside].reshape(count, size)[:, ::-1]
-    positions, costs = inserter.best_insertions(rests, blocks)
-    return _splice(rests, blocks, positions), costs
+    rest = jobs - size
+    # Reversing all from the block on, and then all that lies before it again, leaves it at the end.
+    moves = as_moves(INVERSE, rng.integers(rest + 1, size=(count, 1)).repeat(2, axis=1), jobs - 1)
+    moves[:, 1, 2] = np.maximum(moves[:, 1, 1], rest - 1)
+    sequences = _after(population, moves)
+    positions, costs = inserter.best_insertions(sequences[:, :rest], sequences[:, rest:])
+    members = beside(positions, np.arange(size, dtype=np.int32))
+    return _after(sequences, as_moves(INSERT, rest + members, positions[:, None] + members)), costs
 
 
 def insert_remaining(inserter: Inserter, sequences: Ints, placed: int) -> Ints:
@@ -72,17 +79,9 @@ def insert_remaining(inserter: Inserter, sequences: Ints, placed: int) -> Ints:
     for length in range(placed, sequences.shape[1]):
         heads, jobs = sequences[:, :length], sequences[:, length : length + 1]
         positions, costs = inserter.best_insertions(heads, jobs)
-        sequences[:, : length + 1] = _splice(heads, jobs, positions)
+        sequences[:] = _after(sequences, as_moves(INSERT, length, positions[:, None]))
     return costs
 
 
-def _window(length: int, starts: Ints, size: int) -> np.ndarray:
-    distance = np.arange(length) - starts[:, None]
-    return (distance >= 0) & (distance < size)
-
-
-def _splice(rests: Ints, blocks: Ints, positions: Ints) -> Ints:
-    inside = _window(rests.shape[1] + blocks.shape[1], positions, blocks.shape[1])
-    whole = np.empty(inside.shape, dtype=rests.dtype)
-    whole[inside], whole[~inside] = blocks.ravel(), rests.ravel()
-    return whole
+def _after(sequences: Ints, moves: Ints) -> Ints:
+    return breeder_of(sequences).apply_moves(sequences, moves)

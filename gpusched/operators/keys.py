@@ -2,19 +2,31 @@
 
 import numpy as np
 
-from gpusched.arrays import Floats, Ints, Rng
+from gpusched.arrays import AnyArray, Floats, Ints, Rng, on_device
+from gpusched.backends.breeders import breeder_of
+from gpusched.backends.breeding import host_breeder
+from gpusched.operators.placing import shaped
+
+
+def random_keys(rng: Rng, shape: tuple[int, ...], *, like: AnyArray = None) -> Floats:
+    """What `rng.random(shape)` gives. If `like` is on a GPU, they are drawn there."""
+    return breeder_of(like).uniform(rng, shape)
+
+
+def largest_rank_value(keys: Floats) -> Ints:
+    """The LRV rule: each row's jobs in descending order of their keys, ties by job number."""
+    is_exact = on_device(keys) or (np.can_cast(keys.dtype, np.float64) and keys.dtype.kind == "f")
+    return (breeder_of(keys) if is_exact else host_breeder("numpy")).rank_keys(keys)
 
 
 def keys_for(sequences: Ints, like: Floats) -> Floats:
-    """The keys of `like`, rearranged in each row so that the LRV rule gives `sequences`."""
-    values = -np.sort(-like, axis=1)
-    tied = (values[:, 1:] == values[:, :-1]).any(axis=1)
-    if tied.any():  # equal keys would fall back on job numbers
-        spread = 1e-9 * (1 + abs(values[tied]).max(axis=1, keepdims=True))
-        values = values.astype(np.float64)
-        values[tied] -= spread * np.arange(values.shape[1])
-    keys = np.empty_like(values)
-    np.put_along_axis(keys, sequences, values, axis=1)
+    """The keys of `like`, rearranged in each row so that the LRV rule gives `sequences`.
+
+    A row with equal keys has them spread out a little, lest job numbers decide.
+    """
+    keys = breeder_of(like).write_keys(shaped(sequences, like.shape), _reals(like))
+    if like.dtype != keys.dtype and (keys.astype(like.dtype) == keys).all():
+        return keys.astype(like.dtype)
     return keys
 
 
@@ -22,7 +34,7 @@ def uniform_crossover(
     rng: Rng, first: Floats, second: Floats, rate: float = 0.5
 ) -> tuple[Floats, Floats]:
     """The parents exchange each key with probability `rate`."""
-    exchanged = rng.random(first.shape) < rate
+    exchanged = random_keys(rng, first.shape, like=first) < rate
     return np.where(exchanged, second, first), np.where(exchanged, first, second)
 
 
@@ -30,17 +42,20 @@ def arithmetic_crossover(
     rng: Rng, first: Floats, second: Floats, weight: float | None = None
 ) -> tuple[Floats, Floats]:
     """weight * one parent + (1 - weight) * the other; by default a random weight for each pair."""
-    share = rng.random((len(first), 1)) if weight is None else weight
+    share = random_keys(rng, (len(first), 1), like=first) if weight is None else weight
     return share * first + (1 - share) * second, share * second + (1 - share) * first
 
 
 def uac_crossover(
     rng: Rng, first: Floats, second: Floats, rate: float = 0.8, weight: float = 0.8
 ) -> tuple[Floats, Floats]:
-    """With probability `rate` a key is weight * own + U(0, 1) * other; else it is the other's."""
+    """Uniform arithmetic crossover.
 
-    def child(own: Floats, other: Floats) -> Floats:
-        blend = weight * own + rng.random(own.shape) * other
-        return np.where(rng.random(own.shape) < rate, blend, other)
+    With probability `rate` a key is weight * own + U(0, 1) * other; else it is the other's.
+    """
+    uac, first, second = breeder_of(first).uac, _reals(first), _reals(second)
+    return uac(rng, first, second, rate, weight), uac(rng, second, first, rate, weight)
 
-    return child(first, second), child(second, first)
+
+def _reals(keys: Floats) -> Floats:
+    return keys.astype(np.float64, copy=False)

@@ -3,13 +3,14 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gpusched.arrays import Bools, Floats, Ints
-from gpusched.backends.protocol import on_device
+from gpusched.arrays import Bools, Floats, Ints, on_device
 from gpusched.errors import InputError
+from gpusched.operators.placing import beside
 
 Operator = TypeVar("Operator", bound=Callable[..., Any])
 
@@ -27,15 +28,17 @@ def lenient(operator: Operator) -> Operator:
     @functools.wraps(operator)
     def checked(*arguments: Any, **keywords: Any) -> Any:
         given, is_one_row = list(arguments), False
+        resident = next(filter(on_device, (*arguments, *keywords.values())), None)
         try:
-            for number, (name, at) in enumerate(arrays.items()):
-                holder: Any = given if at < len(given) else keywords
-                key = at if holder is given else name
-                if holder is given or name in keywords:
-                    array = holder[key] if on_device(holder[key]) else np.asarray(holder[key])
-                    is_one_row |= not number and array.ndim == 1 and name != "costs"
-                    holder[key] = _rows(name, array, name in wholes)
-            answer = operator(*given, **keywords)
+            with nullcontext() if resident is None else resident.device:
+                for number, (name, at) in enumerate(arrays.items()):
+                    holder: Any = given if at < len(given) else keywords
+                    key = at if holder is given else name
+                    if holder is given or name in keywords:
+                        array = holder[key] if on_device(holder[key]) else np.asarray(holder[key])
+                        is_one_row |= not number and array.ndim == 1 and name != "costs"
+                        holder[key] = beside(resident, _rows(name, array, name in wholes))
+                answer = operator(*given, **keywords)
         except InputError:
             raise
         except (ValueError, IndexError, TypeError, AttributeError) as error:

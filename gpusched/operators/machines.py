@@ -5,10 +5,12 @@ On any other shop that half is empty, and they leave it so without drawing a num
 
 import numpy as np
 
-from gpusched.arrays import Ints, Rng
+from gpusched.arrays import Ints, Rng, to_host
 from gpusched.backends.protocol import REASSIGN
 from gpusched.errors import InputError
+from gpusched.operators.keys import uniform_crossover
 from gpusched.operators.mutation import as_moves
+from gpusched.operators.placing import beside
 from gpusched.problems import Shop
 
 
@@ -26,8 +28,7 @@ def random_machines(rng: Rng, shop: Shop, size: int) -> Ints:
 
 def machine_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
     """The parents exchange each operation's machine with probability one half."""
-    exchanged = rng.random(first.shape) < 0.5
-    return np.where(exchanged, second, first), np.where(exchanged, first, second)
+    return uniform_crossover(rng, first, second)  # type: ignore[arg-type, return-value]
 
 
 def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
@@ -38,8 +39,8 @@ def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
     operations = rng.choice(np.flatnonzero(choices.counts > 1), len(rows))
     lasts = choices.offsets[operations + 1] - 1
     drawn = choices.machines[rng.integers(choices.offsets[operations], lasts)]
-    is_own = drawn == machines[rows, operations]
-    mutants[rows, operations] = np.where(is_own, choices.machines[lasts], drawn)
+    is_own = drawn == to_host(machines[rows, operations])
+    mutants[rows, operations] = beside(machines, np.where(is_own, choices.machines[lasts], drawn))
     return mutants
 
 

@@ -3,40 +3,65 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.arrays import Ints, Rng
-from gpusched.backends.numpy.moves import apply_moves
+from gpusched.arrays import AnyArray, Ints, Rng, on_device
+from gpusched.backends.breeders import breeder_of
 from gpusched.backends.protocol import INSERT, INVERSE, SCRAMBLE, SWAP
+from gpusched.operators.placing import beside, shaped, whole
 
 
-def as_moves(kind: ArrayLike, source: ArrayLike, target: ArrayLike) -> Ints:
-    return np.stack(np.broadcast_arrays(kind, source, target), axis=-1, dtype=np.int32)
+def as_moves(kind: AnyArray, source: AnyArray, target: AnyArray) -> Ints:
+    """Each is a number or an array of whole numbers. If any is on a GPU, so are the moves."""
+    parts = kind, source, target
+    like = next(filter(on_device, parts), None)
+    shape = max(
+        [getattr(part, "shape", ()) for part in parts], key=lambda own: (len(own), own != (1,))
+    )
+    moves = breeder_of(like).empty((*shape, 3), np.int32)
+    for column, part in enumerate(parts):
+        moves[..., column] = part if isinstance(part, int) else beside(like, part)
+    return moves
 
 
-def random_moves(rng: Rng, kind: int, length: int, shape: int | tuple[int, ...]) -> Ints:
-    """Moves of one kind between two different positions, as [*shape, 3], for `descend`."""
-    source = rng.integers(length, size=shape)
-    target = (source + rng.integers(1, max(2, length), size=shape)) % length
-    kinds = rng.integers(SCRAMBLE, 2**31, size=shape) if kind == SCRAMBLE else kind
+def random_moves(
+    rng: Rng, kind: int, length: int, shape: int | tuple[int, ...], *, like: AnyArray = None
+) -> Ints:
+    """Moves of one kind between two different positions, as [*shape, 3], for `descend`.
+
+    If `like` is on a GPU, the same moves are drawn there.
+    """
+    integers = breeder_of(like).integers
+    shape = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
+    source = integers(rng, 0, length, shape)
+    target = (source + integers(rng, 1, max(2, length), shape)) % length
+    kinds = integers(rng, SCRAMBLE, 2**31, shape) if kind == SCRAMBLE else int(kind)
     return as_moves(kinds, source, target)
+
+
+def apply_moves(sequences: Ints, moves: Ints) -> Ints:
+    """Each row after its move, moves[row] = (kind, source, target)."""
+    count = len(moves) if len(sequences) == 1 else len(sequences)
+    sequences = shaped(sequences, (count, sequences.shape[1]))
+    return breeder_of(sequences).apply_moves(sequences, shaped(whole(moves), (count, 3))[:, None])
 
 
 def swap(population: Ints, first: ArrayLike, second: ArrayLike) -> Ints:
     """Exchange two positions."""
-    return apply_moves(population, as_moves(np.full(len(population), SWAP), first, second))
+    return _moved(population, SWAP, first, second)
 
 
 def insert(population: Ints, source: ArrayLike, target: ArrayLike) -> Ints:
     """Take out the job at `source`, and put it back so that it stands at `target`."""
-    return apply_moves(population, as_moves(np.full(len(population), INSERT), source, target))
+    return _moved(population, INSERT, source, target)
 
 
 def inverse(population: Ints, first: ArrayLike, last: ArrayLike) -> Ints:
     """Reverse the positions from `first` to `last`, both included."""
-    return apply_moves(population, as_moves(np.full(len(population), INVERSE), first, last))
+    return _moved(population, INVERSE, first, last)
 
 
 def mutate(rng: Rng, population: Ints, kind: int) -> Ints:
-    return apply_moves(population, random_moves(rng, kind, population.shape[1], len(population)))
+    count, length = population.shape
+    return apply_moves(population, random_moves(rng, kind, length, count, like=population))
 
 
 def swap_mutation(rng: Rng, population: Ints) -> Ints:
@@ -57,3 +82,9 @@ def inverse_mutation(rng: Rng, population: Ints) -> Ints:
 def scramble_mutation(rng: Rng, population: Ints) -> Ints:
     """Shuffle the jobs between two random positions."""
     return mutate(rng, population, SCRAMBLE)
+
+
+def _moved(population: Ints, kind: int, source: ArrayLike, target: ArrayLike) -> Ints:
+    return apply_moves(
+        population, as_moves(kind, whole(source).reshape(-1), whole(target).reshape(-1))
+    )

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpusched.arrays import Floats, Ints, Rng
+from gpusched.arrays import Floats, Ints, Rng, to_host
+from gpusched.operators.placing import beside
 from gpusched.released import makespan_keywords
 
 
@@ -10,20 +11,20 @@ from gpusched.released import makespan_keywords
 def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> Ints:
     """The best of `size` individuals, drawn with replacement."""
     entrants = rng.integers(len(costs), size=(count, size))
-    return entrants[np.arange(count), costs[entrants].argmin(axis=1)]
+    return beside(costs, entrants[np.arange(count), to_host(costs)[entrants].argmin(axis=1)])
 
 
 @makespan_keywords
 def rank_selection(rng: Rng, costs: Ints, count: int, pressure: float = 2.0) -> Ints:
     """Linear ranking: the best is drawn `pressure` times as often as the average."""
     weights = np.linspace(pressure, 2 - pressure, len(costs))
-    return np.argsort(costs, kind="stable")[_spin(rng, weights, count)]
+    return beside(costs, np.argsort(to_host(costs), kind="stable")[_spin(rng, weights, count)])
 
 
 @makespan_keywords
 def roulette_selection(rng: Rng, costs: Ints, count: int) -> Ints:
     """In proportion to 1 / cost."""
-    return _spin(rng, 1 / np.maximum(costs, 1e-12), count)
+    return beside(costs, _spin(rng, 1 / np.maximum(to_host(costs), 1e-12), count))
 
 
 def _spin(rng: Rng, weights: Floats, count: int) -> Ints:

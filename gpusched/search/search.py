@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched import interrupts
-from gpusched.arrays import AnyArray, Ints
+from gpusched.arrays import AnyArray, Ints, on_device, to_host
 from gpusched.backends import Evaluator
+from gpusched.backends.breeders import breeding_with
 from gpusched.backends.compiling import this_thread
-from gpusched.backends.protocol import on_device
 from gpusched.errors import log
 from gpusched.released import SearchNames, makespan_keywords
 from gpusched.search.budget import Budget, Pace
@@ -117,7 +117,7 @@ class Search(SearchNames):
         at_once = max(1, _GENES_IN_A_SLICE // population.shape[1])
         for first in range(0, size, at_once):
             if first:
-                self.afford(0)
+                self.pause()
             rows, machines = np.hsplit(population[first : first + at_once], [len(genes)])
             rows[:] = genes
             self.rng.permuted(rows, axis=1, out=rows)
@@ -126,6 +126,10 @@ class Search(SearchNames):
         if self.initial is not None:
             population[:1] = self.initial
         return population
+
+    def place(self, population: Any) -> AnyArray:
+        """Where this population is best kept: a large one goes to the run's GPU, if it has one."""
+        return self.backends.place(population if on_device(population) else np.asarray(population))
 
     def evaluate(self, population: Any) -> AnyArray:
         """One cost a row. Each counts as an evaluation."""
@@ -148,7 +152,7 @@ class Search(SearchNames):
         if len(sequences) and len(sequences[0]) + np.size(jobs[0]) == self.jobs:
             row = int(costs.argmin())
             if self._improves(costs[row]):
-                whole = np.insert(_host(sequences[row]), int(positions[row]), _host(jobs[row]))
+                whole = np.insert(to_host(sequences[row]), int(positions[row]), to_host(jobs[row]))
                 self.offer(whole, int(costs[row]))
         return positions, costs
 
@@ -185,6 +189,14 @@ class Search(SearchNames):
         """Count work that a backend did outside this class's own methods, after `afford`."""
         self.evaluations += evaluations
         self.iteration += iterations
+
+    def pay(self, evaluations: int) -> None:
+        """Count work that cannot be split, before it starts. If it is too much, the run ends."""
+        self.evaluations += self.afford(1, each=evaluations) * evaluations
+
+    def pause(self) -> None:
+        """Let the run end here, if its time is up or it was interrupted."""
+        self.afford(0)
 
     def iterations_left(self) -> int:
         """If there are none, the run ends."""
@@ -226,7 +238,11 @@ class Search(SearchNames):
         try:
             if self.initial is not None:
                 self._offer_unevaluated(self.initial)
-            with interrupts.allowed(), self.backends.scope():
+            with (
+                interrupts.allowed(),
+                self.backends.scope(),
+                breeding_with(self.backends.default.name),
+            ):
                 answer: Any = algorithm(self)
             if isinstance(answer, list | np.ndarray):
                 self.unfinished = self.shop.solution(
@@ -263,7 +279,7 @@ class Search(SearchNames):
     def _note(self, population: Any, costs: AnyArray, evaluations: int) -> None:
         self.evaluations += evaluations
         if len(costs) and self._improves(costs[row := int(costs.argmin())]):
-            self.offer(_host(population[row]), int(costs[row]))
+            self.offer(to_host(population[row]), int(costs[row]))
 
     def _improves(self, cost: Any) -> bool:
         return self._best is None or int(cost) < self._best.cost
@@ -277,7 +293,3 @@ class Search(SearchNames):
     def _offer_unevaluated(self, sequence: Ints) -> None:
         if not self.shop.fault(sequence):  # Ctrl-C can leave an unfinished one half-written
             self.offer(sequence, self.shop.cost_of(self.shop.end_ticks(sequence)))
-
-
-def _host(array: Any) -> Ints:
-    return array.get() if on_device(array) else np.asarray(array)

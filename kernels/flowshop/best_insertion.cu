@@ -2,6 +2,39 @@
 // heads and tails, then each lane tries every 32nd position with the front in registers.
 #include "wavefront.cuh"
 
+// Scratch for one warp: for each gap of a sequence, when each machine is free before it (heads)
+// and how long the rest takes from that machine on (tails).
+struct HeadsAndTails {
+  Time *heads, *tails, *carry;
+  int machines;
+
+  // A warp's share of `scratch` is 2 * (jobs + 1) * (machines + 1) times.
+  __device__ HeadsAndTails(Time* scratch, int jobs, int machines) : machines(machines) {
+    const Index cells = (Index)(jobs + 1) * machines;
+    heads = scratch + warp_number() * 2 * (cells + jobs + 1);
+    tails = heads + cells;
+    carry = tails + cells;
+  }
+
+  __device__ Time* head(int gap) const { return heads + (Index)gap * machines; }
+  __device__ Time* tail(int gap) const { return tails + (Index)gap * machines; }
+
+  __device__ void compute(const Time* table, const Gene* order, int length) {
+    const int last = machines - 1;
+    __syncwarp();
+    for (int machine = lane(); machine < machines; machine += WARP)
+      head(0)[machine] = tail(length)[machine] = 0;
+    wavefront(
+        length, machines, carry,
+        [&](int position, int machine) { return table[(Index)order[position] * machines + machine]; },
+        [&](Operation done) { head(done.position + 1)[done.machine] = done.end; });
+    wavefront(
+        length, machines, carry,
+        [&](int back, int up) { return table[(Index)order[length - 1 - back] * machines + last - up]; },
+        [&](Operation done) { tail(length - 1 - done.position)[last - done.machine] = done.end; });
+  }
+};
+
 extern "C" __global__ void best_insertion(const Time* table, int jobs, int machines,
                                           const Gene* sequences, int length,
                                           const Gene* blocks, int size, Index rows,

@@ -49,13 +49,14 @@ __device__ void move_job(int* order, int source, int target) {
 struct Place {
   int pivot;
   Time makespan = NEVER;
-  int distance = 0, gap = 0;
+  int distance = 0;
 
-  __device__ void consider(Time other, int other_gap) {
-    const int away = other_gap <= pivot ? pivot - other_gap : other_gap;
-    if (other < makespan || (other == makespan && away < distance))
-      makespan = other, distance = away, gap = other_gap;
+  __device__ void consider(Time other, int gap) {
+    const int away = gap <= pivot ? pivot - gap : gap;
+    if (other < makespan || (other == makespan && away < distance)) makespan = other, distance = away;
   }
+
+  __device__ int gap() const { return distance <= pivot ? pivot - distance : distance; }
 };
 
 // Moves the job of the first best lane, unless that is worse.
@@ -63,7 +64,7 @@ __device__ Change make_best(int* order, int source, Place best, Time before) {
   const Time least = warp_least(best.makespan);
   if (least <= before) {
     const int winner = first_lane(best.makespan == least);
-    const int from = __shfl_sync(ALL_LANES, source, winner), gap = __shfl_sync(ALL_LANES, best.gap, winner);
+    const int from = __shfl_sync(ALL_LANES, source, winner), gap = __shfl_sync(ALL_LANES, best.gap(), winner);
     move_job(order, from, gap - (gap > from));
   }
   return {before, smaller(before, least)};

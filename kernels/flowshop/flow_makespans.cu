@@ -1,5 +1,6 @@
-// Flow shop makespans of a large batch. A thread takes a row and holds the machine front;
-// warps stride over the batch. Shared memory: the time table if it fits, then a tile a warp.
+// Flow shop makespans of a large batch. A thread takes a row, or two with PAIRS, and holds the
+// machine front; warps stride over the batch. Shared memory: the time table if it fits, then a
+// tile a warp.
 #include "packed_table.cuh"
 #include "../tile.cuh"
 
@@ -8,15 +9,18 @@ extern "C" __global__ void flow_makespans(const unsigned* packed, int jobs, int 
                                           long long* makespans) {
   const PackedTable table(packed, jobs, machines);
   int* tiles = (int*)(shared_memory + table.shared_bytes);
-  Front front(spill, machines, 0);
-  for (Index first = warp_number() * WARP; first < rows; first += thread_count()) {
+  PerMachine<Word> front(spill, machines, 0);
+  for (Index turn = warp_number(); turn * WARP * IN_A_WORD < rows; turn += warp_count()) {
+    const Index first = turn * WARP * IN_A_WORD;
     FOR_MACHINES(machine) front[machine] = 0;
-    Time makespan = 0;
-    bool invalid = false;
-    walk_rows(sequences, rows, first, jobs, jobs, jobs, tiles, [&](int job) {
-      invalid |= job < 0;
-      makespan = table.push(front, larger(job, 0));
+    Word ends = 0, highest = 0;
+    walk_rows(sequences, rows, first, jobs, jobs, jobs, tiles, [&](Word own) {
+      highest = word_larger(highest, own);
+      ends = table.push(front, own);
     });
-    if (first + lane() < rows) makespans[first + lane()] = invalid ? INVALID : makespan;
+    for (int number = 0; number < IN_A_WORD; ++number) {
+      const Index row = first + lane() * IN_A_WORD + number;
+      if (row < rows) makespans[row] = entry(highest, number) == jobs ? INVALID : entry(ends, number);
+    }
   }
 }

@@ -9,7 +9,7 @@ extern "C" __global__ void flow_wavefront(const Time* table, int jobs, int machi
     const Gene* order = sequences + row * jobs;
     bool invalid = false;
     for (int position = lane(); position < jobs; position += WARP)
-      invalid |= job_in_range(order[position], jobs) < 0;
+      invalid |= job_in_range(order[position], jobs) == jobs;
     if (first_lane(invalid) >= 0) {
       if (lane() == 0) makespans[row] = INVALID;
       continue;
@@ -17,8 +17,8 @@ extern "C" __global__ void flow_wavefront(const Time* table, int jobs, int machi
     wavefront(
         jobs, machines, carry + warp_number() * 2 * jobs,
         [&](int position, int machine) { return table[(Index)order[position] * machines + machine]; },
-        [&](int position, int machine, Time end) {
-          if (position == jobs - 1 && machine == machines - 1) makespans[row] = end;
+        [&](Operation done) {
+          if (done.position == jobs - 1 && done.machine == machines - 1) makespans[row] = done.end;
         });
   }
 }

@@ -79,7 +79,7 @@ extern "C" __global__ void line_chains(
     const Time* times, const Time* setups, const long long* facts,
     int jobs, int machines, int families, int* orders, long long* states, Index chains, int destroy,
     Index patience, Index partial_patience, Index last_iteration, int anneals,
-    const long long* allowances, int allowance_count, int steps, Time* scratch, Time* spill) {
+    const long long* allowances, int allowance_count, int windows, int steps, Time* scratch, Time* spill) {
   const Line line(times, setups, facts, jobs, machines, families);
   Front front(spill, machines, 0), trial(spill, machines, 1);
   const Rule rule{destroy, patience, partial_patience, last_iteration, anneals, allowances, allowance_count};

@@ -15,7 +15,7 @@ extern "C" __global__ void line_costs(
     int last = line.none;
     bool invalid = false;
     walk_rows(sequences, rows, first, jobs, jobs, jobs, (int*)shared_memory, [&](int job) {
-      invalid |= job < 0;
+      invalid |= job == jobs;
       if (!invalid) cost = line.fold(cost, job, line.push<0>(front, last, job)), last = job;
     });
     if (first + lane() < rows) costs[first + lane()] = invalid ? INVALID : cost;

@@ -13,7 +13,7 @@ extern "C" __global__ void mark_repeats(int jobs, const Gene* sequences, Index r
     bool invalid = false;
     for (int position = lane(); position < jobs; position += WARP) {
       const int job = job_in_range(sequences[row * jobs + position], jobs);
-      invalid |= job < 0 || atomicOr(seen + job / WARP, 1u << job % WARP) >> job % WARP & 1;
+      invalid |= job == jobs || atomicOr(seen + job / WARP, 1u << job % WARP) >> job % WARP & 1;
     }
     if (first_lane(invalid) == lane()) costs[row] = INVALID;
     __syncwarp();

@@ -31,7 +31,7 @@ struct Decoder {
 
   // A row of the right length in which no job runs out of operations is a solution.
   __device__ void push(int job) {
-    if (job < 0 || upcoming(job) == offsets[job + 1]) {
+    if (job == jobs || upcoming(job) == offsets[job + 1]) {
       invalid = true;
       return;
     }

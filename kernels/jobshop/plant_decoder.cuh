@@ -30,7 +30,7 @@ struct PlantDecoder {
 
   // machine_of(operation) is called only if the plant has choices.
   template <class MachineOf> __device__ void push(int job, bool is_flexible, MachineOf machine_of) {
-    invalid |= job < 0 || upcoming(job) == plant.first_operation(job + 1);
+    invalid |= job == plant.jobs() || upcoming(job) == plant.first_operation(job + 1);
     if (invalid) return;
     const int operation = upcoming(job)++, family = plant.job(job).family;
     const int number = is_flexible ? plant.choice_of(operation, machine_of(operation)) : operation;

@@ -28,8 +28,8 @@ def test_chains_take_the_same_steps(fast_backend, jobs, machines, top):
     for backend in both(shop, fast_backend):
         rule = Rule(min(2, jobs - 1), jobs, 1, 3, 0, backend.upload(np.array([0, top // 4, top])))
         chains, history = [backend.upload(array.copy()) for array in (orders, states)], []
-        for steps in [1] * 10 + [8]:
-            backend.advance_chains(*chains, rule, steps)
+        for turn, steps in enumerate([1] * 10 + [8]):
+            backend.advance_chains(*chains, rule._replace(windows=turn // 3 % 2), steps)
             history.append([backend.download(array).tolist() for array in chains])
         histories.append(history)
     assert histories[0] == histories[1]
@@ -43,29 +43,29 @@ def test_chains_take_the_same_steps(fast_backend, jobs, machines, top):
 
 @pytest.mark.parametrize("balanced", [False, True])
 @pytest.mark.parametrize(("jobs", "machines", "top"), SHAPES)
-def test_beams_give_the_same_keys(fast_backend, jobs, machines, top, balanced):
+def test_beams_keep_the_same_children(fast_backend, jobs, machines, top, balanced):
     shop = flow_shop(jobs, machines, top)
     ranking, limit = Ranking(shop), makespan(shop, range(jobs)) + 1
     backends = both(shop, fast_backend)
-    beams, nodes = [backend.beam(ranking.guide) for backend in backends], 1
+    beams = [backend.beam(ranking.guide, 45) for backend in backends]
     for depth in range(jobs):
         level = ranking.level(limit, FEWER_CHILDREN if balanced else depth % 2, jobs - depth)
-        cuts = [(first, min(first + 32, nodes)) for first in range(0, nodes, 32)]
-        found, wanted = (
-            np.sort(
-                np.concatenate(
-                    [backend.download(beam.expand(level, *cut, NO_CUTOFF)) for cut in cuts]
-                )
-            )
-            for backend, beam in zip(backends, beams)
-        )
-        assert np.array_equal(found, wanted)
-        below = backends[0].download(
-            beams[0].expand(level, 0, nodes, int(wanted[len(wanted) // 2]))
-        )
-        assert set(wanted[: len(wanted) // 2 + 1]) <= set(below)
-        codes = np.sort(codes_of(wanted[:45]))
-        for backend, beam in zip(backends, beams):
-            beam.branch(backend.upload(codes))
-        nodes = len(codes)
-    assert beams[0].shortest() == beams[1].shortest()
+        found, wanted = (beam.advance(level, lambda: None, False) for beam in beams)
+        assert found == wanted
+        codes = backends[0].download(beams[0].history[depth][: found[0]])
+        assert np.array_equal(codes, beams[1].history[depth])
+    (order, cost), (wanted, _) = (beam.best() for beam in beams)
+    assert np.array_equal(order, wanted) and cost == makespan(shop, order)
+
+
+@pytest.mark.parametrize("name", ["cpu", "numpy"])
+def test_slices_keep_what_one_sort_of_all_children_would(name):
+    shop = flow_shop(30, 5)
+    ranking = Ranking(shop)
+    beam, nodes = both(shop, name)[0].beam(ranking.guide, 1000), 1
+    for depth in range(6):
+        level = ranking.level(shop.horizon, depth % 2, 30 - depth)
+        everyone = np.sort(beam.nodes.expand(level, 0, nodes, NO_CUTOFF))
+        nodes, dropped = beam.advance(level, lambda: None, False)
+        assert beam.history[-1].tolist() == sorted(codes_of(everyone[:1000]))
+        assert dropped == (len(everyone) > 1000)

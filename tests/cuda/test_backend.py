@@ -186,6 +186,7 @@ def test_the_benchmark_includes_a_gpu(emulate, capsys):
     )
 
 
+@pytest.mark.slow
 def test_doctor_checks_and_times_a_gpu(emulate, cli, monkeypatch):
     cupy = emulate()
     monkeypatch.setattr("gpusched.cli.doctor._BATCHES", (2, 9, 10, 11))
@@ -195,24 +196,54 @@ def test_doctor_checks_and_times_a_gpu(emulate, cli, monkeypatch):
     assert "cuda   ok, matches NumPy" in answer.stdout
     assert "With device arrays, the GPU wins" in answer.stdout
     full = {launch.kernel for launch in cupy._launches if launch.blocks * launch.threads == 256}
-    assert full == {path.stem for path in FOLDER.rglob("*.cu")}
+    assert full == {path.stem for path in FOLDER.rglob("*.cu")} - {"beam_trace"}  # one thread
 
 
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
-        ("number += warp_count()", "number = chains", "flowshop chains"),
+        ("chains; number += warp_count()", "chains; number = chains", "flowshop chains"),
         (
-            "number < last; number += thread_count()",
-            "number < last; number = last",
+            "number < nodes; number += warp_count()",
+            "number < nodes; number = nodes",
             "flowshop beam",
         ),
-        ("row += gridDim.x", "row = rows", "rank_keys"),
+        ("= order[at];", "= order[row < 2 ? at : jobs - 1 - at];", "rank_keys"),
+        ("tops[at] < place", "tops[at] < place - (row > 8)", "lcsx"),
     ],
 )
+@pytest.mark.slow
 def test_doctor_finds_a_fault_past_the_first_wave(emulate, cli, monkeypatch, old, new, named):
     emulate()
     source = Variant.source
     monkeypatch.setattr(Variant, "source", lambda *given: source(*given).replace(old, new))
     answer = cli("doctor")
     assert answer.exit_code == 1 and re.search(f"cuda +WRONG ANSWERS in .*{named}", answer.stdout)
+
+
+def test_the_check_of_a_first_gpu_times_everything(emulate, capsys):
+    emulate()
+    script = runpy.run_path(ROOT / "experiments/speed/gpu_check.py")["kernels"].__globals__
+    script |= {"ROWS": 16, "POPULATION": 4, "GENERATIONS": 1, "SECONDS": 0.05}
+    script |= {
+        "KERNEL_SHOPS": ["ta001"],
+        "POPULATION_SHOP": "ta001",
+        "SOLVER_RUNS": [("ta001", "beam")],
+    }
+    for part in ("machine", "kernels", "populations", "solvers"):
+        script[part]()
+    printed = capsys.readouterr().out
+    assert (
+        "emulated device" in printed and printed.count("×") == 12 and printed.count("by beam") == 2
+    )
+    assert printed.count("the same run") == 6
+
+
+def test_the_check_of_a_first_gpu_says_if_there_is_none(tmp_path, monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
+    assert (
+        runpy.run_path(ROOT / "experiments/speed/gpu_check.py")["report"](tmp_path / "a.txt") == 1
+    )
+    assert re.match(
+        "## The machine: FAILED\n\nthe cuda backend cannot run", (tmp_path / "a.txt").read_text()
+    )

@@ -23,17 +23,19 @@ def evaluate_with(monkeypatch, old, new):
     evaluator.makespans(population(SHOP, 70), check=False)
 
 
-@pytest.mark.parametrize("barrier", ["__syncthreads();", "__syncwarp();"])
+@pytest.mark.parametrize(
+    "barrier", ["__syncthreads();", "__syncwarp();\n  }\n}"], ids=["block", "warp"]
+)
 def test_a_dropped_barrier_is_a_race(emulate, monkeypatch, barrier):
     emulate("tsan")
     with pytest.raises(KernelFault, match="data race"):
-        evaluate_with(monkeypatch, barrier, "")
+        evaluate_with(monkeypatch, barrier, barrier.partition("()")[2])
 
 
 def test_a_shifted_index_overflows(emulate, monkeypatch):
     emulate("asan")
     with pytest.raises(KernelFault, match="heap-buffer-overflow"):
-        evaluate_with(monkeypatch, "start + lane()]", "start + lane() + 1]")
+        evaluate_with(monkeypatch, "start + lane();", "start + lane() + 1;")
 
 
 @pytest.mark.parametrize(

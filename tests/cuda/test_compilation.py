@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from gpusched.backends.cuda.shortcuts import largest_in_a_pair
 from gpusched.backends.cuda.source import FOLDER, Variant, parameters
 from tests.emulator import nvrtc
 
@@ -10,10 +11,15 @@ TIMES = (np.int32, np.int64)
 GENES = [Variant(gene=np.dtype(f"{sign}{size}")) for sign in "iu" for size in (1, 2, 4, 8)]
 PLAIN = [Variant(time=time) for time in TIMES]
 FRONTS = [Variant(time=time, machines=count) for time in TIMES for count in (0, 5, 10, 20)]
-FRONTS += [Variant(machines=1), Variant(machines=64)]
-PACKED = [each._replace(cell_bytes=1, shared_table=True) for each in FRONTS]
+FRONTS += [Variant(machines=count) for count in (1, 40, 60)]
+PACKED = [each._replace(cell_bytes=1, in_shared=True) for each in FRONTS]
 PACKED += [Variant(machines=20, cell_bytes=size) for size in (2, 4)]
 PACKED += [Variant(time=np.int64, machines=count, cell_bytes=8) for count in (0, 20)]
+PAIRS = [
+    Variant(machines=count, cell_bytes=1, in_shared=True, pairs=True) for count in (2, 20, 40, 60)
+]
+PAIRS += [Variant(machines=20, cell_bytes=2, pairs=True)]
+SOME_GENES = [GENES[0], GENES[2], GENES[-1]]
 RULES = [
     {"flow": flow, "setups": on, "sums": sums}
     for flow in range(3)
@@ -23,13 +29,25 @@ RULES = [
 LINES = [Variant(machines=20, **rules) for rules in RULES]
 LINES += [Variant(time=np.int64, flow=1, setups=1, sums=sums) for sums in (0, 1)]
 VARIANTS = {
+    "apply_moves": SOME_GENES,
     "beam_branch": PLAIN,
-    "beam_expand": FRONTS,
+    "beam_expand": PLAIN + [each._replace(in_shared=True) for each in PLAIN],
+    "beam_keep": PLAIN[:1],
+    "beam_tally": PLAIN[:1],
+    "beam_trace": PLAIN[:1],
+    "common_subsequence": SOME_GENES,
+    "draw_integers": PLAIN[:1],
+    "draw_uniform": PLAIN[:1],
+    "order_based": SOME_GENES,
+    "pmx": SOME_GENES,
+    "similar_blocks": SOME_GENES,
+    "uac": PLAIN[:1],
+    "write_keys": SOME_GENES,
     "best_insertion": FRONTS + GENES,
     "flow_descend": PACKED,
-    "flow_makespans": PACKED + GENES,
+    "flow_makespans": PACKED + PAIRS + GENES,
     "flow_wavefront": PLAIN + GENES,
-    "greedy": FRONTS,
+    "greedy": FRONTS + PAIRS[:4],
     "job_descend": PLAIN,
     "job_makespans": PLAIN + GENES,
     "line_chains": LINES,
@@ -61,6 +79,14 @@ def test_it_compiles_and_keeps_its_fronts_in_registers(kernel, architecture):
         ]
         assert compiled.parameters == declared
         print(kernel, variant, compiled.number(r"Used (\d+) registers"), "registers")
-        if variant.machines <= 20:
-            for kind in ("spill stores", "spill loads", "stack frame"):
-                assert compiled.number(rf"(\d+) bytes {kind}") == 0, (variant, compiled.log)
+        for kind in ("spill stores", "spill loads", "stack frame"):
+            assert compiled.number(rf"(\d+) bytes {kind}") == 0, (variant, compiled.log)
+
+
+def test_the_half_precision_maximum_orders_what_pairs_may_hold():
+    """Ampere's pairs use it. It must keep subnormal numbers, although CuPy asks to flush them."""
+    nvrtc.require()
+    ptx = nvrtc.compile_source(PAIRS[1].source("flow_makespans"), PAIRS[1].options(), "sm_80").ptx
+    assert "max.f16x2" in ptx and ".ftz" not in ptx
+    values = np.arange(largest_in_a_pair(86) + 2, dtype=np.uint16).view(np.float16)
+    assert (np.diff(values[:-1]) > 0).all() and np.isinf(values[-1])

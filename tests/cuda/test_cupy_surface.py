@@ -42,6 +42,7 @@ def test_every_call_and_keyword_of_the_stand_in_exists():
             assert set(inspect.signature(function).parameters) - {"self"} <= accepted(real(name)), (
                 name
             )
+    assert all(callable(real(function.__name__)) for function in DeviceArray.FUNCTIONS)
     assert "shared_mem" in inspect.signature(Kernel.__call__).parameters
     assert "shared_mem" in real("RawKernel.__call__").__doc__
     members = {
@@ -56,10 +57,10 @@ def test_every_call_and_keyword_of_the_stand_in_exists():
         ],
         "RawModule": ["get_function"],
         "RawKernel": ["max_dynamic_shared_size_bytes"],
-        "cuda.Device": ["attributes", "id", "__enter__"],
+        "cuda.Device": ["attributes", "compute_capability", "id", "__enter__"],
         "cuda.Event": [name for name in vars(Event) if not name.startswith("_")],
         "cuda.MemoryPool": ["free_bytes", "used_bytes", "get_limit"],
-        "cuda.Stream": ["synchronize", "__enter__"],
+        "cuda.Stream": ["done", "synchronize", "__enter__"],
         "cuda.runtime": [f"cudaDevAttr{limit}" for limit in StandIn("", None, {})._limits],
     }
     for owner, names in members.items():

@@ -8,9 +8,10 @@ import pytest
 
 import gpusched as gs
 from gpusched.algorithms.flowshop.guide import Ranking
-from gpusched.backends.beam_data import FEWER_CHILDREN, NO_CUTOFF, codes_of
+from gpusched.backends.beam_data import FEWER_CHILDREN
 from gpusched.backends.chain_data import FIELDS, Rule, named
 from gpusched.backends.protocol import INVALID
+from gpusched.backends.self_check import trusted_gpu
 from gpusched.operators import SCRAMBLE
 from tests.reference import flow_shop, job_shop, population
 from tests.reference_lines import line
@@ -39,7 +40,7 @@ def agree(cupy, kernel, shop, call):
     found, wanted = call(gpu), call(oracle)
     for one, other in zip(found, wanted, strict=True):
         assert np.array_equal(one, other)
-    assert (kernel, 2) in {launch[:2] for launch in cupy._launches}
+    assert max(launch.blocks for launch in cupy._launches if launch.kernel == kernel) >= 2
     return wanted
 
 
@@ -74,7 +75,7 @@ def insertions(shop, count=2 * WARPS + 3, sizes=(1, 2)):
     ]
 
 
-def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14), anneals=0):
+def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14), anneals=0, windows=0):
     orders = population(shop, count).astype(np.int32)[:, None].repeat(3, axis=1)
     states = np.zeros((count, FIELDS), dtype=np.int64)
     fields = named(states)
@@ -87,7 +88,7 @@ def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14), anneals=0):
         uploaded, seen = [backend.upload(array.copy()) for array in (orders, states)], []
         for steps in slices:
             backend.advance_chains(
-                *uploaded, Rule(0 if anneals else 2, 32, 1, 3, anneals, allowances), steps
+                *uploaded, Rule(0 if anneals else 2, 32, 1, 3, anneals, allowances, windows), steps
             )
             seen += [backend.download(array).copy() for array in uploaded]
         return seen
@@ -95,28 +96,42 @@ def chains(shop, count=2 * WARPS + 3, slices=(1, 11, 14), anneals=0):
     return advance
 
 
-def levels(shop):
-    """Three levels with nodes repeated to 600, and limits that prune some children but not all."""
-    ranking, nodes = Ranking(shop), 2 * THREADS + 88
-    limit = gs.solve(shop, "neh", backend="numpy").makespan + 1
+def levels(shop, width=2 * WARPS + 3, depths=5):
+    """Levels with limits that prune some children but not all, and the best of a whole beam."""
+    ranking = Ranking(shop)
+    limit = gs.solve(shop, "neh", backend="numpy").makespan + 1 + int(shop.ticks.max())
 
     def search(backend):
-        beam, seen, width = backend.beam(ranking.guide), [], 1
-        for depth, side in enumerate((0, 1, FEWER_CHILDREN, FEWER_CHILDREN)):
-            level = ranking.level(limit, side, shop.jobs - depth)
-            keys = np.sort(backend.download(beam.expand(level, 0, width, NO_CUTOFF)))
-            late = beam.expand(level, 32 * (width > 32), width, int(keys[len(keys) // 2]))
-            seen += [keys, np.sort(backend.download(late))]
-            codes = np.random.default_rng(0).choice(codes_of(keys), width := nodes)
-            beam.branch(backend.upload(np.sort(codes)))
-        return seen
+        beam, seen = backend.beam(ranking.guide, width), []
+        for depth in range(min(depths, shop.jobs)):
+            level = ranking.level(limit, min(depth, FEWER_CHILDREN), shop.jobs - depth)
+            seen.append(answer := beam.advance(level, lambda: None, False))
+            seen.append(backend.download(beam.history[depth][: answer[0]]))
+        return [*seen, *(beam.best() if depths >= shop.jobs else ())]
 
     return search
 
 
-@pytest.mark.parametrize("shop", [*SHOPS.values(), flow_shop(9, 16)], ids=[*SHOPS, "whole packets"])
+def launched_pairs(cupy, kernel):
+    return next(each.pairs for each in reversed(cupy._launches) if each.kernel == kernel)
+
+
+PAIRED = {"bytes": flow_shop(40, 5, top=255), "halves": flow_shop(9, 16, top=2000)}
+PLAIN = SHOPS | {"whole packets": flow_shop(9, 16)}
+
+
+@pytest.mark.parametrize("shop", PLAIN.values(), ids=PLAIN)
 def test_flow_makespans(cupy, shop):
+    cupy._architecture = "75"
     agree(cupy, "flow_makespans", shop, makespans(shop, 2 * THREADS + 45, check=False))
+    assert not launched_pairs(cupy, "flow_makespans")
+
+
+@pytest.mark.parametrize("shop", PAIRED.values(), ids=PAIRED)
+def test_flow_makespans_in_pairs(cupy, shop):
+    for count in (4 * THREADS + 45, THREADS + 46):
+        agree(cupy, "flow_makespans", shop, makespans(shop, count, check=False))
+    assert launched_pairs(cupy, "flow_makespans")
 
 
 @shops
@@ -166,6 +181,7 @@ def test_rank_keys(cupy, jobs, dtype):
     cupy._limits["MaxSharedMemoryPerBlockOptin"] = 17_000
     keys = (np.random.default_rng(0).integers(-9, 9, size=(5, jobs)) / 7).astype(dtype)
     keys[0, :4] = 0.0, -0.0, 0.0, np.finfo(dtype).min
+    keys[1, :4] = np.nan, -np.inf, -np.nan, np.inf
     agree(cupy, "rank_keys", SHOPS["ties"], lambda backend: [backend.rank_keys(keys)])
 
 
@@ -176,16 +192,38 @@ def test_best_insertion(cupy, shop):
 
 @shops
 def test_greedy(cupy, shop):
+    cupy._architecture = "75"
     agree(cupy, "greedy", shop, chains(shop))
+    assert not launched_pairs(cupy, "greedy")
 
 
-BEAMS = SHOPS | {"whole words": flow_shop(64, 5), "zeros": flow_shop(6, 5, top=0)}
+@pytest.mark.parametrize(
+    ("shop", "windows"),
+    [(SHOPS["ties"], 1), (flow_shop(64, 5), 1), (flow_shop(9, 33, top=1500), 0)],
+    ids=["ties", "whole windows", "strips"],
+)
+def test_greedy_in_pairs(cupy, shop, windows):
+    agree(cupy, "greedy", shop, chains(shop, slices=(1, 12), windows=windows))
+    assert launched_pairs(cupy, "greedy")
+
+
+BEAMS = SHOPS | {"whole words": flow_shop(64, 32), "zeros": flow_shop(6, 5, top=0)}
 
 
 @pytest.mark.parametrize("shop", BEAMS.values(), ids=BEAMS)
-@pytest.mark.parametrize("kernel", ["beam_expand", "beam_branch"])
-def test_beam(cupy, shop, kernel):
-    agree(cupy, kernel, shop, levels(shop))
+def test_beam_expand_beam_branch_beam_trace(cupy, shop):
+    if shop is SHOPS["strips"]:
+        trusted_gpu(0).shared_bytes = 4000
+    agree(cupy, "beam_expand", shop, levels(shop, depths=9))
+    assert ("beam_branch", 2) in {launch[:2] for launch in cupy._launches}
+
+
+@pytest.mark.parametrize(("top", "width"), [(99, 150), (1, 64), (0, 100)])
+def test_beam_tally_beam_keep(cupy, top, width):
+    """Guides that differ in each digit, that often tie, and that all do; on more than 32 warps."""
+    cupy._limits["MultiProcessorCount"] = 5 if top == 1 else 1
+    shop = flow_shop(40, 5, top=top)
+    agree(cupy, "beam_tally" if top != 1 else "beam_keep", shop, levels(shop, width, depths=3))
 
 
 LINES = {
@@ -265,9 +303,16 @@ def test_plant_anneal(cupy, shop):
     agree(cupy, "plant_anneal", shop, lambda backend: annealed(backend, shop, THREADS + 9, (1, 25)))
 
 
+@pytest.mark.parametrize("kind", [("makespan", "choices"), ("tardiness", "setups")])
+def test_plant_anneal_on_long_jobs_with_many_ties(emulate, kind):
+    """Only there does a move pull all the operations that it may, and a job end at the cap."""
+    shop = plant(kind, jobs=4, steps=16, top=3)
+    agree(emulate(), "plant_anneal", shop, lambda backend: annealed(backend, shop, 160, [120]))
+
+
 SMALL, ROUTES = flow_shop(40, 5), job_shop(9, 5)
 ONE_WAVE = {
-    "flow_makespans": (SMALL, makespans(SMALL, THREADS, check=False)),
+    "flow_makespans": (SMALL, makespans(SMALL, 2 * THREADS, check=False)),
     "flow_wavefront": (SMALL, makespans(SMALL, WARPS, check=False)),
     "mark_repeats": (SMALL, makespans(SMALL, WARPS, check=True)),
     "job_makespans": (ROUTES, makespans(ROUTES, THREADS, check=True)),
@@ -290,11 +335,12 @@ ONE_WAVE = {
 
 
 @pytest.mark.parametrize("kernel", ONE_WAVE)
-def test_offsets_past_32_bits(emulate, kernel):
+def test_offsets_past_32_bits(emulate, monkeypatch, kernel):
     """The launch plays the last two blocks of 2^30, at the addresses that those would have."""
     cupy = emulate()
     gs.Evaluator(SMALL, "cuda")
+    monkeypatch.setattr("gpusched.backends.cuda.classic.confirmed", lambda *_: True)
     by_row = "sequences makespans costs blocks positions moves keys orders states"
     by_row += " carry scratch copies nodes lists best"
-    cupy._skipped, cupy._far_arguments = 2**29, (["rows", "chains"], by_row.split())
+    cupy._far = kernel, 2**29, ["rows", "chains"], by_row.split()
     agree(cupy, kernel, *ONE_WAVE[kernel])

@@ -34,7 +34,10 @@ class HostKernel:
             "-include",
             str(SHIM),
         ]
-        command += [f"-fsanitize={SANITIZERS[sanitizer]}", "-fno-sanitize-recover=all"]
+        if sanitizer:
+            command += [f"-fsanitize={SANITIZERS[sanitizer]}", "-fno-sanitize-recover=all"]
+        else:  # for counting, where only speed matters
+            command += ["-O1", "-fno-strict-aliasing", "-U_FORTIFY_SOURCE"]
         command += [option for option in options if option.startswith("-D")]
         key = f"{program}{command}{SHIM.read_text()}"
         self._binary = folder / hashlib.sha256(key.encode()).hexdigest()[:20]

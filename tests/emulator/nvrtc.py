@@ -30,6 +30,7 @@ def require():
 class Compiled(NamedTuple):
     log: str
     ptx: str
+    cubin: bytes  # with the last byte, which CuPy strips; empty for a virtual architecture
 
     def number(self, pattern):
         return int(re.search(pattern, self.log)[1])
@@ -55,7 +56,9 @@ def compile_source(source, options, architecture):
         raise AssertionError(nvrtc.getProgramLog(program)) from None
     ptx = nvrtc.getPTX(program)
     compiled = Compiled(
-        nvrtc.getProgramLog(program), ptx.decode() if isinstance(ptx, bytes) else ptx
+        nvrtc.getProgramLog(program),
+        ptx.decode() if isinstance(ptx, bytes) else ptx,
+        nvrtc.getCUBIN(program) + b"\0" if architecture.startswith("sm_") else b"",
     )
     nvrtc.destroyProgram(program)
     return compiled

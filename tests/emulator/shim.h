@@ -146,8 +146,30 @@ inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
 inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
 inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
 inline long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
-inline unsigned atomicAdd(unsigned* at, unsigned value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
+inline unsigned __match_any_sync(unsigned mask, int value) {
+  shim::publish(mask, value);
+  unsigned bits = 0;
+  for (int lane = 0; lane < 32; ++lane) bits |= (unsigned)(shim::published(lane) == value) << lane;
+  return bits;
+}
+inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
+inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) { return (unsigned __int128)a * b >> 64; }
+inline unsigned __byte_perm(unsigned low, unsigned high, unsigned picks) {
+  unsigned bytes = 0;
+  for (int at = 0; at < 4; ++at) bytes |= (((unsigned long long)high << 32 | low) >> 8 * (picks >> 4 * at & 7) & 255) << 8 * at;
+  return bytes;
+}
+inline unsigned __vmaxu2(unsigned a, unsigned b) {
+  return ((a >> 16 > b >> 16 ? a : b) & 0xffff0000) | (((a & 0xffff) > (b & 0xffff) ? a : b) & 0xffff);
+}
+inline unsigned __viaddmax_u16x2(unsigned a, unsigned b, unsigned c) {
+  return __vmaxu2(((a & 0xffff0000) + (b & 0xffff0000)) | ((a + b) & 0xffff), c);
+}
+template <class T> T atomicAdd(T* at, T value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 inline unsigned atomicOr(unsigned* at, unsigned value) { return __atomic_fetch_or(at, value, __ATOMIC_RELAXED); }
+inline void atomicMin(unsigned long long* at, unsigned long long value) {
+  if (value < __atomic_load_n(at, __ATOMIC_RELAXED)) __atomic_store_n(at, value, __ATOMIC_RELAXED);  // no fiber comes between
+}
 
 // The server. A launch arrives on standard input as 64-bit words (blocks, threads, shared bytes,
 // skipped blocks), then each argument as its size, its skipped bytes and its bytes. Every argument

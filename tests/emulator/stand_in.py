@@ -8,6 +8,7 @@ import json
 import re
 import time
 import weakref
+from collections import Counter
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ class Kernel:
         self._cupy, self._name, self._device = cupy, name, cupy._current
         signature = re.search(rf"void {name}\(([^)]*)\)", code)[1]
         self._parameters = _declared(code, options, signature, cupy._folder)
+        self._pairs = "-DPAIRS=1" in options
         self._names = re.findall(r"(\w+)\s*(?:,|$)", signature)
         self._written = ["*" in each and "const" not in each for each in signature.split(",")]
         key = (code, options, name, len(self._parameters), cupy._sanitizer)
@@ -42,7 +44,7 @@ class Kernel:
         assert len(args) == len(self._parameters), "argument count"
         for number, (value, wanted) in enumerate(zip(args, self._parameters)):
             if isinstance(value, DeviceArray):
-                assert value.flags.c_contiguous and value.device.id == self._device
+                assert value.flags.c_contiguous and value._number == self._device
                 given = (False, 8)
             else:
                 assert isinstance(value, np.generic), (
@@ -62,13 +64,15 @@ class Kernel:
             name: DeviceArray(host, self._device) if isinstance(host, np.ndarray) else host
             for name, host in zip(self._names, hosts)
         }
-        cupy._launches.append(Launch(self._name, blocks, threads, logged))
-        count, sliced = cupy._far_arguments if cupy._skipped else ((), ())
+        cupy._launches.append(Launch(self._name, blocks, threads, logged, self._pairs))
+        cupy._counts["launches"] += 1
+        far, skipped, count, sliced = cupy._far or (None, 0, (), ())
+        skipped *= far == self._name
         for number, name in enumerate(self._names):
             if name in count:
-                hosts[number] = hosts[number] * (cupy._skipped + 1)
+                hosts[number] = hosts[number] * (skipped + 1)
         numbers = [number for number, name in enumerate(self._names) if name in sliced]
-        self._host.launch(blocks, threads, shared_mem, hosts, cupy._skipped, numbers)
+        self._host.launch(blocks, threads, shared_mem, hosts, skipped, numbers)
 
 
 def _declared(code, options, signature, folder):
@@ -88,6 +92,7 @@ class Launch(NamedTuple):
     blocks: int
     threads: int
     arguments: dict
+    pairs: bool
 
 
 class Event:
@@ -105,8 +110,11 @@ class StandIn:
         self._sanitizer, self._folder, self._kernels = sanitizer, folder, kernels
         self._current, self._devices, self._free = 0, 1, 2**30
         self._launches, self._uploads, self._streams, self._operations = [], 0, [], set()
+        self._counts, self._architecture = Counter(), "90"  # launches, waits and bytes on the bus
         self._used = self._limit = self._most_pinned = 0
-        self._skipped, self._far_arguments = 0, None  # see HostKernel.launch
+        self._far = (
+            None  # a kernel, what it skips, its counts and its arrays; see HostKernel.launch
+        )
         self._limits = {
             "MaxSharedMemoryPerBlockOptin": 64 * 1024,
             "MultiProcessorCount": 1,
@@ -117,10 +125,11 @@ class StandIn:
         class Device:
             def __init__(self, device):
                 assert 0 <= device < cupy._devices
-                self._number, self.attributes = device, cupy._limits
+                self.id, self.attributes = device, cupy._limits
+                self.compute_capability = cupy._architecture
 
             def __enter__(self):
-                self._before, cupy._current = cupy._current, self._number
+                self._before, cupy._current = cupy._current, self.id
 
             def __exit__(self, *_):
                 cupy._current = self._before
@@ -131,7 +140,14 @@ class StandIn:
                 cupy._streams.append(self)
 
             def synchronize(self):
+                cupy._counts["waits"] += 1
                 self._unfinished.clear()
+
+            @property
+            def done(self):
+                """Only at every third asking."""
+                cupy._counts["polls"] += 1
+                return not cupy._counts["polls"] % 3
 
             def __enter__(self):
                 self._before, cupy._stream = cupy._stream, self
@@ -169,6 +185,7 @@ class StandIn:
         if isinstance(a, DeviceArray):
             return a
         self._uploads, self._most_pinned = self._uploads + 1, max(self._most_pinned, a.nbytes)
+        self._counts["bytes"] += a.nbytes
         return self._allocated(np.array(a, order="K"))  # Fortran order survives, as in CuPy
 
     def ascontiguousarray(self, a, dtype=None):
@@ -181,10 +198,12 @@ class StandIn:
         return self._allocated(array)
 
     def zeros(self, shape, dtype):
+        self._counts["launches"] += 1
         return self._allocated(np.zeros(shape, dtype))
 
     def _compute(self, operation):
         """CuPy compiles each of its own operations when it is first used."""
+        self._counts["launches"] += 1
         if operation not in self._operations:
             self._operations.add(operation)
             self.cuda.compiler._compile_module_with_cache(operation)

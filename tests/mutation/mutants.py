@@ -21,13 +21,16 @@ KERNEL_FAULTS = [
     # Only the first wave is done.
     (r"\+= (warp_count\(\)|thread_count\(\)|gridDim\.x)", "+= 1ll << 40"),
     # An offset into a batch has 32 bits.
-    (r"(\brow|\(first \+ row\)) \* (jobs|length|size|count)", r"(unsigned)\1 * \2"),
+    (r"\b(row|first) \* (jobs|length|size|count)", r"(unsigned)\1 * \2"),
     (r"for \(Index (\w+) = (warp_n|blockI)", r"for (int \1 = \2"),
     # A value is left over from the last piece of work.
-    (r"(?<=  )(missing = 0|decoder\.reset\(\)|FOR_MACHINES\(machine\) front\[machine\] = 0);", ";"),
+    (
+        r"(?<=  )(passed = end = makespan = 0|decoder\.reset\(\)|FOR_MACHINES.* front.* = 0);",
+        ";",
+    ),
 ]
 _START_VALUE = re.compile(
-    r" {4,}(int|bool|Time|Cost|float|unsigned long long) \w+ = (0|false|NEVER)\b[^(]*;.*"
+    r" {4,}(int|bool|Time|Word|Cost|float|unsigned long long) \w+ = (0|false|NEVER)\b[^(]*;.*"
 )
 _OPPOSITES = {
     ast.Add: ast.Sub,

@@ -29,6 +29,7 @@ PAPERS = {
     "ga_ig.py": "test_ga_ig.py",
     "mxlsga.py": "test_mxlsga.py",
 }
+KERNEL_TESTS = "tests/cuda/test_kernels.py", "tests/cuda/test_breeding_kernels.py"
 HARMLESS = tomllib.loads(Path(__file__).with_name("harmless.toml").read_text())
 _SECONDS = 600  # with no fault; a mutant that takes several times as long counts as caught
 
@@ -43,7 +44,7 @@ def targets(root: Path) -> Iterator[tuple[Path, list[str]]]:
 
     for header, path in sources.items():
         users = [name[:-3] for name in sources if name.endswith(".cu") and includes(name, header)]
-        yield path, ["tests/cuda/test_kernels.py", "-k", " or ".join(users)]
+        yield path, [*KERNEL_TESTS, "-k", " or ".join(users)]
     for path in sorted(root.glob("gpusched/algorithms/**/*.py")):
         if path.name in PAPERS:
             yield path, [f"tests/algorithms/papers/{PAPERS[path.name]}"]

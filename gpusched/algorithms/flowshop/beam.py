@@ -18,7 +18,7 @@ _WIDTH_FOR_A_LEARNING_PASS, _MOST_LEARNING_PASSES = 1000, 16
 
 @parameters
 class BeamParams:
-    memory_mb: Annotated[int, Range(1, 2**20)] = 1024
+    memory_mb: Annotated[int, Range(1, 2**20)] | None = None  # see `Passes.widest`
 
 
 def beam(search: Search, params: BeamParams) -> None:

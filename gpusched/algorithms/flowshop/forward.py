@@ -8,9 +8,10 @@ import numpy as np
 
 from gpusched.algorithms.flowshop.fitted import LEARNING_STEP, LEARNING_UPTAKE, line_fit
 from gpusched.algorithms.flowshop.forward_guide import ForwardRanking
-from gpusched.algorithms.flowshop.levels import best_children, order_of
+from gpusched.algorithms.flowshop.passes import HOST_MEMORY_MB
 from gpusched.arrays import Floats, Ints
 from gpusched.backends.beam_data import codes_of
+from gpusched.backends.levels import best_children, order_of
 from gpusched.backends.line_data import shortest_line_of
 from gpusched.backends.protocol import LANES, LineBackend
 from gpusched.problems import FlowShop
@@ -20,7 +21,7 @@ _INDEX_BITS = 24
 
 
 class ForwardPasses:
-    def __init__(self, search: Search, memory_mb: int) -> None:
+    def __init__(self, search: Search, memory_mb: int | None) -> None:
         shop = search.shop
         assert isinstance(shop, FlowShop)
         self._search, self._line = search, shortest_line_of(shop)
@@ -30,7 +31,7 @@ class ForwardPasses:
         # A node's history, two levels of state, and its share of the keys being selected.
         node_bytes = 4 * shop.jobs + 2 * (16 * shop.machines + shop.jobs // 8 + 24) + 192
         most = min(2**31 // shop.jobs - 1, 2**_INDEX_BITS)
-        self.widest = max(1, min(memory_mb * 2**20 // node_bytes, most))
+        self.widest = max(1, min((memory_mb or HOST_MEMORY_MB) * 2**20 // node_bytes, most))
 
     def run(self, width: int, reference: Ints | None = None) -> int:
         """The cost of the pass's best order. The guide is read off `reference`, or the best."""
@@ -59,7 +60,8 @@ class ForwardPasses:
         beam, history = backend.forward_beam(values), []
         sets: Ints = np.zeros(1, dtype=np.int64)
         for level in ranking.levels():
-            keys, _ = best_children(search, beam, level, len(sets), width)
+            search.pay(len(sets))
+            keys, _ = best_children(beam, level, len(sets), width, search.pause)
             codes, sets = self._distinct(keys, sets)
             history.append(codes.astype(np.uint32))
             beam.branch(codes)

@@ -7,26 +7,40 @@ every order below the limit. That proves its best optimal or, if it has none, th
 
 import math
 
-import numpy as np
-
 from gpusched.algorithms.flowshop.guide import Ranking
-from gpusched.algorithms.flowshop.levels import best_children, order_of
-from gpusched.backends.beam_data import FEWER_CHILDREN, codes_of
+from gpusched.backends.beam_data import FEWER_CHILDREN
 from gpusched.backends.protocol import LANES, FlowShopBackend
 from gpusched.problems import FlowShop
 from gpusched.search import Search
 
+HOST_MEMORY_MB = 1024
+_SHARE_OF_A_GPU = 0.5  # of its free memory; the chains need some too
 _WIDTH_FOR_A_GPU = 4096
 
 
 class Passes:
-    def __init__(self, search: Search, memory_mb: int) -> None:
+    def __init__(self, search: Search, memory_mb: int | None) -> None:
         shop = search.shop
         assert isinstance(shop, FlowShop)
         self._search, self._ranking = search, Ranking(shop)
+        self._most = 2**31 // shop.jobs - 1  # a code has 32 bits
         # A node's history, two levels of state, and its share of the keys being selected.
         node_bytes = 4 * shop.jobs + 2 * (24 * shop.machines + shop.jobs // 8 + 8) + 128
-        self.widest = max(1, min(memory_mb * 2**20 // node_bytes, 2**31 // shop.jobs - 1))
+        self._on_the_host = self._on_the_gpu = (memory_mb or HOST_MEMORY_MB) * 2**20 // node_bytes
+        if search.is_timed and search.backends.has_gpu:
+            room = int(_SHARE_OF_A_GPU * search.backends.gpu.free_bytes())
+            room = min(room, memory_mb * 2**20) if memory_mb else room
+            # There, every child has a guide.
+            self._on_the_gpu = room // (node_bytes + 4 * shop.jobs)
+
+    @property
+    def widest(self) -> int:
+        """What memory allows. A counted run has the host's limit everywhere, so that it repeats."""
+        backends, fitting = self._search.backends, self._on_the_host
+        if self._search.is_timed and backends.has_gpu:
+            narrow = 0 if backends.name == "cuda" else min(fitting, _WIDTH_FOR_A_GPU - 1)
+            fitting = max(narrow, self._on_the_gpu)
+        return max(1, min(fitting, self._most))
 
     def run(self, width: int, limit: int, *, balanced: bool, proof_nodes: float = math.inf) -> bool:
         """Look for a makespan below `limit`, and say whether the pass was exhaustive.
@@ -34,38 +48,34 @@ class Passes:
         A balanced pass branches where a node has fewer children; otherwise the sides alternate.
         Given `proof_nodes`, it gives up at the first drop or after that many nodes.
         """
-        width = min(width, self.widest)
         try:
             return self._search.backends.or_on_the_cpu(
-                lambda: self._run(width, limit, balanced, proof_nodes)
+                lambda: self._run(min(width, self.widest), limit, balanced, proof_nodes)
             )
         except MemoryError:
-            if width <= LANES:
+            if min(width, self.widest) <= LANES:
                 raise
-            self.widest = width // 2
+            self._most = min(width, self.widest) // 2
             return False
 
     def _run(self, width: int, limit: int, balanced: bool, proof_nodes: float) -> bool:
         search, jobs = self._search, self._search.jobs
         backend: FlowShopBackend = search.backends.take(prefer_gpu=width >= _WIDTH_FOR_A_GPU)
-        beam, history, exhaustive = backend.beam(self._ranking.guide), [], True
-        nodes, visited = 1, 0
+        beam, is_proof = backend.beam(self._ranking.guide, width), proof_nodes < math.inf
+        nodes, visited, exhaustive = 1, 0, True
         for depth in range(jobs):
             side = FEWER_CHILDREN if balanced and depth > 1 else depth % 2
+            search.pay(nodes)
+            visited += nodes
             level = self._ranking.level(limit, side, jobs - depth)
-            keys, dropped = best_children(search, beam, level, nodes, width, proof_nodes < math.inf)
-            exhaustive, visited, nodes = exhaustive and not dropped, visited + nodes, len(keys)
-            if proof_nodes < math.inf and (dropped or visited > proof_nodes):
+            nodes, dropped = beam.advance(level, search.pause, is_proof)
+            exhaustive &= not dropped
+            if is_proof and (dropped or visited > proof_nodes):
                 return False
             if not nodes:
                 break
-            codes = codes_of(keys)
-            codes.sort()
-            history.append(codes.astype(np.uint32))
-            beam.branch(codes)
         else:
-            leaf, makespan = beam.shortest()
-            search.offer(order_of(history, leaf), makespan)
+            search.offer(*beam.best())
         if exhaustive:
             search.prove(min(limit, search.best_cost))
         return exhaustive

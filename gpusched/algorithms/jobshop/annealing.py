@@ -20,7 +20,7 @@ from gpusched.backends.annealing_data import (
     started,
 )
 from gpusched.backends.plant_data import WEIGHT, plant_of
-from gpusched.backends.protocol import AnnealingBackend
+from gpusched.backends.protocol import AnnealingBackend, Task
 from gpusched.problems import Shop
 from gpusched.search import Search
 from gpusched.search.budget import Pace
@@ -51,8 +51,9 @@ def generations(
     params: AnnealingParams,
     backend: AnnealingBackend,
     free_bytes: int | None = None,
+    meanwhile: Task | None = None,
 ) -> Iterator[None]:
-    """Given its `free_bytes`, the chains fill a GPU."""
+    """Given its `free_bytes`, the chains fill a GPU. See `Backend.wait` for `meanwhile`."""
     shop, fit, plant = pool.shop, fitted.FIT, plant_of(pool.shop)
     size = shop.operations
     each = max(1, min(_MOST_CHAINS_A_THREAD, _OPERATIONS_A_THREAD // size))
@@ -84,6 +85,7 @@ def generations(
             now = search.afford(pace.size, each=count)
             with pace.slice(now):
                 backend.anneal(chains, allowances, now)
+                backend.wait(meanwhile)
                 scores = backend.download(chains.states).view(STATE)["best"][:, 0]
             search.spend(now * count)
             if best is None or scores.min() < best:

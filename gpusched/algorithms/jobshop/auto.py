@@ -1,6 +1,6 @@
 """The default solvers: a first schedule, and then a pool that local searches improve in turns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
@@ -23,15 +23,15 @@ def auto(search: Search, pooling: PoolParams, walks: TabuParams, chains: Anneali
         anneal(search, pooling, chains)
         return
     pool = _begin(search, pooling)
-    tactics = [tabu_rounds(search, pool, walks)]
+    rounds = tabu_rounds(search, pool, walks)
     if search.backends.name == "cuda" and search.is_timed and suits_annealing(search.shop):
-        tactics.append(_on_the_gpu(search, pool, chains))
-    _in_turns(search, tactics)
+        rounds = _beside_the_gpu(search, pool, chains, rounds)
+    _iterate(search, rounds)
 
 
 def tabu(search: Search, pooling: PoolParams, walks: TabuParams) -> None:
     search.backends.compiled()
-    _in_turns(search, [tabu_rounds(search, _begin(search, pooling), walks)])
+    _iterate(search, tabu_rounds(search, _begin(search, pooling), walks))
 
 
 def anneal(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None:
@@ -48,10 +48,10 @@ def anneal(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None
     pool.report(pool.score(order, start.choices), order, start.choices)
     on_gpu = backends.name == "cuda" and not search.is_timed
     backend = backends.take(prefer_gpu=True) if on_gpu else backends.compiled()
-    tactics = [generations(search, pool, chains, backend)]
+    rounds = generations(search, pool, chains, backend)
     if search.is_timed and backends.has_gpu:
-        tactics.append(_on_the_gpu(search, pool, chains))
-    _in_turns(search, [chain(priced_passes(search, pool, chains.beam_share), zip(*tactics))])
+        rounds = _beside_the_gpu(search, pool, chains, rounds)
+    _iterate(search, chain(priced_passes(search, pool, chains.beam_share), rounds))
 
 
 def _begin(search: Search, pooling: PoolParams) -> Pool:
@@ -59,19 +59,21 @@ def _begin(search: Search, pooling: PoolParams) -> Pool:
     return Pool(search, pooling)
 
 
-def _in_turns(search: Search, tactics: Sequence[Iterator[object]]) -> None:
-    for _ in zip(search.iterations(), *tactics):
+def _iterate(search: Search, rounds: Iterator[None]) -> None:
+    for _ in zip(search.iterations(), rounds):
         pass
 
 
-def _on_the_gpu(search: Search, pool: Pool, chains: AnnealingParams) -> Iterator[None]:
+def _beside_the_gpu(
+    search: Search, pool: Pool, chains: AnnealingParams, rounds: Iterator[None]
+) -> Iterator[None]:
+    """The CPU takes its `rounds` while the GPU's chains are under way. All share the pool."""
     try:
         gpu = search.backends.take(True)
-        yield from generations(search, pool, chains, gpu, gpu.free_bytes())
+        yield from generations(search, pool, chains, gpu, gpu.free_bytes(), rounds.__next__)
     except MemoryError as error:
         log.warning("The GPU is out of memory, so the CPU goes on. %s", error)
-    while True:
-        yield
+    yield from rounds
 
 
 def _descend(search: Search) -> None:

@@ -2,8 +2,34 @@
 
 import numpy as np
 
-from gpusched.backends.cpu.simd.jit import Array, helper
-from gpusched.backends.protocol import INSERT, INVERSE, SWAP
+from gpusched.backends.cpu.simd.jit import Array, helper, kernel
+from gpusched.backends.protocol import INSERT, INVERSE, REASSIGN, SWAP
+
+
+@kernel
+def move_rows(rows: Array, moves: Array, trial: Array) -> int:
+    """Make all of moves[row], in place. Returns 1 at a move that does not fit, and else 0."""
+    length = rows.shape[1]
+    for row in range(len(rows)):
+        for number in range(moves.shape[1]):
+            kind, source, target = (
+                moves[row, number, 0],
+                moves[row, number, 1],
+                moves[row, number, 2],
+            )
+            low, high = min(source, target), max(source, target)
+            if (
+                kind < REASSIGN
+                or low < 0
+                or (source >= length // 2 if kind == REASSIGN else high >= length)
+            ):
+                return 1
+            if kind == REASSIGN:
+                rows[row, length // 2 + source] = target
+            else:
+                copy(rows[row, low : high + 1], trial[low:])
+                write_move(trial, rows[row], kind, source, target)
+    return 0
 
 
 @helper

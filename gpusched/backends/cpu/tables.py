@@ -34,14 +34,14 @@ class Workspace:
         return self.shared((name, threading.get_ident()), shape, dtype)
 
 
-def grouped(table: Ints) -> Ints:
-    """Times by [group, job, GROUP], at half the width if they fit. Padding takes no time."""
+def grouped(table: Ints, width: int = GROUP) -> Ints:
+    """Times by [group, job, machine], in half as many bits if they fit. Padding takes no time."""
     half = np.dtype(f"u{table.itemsize // 2}")
-    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % GROUP)))
-    groups = padded.reshape(len(table), -1, GROUP).swapaxes(0, 1)
-    return np.ascontiguousarray(
-        groups, half if 0 <= table.min() <= table.max() <= np.iinfo(half).max else table.dtype
-    )
+    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % width)))
+    groups = padded.reshape(len(table), -1, width).swapaxes(0, 1)
+    groups = np.pad(groups, ((0, 0), (0, 0), (0, -width % GROUP)))
+    fits = 0 <= table.min() <= table.max() <= np.iinfo(half).max
+    return aligned(groups.astype(half) if fits else groups)
 
 
 def paired(table: Ints) -> Ints:
@@ -61,10 +61,12 @@ def _aligned(size: int) -> Ints:
     return raw[-raw.ctypes.data % 64 :][:size]
 
 
-def native(rows: Ints, dtype: Any = None) -> Ints:
+def native(rows: Any, dtype: Any = None) -> Any:
     """Rows in the one layout that we compile for, and by default in int32 or else int64.
 
     Either way no wrong job number wraps into the valid range.
     """
     dtype = dtype or (np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64)
-    return np.require(rows, dtype, ["C", "A", "W"])
+    if rows.dtype == dtype and rows.flags.carray:
+        return rows
+    return np.array(rows, dtype, order="C")

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from gpusched.arrays import AnyArray, Ints
+from gpusched.backends.cuda.breeder import breeder_on
 from gpusched.backends.cuda.gpu import BLOCK, Gpu
-from gpusched.backends.cuda.source import Variant
-from gpusched.backends.protocol import LANES
+from gpusched.backends.protocol import LANES, Task
 from gpusched.problems import Shop
 
 TILE_BYTES = 4 * LANES * (LANES + 1) * BLOCK // LANES  # for a block; see kernels/tile.cuh
@@ -25,8 +25,8 @@ class CudaBase(ABC):
         self._gpu.wait()  # it may be used on another stream
         return uploaded
 
-    def wait(self) -> None:
-        self._gpu.wait()
+    def wait(self, meanwhile: Task | None = None) -> None:
+        self._gpu.wait(meanwhile)
 
     def free_bytes(self) -> int:
         return self._gpu.free_bytes()
@@ -54,33 +54,7 @@ class CudaBase(ABC):
         return rows, costs
 
     def rank_keys(self, keys: AnyArray) -> AnyArray:
-        gpu, jobs = self._gpu, keys.shape[1]
-        padded = 1 << max(1, jobs - 1).bit_length()
-        in_shared = 12 * padded <= gpu.shared_bytes
-
-        def rank(rows: AnyArray) -> tuple[AnyArray]:
-            sequences = gpu.cupy.empty(rows.shape, np.int32)
-            if rows.size:
-                threads = gpu.threads_for(
-                    len(rows) * BLOCK, 0 if in_shared else 16 * padded / BLOCK
-                )
-                spill = 0 if in_shared else 2 * padded * -(-threads // BLOCK)
-                gpu.launch(
-                    "rank_keys",
-                    Variant(key=rows.dtype),
-                    threads,
-                    12 * padded * in_shared,
-                    keys=rows,
-                    rows=len(rows),
-                    jobs=jobs,
-                    padded=padded,
-                    in_shared=in_shared,
-                    spill=gpu.scratch("pairs", spill, np.int64),
-                    sequences=sequences,
-                )
-            return (sequences,)
-
-        return gpu.in_chunks(rank, keys)[0]
+        return breeder_on(self._gpu).rank_keys(keys)
 
     @abstractmethod
     def _launch_costs(self, rows: AnyArray, check: bool, costs: AnyArray) -> None: ...

@@ -1,89 +1,121 @@
-"""The GPU's beam. Nodes and keys stay on the device; only counts come back."""
+"""The GPU's beam. A level is eight launches, after which one number comes back."""
 
 from typing import Any
 
 import numpy as np
 
 from gpusched.arrays import AnyArray, Ints
-from gpusched.backends.beam_data import BOUNDS, Guide, Level, mirrored, shortest
-from gpusched.backends.cuda.gpu import Gpu
+from gpusched.backends.beam_data import BOUNDS, Guide, Level, mirrored, order_along, shortest
+from gpusched.backends.cuda.gpu import BLOCK, PLAIN_SHARED, Gpu
 from gpusched.backends.cuda.source import Variant
-from gpusched.backends.protocol import LANES
+from gpusched.backends.protocol import LANES, Task
+
+_DIGITS, _BINS = 4, 256  # see kernels/flowshop/beam.cuh
+_GUIDES_A_THREAD = 16  # so that a block's tally is worth adding to the whole
 
 
 class CudaBeam:
-    def __init__(self, gpu: Gpu, variant: Variant, table: Ints, guide: Guide) -> None:
-        self._gpu, self._variant = gpu, variant
-        self._jobs, self._machines = table.shape
-        state = np.zeros((3, self._machines, 1), dtype=table.dtype)
-        state[BOUNDS, :, 0] = table.sum(axis=0)
-        used, paid = np.zeros((-(-self._jobs // LANES), 1), np.uint32), np.zeros(1, np.float32)
-        guide = guide._replace(
-            target_rises=guide.target_rises.astype(table.dtype),
-            target_waits=guide.target_waits.astype(table.dtype),
-        )
-        self.capacity = min(2**26, gpu.free_bytes() // 64)
-        self._shop = {
-            "times": gpu.array(mirrored(table)),
-            "jobs": self._jobs,
-            "machines": self._machines,
+    def __init__(self, gpu: Gpu, table: Ints, guide: Guide, width: int) -> None:
+        self._gpu, self._width, self._time, self._count = gpu, width, table.dtype, 1
+        self._jobs, self._machines = jobs, machines = table.shape
+        entries = np.stack([mirrored(table), guide.target_waits], axis=-1).swapaxes(1, 2)
+        self._times, self._prices = gpu.array(mirrored(table)), gpu.array(guide.prices)
+        self._tables = {
+            "entries": gpu.array(entries, self._time),
+            "target_rises": gpu.array(guide.target_rises, self._time),
+            "tilts": gpu.array(guide.tilts),
+            "slopes": gpu.array(guide.slopes),
+            "prices": self._prices,
         }
-        self._guide = {name: gpu.array(array) for name, array in guide._asdict().items()}
-        self._level = self._named(*map(gpu.array, (state, used, paid)))
+        state = np.zeros((1, 3, machines), dtype=table.dtype)
+        state[0, BOUNDS] = table.sum(axis=0)
+        root = state, np.zeros((1, -(-jobs // LANES)), np.uint32), np.zeros(1, np.float32)
+        self._level = dict(zip(("state", "used", "paid"), map(gpu.array, root)))
+        self.history = gpu.cupy.empty((jobs, width), np.uint32)  # each level's codes
+        self._tallies = gpu.cupy.empty(_DIGITS * _BINS, np.uint32)
+        self._alive = gpu.cupy.empty(1, np.uint32)
         gpu.wait()
 
-    def expand(self, level: Level, first: int, last: int, cutoff: int) -> AnyArray:
-        gpu, settings = self._gpu, level._asdict()
-        keys = gpu.scratch("keys", (last - first) * settings.pop("unscheduled"), np.int64)
-        count = gpu.cupy.zeros(1, np.uint32)
-        spill_bytes = 3 * self._variant.spill_bytes(self._machines)
-        threads = gpu.threads_for(last - first, spill_bytes)
-        spill = gpu.scratch(
-            "spill", 3 * self._machines * threads if spill_bytes else 0, self._variant.time
-        )
-        tables = {**self._shop, **self._guide, **self._level, **settings}
-        part = {"first": first, "last": last, "cutoff": cutoff}
+    def advance(self, level: Level, pause: Task, until_a_drop: bool) -> tuple[int, bool]:
+        codes = self.history[self._jobs - level.unscheduled]
+        most = min(self._width, self._count * level.unscheduled)
+        self._keep(*self._expand(level), codes)
+        self._branch(codes, most)
+        alive = int(self._alive.get()[0])
+        self._count = min(alive, self._width)
+        return self._count, alive > self._width
+
+    def best(self) -> tuple[Ints, int]:
+        gpu = self._gpu
+        leaf, makespan = shortest(self._level["state"][: self._count, BOUNDS].transpose())
+        path = gpu.cupy.empty(self._jobs, np.uint32)
+        trace = {"history": self.history, "jobs": self._jobs, "width": self._width, "leaf": leaf}
+        gpu.launch("beam_trace", Variant(), LANES, 0, path=path, **trace)
+        return order_along(path.get().astype(np.int64)), makespan
+
+    def _expand(self, level: Level) -> tuple[AnyArray, AnyArray]:
+        """The children's guides, and each node's side."""
+        gpu, nodes = self._gpu, self._count
+        # Two stages and two reals for each machine, and the unscheduled jobs.
+        room = self._machines * (8 * self._time.itemsize + 8) + 4 * level.unscheduled
+        room += -room % 16
+        shared = room * BLOCK // LANES
+        in_shared = shared <= min(PLAIN_SHARED, gpu.shared_bytes)
+        threads = gpu.threads_for(nodes * LANES, 0 if in_shared else room / LANES)
+        guides = gpu.cupy.empty(self._width * self._jobs, np.uint32)[: nodes * self._jobs]
+        sides = gpu.cupy.empty(self._width, np.uint8)
         gpu.launch(
             "beam_expand",
-            self._variant,
+            Variant(time=self._time, in_shared=in_shared),
             threads,
-            0,
-            spill=spill,
-            keys=keys,
-            count=count,
-            **tables,
-            **part,
+            shared * in_shared,
+            jobs=self._jobs,
+            machines=self._machines,
+            nodes=nodes,
+            room_bytes=room,
+            spill=gpu.scratch("rooms", 0 if in_shared else room * threads // LANES, np.uint8),
+            guides=guides,
+            sides=sides,
+            tallies=self._tallies,
+            **self._tables,
+            **self._level,
+            **level._asdict(),
         )
-        found = keys[: int(count[0])].copy()
-        gpu.wait()
-        return found
+        return guides, sides
 
-    def branch(self, codes: AnyArray) -> None:
-        gpu, old = self._gpu, self._level
-        state, used, paid = (
-            gpu.cupy.empty((*old[name].shape[:-1], len(codes)), old[name].dtype)
-            for name in ("state", "used", "paid")
-        )
+    def _keep(self, guides: AnyArray, sides: AnyArray, codes: AnyArray) -> None:
+        gpu, count = self._gpu, len(guides)
+        select = {"guides": guides, "count": count, "width": self._width, "tallies": self._tallies}
+        threads = gpu.threads_for(count // _GUIDES_A_THREAD)
+        for digit in range(_DIGITS):
+            gpu.launch("beam_tally", Variant(), threads, 4 * _BINS, digit=digit, **select)
+        # Each warp reads the shares of all before it, which should take no longer than its guides.
+        threads = gpu.threads_for(LANES * int(count**0.5))
+        select |= {"sides": sides, "jobs": self._jobs, "codes": codes, "alive": self._alive}
+        select["shares"] = gpu.scratch("shares", 2 * threads // LANES, np.uint32)
+        for writes in (0, 1):
+            gpu.launch("beam_keep", Variant(), threads, 0, writes=writes, **select)
+
+    def _branch(self, codes: AnyArray, most: int) -> None:
+        """Arrays are as long as the beam is wide, so that CuPy's pool can give them out again."""
+        gpu = self._gpu
+        children: dict[str, Any] = {
+            name: gpu.cupy.empty((self._width, *old.shape[1:]), old.dtype)
+            for name, old in self._level.items()
+        }
         gpu.launch(
             "beam_branch",
-            Variant(time=self._variant.time),
-            gpu.threads_for(len(codes)),
+            Variant(time=self._time),
+            gpu.threads_for(most * LANES),
             0,
-            prices=self._guide["prices"],
+            times=self._times,
+            jobs=self._jobs,
+            machines=self._machines,
+            prices=self._prices,
             codes=codes,
-            children=len(codes),
-            new_state=state,
-            new_used=used,
-            new_paid=paid,
-            **self._shop,
-            **old,
+            alive=self._alive,
+            width=self._width,
+            **self._level,
+            **{f"new_{name}": array for name, array in children.items()},
         )
-        self._level = self._named(state, used, paid)
-        gpu.wait()
-
-    def shortest(self) -> tuple[int, int]:
-        return shortest(self._level["state"][BOUNDS])
-
-    @staticmethod
-    def _named(state: AnyArray, used: AnyArray, paid: AnyArray) -> dict[str, Any]:
-        return {"state": state, "used": used, "paid": paid, "nodes": len(paid)}
+        self._level = children

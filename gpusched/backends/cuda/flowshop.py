@@ -17,8 +17,7 @@ _FRONT_BYTES = 256  # the largest front that is kept in registers
 
 class CudaFlowShop(CudaBase):
     _insertion_kernel: ClassVar[str]
-    _chain_kernel: ClassVar[str]
-    _tables: dict[str, Any]  # the arguments that give those kernels the shop
+    _tables: dict[str, Any]  # the arguments that give that kernel the shop
 
     def __init__(self, shop: FlowShop, gpu: Gpu) -> None:
         super().__init__(shop, gpu)
@@ -31,7 +30,7 @@ class CudaFlowShop(CudaBase):
         def insert(rows: AnyArray, jobs: AnyArray) -> tuple[AnyArray, AnyArray]:
             positions, costs = (gpu.cupy.empty(len(rows), np.int64) for _ in range(2))
             if len(rows):
-                threads, scratch = self._warps_with_gaps(len(rows), length, fronts=1)
+                threads, scratch = self._warps_with_scratch(len(rows), self._gap_cells(length), 1)
                 gpu.launch(
                     self._insertion_kernel,
                     self._variant._replace(gene=rows.dtype),
@@ -52,23 +51,21 @@ class CudaFlowShop(CudaBase):
         positions, costs = gpu.in_chunks(insert, sequences, blocks)
         return positions, costs
 
-    def advance_chains(self, orders: AnyArray, states: AnyArray, rule: Rule, steps: int) -> None:
-        threads, scratch = self._warps_with_gaps(len(orders), self._shop.jobs, fronts=2)
-        self._gpu.launch(
-            self._chain_kernel,
-            self._variant,
-            threads,
-            0,
-            orders=orders,
-            states=states,
-            chains=len(orders),
-            allowance_count=len(rule.allowances),
-            steps=steps,
-            **self._tables,
-            **rule._asdict(),
-            **scratch,
-        )
-        self._gpu.wait()
+    def _launch_chains(
+        self,
+        kernel: str,
+        variant: Variant,
+        tables: dict[str, Any],
+        cells: int,
+        orders: AnyArray,
+        states: AnyArray,
+        rule: Rule,
+        steps: int,
+    ) -> None:
+        threads, scratch = self._warps_with_scratch(len(orders), cells, fronts=2)
+        chains = {"orders": orders, "states": states, "chains": len(orders), "steps": steps}
+        rules = {**rule._asdict(), "allowance_count": len(rule.allowances)}
+        self._gpu.launch(kernel, variant, threads, 0, **tables, **chains, **rules, **scratch)
 
     def _mark_repeats(self, rows: AnyArray, costs: AnyArray) -> None:
         gpu, jobs, count = self._gpu, self._shop.jobs, len(rows)
@@ -98,10 +95,15 @@ class CudaFlowShop(CudaBase):
         batch = {"sequences": rows, "rows": len(rows), "moves": moves, "count": moves.shape[1]}
         return threads, {**batch, "copies": copies, "spill": self._spill(threads)}
 
-    def _warps_with_gaps(self, warps: int, length: int, fronts: int) -> tuple[int, dict[str, Any]]:
-        """Threads for a kernel that keeps heads and tails for each warp, and its scratch."""
+    def _gap_cells(self, length: int) -> int:
+        """For the heads and tails of an order."""
+        return 2 * (length + 1) * (self._shop.machines + 1)
+
+    def _warps_with_scratch(
+        self, warps: int, cells: int, fronts: int
+    ) -> tuple[int, dict[str, Any]]:
+        """Threads for a kernel that keeps so many times for each warp, and its scratch."""
         machines = self._shop.machines
-        cells = 2 * (length + 1) * (machines + 1)
         each = cells * self._time.itemsize / LANES + fronts * self._variant.spill_bytes(machines)
         threads = self._gpu.threads_for(warps * LANES, each)
         scratch = self._gpu.scratch("gaps", cells * threads // LANES, self._time)

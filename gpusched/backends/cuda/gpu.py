@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.arrays import AnyArray
+from gpusched.arrays import AnyArray, on_device
 from gpusched.backends.compiling import compiling
 from gpusched.backends.cuda.probe import import_cupy, is_out_of_memory
 from gpusched.backends.cuda.source import Parameter, Variant, parameters
-from gpusched.backends.protocol import LANES, on_device
+from gpusched.backends.protocol import LANES, Task
 from gpusched.errors import InputError
 
 BLOCK = 128
-_PLAIN_SHARED = 48 * 1024  # more than this has to be asked for, kernel by kernel
+PLAIN_SHARED = 48 * 1024  # more than this has to be asked for, kernel by kernel
 _MOST_SCRATCH = 2**30
 _MOST_IN_A_CHUNK = 2**30  # bytes; also bounds the host's converted copy of a chunk
 _MOST_PINNED = 2**20
@@ -34,7 +34,8 @@ class _Scratch(threading.local):
 class Gpu:
     def __init__(self, number: int) -> None:
         self.cupy, self.number = import_cupy(number), number
-        limits = self.cupy.cuda.Device(number).attributes
+        device = self.cupy.cuda.Device(number)
+        limits, self.architecture = device.attributes, int(device.compute_capability)
         self.shared_bytes: int = limits["MaxSharedMemoryPerBlockOptin"]
         self.threads: int = limits["MultiProcessorCount"] * limits["MaxThreadsPerMultiProcessor"]
         self._kernels: dict[tuple[str, Variant], Any] = {}
@@ -49,9 +50,16 @@ class Gpu:
         """A context in which this is the current device. All other methods need it."""
         return self.cupy.cuda.Device(self.number)
 
-    def wait(self) -> None:
-        """Until the current stream has done its work."""
-        self.cupy.cuda.get_current_stream().synchronize()
+    def wait(self, meanwhile: Task | None = None) -> None:
+        """Until the current stream has done its work. `meanwhile` is called at least once."""
+        stream = self.cupy.cuda.get_current_stream()
+        try:
+            while meanwhile:
+                meanwhile()
+                if stream.done:
+                    break
+        finally:
+            stream.synchronize()
 
     def free_bytes(self) -> int:
         """What can still be allocated, within CUPY_GPU_MEMORY_LIMIT if that is set."""
@@ -130,7 +138,7 @@ class Gpu:
         values = tuple(self._argument(each, arguments[each.name]) for each in wanted)
         try:
             function, block = self._compiled(kernel, variant), min(BLOCK, threads)
-            if shared > _PLAIN_SHARED:
+            if shared > PLAIN_SHARED:
                 function.max_dynamic_shared_size_bytes = self.shared_bytes
             function((threads // block,), (block,), values, shared_mem=shared)
         except RuntimeError as error:

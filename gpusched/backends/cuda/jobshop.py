@@ -50,7 +50,6 @@ class CudaJobShop(CudaBase):
             steps=steps,
             **chains._asdict(),
         )
-        self._gpu.wait()
 
     @cached_property
     def _plant(self) -> AnyArray:

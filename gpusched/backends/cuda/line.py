@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusched.arrays import AnyArray
+from gpusched.backends.chain_data import Rule
 from gpusched.backends.cuda.base import TILE_BYTES
 from gpusched.backends.cuda.flowshop import CudaFlowShop
 from gpusched.backends.cuda.gpu import Gpu
@@ -12,7 +13,7 @@ from gpusched.problems.flows import FLOWS
 
 
 class CudaLine(CudaFlowShop):
-    _insertion_kernel, _chain_kernel = "line_insertion", "line_chains"
+    _insertion_kernel = "line_insertion"
 
     def __init__(self, shop: FlowShop, gpu: Gpu) -> None:
         super().__init__(shop, gpu)
@@ -34,6 +35,10 @@ class CudaLine(CudaFlowShop):
             "machines": shop.machines,
             "families": len(setups),
         }
+
+    def advance_chains(self, orders: AnyArray, states: AnyArray, rule: Rule, steps: int) -> None:
+        kernel = "line_chains", self._variant, self._tables, self._gap_cells(self._shop.jobs)
+        self._launch_chains(*kernel, orders, states, rule, steps)
 
     def _launch_costs(self, rows: AnyArray, check: bool, costs: AnyArray) -> None:
         threads = self._gpu.threads_for(len(rows), self._variant.spill_bytes(self._shop.machines))

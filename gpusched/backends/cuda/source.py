@@ -35,7 +35,8 @@ class Variant(NamedTuple):
     key: Any = np.float64
     machines: int = 0
     cell_bytes: int = 4
-    shared_table: bool = False
+    in_shared: bool = False
+    pairs: bool = False
     flow: int = 0
     setups: bool = False
     sums: bool = False

@@ -9,6 +9,7 @@ import numpy as np
 from gpusched.arrays import Bools, Floats, Ints
 from gpusched.backends.beam_data import Guide
 from gpusched.backends.chain_data import Rule, named
+from gpusched.backends.levels import HostBeam
 from gpusched.backends.line_data import line_of, shortest_line_of
 from gpusched.backends.numpy import chain, line_costs, recurrence
 from gpusched.backends.numpy.base import NumpyBase, parts
@@ -50,8 +51,8 @@ class NumpyFlowShop(NumpyBase):
         for chain_orders, state in zip(orders, named(states)):
             chain.advance(self._step, chain_orders, state, rule, steps)
 
-    def beam(self, guide: Guide) -> NumpyBeam:
-        return NumpyBeam(self._shop.table, guide)
+    def beam(self, guide: Guide, width: int) -> HostBeam:
+        return HostBeam(NumpyBeam(self._shop.table, guide), width)
 
     def forward_beam(self, values: Floats) -> NumpyForwardBeam:
         return NumpyForwardBeam(shortest_line_of(self._shop), values)

@@ -16,11 +16,19 @@ from gpusched.backends.numpy.recurrence import insertion_makespans
 from gpusched.backends.protocol import INSERT, LANES, SWAP
 
 
-def classic_step(table: Ints, order: Ints, state: Any, _: Rule, placing: bool) -> tuple[int, int]:
-    length = len(order)
-    sources = np.array([length - 1])
-    if not placing:
-        sources = (state["cursor"] + np.arange(min(LANES, length))) * STRIDE % length
+def classic_step(
+    table: Ints, order: Ints, state: Any, rule: Rule, placing: bool
+) -> tuple[int, int]:
+    length, width = len(order), min(LANES, len(order))
+    if placing:
+        sources = np.array([length - 1])
+    elif rule.windows:
+        windows = -(-length // LANES)
+        first = state["cursor"] % windows * (length - width) // max(1, windows - 1)
+        sources = first + (draw(state, width) + np.arange(width)) % width
+        state["cursor"] += 1
+    else:
+        sources = (state["cursor"] + np.arange(width)) * STRIDE % length
         state["cursor"] = (state["cursor"] + LANES) % length
     return _best_move(partial(insertion_makespans, table), order, sources, draw(state, length + 1))
 

@@ -43,12 +43,12 @@ def local_search(order):
 
 
 def destroyed_and_rebuilt(rng, orders):
-    turns = rng.permuted(np.tile(np.arange(JOBS), (len(orders), 1)), axis=1)
-    removed = [[order[at] for at in own[-4:]] for order, own in zip(orders, turns)]
-    return [
-        constructed([job for job in order if job not in jobs], jobs)
-        for order, jobs in zip(orders, removed)
-    ]
+    rebuilt = []
+    for order, places in zip(orders, rng.integers(JOBS - np.arange(4), size=(len(orders), 4))):
+        rest = list(order)
+        removed = [rest.pop(place) for place in places]
+        rebuilt.append(constructed(rest, removed[::-1]))
+    return rebuilt
 
 
 def iga(rng, order, iterations):

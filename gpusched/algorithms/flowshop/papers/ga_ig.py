@@ -1,14 +1,17 @@
 """The genetic algorithm with iterated greedy of Eskenasi and Mehrandezh (2016)."""
 
 import math
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from gpusched import operators
 from gpusched.algorithms.flowshop.neh import neh
+from gpusched.algorithms.generations import breed, costs_of, rows_where
 from gpusched.algorithms.parameters import Amount, Count, PopulationSize, Probability, parameters
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, to_host
+from gpusched.operators.placing import beside
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
@@ -47,33 +50,38 @@ def paper_budget(shop: Shop) -> Budget:
 
 
 def genetic(search: Search, params: GeneticParams, greedy: IgaParams) -> None:
-    rng = search.rng
     neh(search)
     first = search.best  # NEH's order, or a warm start that is better
-    seeds, _ = operators.neh_seeding(search, search.random_population(params.population - 1))
-    population = np.vstack([first, seeds])
-    costs = search.evaluate(population)
-    elites = round(params.elite_share * params.population)
-    for _ in search.iterations():
-        chosen = _SELECTIONS[params.selection](rng, costs, params.population - elites)
-        children = population[chosen]
-        pairs = 2 * np.flatnonzero(rng.random(len(children) // 2) < params.crossover_rate)
-        cross = _CROSSOVERS[params.crossover]
-        children[pairs], children[pairs + 1] = cross(rng, children[pairs], children[pairs + 1])
-        mutants = rng.random(len(children)) < params.mutation_rate
-        if params.mutation == "insertion":
-            children[mutants] = operators.insert_mutation(rng, children[mutants])
-        else:
-            children[mutants], _ = operators.destruct_construct(
-                rng, search, children[mutants], greedy.destroy
-            )
-        population = np.vstack([population[np.argsort(costs, kind="stable")[:elites]], children])
-        costs = search.evaluate(population)
-        if rng.random() < params.iga_rate:
-            best, until = costs.argmin(), search.progress + params.iga_share
-            population[best], costs[best] = _iterate(
-                search, greedy, population[best], costs[best], until
-            )
+    seeds = search.random_population(params.population - 1)
+    seeds, _ = search.backends.or_on_the_cpu(
+        lambda: operators.neh_seeding(search, search.place(seeds))
+    )
+    population = np.vstack([beside(seeds, first), seeds])
+    breed(search, population, partial(_generation, search, params, greedy))
+
+
+def _generation(
+    search: Search, params: GeneticParams, greedy: IgaParams, population: Ints, costs: Ints
+) -> tuple[Ints, Ints]:
+    rng, elites = search.rng, round(params.elite_share * params.population)
+    children = population[_SELECTIONS[params.selection](rng, costs, params.population - elites)]
+    pairs = 2 * rows_where(rng.random(len(children) // 2) < params.crossover_rate)
+    cross = _CROSSOVERS[params.crossover]
+    children[pairs], children[pairs + 1] = cross(rng, children[pairs], children[pairs + 1])
+    mutants = rows_where(rng.random(len(children)) < params.mutation_rate)
+    if params.mutation == "insertion":
+        children[mutants] = operators.insert_mutation(rng, children[mutants])
+    else:
+        children[mutants], _ = operators.destruct_construct(
+            rng, search, children[mutants], greedy.destroy
+        )
+    population = np.vstack([population[np.argsort(costs, kind="stable")[:elites]], children])
+    costs = costs_of(search, population)
+    if rng.random() < params.iga_rate:
+        best, until = int(costs.argmin()), search.progress + params.iga_share
+        order, costs[best] = _iterate(search, greedy, to_host(population[best]), costs[best], until)
+        population[best] = beside(population, order)
+    return population, costs
 
 
 def iga(search: Search, params: IgaParams) -> None:

@@ -21,7 +21,7 @@ class _Genetic(ABC):
     def __call__(self, swarm: Swarm) -> None:
         rng, keys = swarm.rng, swarm.keys.copy()
         if self.reinitialise:
-            keys[rng.integers(swarm.size)] = rng.random(swarm.jobs)
+            keys[rng.integers(swarm.size)] = swarm.beside(rng.random(swarm.jobs))
         pairs = (swarm.size + 1) // 2
         parents = operators.tournament_selection(rng, swarm.costs, 2 * pairs, self.tournament)
         children = np.concatenate(self.cross(rng, keys[parents[:pairs]], keys[parents[pairs:]]))
@@ -54,7 +54,7 @@ class OrderBasedGenetic(_Genetic):
     def cross(self, rng: Rng, first: Floats, second: Floats) -> tuple[Floats, Floats]:
         orders = map(operators.largest_rank_value, (first, second))
         one, other = operators.order_based_crossover(rng, *orders)
-        crossed = rng.random((len(first), 1)) < self.crossover_rate
+        crossed = operators.random_keys(rng, (len(first), 1), like=first) < self.crossover_rate
         return (
             np.where(crossed, operators.keys_for(one, first), first),
             np.where(crossed, operators.keys_for(other, second), second),

@@ -9,8 +9,9 @@ import numpy as np
 
 from gpusched import operators
 from gpusched.algorithms.flowshop.papers.swarm import Swarm
+from gpusched.algorithms.generations import costs_of
 from gpusched.algorithms.parameters import Amount, Count, Probability, parameters
-from gpusched.arrays import Ints, Rng
+from gpusched.arrays import Ints, Rng, to_host
 from gpusched.operators.mutation import as_moves
 from gpusched.problems import Shop
 
@@ -78,7 +79,7 @@ class SwapMutation:
     def __call__(self, swarm: Swarm) -> None:
         for _ in range(math.floor(self.swaps_per_job * swarm.jobs + 1e-9) + 1):
             orders = operators.swap_mutation(swarm.rng, swarm.orders)
-            swarm.reorder(np.arange(swarm.size), orders, swarm.search.evaluate(orders))
+            swarm.reorder(np.arange(swarm.size), orders, costs_of(swarm.search, orders))
 
 
 @parameters
@@ -96,6 +97,7 @@ class BlockInsertion:
         orders, costs = operators.insert_reversed_block(
             swarm.rng, swarm.search, swarm.orders[rows], self.block
         )
+        costs = to_host(costs)
         swarm.reorder(rows, orders, costs, costs < swarm.costs[rows])
 
 

@@ -22,8 +22,9 @@ class Whale:
         a, c = 2 * (1 - progress) * (2 * swarm.each() - 1), 2 * swarm.each()
         prey = np.where(abs(a) < 1, best, swarm.others())
         encircled = prey - a * abs(c * prey - x)
-        turn = 2 * swarm.each() - 1
-        spiralled = abs(best - x) * np.exp(self.spiral * turn) * np.cos(2 * np.pi * turn) + best
+        turn = 2 * swarm.rng.random((swarm.size, 1)) - 1  # a GPU's exp and cos round otherwise
+        growth, wave = map(swarm.beside, (np.exp(self.spiral * turn), np.cos(2 * np.pi * turn)))
+        spiralled = abs(best - x) * growth * wave + best
         threshold = {"half": 0.5, "rising": 0.3 * progress, "always": 1}[self.encircling]
         swarm.move_to(np.where(swarm.each() < threshold, encircled, spiralled))
 
@@ -41,7 +42,8 @@ class NormalDistribution:
 
         def downhill(one: np.ndarray, other: np.ndarray) -> Floats:
             sign = np.where(swarm.costs[one] <= swarm.costs[other], 1, -1)
-            return (sign * abs(rng.standard_normal(swarm.size)))[:, None] * (x[one] - x[other])
+            scale = sign * abs(rng.standard_normal(swarm.size))
+            return swarm.beside(scale[:, None]) * (x[one] - x[other])
 
         ring = rng.permutation(swarm.size)  # the next three on a random ring are all different
         own, first, second, third = (np.roll(ring, k)[np.argsort(ring)] for k in range(4))
@@ -110,10 +112,10 @@ class MarinePredators:
     def __call__(self, swarm: Swarm) -> None:
         x, elite, progress = swarm.keys, swarm.leader, swarm.search.progress
         fading = (1 - progress) ** (2 * progress)
-        brownian, u, v = swarm.rng.standard_normal((3, *x.shape))
+        brownian, u, v = map(swarm.beside, swarm.rng.standard_normal((3, *x.shape)))
         levy = 0.05 * 0.6966 * u / abs(v) ** (2 / 3)  # Mantegna's method, exponent 1.5
         phase = min(2, int(3 * progress))
-        as_prey = (np.arange(swarm.size) < (2 - phase) * swarm.size / 2)[:, None]
+        as_prey = swarm.beside((np.arange(swarm.size) < (2 - phase) * swarm.size / 2)[:, None])
         step = np.where(as_prey == (phase == 0), brownian, levy) if phase < 2 else levy
         prey = x + self.scaling * swarm.uniform() * step * (elite - step * x)
         predator = elite + self.scaling * fading * step * (step * elite - x)

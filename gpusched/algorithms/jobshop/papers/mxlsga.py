@@ -5,11 +5,13 @@ they cross uniformly, mutate with the sequence, and take half of the local searc
 """
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 
 from gpusched import operators
+from gpusched.algorithms.generations import breed, costs_of, rows_where
 from gpusched.algorithms.parameters import (
     Amount,
     AnyOf,
@@ -19,8 +21,10 @@ from gpusched.algorithms.parameters import (
     Range,
     parameters,
 )
-from gpusched.arrays import Ints, Rng
+from gpusched.arrays import Ints, Rng, to_host
+from gpusched.backends.protocol import LANES
 from gpusched.operators.mutation import as_moves, mutate
+from gpusched.operators.placing import beside
 from gpusched.search import Search
 
 _CROSSOVERS = {"ox2": operators.order_based_crossover, "pmx": operators.pmx_crossover}
@@ -46,21 +50,25 @@ class MxlsgaParams:
 
 
 def mxlsga(search: Search, params: MxlsgaParams) -> None:
-    rng, size = search.rng, params.population
-    population = search.random_population(size)
-    costs = search.evaluate(population)
-    for _ in search.iterations():
-        elite = costs.argmin()
-        trios = operators.roulette_selection(rng, costs, size + -size % 3).reshape(-1, 3)
-        children = _multi_crossover(search, params, population, costs, trios)[:size]
-        children = _local_search_mutation(search, params, children)
-        costs = np.append(costs[elite], search.evaluate(children))
-        population = np.vstack([population[elite], children])
-        if params.massive:
-            best = _best_distinct(population, costs, params.massive)
-            population[best], costs[best] = _massive_search(search, params, population[best])
-        survivors = np.append(costs.argmin(), operators.roulette_selection(rng, costs, size - 1))
-        population, costs = population[survivors], costs[survivors]
+    population = search.random_population(params.population)
+    breed(search, population, partial(_generation, search, params))
+
+
+def _generation(
+    search: Search, params: MxlsgaParams, population: Ints, costs: Ints
+) -> tuple[Ints, Ints]:
+    rng, size, elite = search.rng, params.population, int(costs.argmin())
+    trios = operators.roulette_selection(rng, costs, size + -size % 3).reshape(-1, 3)
+    children = _multi_crossover(search, params, population, costs, trios.astype(np.int32))[:size]
+    children = _local_search_mutation(search, params, children)
+    costs = np.append(costs[elite], costs_of(search, children))
+    population = np.vstack([population[elite], children])
+    if params.massive:
+        best = _best_distinct(population, costs, params.massive)
+        improved, costs[best] = _massive_search(search, params, to_host(population[best]))
+        population[best] = beside(population, improved)
+    survivors = np.append(costs.argmin(), operators.roulette_selection(rng, costs, size - 1))
+    return population[survivors], costs[survivors]
 
 
 def _multi_crossover(
@@ -75,13 +83,13 @@ def _multi_crossover(
     for _ in range(params.crossover_tries):
         choices = rng.integers(len(crossovers), size=len(first))
         for choice, name in enumerate(crossovers):
-            if not len(pairs := np.flatnonzero(trying & (choices == choice))):
+            if not len(pairs := rows_where(trying & (choices == choice))):
                 continue
             for twins in _crossed(
                 search, name, population[first[pairs]], population[second[pairs]]
             ):
-                found = search.evaluate(twins)
-                better = found < values[pairs]
+                found = costs_of(search, twins)
+                better = rows_where(found < values[pairs])
                 children[pairs[better]], values[pairs[better]] = twins[better], found[better]
         trying &= values >= to_beat
     return children
@@ -99,17 +107,21 @@ def _local_search_mutation(search: Search, params: MxlsgaParams, children: Ints)
     rng, shop, count, length = search.rng, search.shop, len(children), search.shop.operations
     kind = _one_of(rng, params.mutations)
     mutants = rng.random(count) < params.mutation_rate
-    searching = mutants & (rng.random(count) < params.local_search_rate)
-    sequences, machines = operators.halves(shop, children[mutants & ~searching])
+    is_searching = rng.random(count) < params.local_search_rate
+    once, often = rows_where(mutants & ~is_searching), rows_where(mutants & is_searching)
+    sequences, machines = operators.halves(shop, children[once])
     mutated = mutate(rng, sequences, kind), operators.machine_mutation(rng, shop, machines)
-    children[mutants & ~searching] = np.hstack(mutated)
-    if rows := int(np.count_nonzero(searching)):
-        at_once = max(1, _MOVES_AT_ONCE // rows)
+    children[once] = np.hstack(mutated)
+    if len(often):
+        rows, at_once = children[often], max(LANES, _MOVES_AT_ONCE // len(often))
         for left in range(round(params.tries_per_operation * length), 0, -at_once):
-            moves = operators.random_moves(rng, kind, length, (rows, min(left, at_once)))
+            shape = len(rows), min(left, at_once)
+            moves = operators.random_moves(rng, kind, length, shape, like=rows)
             if shop.is_flexible:
-                moves[:, 1::2] = operators.machine_moves(rng, shop, moves[:, 1::2].shape[:2])
-            children[searching], _ = search.descend(children[searching], moves)
+                reassigning = operators.machine_moves(rng, shop, moves[:, 1::2].shape[:2])
+                moves[:, 1::2] = beside(rows, reassigning)
+            rows, _ = search.descend(rows, moves)
+        children[often] = rows
     return children
 
 
@@ -130,8 +142,9 @@ def _best_distinct(population: Ints, costs: Ints, count: int) -> Ints:
     candidates = np.argsort(costs, kind="stable")
     chosen: list[int] = []
     while len(candidates) and len(chosen) < count:
-        chosen.append(candidates[0])
-        candidates = candidates[(population[candidates] != population[candidates[0]]).any(axis=1)]
+        chosen.append(int(candidates[0]))
+        differs = to_host((population != population[chosen[-1]]).any(axis=1))
+        candidates = candidates[differs[candidates]]
     return np.array(chosen)
 
 

@@ -30,7 +30,7 @@ class CpuFlowShop(OnHost, ABC):
 
         def evaluate(part: slice) -> None:
             tables, scratch = self._for_tiles()
-            seen = self._space.own("seen", (self._shop.jobs,), np.uint8)
+            seen = self._space.own("seen", (self._shop.jobs + LANES,), np.uint8)
             for first in range(part.start, part.stop, stride):
                 piece = slice(first, min(first + stride, part.stop))
                 type(self).costs_kernel(

@@ -15,12 +15,14 @@ from gpusched.backends.cpu.flowshop.costs import costs_kernel
 from gpusched.backends.cpu.flowshop.descend import descend_by_windows, descent_kernel
 from gpusched.backends.cpu.flowshop.insertion import insert_by_row
 from gpusched.backends.cpu.flowshop.insertion_by_gap import insert_by_gap
-from gpusched.backends.cpu.flowshop.makespans import HALF_GROUP, tile_makespans
+from gpusched.backends.cpu.flowshop.makespans import group_width, tile_makespans
 from gpusched.backends.cpu.tables import grouped, lane_type, native, paired
+from gpusched.backends.levels import HostBeam
 from gpusched.backends.protocol import LANES
 from gpusched.backends.threads import for_rows
 from gpusched.problems import FlowShop
 
+_MACHINES_AT_ONCE = 8  # in the insertions, which pad to a multiple of it
 _ROWS_FOR_LANES = 8  # with fewer, the lanes are better spent on one row's gaps
 _KEEP_RATE_FOR_LANES = 0.2
 _MOVES_REMEMBERED = 100  # the weight of the earlier descents in the keep rate
@@ -36,7 +38,10 @@ class CpuClassic(CpuFlowShop):
         self._table = shop.table.astype(lane_type(shop))
         self._keep_rate = 0.0  # of the latest descents
         self._groups = grouped(self._table)
-        self._padded = shop.machines + -shop.machines % HALF_GROUP
+        self._padded = shop.machines + -shop.machines % _MACHINES_AT_ONCE
+        width = group_width(self._table)
+        self._tile_tables = grouped(self._table, width), (0,) * width
+        self._tile_rows = LANES + shop.machines + -shop.machines % width
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
         (count, length), size, dtype = sequences.shape, blocks.shape[1], self._table.dtype
@@ -65,8 +70,8 @@ class CpuClassic(CpuFlowShop):
         self._keep_rate += (kept - self._keep_rate * tried) / (tried + _MOVES_REMEMBERED)
         return rows, makespans
 
-    def beam(self, guide: Guide) -> CpuBeam:
-        return CpuBeam(self._table, guide, self._threads)
+    def beam(self, guide: Guide, width: int) -> HostBeam:
+        return HostBeam(CpuBeam(self._table, guide, self._threads), width)
 
     def _descend_by_windows(self, rows: Ints, moves: Ints, makespans: Ints) -> int:
         jobs, machines = self._table.shape
@@ -84,8 +89,8 @@ class CpuClassic(CpuFlowShop):
 
     def _for_tiles(self) -> tuple[Any, Any]:
         offsets = self._space.own("offsets", (LANES, LANES), np.uint32)
-        work = self._space.own("tile", (LANES + self._padded, LANES), self._table.dtype)
-        return self._groups, (offsets, work)
+        work = self._space.own("tile", (self._tile_rows, LANES), self._table.dtype)
+        return self._tile_tables, (offsets, work)
 
     def _for_a_chain(self) -> tuple[Any, Any, Any]:
         (jobs, machines), dtype = self._table.shape, self._table.dtype

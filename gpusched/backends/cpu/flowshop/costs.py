@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
-from gpusched.backends.cpu.simd.lanes import lane_of
+from gpusched.backends.cpu.simd.lanes import bits, count_lanes, lane_of
+from gpusched.backends.cpu.simd.memory import load, store
 from gpusched.backends.protocol import INVALID, LANES
 
 # (tables, rows, first, scratch) -> the costs from row `first` on, and a bit for each row that
 # holds a job number out of range
 TileCosts = Callable[..., Any]
+_ONE, _TWO, _THREE = np.arange(1, 4, dtype=np.uint64)  # an index with no sign needs no test
 
 
 def costs_kernel(tile_costs: TileCosts) -> Callable[..., None]:
     @kernel
     def costs(tables: Any, rows: Array, check: bool, scratch: Any, seen: Array, out: Array) -> None:
+        for first in range(0, rows.shape[1], LANES):
+            store(seen, first, 0)
         for first in range(0, len(rows), LANES):
             values, out_of_range = tile_costs(tables, rows, first, scratch)
             for lane in range(min(LANES, len(rows) - first)):
@@ -30,11 +34,16 @@ def costs_kernel(tile_costs: TileCosts) -> Callable[..., None]:
 
 @helper
 def _has_every_job(row: Array, seen: Array) -> bool:
-    for job in range(len(seen)):
-        seen[job] = 0
-    for position in range(len(row)):
+    """seen[jobs + LANES] is all 0, and is left so."""
+    jobs, fours = len(row), len(row) // 4 * 4
+    for position in range(0, fours, 4):  # LLVM does not unroll this by itself
+        at = np.uint64(position)
+        seen[np.uint64(row[at])] = seen[np.uint64(row[at + _ONE])] = 1
+        seen[np.uint64(row[at + _TWO])] = seen[np.uint64(row[at + _THREE])] = 1
+    for position in range(fours, jobs):
         seen[np.uint64(row[position])] = 1
-    everyone = np.uint8(1)
-    for job in range(len(seen)):
-        everyone = np.uint8(everyone & seen[job])
-    return everyone != 0
+    found = 0
+    for first in range(0, jobs, LANES):
+        found += count_lanes(bits(load(seen, first) > 0))
+        store(seen, first, 0)
+    return found == jobs

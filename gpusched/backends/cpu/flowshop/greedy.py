@@ -31,12 +31,7 @@ def step(tables: Any, order: Array, state: Any, rule: Rule, placing: bool, work:
     """`tables` holds the pairs, and the largest value of a lane."""
     pairs, none = tables
     length, machines = len(order), pairs.shape[1]
-    source, stride = state.cursor * STRIDE % length, STRIDE % length
-    for lane in range(LANES):
-        work[_SOURCES, 0, lane] = length - 1 if placing else source
-        source += stride - length if source + stride >= length else stride
-    if not placing:
-        state.cursor = (state.cursor + LANES) % length
+    _choose_sources(length, state, rule, placing, work[_SOURCES, 0])
     pivot = draw(state, length + 1)
     tails, heads, removed = work, work[_HEADS], work[_REMOVED]
     sources, zero = load(work[_SOURCES], 0), full(0, work)
@@ -72,3 +67,20 @@ def step(tables: Any, order: Array, state: Any, rule: Rule, placing: bool, work:
         best = minimum(best, makespan)
 
     return make_best(order, sources, best_gap, best, lane_of(before, 0))
+
+
+@helper
+def _choose_sources(length: int, state: Any, rule: Rule, placing: bool, sources: Array) -> None:
+    if placing:
+        first, width, turn, stride = length - 1, 1, 0, 0
+    elif rule.windows:
+        width, windows = min(LANES, length), -(-length // LANES)
+        first = state.cursor % windows * (length - width) // max(1, windows - 1)
+        turn, stride = draw(state, width), 1
+        state.cursor += 1
+    else:
+        first, width, turn, stride = 0, length, state.cursor * STRIDE % length, STRIDE % length
+        state.cursor = (state.cursor + LANES) % length
+    for lane in range(LANES):
+        sources[lane] = first + turn
+        turn += stride - width if turn + stride >= width else stride

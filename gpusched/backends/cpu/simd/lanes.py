@@ -181,6 +181,22 @@ def reversed_lanes(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def running_ends(_: Any, floors: Any, start: Any, lengths: Any) -> Any:
+    """For tuples of vectors: each end is max(its floor, the end before) + its length.
+
+    A tuple lives in registers, but a loop in Numba cannot build one.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        end, ends = values[1], []
+        for floor, length in zip(*(cgutils.unpack_tuple(builder, each) for each in values[::2])):
+            ends.append(end := builder.add(_extreme(">")(builder, start.dtype, floor, end), length))
+        return context.make_tuple(builder, floors, ends)
+
+    return floors(floors, start, lengths), emit
+
+
+@intrinsic
 def sortable(_: Any, reals: Any) -> Any:
     """float32 lanes as int32 lanes that sort the same way."""
 
@@ -221,6 +237,12 @@ def first_lane(_: Any, number: Any) -> Any:
         return builder.cttz(values[0], cgutils.false_bit)
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def count_lanes(_: Any, number: Any) -> Any:
+    """How many bits are set."""
+    return types.int64(types.int64), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
 @intrinsic

@@ -83,6 +83,21 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def load_each(_: Any, array: Any, index: Any, like: Any) -> Any:
+    """As many vectors, one after another, as the tuple `like` is long."""
+    result = types.UniTuple(Vector(array.dtype), like.count)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = context.get_value_type(result.dtype).as_pointer()
+        start = address(context, builder, signature.args, values)
+        pointers = (builder.gep(start, [_INT32(number * LANES)]) for number in range(like.count))
+        vectors = [builder.load(builder.bitcast(each, vector), align=1) for each in pointers]
+        return context.make_tuple(builder, result, vectors)
+
+    return result(array, index, like), emit
+
+
+@intrinsic
 def store_each(_: Any, array: Any, index: Any, vectors: Any) -> Any:
     """Write a tuple of vectors one after another. A loop over it would become a jump table."""
 

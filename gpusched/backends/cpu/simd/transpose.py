@@ -19,35 +19,53 @@ def group_times(_: Any, groups: Any, group: Any, offsets: Any, column: Any, like
     """A vector for each machine of a group. For column (0, k), lane l has job offsets[l, k].
 
     groups[group, job, GROUP] has the type of `like`, or half its width, which halves the work.
-    offsets is uint32[LANES, LANES] or [LANES], each a job times GROUP.
+    offsets is uint32[LANES, LANES] or [LANES], each a job times GROUP. If `like` is a tuple of
+    vectors, a group has as many machines, and its rows are padded to a multiple of GROUP.
 
-    Rows are loaded 128 bits at a time and
-    transposed within those 128 bits, which every SIMD instruction set does with its cheapest
-    shuffles. LLVM drops the work for any vector that goes unused.
+    Rows are transposed in squares of 128 bits, which every SIMD instruction set does with its
+    cheapest shuffles. LLVM drops the work for any vector that goes unused.
     """
-    result = types.UniTuple(Vector(like.dtype), GROUP)
-    width, cell = like.dtype.bitwidth, groups.dtype.bitwidth
+    is_front = isinstance(like, types.UniTuple)
+    result = like if is_front else types.UniTuple(Vector(like.dtype), GROUP)
+    width, cell = result.dtype.dtype.bitwidth, groups.dtype.bitwidth
     side, stride = 128 // width, LANES if offsets.ndim == 2 else 1
+    long, squares = ir.IntType(64), -(-result.count * cell // 128)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         table = address(context, builder, signature.args, values)
         first = address(context, builder, signature.args[2:], values[2:])
-        long, piece = ir.IntType(64), ir.VectorType(ir.IntType(width), side).as_pointer()
 
-        def read(lane: int, machine: int) -> Any:
-            offset = builder.load(builder.gep(first, [long(lane * stride)]))
-            row = builder.gep(table, [builder.zext(offset, long)])
-            return builder.load(builder.bitcast(builder.gep(row, [long(machine)]), piece), align=1)
+        def read(lane: int, square: int, count: int) -> Any:
+            offset = builder.zext(builder.load(builder.gep(first, [long(lane * stride)])), long)
+            row = builder.gep(table, [builder.mul(offset, long(-(-result.count // GROUP)))])
+            piece = ir.VectorType(ir.IntType(width), side * count).as_pointer()
+            start = builder.gep(row, [long(square * 128 // cell)])
+            return builder.load(builder.bitcast(start, piece), align=1)
 
-        vectors = []
-        for machine in range(0, GROUP, 128 // cell):
-            stacked = [
-                _join(builder, [read(lane, machine) for lane in range(start, LANES, side)])
-                for start in range(side)
+        def stacked(start: int, square: int) -> list[Any]:
+            """The next square, or two, of every side-th lane. One load serves both."""
+            count = min(2, squares - square) if is_front else 1
+            pieces = [read(lane, square, count) for lane in range(start, LANES, side)]
+            if count == 1:
+                return [_join(builder, pieces)]
+            halves = (
+                _join(builder, pieces[: len(pieces) // 2]),
+                _join(builder, pieces[len(pieces) // 2 :]),
+            )
+            return [
+                shuffle(
+                    builder, *halves, [at for at in range(2 * LANES) if at // side % 2 == which]
+                )
+                for which in range(2)
             ]
-            for words in _transpose(builder, stacked):
-                vectors += [words] if cell == width else _halves(builder, words, cell)
-        return context.make_tuple(builder, result, vectors)
+
+        vectors: list[Any] = []
+        while len(vectors) < result.count:
+            done = len(vectors) * cell // 128
+            for square in zip(*(stacked(start, done) for start in range(side))):
+                for words in _transpose(builder, list(square)):
+                    vectors += [words] if cell == width else _halves(builder, words, cell)
+        return context.make_tuple(builder, result, vectors[: result.count])
 
     return result(groups, group, offsets, column, like), emit
 

@@ -1,18 +1,20 @@
 // The LRV rule. A block takes a row and sorts its (key, job) pairs with a bitonic network, in
 // shared memory or, for rows too long for that, in `spill`. KEY is float or double.
 // `padded` is the power of two at or above `jobs`; the padding sorts last.
-#include "common.cuh"
+#include "../common.cuh"
 
 using Key = KEY;
 
 // Keys are compared as integers, because the GPU would flush tiny floats to zero.
+constexpr long long LAST = -0x7fffffffffffffff;  // also for what is not a number, as in NumPy
+
 __device__ inline long long sortable(float key) {
   const int bits = __float_as_int(key);
-  return bits < 0 ? -(bits & 0x7fffffff) : bits;
+  return key != key ? LAST : bits < 0 ? -(bits & 0x7fffffff) : bits;
 }
 __device__ inline long long sortable(double key) {
   const long long bits = __double_as_longlong(key);
-  return bits < 0 ? -(bits & 0x7fffffffffffffff) : bits;
+  return key != key ? LAST : bits < 0 ? -(bits & 0x7fffffffffffffff) : bits;
 }
 
 extern "C" __global__ void rank_keys(const Key* keys, Index rows, int jobs, int padded,
@@ -21,7 +23,7 @@ extern "C" __global__ void rank_keys(const Key* keys, Index rows, int jobs, int 
   int* order = (int*)(values + padded);
   for (Index row = blockIdx.x; row < rows; row += gridDim.x) {
     for (int at = threadIdx.x; at < padded; at += blockDim.x) {
-      values[at] = at < jobs ? sortable(keys[row * jobs + at]) : -0x7fffffffffffffff;
+      values[at] = at < jobs ? sortable(keys[row * jobs + at]) : LAST;
       order[at] = at;
     }
     __syncthreads();
@@ -41,6 +43,5 @@ extern "C" __global__ void rank_keys(const Key* keys, Index rows, int jobs, int 
       }
     }
     for (int at = threadIdx.x; at < jobs; at += blockDim.x) sequences[row * jobs + at] = order[at];
-    __syncthreads();
   }
 }

@@ -1,0 +1,60 @@
+"""How a GPU's thousands of short chains should share their finds, simulated on the CPU.
+
+    python experiments/tuning/sharing.py [chains] [steps] [shops]
+
+Every chain takes the same number of steps under each policy, as on a device. A figure is the mean
+excess, in percent, over the best that any policy found on the same generated shop.
+"""
+
+import sys
+from functools import partial
+
+import numpy as np
+
+import gpusched as gs
+from gpusched.algorithms.flowshop.crews import Crew, Sharing
+from gpusched.algorithms.flowshop.greedy import GreedyParams, course_of
+
+
+def policies(steps: int) -> dict[str, Sharing]:
+    best, others = (partial(Sharing, from_the_best=each) for each in (True, False))
+    return {
+        "none": best(2**30, 0),
+        "worse half from the best, every 256 steps": best(256, 1 / 2),
+        "worse half from the best, every 32": best(32, 1 / 2),
+        "all from the best, every 32": best(32, 1),
+        "worse half from the others, every 32": others(32, 1 / 2),
+        f"worse half from the others, every {steps // 24}": others(steps // 24, 1 / 2),
+        "worse 7/8 from the others, every 32": others(32, 7 / 8),
+        "worse 7/8 from the others, every 128": others(128, 7 / 8),
+    }
+
+
+def makespan(shop: gs.FlowShop, sharing: Sharing, chains: int, steps: int) -> float:
+    def simulated(search: gs.Search) -> None:
+        course = course_of(search, GreedyParams().for_shop(shop), anneals=False)
+        crew = Crew(search, search.backends.compiled(), course.in_windows(), chains, sharing)
+        while True:
+            crew.advance()
+
+    start = gs.solve(shop, "neh")
+    return gs.solve(
+        shop, simulated, initial=start, max_evaluations=32 * chains * steps, threads=1
+    ).cost
+
+
+def main(chains: int = 1024, steps: int = 768, shops: int = 5) -> None:
+    tried = policies(steps)
+    for jobs in (50, 100):
+        rng = np.random.default_rng(jobs)
+        drawn = [gs.FlowShop(rng.integers(1, 100, (jobs, 20))) for _ in range(shops)]
+        found = np.array(
+            [[makespan(shop, each, chains, steps) for shop in drawn] for each in tried.values()]
+        )
+        print(f"{jobs}×20, {chains} chains of {steps} steps")
+        for name, excess in zip(tried, 100 * (found / found.min(axis=0) - 1)):
+            print(f"  {name:<46}{excess.mean():6.2f}", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,122 @@
+"""A crew is a number of iterated greedy chains on one backend, which share what they find."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from gpusched.arrays import Floats, Ints
+from gpusched.backends.chain_data import BEST, FIELDS, Rule, named
+from gpusched.backends.protocol import LANES, FlowShopBackend, Task
+from gpusched.problems import Shop
+from gpusched.search import Search
+from gpusched.search.budget import Pace
+
+_CELLS_IN_A_SLICE = 4_000_000  # steps * operations: a few milliseconds
+
+
+class Course(NamedTuple):
+    """What every chain does."""
+
+    rule: Rule
+    allowances: Floats  # at the start, for a cost that grows by one with each tick of delay
+    cooling: float
+
+    def in_windows(self) -> Self:
+        return self._replace(rule=self.rule._replace(windows=1))
+
+
+class Sharing(NamedTuple):
+    period: int  # steps
+    share: float  # of the chains; those that stand worst give up
+    from_the_best: bool  # they go on from the search's best, or else from where the others stand
+
+
+class Crew:
+    """All chains start from the search's best."""
+
+    best: int  # the lowest cost that any of them has had
+
+    def __init__(
+        self,
+        search: Search,
+        backend: FlowShopBackend,
+        course: Course,
+        count: int,
+        sharing: Sharing,
+        cells: int = _CELLS_IN_A_SLICE,
+    ) -> None:
+        self.backend, self._search, self._course = backend, search, course
+        self._count, self._sharing, self._steps, self._evaluations = count, sharing, 0, 0
+        self._late = _late_weight(search.shop, search.best)
+        self._pace = Pace(cells // search.shop.operations, search.budget)
+        self._states: Ints = np.zeros((count, FIELDS), dtype=np.int64)
+        fields = named(self._states)
+        fields["random"] = search.rng.integers(2**63, size=count)
+        fields["cursor"] = search.rng.integers(search.jobs, size=count)
+        fields["iterations"] = search.iteration
+        self._orders = backend.upload(np.empty((count, 3, search.jobs), dtype=np.int32))
+        self.restart()
+
+    def advance(self, meanwhile: Task | None = None) -> None:
+        """Run one short slice, and report what it found. See `Backend.wait` for `meanwhile`."""
+        search, backend, course = self._search, self.backend, self._course
+        allowances = course.allowances * self._late * (1 - course.cooling * search.progress)
+        rule = course.rule._replace(
+            last_iteration=search.iteration + search.iterations_left(),
+            allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
+        )
+        due = self._sharing.period - self._steps % self._sharing.period
+        steps = search.afford(min(self._pace.size, due), each=self._count * min(LANES, search.jobs))
+        with self._pace.slice(steps):
+            states = backend.upload(self._states)
+            backend.advance_chains(self._orders, states, rule, steps)
+            backend.wait(meanwhile)
+            self._states = backend.download(states)
+        self._steps += steps
+        self._report()
+        if steps == due and self._count > 1:
+            self._share()
+
+    def restart(self, chains: Ints | slice = slice(None)) -> None:
+        """These chains go on from the search's best."""
+        fields, search = named(self._states), self._search
+        self._orders[chains] = self.backend.upload(search.best.astype(np.int32))
+        fields["current"][chains] = fields["best"][chains] = self.best = search.best_cost
+        fields["length"][chains] = search.jobs
+        fields["patience"][chains] = self._course.rule.patience
+
+    def adopt_the_best(self) -> None:
+        """The worse half goes on from the search's best, which came from elsewhere."""
+        self.restart(self._worst_first()[: max(1, self._count // 2)])
+
+    def _worst_first(self) -> Ints:
+        return np.argsort(-named(self._states)["current"], kind="stable")
+
+    def _report(self) -> None:
+        search, fields = self._search, named(self._states)
+        spent, self._evaluations = self._evaluations, int(fields["evaluations"].sum())
+        iterations = max(0, int(fields["iterations"].min()) - search.iteration)
+        search.spend(self._evaluations - spent, iterations)
+        leader = int(fields["best"].argmin())
+        self.best = min(self.best, int(fields["best"][leader]))
+        if self.best < search.best_cost:
+            search.offer(self.backend.download(self._orders[leader, BEST]), self.best)
+
+    def _share(self) -> None:
+        fields, count = named(self._states), int(self._sharing.share * self._count)
+        losers, others = np.split(self._worst_first(), [count])
+        if self._sharing.from_the_best:
+            self.restart(losers)
+            return
+        donors = np.resize(others[::-1], count)
+        self._orders[losers] = self._orders[donors]
+        for name in ("length", "patience", "current", "best"):
+            fields[name][losers] = fields[name][donors]
+
+
+def _late_weight(shop: Shop, order: Ints) -> float:
+    """By how much the cost grows if the whole schedule slips by a tick."""
+    if shop.since is None:
+        return 1.0
+    is_late = shop.end_ticks(order)[shop.offsets[1:] - 1] > shop.since
+    return float(max(shop.weight_ticks[is_late].sum(), shop.weight_ticks.mean()))

@@ -1,0 +1,72 @@
+"""Hands the primitives of `breeding` to compiled loops over the rows."""
+
+import numpy as np
+
+from gpusched.arrays import Bools, Floats, Ints
+from gpusched.backends.breeding import check_jobs, check_moves
+from gpusched.backends.cpu import crossovers
+from gpusched.backends.cpu import keys as key_kernels
+from gpusched.backends.cpu.moves import move_rows
+from gpusched.backends.cpu.tables import native
+from gpusched.backends.host_breeder import HostBreeder
+
+
+class CpuBreeder(HostBreeder):
+    def rank_keys(self, keys: Floats) -> Ints:
+        keys = native(keys, np.float64)
+        tagged, sequences = np.empty(keys.shape, np.int64), np.empty(keys.shape, np.int32)
+        bits = keys.view(np.int64)
+        key_kernels.tag(bits, tagged)
+        tagged.sort(axis=1)
+        key_kernels.untag(bits, tagged, sequences)
+        return sequences
+
+    def write_keys(self, sequences: Ints, like: Floats) -> Floats:
+        keys = np.zeros(like.shape)
+        check_jobs(
+            key_kernels.deal(native(sequences), native(np.sort(like, axis=1), np.float64), keys)
+        )
+        return keys
+
+    def apply_moves(self, sequences: Ints, moves: Ints) -> Ints:
+        rows = native(sequences).copy()
+        trial = np.empty(rows.shape[1], rows.dtype)
+        check_moves(move_rows(rows, native(moves, np.int32), trial))
+        return rows.astype(sequences.dtype, copy=False)
+
+    def order_based(self, first: Ints, second: Ints, kept: Bools) -> Ints:
+        own, other = _parents(first, second)
+        children, listed = np.empty_like(own), np.empty(own.shape[1] + 1, own.dtype)
+        faults = crossovers.order_based(own, other, native(kept, np.bool_), listed, children)
+        check_jobs(faults)
+        return children.astype(first.dtype, copy=False)
+
+    def similar_blocks(self, first: Ints, second: Ints, cuts: Ints) -> Bools:
+        kept = np.zeros(first.shape, np.bool_)
+        cuts = native(cuts, np.int32)
+        check_jobs(crossovers.similar_blocks(*_parents(first, second), cuts, kept))
+        return kept
+
+    def common_subsequence(self, first: Ints, second: Ints) -> Bools:
+        kept, scratch = np.zeros(first.shape, np.bool_), np.zeros((3, first.shape[1]), np.int32)
+        check_jobs(crossovers.common_subsequence(*_parents(first, second), scratch, kept))
+        return kept
+
+    def pmx(self, first: Ints, second: Ints, starts: Ints, stops: Ints) -> Ints:
+        own, other = _parents(first, second)
+        children, holes = np.empty_like(own), np.empty(own.shape[1] + 1, np.int32)
+        room = np.empty(int(own.max(initial=0)) + 1, np.int32)
+        segments = native(starts, np.int32), native(stops, np.int32)
+        check_jobs(crossovers.pmx(own, other, *segments, room, holes, children))
+        return children.astype(first.dtype, copy=False)
+
+
+BREEDER = CpuBreeder()
+
+
+def _parents(first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """In one type, so that a kernel is compiled for two at most."""
+    first, second = native(first), native(second)
+    if first.dtype == second.dtype:
+        return first, second
+    return native(first, np.int64), native(second, np.int64)

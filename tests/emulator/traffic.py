@@ -1,0 +1,39 @@
+"""Launches, waits and bytes on the bus, as the stand-in counts them."""
+
+from unittest import mock
+
+import gpusched as gs
+from gpusched.algorithms.flowshop.guide import Ranking
+from gpusched.backends.beam_data import FEWER_CHILDREN
+from gpusched.backends.cuda.gpu import BLOCK, Gpu
+
+
+def bytes_per_row(cupy, shop, algorithm, size):
+    """In the second generation. The first has also placed the population."""
+    marks, iterations = [], gs.Search.iterations
+
+    def marking(search):
+        for number in iterations(search):
+            yield number
+            marks.append(cupy._counts["bytes"])
+
+    with mock.patch.multiple(gs.Search, iterations=marking, prove=lambda *_: None):
+        gs.solve(shop, algorithm, population=size, max_iterations=2, backend="cuda")
+    return (marks[1] - marks[0]) / size
+
+
+def beam_level(cupy, shop, width):
+    """The first level that both starts and ends with `width` nodes."""
+    ranking = Ranking(shop)
+    beam, nodes = gs.Evaluator(shop, "cuda").selection.default.beam(ranking.guide, width), 1
+    for unscheduled in range(shop.jobs, 0, -1):
+        is_full, before = nodes == width, cupy._counts.copy()
+        level = ranking.level(shop.horizon, FEWER_CHILDREN, unscheduled)
+        with mock.patch.object(
+            Gpu, "threads_for", autospec=True, side_effect=Gpu.threads_for
+        ) as asked:
+            nodes, _ = beam.advance(level, lambda: None, until_a_drop=False)
+        if is_full:
+            break
+    # The emulated device is tiny. A real one gets these blocks, as far as it holds them.
+    return {**(cupy._counts - before), "blocks_wanted": asked.call_args_list[0].args[1] // BLOCK}
