@@ -1,5 +1,6 @@
 """A crew is a number of iterated greedy chains on one backend, which share what they find."""
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -26,9 +27,10 @@ class Course(NamedTuple):
 
 
 class Sharing(NamedTuple):
-    period: int  # steps
+    period: int  # steps, at least
     share: float  # of the chains; those that stand worst give up
     from_the_best: bool  # they go on from the search's best, or else from where the others stand
+    times: float = math.inf  # in a run, at most
 
 
 class Crew:
@@ -46,7 +48,8 @@ class Crew:
         cells: int = _CELLS_IN_A_SLICE,
     ) -> None:
         self.backend, self._search, self._course = backend, search, course
-        self._count, self._sharing, self._steps, self._evaluations = count, sharing, 0, 0
+        self._count, self._sharing, self._evaluations = count, sharing, 0
+        self._due, self._shared_at = sharing.period, search.fraction
         self._late = _late_weight(search.shop, search.best)
         self._pace = Pace(cells // search.shop.operations, search.budget)
         self._states: Ints = np.zeros((count, FIELDS), dtype=np.int64)
@@ -65,16 +68,17 @@ class Crew:
             last_iteration=search.iteration + search.iterations_left(),
             allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
         )
-        due = self._sharing.period - self._steps % self._sharing.period
-        steps = search.afford(min(self._pace.size, due), each=self._count * min(LANES, search.jobs))
+        wanted = min(self._pace.size, self._due) if self._due > 0 else self._pace.size
+        steps = search.afford(wanted, each=self._count * min(LANES, search.jobs))
         with self._pace.slice(steps):
             states = backend.upload(self._states)
             backend.advance_chains(self._orders, states, rule, steps)
             backend.wait(meanwhile)
             self._states = backend.download(states)
-        self._steps += steps
+        self._due -= steps
         self._report()
-        if steps == due and self._count > 1:
+        if self._due <= 0 and search.fraction - self._shared_at >= 1 / self._sharing.times:
+            self._due, self._shared_at = self._sharing.period, search.fraction
             self._share()
 
     def restart(self, chains: Ints | slice = slice(None)) -> None:
@@ -104,6 +108,8 @@ class Crew:
 
     def _share(self) -> None:
         fields, count = named(self._states), int(self._sharing.share * self._count)
+        if not count:
+            return
         losers, others = np.split(self._worst_first(), [count])
         if self._sharing.from_the_best:
             self.restart(losers)

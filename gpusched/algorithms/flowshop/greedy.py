@@ -25,7 +25,8 @@ _GPU_BYTES_A_JOB = 96  # a chain's three orders, in an eighth of the free memory
 _CELLS_BESIDE_A_GPU = 100_000  # steps * operations: a slice so short that the GPU hardly waits
 _STEPS_BETWEEN_SHARING = 2**15  # of all chains together
 _FEWEST_STEPS_BETWEEN_SHARING = 256
-_SHARING_ON_A_GPU = Sharing(32, 7 / 8, from_the_best=False)  # by experiments/tuning/sharing.py
+# By experiments/tuning/sharing.py. Sharing more often makes the chains alike too soon.
+_SHARING_ON_A_GPU = Sharing(32, 1 / 2, from_the_best=False, times=24)
 
 
 @parameters
