@@ -68,6 +68,11 @@ def solve(
     def announce(found: Improvement) -> object:
         return callback and callback(in_units(found._replace(sequence=found.sequence.copy())))
 
+    def draw(run: Search) -> None:
+        assert show
+        spent = budget.fraction(run.seconds, run.iteration, run.evaluations)
+        show(spent, f"best {shop.cost_in_units(run.best_cost)}")
+
     with progress_bar(name, progress) as show:
         search = Search(
             evaluator,
@@ -77,8 +82,7 @@ def solve(
             initial=start,
             breaks_ties=method.breaks_ties(shop),
             on_improvement=announce if callback else None,
-            on_progress=show
-            and (lambda run: show(run.progress, f"best {shop.cost_in_units(run.best_cost)}")),
+            on_progress=draw if show else None,
         )
         stopped = search.run(method)
         seconds = search.seconds

@@ -1,7 +1,8 @@
 """This checkout beside release 0.1.0: sequences, speed and quality. Run nothing beside it.
 
-    python experiments/speed/against_release.py [sequences] [speed] [makespans] [quality] [reading]
+    python experiments/speed/against_release.py [PART ...]
 
+The parts are sequences, speed, makespans, quality, job_shops and reading.
 The release comes from git. Each side runs in a process of its own, and the two take turns.
 """
 
@@ -54,6 +55,13 @@ def gap(instance: str, seed: int) -> float | None:
     return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
 
 
+def job_shop(instance: str, seconds: float, seed: int) -> float:
+    """Its makespan. A file of the large shops is named by its place in the data folder."""
+    path = Path(os.environ["GPUSCHED_DATA"], f"{instance}.txt")
+    shop = gs.load(path if path.exists() else instance)
+    return gs.solve(shop, time_limit=seconds, seed=seed, threads=2).makespan
+
+
 def speedup(release: Side, ours: Side, call: tuple[Any, ...], turns: int) -> float:
     """The median over pairs of neighbouring timings, which a noisy moment hits alike."""
     return median(release(*call) / ours(*call) for _ in range(turns))
@@ -98,6 +106,24 @@ def compare_quality(release: Side, ours: Side) -> None:
     runs = [(name, 1) for name in ("ta051", "ta053", "ta055", "ta057", "ta081", "ta085")]
     before, now = map(mean, zip(*((release("gap", *run), ours("gap", *run)) for run in runs)))
     print(f"Mean gap of auto at n·m·5 ms: the release {before:.2f}%, this checkout {now:.2f}%")
+
+
+def compare_job_shops(release: Side, ours: Side) -> None:
+    """The best known value of tai_100_100_1 is OptalCP's, from ScheduleOpt/benchmarks."""
+    sets: list[tuple[float, dict[str, Any]]] = [
+        (10, dict.fromkeys(["dmu/dmu41", "dmu/dmu51", "dmu/dmu61", "dmu/dmu71"])),
+        (5, dict.fromkeys(["ta11", "ta21", "ta31", "ta41", "ta51", "ta62", "ta71"])),
+        (60, {"large/tai_100_100_1": 76926}),
+    ]
+    for seconds, bests in sets:
+        gaps = []
+        for name, best in bests.items():
+            best = best or gs.best_known(gs.load(name.rpartition("/")[2]))
+            found = [each("job_shop", name, seconds, 1) for each in (release, ours)]
+            gaps.append([100 * (makespan / best - 1) for makespan in found])
+            print(f"{name:<22}best known {best:g}, the release {found[0]}, now {found[1]}")
+        before, now = np.mean(gaps, axis=0)
+        print(f"Mean gap in {seconds} s: the release {before:.2f}%, now {now:.2f}%", flush=True)
 
 
 def compare_reading(release: Side, ours: Side) -> None:
@@ -154,5 +180,12 @@ elif __name__ == "__main__":
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in sys.argv[1:] or ("sequences", "speed", "makespans", "quality", "reading"):
+        for part in sys.argv[1:] or (
+            "sequences",
+            "speed",
+            "makespans",
+            "quality",
+            "job_shops",
+            "reading",
+        ):
             globals()[f"compare_{part}"](*sides)

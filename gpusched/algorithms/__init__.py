@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from gpusched.algorithms import flowshop, jobshop
+from gpusched.algorithms import exact, flowshop, jobshop
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.algorithms.custom import from_function, imported
 from gpusched.errors import InputError, unknown
 
-CATALOGUE = {"flowshop": flowshop.CATALOGUE, "jobshop": jobshop.CATALOGUE}
+CATALOGUE = {
+    problem: {"auto": own["auto"], "exact": exact.CATALOGUE[problem], **own}
+    for problem, own in (("flowshop", flowshop.CATALOGUE), ("jobshop", jobshop.CATALOGUE))
+}
 
 
 def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algorithm]:

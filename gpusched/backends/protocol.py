@@ -93,6 +93,27 @@ class FlowShopBackend(Backend, Protocol):
         """A beam of up to `width` nodes."""
 
 
+class Tree(Protocol):
+    """A search through all orders below a limit, from `backend.tree()`.
+
+    Only the CPU offers it, and only for the classic makespan.
+    """
+
+    limit: int  # once it has ended, no order is below this
+
+    @property
+    def ended(self) -> bool: ...
+
+    def start(self, limit: int) -> None:
+        """Begin again, at the root."""
+
+    def advance(self, nodes: int, limit: int) -> tuple[int, Ints | None]:
+        """Visit up to so many nodes, pruning also at this limit. Returns how many it was.
+
+        If an order was below the limit, the best is returned too, and its makespan is the limit.
+        """
+
+
 class LineBackend(Backend, Protocol):
     """What the backends on the host offer for a line, beside insertions and chains."""
 
@@ -140,12 +161,12 @@ class Walk(Protocol):
     best_order: Ints  # the operations of its best solution, in topological order
     best_choices: Ints  # [operation]: its number among the shop's choices
 
-    @property
-    def ended(self) -> bool: ...
-
 
 class TabuWalk(Walk, Protocol):
     """It ends when `patience` moves in a row have brought no new best."""
+
+    @property
+    def ended(self) -> bool: ...
 
     @property
     def best(self) -> int: ...
@@ -154,8 +175,26 @@ class TabuWalk(Walk, Protocol):
         """Begin again, from the operations sorted by `ranks`, which rise along every job."""
 
 
+class SweepWalk(Walk, Protocol):
+    """Annealing for the classic makespan, in sweeps that each may swap every operation."""
+
+    @property
+    def best(self) -> int: ...
+
+    @property
+    def sweeps(self) -> int:
+        """Since the start."""
+
+    def start(self, ranks: AnyArray) -> None: ...
+
+    def heat(self, temperature: float) -> None: ...
+
+
 class PricedWalk(Walk, Protocol):
     """A pass of the beam in `price_data`. It has a solution only once it has ended."""
+
+    @property
+    def ended(self) -> bool: ...
 
     def start(self, outlook: Outlook) -> None: ...
 
@@ -164,6 +203,9 @@ class WalkingBackend(JobShopBackend, Protocol):
     """Only the CPU offers this: a move's memory accesses all depend on the data."""
 
     def tabu_walk(self, tenure: int, patience: int, seed: int) -> TabuWalk: ...
+
+    def sweep_walk(self, window: int, leniency: float, seed: int) -> SweepWalk:
+        """The horizon must be below 2**60."""
 
     def priced_pass(self, plant: Plant) -> PricedWalk: ...
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -198,6 +199,21 @@ class Search(SearchNames):
         """Let the run end here, if its time is up or it was interrupted."""
         self.afford(0)
 
+    @contextmanager
+    def first_phase(self, budget: Budget) -> Iterator[None]:
+        """What is inside has only this much of the budget, after which the run goes on."""
+        whole, self.budget = self.budget, budget
+        try:
+            yield
+        except Stop as stop:
+            if str(stop) not in vars(budget):
+                raise
+        finally:
+            self.budget = whole
+        if (unfinished := self.unfinished) is not None:
+            self.unfinished = None
+            self.offer_unevaluated(unfinished)
+
     def iterations_left(self) -> int:
         """If there are none, the run ends."""
         limit = self.budget.max_iterations
@@ -219,6 +235,11 @@ class Search(SearchNames):
         if cost <= self._target:
             raise Stop("target")
 
+    def offer_unevaluated(self, sequence: Ints) -> None:
+        """Report a solution whose cost is not known yet. It counts as no evaluation."""
+        if not self.shop.fault(sequence):  # Ctrl-C can leave an unfinished one half-written
+            self.offer(sequence, self.shop.cost_of(self.shop.end_ticks(sequence)))
+
     def prove(self, lower_bound: int) -> None:
         """Report that no cost is below `lower_bound`."""
         self.lower_bound = max(self.lower_bound, lower_bound)
@@ -237,7 +258,7 @@ class Search(SearchNames):
         """Run an algorithm to its end, and say what ended it."""
         try:
             if self.initial is not None:
-                self._offer_unevaluated(self.initial)
+                self.offer_unevaluated(self.initial)
             with (
                 interrupts.allowed(),
                 self.backends.scope(),
@@ -261,7 +282,7 @@ class Search(SearchNames):
             reason = "out_of_memory"
         try:
             if self.unfinished is not None:
-                self._offer_unevaluated(self.unfinished)
+                self.offer_unevaluated(self.unfinished)
             self._incumbent()
         except Stop:
             pass
@@ -286,10 +307,6 @@ class Search(SearchNames):
 
     def _incumbent(self) -> Improvement:
         if self._best is None:
-            self._offer_unevaluated(self.shop.completed(self.shop.genes[:0]))
+            self.offer_unevaluated(self.shop.completed(self.shop.genes[:0]))
         assert self._best
         return self._best
-
-    def _offer_unevaluated(self, sequence: Ints) -> None:
-        if not self.shop.fault(sequence):  # Ctrl-C can leave an unfinished one half-written
-            self.offer(sequence, self.shop.cost_of(self.shop.end_ticks(sequence)))

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusched as gs
+from gpusched.backends.cpu.jobshop.sweeper import Sweeper
 from gpusched.backends.cpu.jobshop.walker import Walker
 from gpusched.backends.plant_data import Queueing
 from tests.reference import job_shop, makespan, needs_data, optimum, population
@@ -28,6 +29,46 @@ def test_a_walk_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, 
         for link in ("job_after", "after"):
             assert (nodes["place"][nodes[link][real]] > nodes["place"][real]).all()
         assert walker.best == makespan(shop, shop.job_of[walker.best_order])
+
+
+@given(
+    st.integers(1, 40), st.integers(1, 70), st.sampled_from([1, 99, 2**50]), st.integers(0, 2**32)
+)
+def test_every_sweep_is_a_schedule_of_the_makespan_that_it_reports(jobs, machines, top, seed):
+    shop = job_shop(jobs, machines, top, seed, longest=8)
+    sweeper, first = Sweeper(shop, top // 4, 0.2, seed), population(shop, 1, seed)[0]
+    sweeper.start(np.argsort(first, kind="stable"))
+    sweeper.heat(top)
+    for sweep in range(6):
+        sweeper.walk(1)
+        order, reported = sweeper._floor.order, sweeper._state["makespan"][0]
+        assert np.array_equal(np.argsort(shop.job_of[order], kind="stable"), np.argsort(order))
+        assert reported == makespan(shop, shop.job_of[order] if sweep else first)
+        assert sweeper.best == makespan(shop, shop.job_of[sweeper.best_order]) <= reported
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_cold_sweep_never_lengthens_the_schedule(seed):
+    """That holds only if the paths through each swap are exact."""
+    shop, seen = job_shop(12, 6, seed=seed, longest=9), []
+    sweeper = Sweeper(shop, 15, 0.0, seed)
+    sweeper.start(np.arange(shop.operations))
+    sweeper.heat(0.01)
+    for _ in range(30):
+        sweeper.walk(1)
+        seen.append(sweeper._state["makespan"][0])
+    assert seen == sorted(seen, reverse=True) and seen[-1] < 0.7 * seen[0]
+
+
+def test_on_a_large_shop_sweeps_beat_tabu_search_within_the_same_budget():
+    rng = np.random.default_rng(0)
+    routes = rng.permuted(np.tile(np.arange(50), (50, 1)), axis=1)
+    shop = gs.JobShop(np.stack([routes, rng.integers(1, 100, routes.shape)], axis=2).tolist())
+    cooled, alone, tabu = (
+        gs.solve(shop, name, max_evaluations=20_000, threads=1, seed=0, **settings).makespan
+        for name, settings in (("auto", {}), ("auto", {"sweeps": 0}), ("tabu", {}))
+    )
+    assert cooled < 0.98 * alone and alone == tabu
 
 
 def test_tabu_agrees_with_brute_force_on_tiny_shops():

@@ -21,20 +21,30 @@ _ORDERS_AT_ONCE = 2048
 
 def auto(search: Search, beam: BeamParams, greedy: GreedyParams) -> None:
     neh(search, share=0.5)
-    portfolio = Portfolio(
-        search, (_classic if search.shop.is_classic else _line)(search, beam, greedy)
-    )
+    take_turns(search, (classic if search.shop.is_classic else _line)(search, beam, greedy))
+
+
+def take_turns(search: Search, tactics: list[Tactic]) -> None:
+    portfolio = Portfolio(search, tactics)
     while True:
         search.iterations_left()
         portfolio.take_turn()
 
 
-def _classic(search: Search, beam: BeamParams, greedy: GreedyParams) -> list[Tactic]:
+def classic(
+    search: Search, beam: BeamParams, greedy: GreedyParams, may_dive: bool = True
+) -> list[Tactic]:
     """Iterated greedy is the stronger the fewer jobs there are, and the fewer for each machine."""
     shop, fit = search.shop, fitted.SHARES
     weight = (shop.machines / 20) ** fit.greedy_by_depth * (fit.greedy_jobs / shop.jobs) ** 2
     weight = max(fit.least_greedy, min(fit.most_greedy, weight))
-    return [*beam_tactics(search, beam), ChainTurns(search, Chains(search, greedy), weight)]
+    # Only the CPU dives, and a counted run must be the same on every backend.
+    backends = search.backends
+    may_dive &= search.is_timed and backends.default.name == "cpu" and not backends.has_gpu
+    return [
+        *beam_tactics(search, beam, may_dive=may_dive),
+        ChainTurns(search, Chains(search, greedy), weight),
+    ]
 
 
 def _line(search: Search, beam: BeamParams, greedy: GreedyParams) -> list[Tactic]:

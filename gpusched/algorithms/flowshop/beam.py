@@ -5,6 +5,7 @@ from typing import Annotated
 
 from gpusched.algorithms.flowshop import fitted
 from gpusched.algorithms.flowshop.forward import ForwardPasses
+from gpusched.algorithms.flowshop.ladder import Ladder
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.flowshop.passes import Passes
 from gpusched.algorithms.flowshop.portfolio import Portfolio, Tactic
@@ -13,6 +14,7 @@ from gpusched.algorithms.parameters import Range, parameters
 from gpusched.search import Search
 
 _FIRST_PROOF_NODES = 4096
+_NODES_TO_DIVE, _WEIGHT_WITHIN_REACH = 20_000, 20
 _WIDTH_FOR_A_LEARNING_PASS, _MOST_LEARNING_PASSES = 1000, 16
 
 
@@ -29,11 +31,17 @@ def beam(search: Search, params: BeamParams) -> None:
             return
 
 
-def beam_tactics(search: Search, params: BeamParams, share: float = 1.0) -> list[Tactic]:
+def beam_tactics(
+    search: Search, params: BeamParams, share: float = 1.0, *, may_dive: bool = False
+) -> list[Tactic]:
     if not search.shop.is_classic:
         return [Forward(search, ForwardPasses(search, params.memory_mb), share)]
     passes = Passes(search, params.memory_mb)
-    return [Sweep(search, passes), Proof(search, passes), Aim(search, passes)]
+    return [
+        Sweep(search, passes),
+        (DeepProof if may_dive else Proof)(search, passes),
+        Aim(search, passes),
+    ]
 
 
 class Forward(Widening):
@@ -141,3 +149,19 @@ class Proof:
 
     def _try(self, limit: int) -> bool:
         return self._passes.run(self._nodes // 4, limit, balanced=True, proof_nodes=self._nodes)
+
+
+class DeepProof(Proof):
+    """Depth first, once a proof turns out large. That is faster, but has code to compile."""
+
+    _ladder: Ladder | None = None
+
+    def weight(self, gap: float) -> float:
+        is_within_reach = self._ladder and self._ladder.is_within_reach
+        return _WEIGHT_WITHIN_REACH if is_within_reach else super().weight(gap)
+
+    def take_turn(self) -> bool:
+        if self._nodes < _NODES_TO_DIVE:
+            return super().take_turn()
+        self._ladder = self._ladder or Ladder(self._search)
+        return self._ladder.take_turn()

@@ -28,11 +28,8 @@ class Evolution:
     """A tactic: a turn is one generation."""
 
     def __init__(self, search: Search, line: Line) -> None:
-        self._search, cities = search, np.arange(line.jobs + 1)
-        distances = line.ready(line.times[None, :], cities[:, None], cities)[:, :, 0]
-        self._bound, self._reduced = _assignment_bound(
-            np.broadcast_to(distances, (len(cities),) * 2)
-        )
+        self._search = search
+        self._bound, self._reduced = assignment_bound(line)
         search.prove(self._bound)
         self._backend: Tours = search.backends.compiled().tours(self._reduced)
         self._tours: Ints = np.zeros((_FIRST_POPULATION // 2, 0), dtype=np.int32)
@@ -63,11 +60,15 @@ class Evolution:
         costs = self._bound + self._reduced[np.arange(len(self._reduced)), self._tours].sum(axis=1)
         if costs.min() >= self._search.best_cost:
             return False
-        successors, order = self._tours[costs.argmin()].tolist(), [self._search.jobs]
-        for _ in range(self._search.jobs):
-            order.append(successors[order[-1]])
-        self._search.offer(order[1:], int(costs.min()))
+        self._search.offer(order_of_tour(self._tours[costs.argmin()]), int(costs.min()))
         return True
+
+
+def order_of_tour(successors: Ints) -> list[int]:
+    order = [len(successors) - 1]
+    for _ in successors[1:]:
+        order.append(int(successors[order[-1]]))
+    return order[1:]
 
 
 def _distances_fit(line: Line) -> bool:
@@ -76,7 +77,7 @@ def _distances_fit(line: Line) -> bool:
     return longest * (line.jobs + 1) ** 2 < 2**58
 
 
-def _assignment_bound(distances: Ints) -> tuple[int, Ints]:
+def assignment_bound(line: Line) -> tuple[int, Ints]:
     """A bound, and the distances less their duals: a tour is that much longer than the bound.
 
     Whatever SciPy's floats give, the duals are feasible in exact integers, so the bound is true.
@@ -84,7 +85,9 @@ def _assignment_bound(distances: Ints) -> tuple[int, Ints]:
     with compiling():
         from scipy.optimize import linear_sum_assignment
 
-    distances = distances.copy()
+    cities = np.arange(line.jobs + 1)
+    distances = line.ready(line.times[None, :], cities[:, None], cities)[:, :, 0]
+    distances = np.broadcast_to(distances, (len(cities),) * 2).copy()
     np.fill_diagonal(distances, len(distances) * distances.max() + 1)
     _, successors = linear_sum_assignment(distances)
     detours = distances - distances[np.arange(len(distances)), successors, None]

@@ -3,6 +3,7 @@
 from gpusched.algorithms.algorithm import Algorithm, Need
 from gpusched.algorithms.jobshop import auto, papers
 from gpusched.algorithms.jobshop.annealing import AnnealingParams
+from gpusched.algorithms.jobshop.cooling import CoolingParams
 from gpusched.algorithms.jobshop.pool import PoolParams
 from gpusched.algorithms.jobshop.tabu import TabuParams, suits_tabu
 from gpusched.problems import Shop
@@ -25,9 +26,9 @@ def _has_due_dates(shop: Shop) -> bool:
 
 CATALOGUE = {
     "auto": Algorithm(
-        "tabu where it applies, and else anneal",
+        "annealing in sweeps and tabu where they apply, and else anneal",
         auto.auto,
-        (PoolParams(), TabuParams(), AnnealingParams()),
+        (PoolParams(), TabuParams(), CoolingParams(), AnnealingParams()),
         fills_a_gpu=lambda shop, _: not suits_tabu(shop),
         breaks_ties=_has_due_dates,
     ),

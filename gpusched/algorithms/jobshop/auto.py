@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusched import operators
 from gpusched.algorithms.jobshop.annealing import AnnealingParams, generations, suits_annealing
+from gpusched.algorithms.jobshop.cooling import CoolingParams, sweeps_for
 from gpusched.algorithms.jobshop.passes import priced_passes
 from gpusched.algorithms.jobshop.pool import Pool, PoolParams
 from gpusched.algorithms.jobshop.start import dispatch
@@ -17,13 +18,19 @@ from gpusched.search import Search
 _MOVES_IN_AN_ITERATION = 256
 
 
-def auto(search: Search, pooling: PoolParams, walks: TabuParams, chains: AnnealingParams) -> None:
+def auto(
+    search: Search,
+    pooling: PoolParams,
+    walks: TabuParams,
+    cooling: CoolingParams,
+    chains: AnnealingParams,
+) -> None:
     """Tabu search where it applies; with backend "cuda", a timed run also anneals on the GPU."""
     if not search.backends.can_compile or not suits_tabu(search.shop):
         anneal(search, pooling, chains)
         return
     pool = _begin(search, pooling)
-    rounds = tabu_rounds(search, pool, walks)
+    rounds = tabu_rounds(search, pool, walks, sweeps_for(search.shop, cooling))
     if search.backends.name == "cuda" and search.is_timed and suits_annealing(search.shop):
         rounds = _beside_the_gpu(search, pool, chains, rounds)
     _iterate(search, rounds)

@@ -15,6 +15,7 @@ from gpusched.problems import JobShop
 from gpusched.search import Search
 
 _BLEND = (0.4, 0.6)  # the range of a child's place between its parents
+_FEWEST = 4
 
 
 @parameters
@@ -42,6 +43,7 @@ class Pool:
         assert isinstance(search.shop, JobShop)
         self.shop, self._search, self._params = search.shop, search, params
         self.members: list[Member] = []
+        self.size, self._is_closed = params.population, False
         self._first_distance, self._never = 0.0, self.shop.horizon + 1
         self._shortest, self._least_makespan = self._never, -1
 
@@ -75,9 +77,13 @@ class Pool:
             self._shortest = score
             search.break_tie(self.solution(order, choices), is_last=score <= self._least_makespan)
 
+    def close(self, size: int) -> None:
+        """No random members will come, and it need hold no more than these."""
+        self.size, self._is_closed = min(self.size, max(size, _FEWEST)), True
+
     def child(self) -> Start:
         """At random while the pool fills, and then a blend."""
-        if len(self.members) >= self._params.population:
+        if len(self.members) >= (1 if self._is_closed else self.size):
             return self.blend(*self.parents())
         rng, shop = self._search.rng, self.shop
         ranks = stable_order(rng.permutation(shop.genes))
@@ -116,7 +122,7 @@ class Pool:
             turns = np.argsort(order[stable_order(shop.machine_of[order])])
         members.insert(0, Member(score, ranks, choices.copy(), turns))
         members.sort(key=lambda member: member.score)
-        if len(members) <= self._params.population:
+        if len(members) <= self.size:
             return
         distances = self._distances()
         self._first_distance = self._first_distance or float(distances.mean())

@@ -1,10 +1,11 @@
 """Tabu search on every thread, from the children of a pool."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from gpusched.algorithms.jobshop.pool import Pool
+from gpusched.algorithms.jobshop.cooling import Coolings
+from gpusched.algorithms.jobshop.pool import Pool, Start
 from gpusched.algorithms.parameters import Count, parameters
-from gpusched.backends.protocol import WalkingBackend
+from gpusched.backends.protocol import TabuWalk, Walk, WalkingBackend
 from gpusched.problems import Shop
 from gpusched.search import Search
 
@@ -24,20 +25,41 @@ def suits_tabu(shop: Shop) -> bool:
     return len(shop.traits) == shop.is_flexible
 
 
-def tabu_rounds(search: Search, pool: Pool, params: TabuParams) -> Iterator[None]:
+def tabu_rounds(search: Search, pool: Pool, params: TabuParams, sweeps: int = 0) -> Iterator[None]:
+    """With `sweeps`, the first walks start from coolings of that length."""
     shop, threads = search.shop, search.backends.threads
     backend: WalkingBackend = search.backends.compiled()
-    tenure, walks = params.tenure + min(_MOST_EXTRA_TENURE, shop.jobs // shop.machines), []
-    for number, seed in enumerate([int(search.rng.integers(2**63)) for _ in range(threads)]):
-        search.afford(0)  # on a huge shop, setting up a walk takes a while
-        walks.append(backend.tabu_walk(tenure, params.patience, seed))
-        walks[-1].start(*(pool.child() if number else pool.incumbent()))
+    tenure = params.tenure + min(_MOST_EXTRA_TENURE, shop.jobs // shop.machines)
+    coolings = Coolings(search, pool, sweeps) if sweeps else None
+
+    def course(seed: int, is_first: bool) -> Iterator[Walk]:
+        """One thread's work: the walk that is to advance in each round."""
+        search.pause()  # on a huge shop, setting up a walk takes a while
+        walk = backend.tabu_walk(tenure, params.patience, seed)
+        if is_first:
+            yield from _walk(pool, walk, pool.incumbent(), coolings.trial() if coolings else None)
+        while coolings and coolings.are_wanted():
+            yield from _walk(pool, walk, (yield from coolings.cool()))
+        while True:
+            yield from _walk(pool, walk, pool.child())
+
+    seeds = [int(search.rng.integers(2**63)) for _ in range(threads)]
+    courses = [course(seed, not number) for number, seed in enumerate(seeds)]
     in_a_round = max(1, min(_MOST_MOVES_IN_A_ROUND, _OPERATIONS_IN_A_ROUND // shop.operations))
+    walks = list(map(next, courses))
     while True:
         search.spend(backend.advance_walks(walks, search.afford(in_a_round, each=threads)))
-        for walk in walks:
-            pool.report(walk.best, walk.best_order, walk.best_choices)
-            if walk.ended:
-                pool.add(walk.best, walk.best_order, walk.best_choices)
-                walk.start(*pool.child())
+        walks = list(map(next, courses))
         yield
+
+
+def _walk(
+    pool: Pool, walk: TabuWalk, start: Start, goes_on: Callable[[int], bool] | None = None
+) -> Iterator[Walk]:
+    walk.start(*start)
+    while not walk.ended:
+        yield walk
+        pool.report(walk.best, walk.best_order, walk.best_choices)
+        if goes_on and not goes_on(walk.best):
+            break
+    pool.add(walk.best, walk.best_order, walk.best_choices)

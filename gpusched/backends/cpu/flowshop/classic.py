@@ -16,6 +16,7 @@ from gpusched.backends.cpu.flowshop.descend import descend_by_windows, descent_k
 from gpusched.backends.cpu.flowshop.insertion import insert_by_row
 from gpusched.backends.cpu.flowshop.insertion_by_gap import insert_by_gap
 from gpusched.backends.cpu.flowshop.makespans import group_width, tile_makespans
+from gpusched.backends.cpu.flowshop.tree import CpuTree
 from gpusched.backends.cpu.tables import grouped, lane_type, native, paired
 from gpusched.backends.levels import HostBeam
 from gpusched.backends.protocol import LANES
@@ -72,6 +73,9 @@ class CpuClassic(CpuFlowShop):
 
     def beam(self, guide: Guide, width: int) -> HostBeam:
         return HostBeam(CpuBeam(self._table, guide, self._threads), width)
+
+    def tree(self) -> CpuTree:
+        return CpuTree(self._shop, self._threads)
 
     def _descend_by_windows(self, rows: Ints, moves: Ints, makespans: Ints) -> int:
         jobs, machines = self._table.shape

@@ -14,6 +14,7 @@ from gpusched.backends.cpu.jobshop.dispatch import dispatched
 from gpusched.backends.cpu.jobshop.flexible_walker import FlexibleWalker
 from gpusched.backends.cpu.jobshop.plant_decode import Decoder, plant_costs, plant_descend
 from gpusched.backends.cpu.jobshop.priced_pass import PricedPass
+from gpusched.backends.cpu.jobshop.sweeper import Sweeper
 from gpusched.backends.cpu.jobshop.walker import Walker
 from gpusched.backends.cpu.tables import Workspace, native
 from gpusched.backends.plant_data import Plant, plant_of
@@ -56,6 +57,9 @@ class CpuPlant(OnHost):
     def tabu_walk(self, tenure: int, patience: int, seed: int) -> Walker:
         kind = FlexibleWalker if self._shop.is_flexible else Walker
         return kind(self._shop, tenure, patience, seed)
+
+    def sweep_walk(self, window: int, leniency: float, seed: int) -> Sweeper:
+        return Sweeper(self._shop, window, leniency, seed)
 
     def advance_walks(self, walks: Sequence[Any], moves: int) -> int:
         for_each(lambda walk: walk.walk(moves), walks, self._threads)

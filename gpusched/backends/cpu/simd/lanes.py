@@ -181,6 +181,21 @@ def reversed_lanes(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def zipped(_: Any, even: Any, odd: Any) -> Any:
+    """Two vectors that hold the lanes of these two by turns."""
+    result = types.UniTuple(even, 2)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        picks = [lane + side for lane in range(LANES) for side in (0, LANES)]
+        halves = [
+            shuffle(builder, values[0], values[1], picks[at : at + LANES]) for at in (0, LANES)
+        ]
+        return context.make_tuple(builder, result, halves)
+
+    return result(even, odd), emit
+
+
+@intrinsic
 def running_ends(_: Any, floors: Any, start: Any, lengths: Any) -> Any:
     """For tuples of vectors: each end is max(its floor, the end before) + its length.
 
@@ -253,15 +268,18 @@ def lane_of(_: Any, vector: Any, lane: Any) -> Any:
     return vector.dtype(vector, types.int64), emit
 
 
-@intrinsic
-def least(_: Any, vector: Any) -> Any:
-    """The smallest lane."""
+def _reduction(combine: Callable[..., Any]) -> Any:
+    def reduced(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            rest = values[0]
+            while half := rest.type.count // 2:
+                halves = (shuffle(builder, rest, rest, [*range(at, at + half)]) for at in (0, half))
+                rest = combine(builder, vector.dtype, *halves)
+            return builder.extract_element(rest, _INT32(0))
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        rest = values[0]
-        while half := rest.type.count // 2:
-            low, high = (shuffle(builder, rest, rest, [*range(at, at + half)]) for at in (0, half))
-            rest = _extreme("<")(builder, vector.dtype, low, high)
-        return builder.extract_element(rest, _INT32(0))
+        return vector.dtype(vector), emit
 
-    return vector.dtype(vector), emit
+    return intrinsic(reduced)
+
+
+least, lane_sum = _reduction(_extreme("<")), _reduction(_instruction("add", "fadd"))

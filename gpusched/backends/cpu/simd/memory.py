@@ -43,6 +43,16 @@ def broadcast(_: Any, pairs: Any, index: Any) -> Any:
 
 
 @intrinsic
+def alternating(_: Any, array: Any, index: Any) -> Any:
+    """array[index] in the even lanes, and the next element in the odd ones."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _repeat(context, builder, signature.args, values, 2 * array.dtype.bitwidth)
+
+    return Vector(array.dtype)(array, index), emit
+
+
+@intrinsic
 def read(_: Any, source: Any, index: Any) -> Any:
     """Entry `index` of a source, which lets one function serve several layouts. A source is
 
@@ -134,9 +144,9 @@ def _load(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     return builder.load(pointer, align=1)
 
 
-def _repeat(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _repeat(context: Any, builder: Any, kinds: Any, values: Any, width: int = 32) -> Any:
     dtype = kinds[0].dtype
-    width = max(32, dtype.bitwidth)
+    width = max(width, dtype.bitwidth)
     word, count = ir.IntType(width), LANES * dtype.bitwidth // width
     pointer = builder.bitcast(address(context, builder, kinds, values), word.as_pointer())
     empty = ir.Constant(ir.VectorType(word, count), ir.Undefined)
