@@ -199,8 +199,13 @@ def test_greedy(cupy, shop):
 
 @pytest.mark.parametrize(
     ("shop", "windows"),
-    [(SHOPS["ties"], 1), (flow_shop(64, 5), 1), (flow_shop(9, 33, top=1500), 0)],
-    ids=["ties", "whole windows", "strips"],
+    [
+        (SHOPS["ties"], 1),
+        (flow_shop(64, 5), 1),
+        (flow_shop(9, 33, top=1500), 0),
+        (flow_shop(3, 20), 0),
+    ],
+    ids=["ties", "whole windows", "strips", "little scratch"],
 )
 def test_greedy_in_pairs(cupy, shop, windows):
     agree(cupy, "greedy", shop, chains(shop, slices=(1, 12), windows=windows))
@@ -224,6 +229,14 @@ def test_beam_tally_beam_keep(cupy, top, width):
     cupy._limits["MultiProcessorCount"] = 5 if top == 1 else 1
     shop = flow_shop(40, 5, top=top)
     agree(cupy, "beam_tally" if top != 1 else "beam_keep", shop, levels(shop, width, depths=3))
+
+
+def test_beam_keep_counts_children_that_just_fill_the_beam(cupy):
+    shop = flow_shop(5, 2)
+    beam = gs.Evaluator(shop, "cuda").selection.default.beam(Ranking(shop).guide, 10)
+    beam._tallies[:] = 0
+    beam._keep(cupy.zeros(10, np.uint32), cupy.zeros(2, np.uint8), beam.history[0])
+    assert beam._alive.get()[0] == 10 and beam.history[0].get().tolist() == [*range(0, 20, 2)]
 
 
 LINES = {
