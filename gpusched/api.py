@@ -81,6 +81,7 @@ def solve(
             target=-1 if target is None else shop.cost_in_ticks(target),
             initial=start,
             breaks_ties=method.breaks_ties(shop),
+            is_trusted=method.is_ours,
             on_improvement=announce if callback else None,
             on_progress=draw if show else None,
         )
@@ -103,6 +104,7 @@ def solve(
         lower_bound=shop.cost_in_units(search.lower_bound),
         best_known=best_known,
         trace=[in_units(TracePoint(*point)) for point in search.improvements],
+        trace_iterations=search.improving_iterations,
         algorithm=name,
         parameters=method.parameters,
         budget=budget,

@@ -25,8 +25,10 @@ def frozen(array: Ints) -> Ints:
 
 
 def on_device(array: object) -> bool:
-    return hasattr(array, "__cuda_array_interface__")
+    return type(array) is not np.ndarray and hasattr(array, "__cuda_array_interface__")
 
 
 def to_host(array: AnyArray) -> AnyArray:
+    if type(array) is np.ndarray:
+        return array
     return array.get() if on_device(array) else np.asarray(array)

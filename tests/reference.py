@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,14 @@ MISSING_DATA = [
 needs_data = pytest.mark.skipif(
     bool(MISSING_DATA), reason="set GPUSCHED_DATA to a folder with the benchmark files and bounds"
 )
+
+
+def program(*names):
+    """CI sets GPUSCHED_REQUIRE_PROGRAMS where it could install them."""
+    found = next(filter(None, map(shutil.which, names)), None)
+    if not found and not os.environ.get("GPUSCHED_REQUIRE_PROGRAMS"):
+        pytest.skip(f"{names[0]} is not installed")
+    return found
 
 
 def mostly_slow(cases, quick):

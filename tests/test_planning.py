@@ -1,9 +1,7 @@
 """A planner's round trip: the terminal, the workbook, the page, dates, and Python."""
 
 import json
-import os
 import re
-import shutil
 import subprocess
 import warnings
 from datetime import datetime, timedelta
@@ -17,7 +15,7 @@ import pytest
 import gpusched as gs
 from gpusched import operators
 from gpusched.problems.calendar import Calendar
-from tests.reference import ROOT
+from tests.reference import ROOT, program
 
 NAMES = ["=1+1", "</script><b>x", "Müller & Söhne", "007", "#N/A"]
 TABLE = "Job,Step,Machine,Time (min),Due\n" + "".join(
@@ -25,14 +23,6 @@ TABLE = "Job,Step,Machine,Time (min),Due\n" + "".join(
     for k, name in enumerate(NAMES[::-1])
 )
 WEEK = ["--start", "2027-01-08 12:00", "--shifts", "Mon-Fri 08:00-16:00"]  # a Friday
-
-
-def program(*names):
-    """CI sets GPUSCHED_REQUIRE_PROGRAMS where it could install them."""
-    found = next(filter(None, map(shutil.which, names)), None)
-    if not found and not os.environ.get("GPUSCHED_REQUIRE_PROGRAMS"):
-        pytest.skip(f"{names[0]} is not installed")
-    return found
 
 
 @pytest.fixture

@@ -2,14 +2,19 @@ import csv
 import json
 import re
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import gpusched as gs
+from gpusched.reports import summary
+from gpusched.reports.anova import grids
+from gpusched.reports.runs import load_runs
+from gpusched.reports.statistics import critical_difference
 from tests.batch.helpers import stored
-from tests.reference import ROOT
+from tests.reference import ROOT, program
 
 SAMPLE = ROOT / "tests/samples/experiment-v1"
 NASTY = "=<b>a_b|$x$%"
@@ -99,7 +104,119 @@ def test_anova_finds_the_parameter_that_matters(tmp_path):
         and "size × rate" in p
         and "fixed" not in p
     )
-    assert (tmp_path / "report.html").read_text().count("<img") == 3
+    assert (tmp_path / "report.html").read_text().count("<img") == 7
+
+
+@pytest.mark.parametrize("factor", ["max_iterations", "threads", "backend"])
+def test_anova_counts_budgets_threads_and_backends_as_factors(tmp_path, factor):
+    """Two by two with two runs each, where the F of `size` is 8 * (4 / 2)**2 / (8 / 4) = 16."""
+    runs = []
+    for size, level, noise in np.ndindex(2, 2, 2):
+        design = {"limits": {"max_iterations": 1}, "threads": 1, "seed": 0}
+        more = {"parameters": {"size": size}, "best_known": 100, "design": design}
+        holder = {"max_iterations": design["limits"], "threads": design, "backend": more}[factor]
+        holder[factor] = ["cpu", "numpy"][level] if factor == "backend" else 1 + level
+        runs.append(("i", f"ga {size} {level}", 100 + 4 * size + 50 * level + 2 * noise, more))
+    anova = gs.report(folder_of(tmp_path, runs)).split("ANOVA")[1]
+    assert re.search(rf"\nsize +32.00 +1 +16.00 +{stats.f.sf(16, 1, 4):.3g}\n{factor} ", anova)
+    (grid,) = grids(load_runs([tmp_path])[0])
+    margin = stats.t.ppf(0.975, 4) * (2 / 4) ** 0.5
+    assert grid.effects()["size"].to_numpy().ravel() == pytest.approx([26, margin, 30, margin])
+    assert grid.interactions()[0].to_numpy().ravel() == pytest.approx([1, 51, 5, 55])
+
+
+def test_equal_mean_costs_tie_whatever_their_floats_round_to(tmp_path):
+    rng, runs = np.random.default_rng(0), []
+    for instance in range(12):
+        costs = rng.integers(1300, 1400, 7)
+        for shift, label in enumerate("abc"):
+            own = rng.permutation(np.add(costs, [shift, -shift, 0, 0, 0, 0, 0])).tolist()
+            runs += [(f"i{instance}", label, cost, {"best_known": 1277}) for cost in own]
+    text = gs.report(folder_of(tmp_path, runs))
+    assert "all algorithms tie on every instance" in text
+    assert len(re.findall(r"\n[abc] +2.00 ", text)) == 3
+
+
+def test_the_report_opens_with_the_set_up_the_ranking_and_the_papers_tables(tmp_path):
+    costs = {("x", "a"): (100, 102), ("x", "b"): (100, 100), ("y", "a"): (110, 100)}
+    costs["y", "b"] = 104, 106
+    runs = [(*key, each, {"best_known": 100}) for key, own in costs.items() for each in own]
+    text = gs.report(folder_of(tmp_path, runs), out=tmp_path)
+    set_up, ranking, sizes, instances, hits, *_ = text.split("\n\n")
+    assert "gpusched 0.1.0 on Intel(R) Xeon(R)" in set_up
+    assert re.search(r"\na +3 iterations +2 +1 +1 +cpu", set_up)
+    assert re.search(r"\nb +1.25 +2.500\na +1.75", ranking) and "takes 6 instances" in ranking
+    assert re.search(r"20×20 +3.00 +\*2.50", sizes)
+    assert re.search(r"\nx +1.00 +\*0.00\ny +\*5.00 +\*5.00", instances)
+    assert re.search(r"\nx +1/2 +2/2\ny +1/2 +0/2\nall +2/4 +2/4", hits)
+    assert r"1.00 & \textbf{0.00}" in (tmp_path / "report.tex").read_text()
+
+
+def test_the_critical_difference_is_that_of_demsars_table():
+    """Table 5 of his paper gives q = 2.569 for four algorithms."""
+    found = critical_difference(np.zeros((14, 4)))
+    assert found == pytest.approx(2.569 * (4 * 5 / (6 * 14)) ** 0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("limit", "unit"),
+    [
+        ("max_iterations", "iterations"),
+        ("max_evaluations", "evaluations"),
+        ("time_limit", "seconds"),
+    ],
+)
+def test_convergence_is_in_the_budgets_own_unit(tmp_path, limit, unit):
+    own = {"trace": [[0.1, 10, 120], [0.2, 50, 110]], "trace_iterations": [1, 7], "best_known": 100}
+    own |= {"seconds": 1, "evaluations": 100, "iterations": 20}
+    own["budget"] = dict.fromkeys(stored(SAMPLE)[0]["budget"]) | {limit: own[unit]}
+    runs, _ = load_runs([folder_of(tmp_path, [("i", "a", 110, own)])])
+    assert summary.unit_of_the_budget(runs) == unit
+    spent, errors = summary.mean_curves(runs, unit)["a"]
+    step = {"iterations": 7, "evaluations": 50, "seconds": 0.2}[unit]
+    assert spent[-1] == own[unit] and (errors == np.where(spent < step, 20, 10)).all()
+
+
+def test_old_runs_with_no_iterations_in_their_trace_are_plotted_by_evaluations():
+    assert summary.unit_of_the_budget(load_runs([SAMPLE])[0]) == "evaluations"
+
+
+@pytest.fixture(scope="module")
+def wide_report(tmp_path_factory):
+    folder, rng, runs = tmp_path_factory.mktemp("wide"), np.random.default_rng(0), []
+    for instance, alpha, rate, _ in np.ndindex(2, 4, 4, 2):
+        label = (
+            f"hiega(α={alpha}, crossover_rate=0.{rate}, note=Müller_Łódź_工厂_{'WM' * 9}{NASTY})"
+        )
+        more = {"parameters": {"α": alpha, "rate": rate}, "best_known": 1234567}
+        runs.append((f"VFR800_60_{instance}β", label, 1234567 + int(rng.integers(10**6)), more))
+    gs.report(folder_of(folder, runs), out=folder)
+    return folder
+
+
+@pytest.mark.slow
+def test_the_latex_compiles_and_fits_a4(wide_report):
+    (wide_report / "paper.tex").write_text(
+        r"\documentclass[a4paper]{article}\usepackage{booktabs,longtable,graphicx}\begin{document}"
+        r"\input{report}\includegraphics[width=0.9\linewidth]{figures/ranks}\end{document}"
+    )
+    for _ in range(2):  # a long table learns its widths in the first pass
+        command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper"]
+        done = subprocess.run(command, cwd=wide_report, capture_output=True, errors="replace")
+    assert done.returncode == 0 and "Overfull \\hbox" not in done.stdout, done.stdout[-3000:]
+
+
+@pytest.mark.slow
+def test_nothing_is_clipped_at_1280_pixels(wide_report):
+    probe = """<script>document.title = 'clipped ' + [...document.querySelectorAll('html, div')]
+        .filter(each => each.scrollWidth > each.clientWidth).length</script>"""
+    (page := wide_report / "probe.html").write_text(
+        (wide_report / "report.html").read_text() + probe
+    )
+    command = [program("chromium"), "--headless", "--no-sandbox", "--window-size=1280,900"]
+    command += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={wide_report}/profile"]
+    shown = subprocess.run([*command, "--dump-dom", page.as_uri()], capture_output=True, text=True)
+    assert "<title>clipped 0</title>" in shown.stdout
 
 
 def test_names_are_escaped_in_every_format(tmp_path):
@@ -113,7 +230,7 @@ def test_names_are_escaped_in_every_format(tmp_path):
         "report.tex": r"=\textless{}b\textgreater{}a\_b\textbar{}\$x\$\%",
         "report.html": "=&lt;b&gt;a_b|$x$%",
     }.items():
-        assert wanted in (tmp_path / file).read_text()
+        assert wanted in (tmp_path / file).read_text().replace("\\allowbreak{}", "")
     assert not re.search(r'<b>|<script|src="(?!data:)', (tmp_path / "report.html").read_text())
 
 

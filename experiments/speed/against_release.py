@@ -2,7 +2,7 @@
 
     python experiments/speed/against_release.py [PART ...]
 
-The parts are sequences, speed, makespans, quality, job_shops and reading.
+The parts are sequences, speed, papers, makespans, quality, job_shops and reading.
 The release comes from git. Each side runs in a process of its own, and the two take turns.
 """
 
@@ -42,6 +42,12 @@ def makespans(instance: str, check: bool = True) -> float:
 
 def search(instance: str, algorithm: str, evaluations: int) -> float:
     return gs.solve(gs.load(instance), algorithm, max_evaluations=evaluations, threads=1).seconds
+
+
+def paper(instance: str, algorithm: str, iterations: int) -> float:
+    """Seconds for each evaluation, since a corrected algorithm may take another way."""
+    result = gs.solve(gs.load(instance), algorithm, max_iterations=iterations, threads=1)
+    return result.seconds / result.evaluations
 
 
 def loading(path: str) -> float:
@@ -92,6 +98,16 @@ def compare_speed(release: Side, ours: Side) -> None:
     for call in work:
         ratio = speedup(release, ours, call, 9)
         print(f"{' '.join(map(str, call)):<32}{ratio:6.2f}× the release's speed")
+
+
+def compare_papers(release: Side, ours: Side) -> None:
+    """At the papers' own settings, on instances of their middle size."""
+    on_reeves = "hiega iega ga ega oega sca ssa gndo hgndo higndo ihgndo hwoa hsca hssa heo hmpa"
+    work = [("rec19", name, 60) for name in [*on_reeves.split(), "htsa", "hga"]]
+    work += [("ta051", name, 60) for name in ("hwa", "woa", "ga-ig", "ga-plain", "iga")]
+    for call in [*work, ("la16", "mxlsga", 5), ("la31", "mxlsga", 2)]:
+        ratio = speedup(release, ours, ("paper", *call), 9)
+        print(f"{call[1]:<10}{call[0]:<8}{ratio:6.2f}× the release's speed", flush=True)
 
 
 def compare_makespans(release: Side, ours: Side) -> None:
@@ -171,7 +187,7 @@ if sys.argv[1:] == ["serve"]:
     cores = os.sched_getaffinity(0)
     for name, *arguments in map(json.loads, sys.stdin):
         # A virtual machine's cores differ in speed, so both sides are timed on the same one.
-        os.sched_setaffinity(0, {min(cores)} if name in ("makespans", "search") else cores)
+        os.sched_setaffinity(0, {min(cores)} if name in ("makespans", "search", "paper") else cores)
         print(json.dumps(globals()[name](*arguments)), flush=True)
 elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as unpacked:
@@ -183,6 +199,7 @@ elif __name__ == "__main__":
         for part in sys.argv[1:] or (
             "sequences",
             "speed",
+            "papers",
             "makespans",
             "quality",
             "job_shops",

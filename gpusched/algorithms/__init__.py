@@ -1,6 +1,6 @@
 """The algorithms by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from gpusched.algorithms import exact, flowshop, jobshop
@@ -30,3 +30,10 @@ def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algori
         if name in algorithms:
             raise InputError(f"{name!r} is a {other} algorithm. {choices}")
     raise unknown("algorithm", algorithm, CATALOGUE[problem], choices)
+
+
+def departures(problem: str, name: str, parameters: Mapping[str, Any]) -> str:
+    """How a run differs from its paper's text. Empty if it does not, or if there is no paper."""
+    algorithm = CATALOGUE[problem].get(name)
+    is_ours = algorithm and parameters and parameters.keys() <= algorithm.parameters.keys()
+    return "; ".join(algorithm.departures(parameters)) if algorithm and is_ours else ""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple, Self
 
-from gpusched.algorithms.parameters import validated
+from gpusched.algorithms.parameters import Printed, validated
 from gpusched.backends.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
 from gpusched.errors import unknown
 from gpusched.problems import Shop
@@ -54,6 +54,9 @@ class Algorithm:
     fills_a_gpu: Callable[[Shop, Mapping[str, Any]], bool] = large_population
     # Whether it goes on once the cost is 0, to choose among such solutions.
     breaks_ties: Callable[[Shop], bool] = lambda _: False
+    # Where it departs from its paper's text, whatever the parameters.
+    fixed_departures: tuple[str, ...] = ()
+    is_ours: bool = True  # then the arrays that it makes are not checked
 
     def __call__(self, search: Search) -> object:
         return self.loop(search, *self.parts)
@@ -62,7 +65,28 @@ class Algorithm:
     def parameters(self) -> dict[str, Any]:
         return {name: value for part in self.parts for name, value in vars(part).items()}
 
+    @property
+    def printed(self) -> dict[str, Printed]:
+        kinds: list[Any] = [type(part) for part in self.parts]
+        return {
+            name: mark
+            for kind in kinds
+            for name, hint in _hints(kind).items()
+            for mark in typing.get_args(hint)
+            if isinstance(mark, Printed)
+        }
+
+    def departures(self, parameters: Mapping[str, Any]) -> list[str]:
+        """How a run with these parameters differs from the paper's text."""
+        values = self.parameters | dict(parameters)
+        chosen = [own.otherwise for name, own in self.printed.items() if values[name] != own.value]
+        return [*self.fixed_departures, *chosen]
+
     def configured(self, shop: Shop, settings: Mapping[str, Any]) -> Self:
+        if "as_printed" in settings and self.printed:
+            settings = dict(settings)
+            if validated("as_printed", settings.pop("as_printed"), bool):
+                settings = {name: own.value for name, own in self.printed.items()} | settings
         for name in settings:
             if name not in self.parameters:
                 choices = f"The algorithm has: {', '.join(self.parameters) or 'none'}."

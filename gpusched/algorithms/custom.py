@@ -27,7 +27,9 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
         raise InputError("an algorithm must take the search as its first argument")
     rest = list(signature.parameters.values())[1:]
     kind: Any = rest[0].annotation if len(rest) == 1 else None
-    algorithm = partial(Algorithm, _SUMMARY, fills_a_gpu=lambda *_: _mentions_a_gpu(function))
+    algorithm = partial(
+        Algorithm, _SUMMARY, is_ours=False, fills_a_gpu=lambda *_: _mentions_a_gpu(function)
+    )
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         return algorithm(function, (kind(),))
     named = [each for each in rest if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]

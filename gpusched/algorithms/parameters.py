@@ -22,6 +22,13 @@ class AnyOf(NamedTuple):
     names: tuple[str, ...]
 
 
+class Printed(NamedTuple):
+    """Marks a parameter by which we can depart from a paper's text."""
+
+    value: object  # as the paper prints it
+    otherwise: str  # what a run does instead, as a clause
+
+
 Probability = Annotated[float, Range(0, 1)]
 Amount = Annotated[float, Range(0, 1e6)]
 Count = Annotated[int, Range(1, 10**9)]

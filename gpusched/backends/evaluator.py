@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from gpusched.arrays import AnyArray, Ints, on_device
+from gpusched.backends.primitives import Primitives
 from gpusched.backends.protocol import INVALID, REASSIGN
 from gpusched.backends.selection import Selection
 from gpusched.errors import InputError
@@ -47,6 +48,7 @@ class Evaluator:
     ) -> None:
         self.shop = require_shop(shop)
         self.selection = Selection(shop, backend, threads, device)
+        self.unchecked = Primitives(shop, self.selection)
 
     @property
     def backend(self) -> str:
@@ -74,7 +76,7 @@ class Evaluator:
         if keys.dtype not in (np.float32, np.float64):
             keys = keys.astype(np.float64)
         _refuse_rows(~(abs(keys) < np.inf), "of the keys holds a value that is not finite")
-        return self.selection.run("rank_keys", 20 * keys.size, keys)
+        return self.unchecked.rank_keys(keys)
 
     @_on_its_device
     def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
@@ -97,8 +99,7 @@ class Evaluator:
         _refuse_rows((whole < 0) | (whole > last), f"holds a job outside 0 to {last}")
         whole.sort(axis=1)
         _refuse_rows(whole[:, 1:] == whole[:, :-1], "would hold a job twice")
-        work = 3 * whole.size * self.shop.machines
-        positions, costs = self.selection.run("best_insertions", work, sequences, blocks)
+        positions, costs = self.unchecked.best_insertions(sequences, blocks)
         return positions, self.shop.cost_in_units(costs)
 
     @_on_its_device
@@ -118,8 +119,7 @@ class Evaluator:
         self._costs(rows, check=True)
         if moves.size and (moves.min() < 0 or moves.max() >= length):
             self._check_moves(moves.get() if on_device(moves) else moves)
-        work = moves.size // 3 * self.shop.operations
-        rows, costs = self.selection.run("descend", work, rows, moves)
+        rows, costs = self.unchecked.descend(rows, moves)
         return rows, self.shop.cost_in_units(costs)
 
     @functools.cached_property
@@ -143,7 +143,7 @@ class Evaluator:
             _refuse_rows(cannot, "has a move to a machine that cannot do the operation")
 
     def _costs(self, rows: AnyArray, check: bool) -> AnyArray:
-        costs = self.selection.run("costs", len(rows) * self.shop.operations, rows, check)
+        costs = self.unchecked.costs(rows, check)
         if len(rows) and costs.min() == INVALID:
             number = int(costs.argmin())
             row = rows[number].get() if on_device(rows) else rows[number]

@@ -116,8 +116,8 @@ class Selection:
         """Call a primitive on the backend that has been faster at this amount of work."""
         if on_device(arguments[0]):
             return self._run_on_device_arrays(primitive, arguments)
-        if self.name != "auto" or work < LEAST_FOR_A_GPU or not self.has_gpu:
-            return getattr(self.take(prefer_gpu=False), primitive)(*arguments)
+        if work < LEAST_FOR_A_GPU or self.name != "auto" or not self.has_gpu:
+            return getattr(self._recorded(self.default), primitive)(*arguments)
         gpu, cpu = (self._costs[primitive, work.bit_length(), name] for name in ("cuda", "cpu"))
         trying = len(cpu) < _TRIALS
         prefer_gpu = len(gpu) <= len(cpu) if trying else min(gpu) < min(cpu)

@@ -56,17 +56,16 @@ def for_rows(
     task: Callable[[slice], object], rows: int, row_work: int, threads: int, multiple: int = 1
 ) -> None:
     """Run `task` on slices that cover `rows`. Work is counted in vectorised table cells."""
-    work = rows * row_work
+    if (work := rows * row_work) < 2 * _LEAST_SHARED:
+        if rows:
+            task(slice(0, rows))
+        return
     # Where work allows, several parts for each thread, so that a slowed one holds nobody up.
     each = max(
         math.ceil(work / _MOST_IN_A_CALL / threads), min(4, work // _WORTH_A_PART // threads), 1
     )
-    parts = min(threads * each, max(1, work // _LEAST_SHARED))
-    if parts > 1:
-        size = math.ceil(rows / parts / multiple) * multiple
-        for_each(task, (slice(at, min(at + size, rows)) for at in range(0, rows, size)), threads)
-    elif rows:
-        task(slice(0, rows))
+    size = math.ceil(rows / min(threads * each, work // _LEAST_SHARED) / multiple) * multiple
+    for_each(task, (slice(at, min(at + size, rows)) for at in range(0, rows, size)), threads)
 
 
 @cache

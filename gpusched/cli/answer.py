@@ -3,6 +3,7 @@
 import click
 import numpy as np
 
+from gpusched.algorithms import departures
 from gpusched.algorithms.baseline import first_come_first_served
 from gpusched.cli.options import print_fields
 from gpusched.formats import Reading
@@ -43,6 +44,8 @@ def print_result(reading: Reading, result: Result) -> None:
             "late jobs": _late_jobs(result.schedule),
             "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
             f"in {result.seconds:.2f} s (stopped: {result.stopped.replace('_', ' ')})",
+            "unlike its paper": departures(shop.problem, result.algorithm, result.parameters)
+            or None,
         }
     )
     click.echo(

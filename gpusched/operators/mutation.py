@@ -12,13 +12,13 @@ from gpusched.operators.placing import beside, shaped, whole
 def as_moves(kind: AnyArray, source: AnyArray, target: AnyArray) -> Ints:
     """Each is a number or an array of whole numbers. If any is on a GPU, so are the moves."""
     parts = kind, source, target
-    like = next(filter(on_device, parts), None)
-    shape = max(
-        [getattr(part, "shape", ()) for part in parts], key=lambda own: (len(own), own != (1,))
-    )
-    moves = breeder_of(like).empty((*shape, 3), np.int32)
-    for column, part in enumerate(parts):
-        moves[..., column] = part if isinstance(part, int) else beside(like, part)
+    if (like := next(filter(on_device, parts), None)) is None:
+        moves = np.empty((*np.broadcast(*parts).shape, 3), np.int32)
+    else:
+        shape = np.broadcast_shapes(*(getattr(part, "shape", ()) for part in parts))
+        moves = breeder_of(like).empty((*shape, 3), np.int32)
+        kind, source, target = (own if isinstance(own, int) else beside(like, own) for own in parts)
+    moves[..., 0], moves[..., 1], moves[..., 2] = kind, source, target
     return moves
 
 
@@ -61,7 +61,8 @@ def inverse(population: Ints, first: ArrayLike, last: ArrayLike) -> Ints:
 
 def mutate(rng: Rng, population: Ints, kind: int) -> Ints:
     count, length = population.shape
-    return apply_moves(population, random_moves(rng, kind, length, count, like=population))
+    moves = random_moves(rng, kind, length, count, like=population)
+    return breeder_of(population).apply_moves(population, moves[:, None])
 
 
 def swap_mutation(rng: Rng, population: Ints) -> Ints:

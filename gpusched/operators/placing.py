@@ -22,6 +22,6 @@ def whole(numbers: Any) -> AnyArray:
     numbers = numbers if on_device(numbers) else np.asarray(numbers)
     if numbers.dtype.kind not in "iu" and numbers.size:
         raise TypeError(f"positions must be whole numbers, not {numbers.dtype}")
-    if np.can_cast(numbers.dtype, np.int32):
+    if numbers.dtype == np.int32 or np.can_cast(numbers.dtype, np.int32):
         return numbers
     return np.maximum(np.minimum(numbers.astype(np.int64), 2**31 - 1), -(2**31)).astype(np.int32)

@@ -18,7 +18,7 @@ def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> In
 def rank_selection(rng: Rng, costs: Ints, count: int, pressure: float = 2.0) -> Ints:
     """Linear ranking: the best is drawn `pressure` times as often as the average."""
     weights = np.linspace(pressure, 2 - pressure, len(costs))
-    return beside(costs, np.argsort(to_host(costs), kind="stable")[_spin(rng, weights, count)])
+    return beside(costs, to_host(costs).argsort(kind="stable")[_spin(rng, weights, count)])
 
 
 @makespan_keywords
@@ -28,4 +28,8 @@ def roulette_selection(rng: Rng, costs: Ints, count: int) -> Ints:
 
 
 def _spin(rng: Rng, weights: Floats, count: int) -> Ints:
-    return rng.choice(len(weights), size=count, p=weights / weights.sum())
+    """What `rng.choice` draws, in a fraction of its time."""
+    shares = (weights / weights.sum()).cumsum()
+    if not shares[-1] > 0 or weights.min() < 0:
+        raise ValueError("the weights must be numbers from 0 up")
+    return (shares / shares[-1]).searchsorted(rng.random(count), side="right")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from matplotlib.axes import Axes
 
-from gpusched.plots.figures import add_legend, literal_text, log_seconds, new_axes, shortened
+from gpusched.plots.figures import add_legend, literal_text, log_scale, new_axes, shortened
 from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 
@@ -26,7 +26,7 @@ def convergence(results: Result | Iterable[Result], axes: Axes | None = None) ->
     lines.append(
         axes.axhline(max(result.lower_bound for result in results), color="grey", linestyle=":")
     )
-    log_seconds(axes)
+    log_scale(axes, "seconds")
     axes.set_ylabel(OBJECTIVES[results[0].shop.objective].label)
     axes.set_title(results[0].shop.name or "", loc="left")
     add_legend(axes, lines, [*labels, "lower bound"])

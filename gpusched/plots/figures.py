@@ -1,6 +1,7 @@
 """New figures, and saving them. Nothing here needs pyplot or a screen."""
 
 import os
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,21 @@ def new_axes(width: float, height: float) -> Axes:
     return axes
 
 
+def new_panels(count: int, across: int, width: float, height: float, *, sharey: bool) -> list[Axes]:
+    """Each is about so many inches wide and high."""
+    down, across = -(-count // across), min(count, across)
+    figure = Figure(figsize=(2 + width * across, height * down), layout="constrained")
+    panels = list(figure.subplots(down, across, squeeze=False, sharey=sharey).flat)
+    for axes in panels[count:]:
+        axes.remove()
+    return panels[:count]
+
+
+def wrapped(name: object, width: int = 40) -> str:
+    """Labels of a grid differ only towards their ends, so they are broken, and rarely cut."""
+    return textwrap.fill(shortened(name, 160), width)
+
+
 def shortened(name: object, length: int = 32) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
     return text if len(text) <= length else text[: length - 1] + "…"
@@ -42,8 +58,8 @@ def time_label(shop: Shop) -> str:
     return shop.unit or "time"
 
 
-def log_seconds(axes: Axes) -> None:
-    axes.set(xscale="log", xlabel="seconds")
+def log_scale(axes: Axes, unit: str) -> None:
+    axes.set(xscale="log", xlabel=unit)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
 

@@ -1,5 +1,5 @@
 """Statistics and tables of stored experiments."""
 
-from gpusched.reports.sections import report
+from gpusched.reports.writing import report
 
 __all__ = ["report"]

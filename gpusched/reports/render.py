@@ -1,146 +1,81 @@
-"""A report's sections as plain text, Markdown, LaTeX and HTML. All text is escaped here."""
+"""A report's sections as plain text, Markdown and HTML. All text is escaped here."""
 
 import base64
 import html
-import io
-import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
+from gpusched.reports.layout import Column, Section, parts, rows
 
-@dataclass(frozen=True)
-class Section:
-    title: str
-    text: str = ""
-    table: Any = None  # a data frame
-    plots: Sequence[Callable[[], Any]] = ()  # each draws, and returns its axes
-
-
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "×": r"$\times$",
-}
-_LATEX |= {
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
-_LATEX |= {character: "\\" + character for character in "&%$#_{}"}
+_ROOM, _WRAPPED = 160, 24  # characters: across a terminal or 1280 pixels, and of a text that wraps
 _STYLE = """
 body { font: 14px/1.5 system-ui, sans-serif; max-width: 88rem; margin: 2rem auto; padding: 0 1rem }
-div { overflow-x: auto }
+div { overflow-x: auto; margin-bottom: 1rem }
+p { overflow-wrap: anywhere }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .6rem; text-align: right; white-space: nowrap }
+th, td { padding: .15rem .4rem; text-align: right; white-space: nowrap }
 th { border-bottom: 1px solid }
 tr:nth-child(even) { background: #f3f4f6 }
 .l { text-align: left }
+.w { text-align: left; white-space: normal; overflow-wrap: anywhere }
 img { display: block; max-width: 100%; margin: 1rem 0 }
 """
 
 
 def as_text(sections: Sequence[Section]) -> str:
-    parts = []
-    for section in sections:
-        lines = [section.title, *filter(None, [section.text])]
-        if section.table is not None:
-            rows, left = _cells(section.table, str)
-            widths = [max(map(len, column)) for column in zip(*rows)]
-            pads = [str.ljust if flush_left else str.rjust for flush_left in left]
-            lines += [
-                "  ".join(pad(*cell) for pad, cell in zip(pads, zip(row, widths))).rstrip()
-                for row in rows
-            ]
-        if len(lines) > 1:
-            parts.append("\n".join(lines))
-    return "\n\n".join(parts)
+    """A star marks the best."""
+    blocks = []
+    for section in (each for each in sections if each.has_words):
+        tables = []
+        for part in parts(section, _width, _ROOM):
+            cells = rows(part, str, "*{}".format)
+            widths = [max(map(len, column)) for column in zip(*cells)]
+            pads = [str.ljust if column.is_text else str.rjust for column in part]
+            lines = (
+                "  ".join(pad(*cell) for pad, cell in zip(pads, zip(row, widths))) for row in cells
+            )
+            tables.append("\n".join(map(str.rstrip, lines)))
+        blocks.append("\n".join(filter(None, [section.title, section.text, "\n\n".join(tables)])))
+    return "\n\n".join(blocks)
 
 
 def as_markdown(sections: Sequence[Section]) -> str:
     def escaped(text: str) -> str:
         return re.sub(r"([\\`*_\[\]|$~#!])", r"\\\1", html.escape(text, quote=False))
 
-    parts = []
-    for section in filter(_has_words, sections):
-        parts += [f"## {escaped(section.title)}", *filter(None, [escaped(section.text)])]
-        if section.table is not None:
-            (header, *rows), left = _cells(section.table, escaped)
-            rule = ["---" if flush_left else "--:" for flush_left in left]
-            parts.append("\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows)))
-    return "\n\n".join(parts) + "\n"
+    blocks = []
+    for section in (each for each in sections if each.has_words):
+        blocks += [f"## {escaped(section.title)}", *filter(None, [escaped(section.text)])]
+        for part in parts(section, _width, _ROOM):
+            header, *body = rows(part, escaped, "**{}**".format)
+            rule = ["---" if column.is_text else "--:" for column in part]
+            blocks.append("\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body)))
+    return "\n\n".join(blocks) + "\n"
 
 
-def as_latex(sections: Sequence[Section]) -> str:
-    def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in text)
-
-    lines = [r"% For \input. Needs \usepackage{booktabs,longtable}."]
-    for section in filter(_has_words, sections):
-        lines += ["", rf"\subsection*{{{escaped(section.title)}}}", escaped(section.text)]
-        if section.table is not None:
-            rows, left = _cells(section.table, escaped)
-            header, *body = (" & ".join(row) + r" \\" for row in rows)
-            columns = "".join("l" if flush_left else "r" for flush_left in left)
-            lines += [
-                rf"\begin{{longtable}}{{{columns}}}",
-                r"\toprule",
-                header,
-                r"\midrule\endhead",
-                *body,
-            ]
-            lines += [r"\bottomrule", r"\end{longtable}"]
-    return "\n".join(lines) + "\n"
-
-
-def as_html(sections: Sequence[Section]) -> str:
+def as_html(sections: Sequence[Section], pictures: Mapping[str, bytes]) -> str:
+    """`pictures` has each plot as PNG, by its name."""
     lines = ['<!doctype html><html lang="en"><meta charset="utf-8"><title>gpusched report</title>']
     lines += [f"<style>{_STYLE}</style><h1>gpusched report</h1>"]
     for section in sections:
         lines.append(f"<h2>{html.escape(section.title)}</h2><p>{html.escape(section.text)}</p>")
-        if section.table is not None:
-            rows, left = _cells(section.table, html.escape)
-            classes = [' class="l"' if flush_left else "" for flush_left in left]
+        for part in parts(section, _width, 0.85 * _ROOM):
+            classes = [f' class="{"lw"[_wraps(each)]}"' * each.is_text for each in part]
             lines.append("<div><table>")
-            for number, row in enumerate(rows):
+            for number, row in enumerate(rows(part, html.escape, "<strong>{}</strong>".format)):
                 tag = "td" if number else "th"
                 cells = (f"<{tag}{kind}>{cell}</{tag}>" for kind, cell in zip(classes, row))
                 lines.append(f"<tr>{''.join(cells)}</tr>")
             lines.append("</table></div>")
-        for plot in section.plots:
-            picture = io.BytesIO()
-            plot().figure.savefig(picture, format="png", dpi=100)
-            source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-            lines.append(f'<img alt="{html.escape(section.title)}" src="{source}">')
+        for name in section.plots:
+            source = f"data:image/png;base64,{base64.b64encode(pictures[name]).decode()}"
+            lines.append(f'<img alt="{html.escape(name)}" src="{source}">')
     return "\n".join([*lines, "</html>\n"])
 
 
-def _has_words(section: Section) -> bool:
-    return bool(section.text) or section.table is not None
+def _wraps(column: Column) -> bool:
+    return column.is_text and max(map(len, column.cells)) > _WRAPPED
 
 
-def _cells(table: Any, escaped: Callable[[str], str]) -> tuple[list[list[str]], list[bool]]:
-    """The header and the rows as text, and for each column whether it is flush left."""
-
-    def shown(column: str, value: Any) -> str:
-        if isinstance(value, float):
-            exact = column in ("best", "worst", "reference") and "instance" in table
-            layout = (
-                ".15g"
-                if exact
-                else ".3g"
-                if column in ("p", "p (Holm)")
-                else ".3f"
-                if "RE" in column
-                else ".2f"
-            )
-            return "-" if math.isnan(value) else format(value, layout)
-        return escaped(" ".join(str(value).split()))
-
-    rows = [[shown(*pair) for pair in zip(table, row)] for row in table.itertuples(index=False)]
-    return [list(map(escaped, table)), *rows], [dtype.kind not in "iuf" for dtype in table.dtypes]
+def _width(column: Column) -> int:
+    return 2 + (_WRAPPED if _wraps(column) else max(map(len, column.cells)))

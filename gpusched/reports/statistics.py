@@ -1,55 +1,47 @@
-"""Tests that compare algorithms, and the analysis of a parameter grid."""
+"""Tests that compare algorithms. `scores` has instances down and labels across."""
 
 import itertools
 import math
-import warnings
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 from scipy import stats
-from statsmodels.formula.api import ols
-from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.multitest import multipletests
 
+LEVEL = 0.05
 _MOST_FOR_ALL_PAIRS = 10
 
 
-def paired_errors(runs: Any) -> Any:
-    """Mean errors, a column for each label, on the instances that all labels have."""
-    return runs.pivot_table(index="instance", columns="label", values="score", sort=False).dropna()
-
-
-def mean_ranks(errors: Any, measure: str = "ARE") -> Any:
-    ranks = errors.rank(axis=1).mean().sort_values(kind="stable")
+def mean_ranks(scores: Any, measure: str = "ARE") -> Any:
+    ranks = scores.rank(axis=1).mean().sort_values(kind="stable")
     return pd.DataFrame(
         {
             "algorithm": ranks.index,
             "mean rank": ranks.array,
-            measure: errors.mean()[ranks.index].array,
+            measure: scores.mean()[ranks.index].array,
         }
     )
 
 
-def friedman(errors: Any) -> str:
-    if errors.shape[1] < 3:
+def friedman(scores: Any) -> str:
+    if scores.shape[1] < 3:
         return "The Friedman test needs three algorithms."
-    if (errors.nunique(axis=1) == 1).all():
+    if (scores.nunique(axis=1) == 1).all():
         return "Friedman test: all algorithms tie on every instance."
-    test = stats.friedmanchisquare(*errors.to_numpy().T)
+    test = stats.friedmanchisquare(*scores.to_numpy().T)
     verdict = f"statistic {test.statistic:.2f}, p = {test.pvalue:.3g}"
-    return f"Friedman test on {len(errors)} instances: {verdict}."
+    return f"Friedman test on {len(scores)} instances: {verdict}."
 
 
-def wilcoxon(errors: Any) -> Any:
+def wilcoxon(scores: Any) -> Any:
     """All pairs or, of many labels, the best ranked against each other one. Holm-corrected."""
-    labels = list(mean_ranks(errors)["algorithm"])
+    labels = list(mean_ranks(scores)["algorithm"])
     few = len(labels) <= _MOST_FOR_ALL_PAIRS
     rows = []
     for first, second in (
         itertools.combinations(labels, 2) if few else ((labels[0], each) for each in labels[1:])
     ):
-        differences = (errors[first] - errors[second]).round(12)
+        differences = (scores[first] - scores[second]).round(8)
         p = stats.wilcoxon(differences).pvalue if differences.any() else 1.0
         rows.append((first, second, (differences < 0).sum(), (differences > 0).sum(), p))
     table = pd.DataFrame(rows, columns=["algorithm", "rival", "wins", "losses", "p"])
@@ -57,38 +49,21 @@ def wilcoxon(errors: Any) -> Any:
     return table
 
 
-def grids(runs: Any) -> Iterator[tuple[str, Any, dict[str, dict[Any, float]]]]:
-    """For each algorithm whose parameters vary: its name, ANOVA table or None, and main effects."""
-    for name, group in runs.groupby("algorithm", sort=False):
-        settings = pd.DataFrame(
-            [{k: str(v) for k, v in each.items()} for each in group["parameters"]], group.index
-        )
-        varies = (
-            settings.groupby(group["instance"]).nunique().max() > 1 if len(settings.columns) else {}
-        )
-        if factors := [parameter for parameter in settings if varies[parameter]]:
-            effects = {
-                f: group["score"].groupby(settings[f], sort=False).mean().to_dict() for f in factors
-            }
-            yield name, _anova(settings[factors], group), effects
+def critical_difference(scores: Any) -> float:
+    """Nemenyi's: mean ranks that lie further apart differ significantly (Demšar, 2006)."""
+    instances, labels = scores.shape
+    quantile = stats.studentized_range.ppf(1 - LEVEL, labels, math.inf)
+    return float(quantile * math.sqrt(labels * (labels + 1) / (12 * instances)))
 
 
-def _anova(settings: Any, runs: Any) -> Any:
-    """Instances are blocks. Interactions of two are fitted if the grid is full and replicated."""
-    names = {
-        f"f{number}": parameter for number, parameter in enumerate(settings)
-    }  # safe in a formula
-    data = settings.set_axis(list(names), axis=1).assign(
-        error=runs["score"], instance=runs["instance"]
+def too_few(scores: Any) -> str:
+    """A warning if no outcome at all could make a Wilcoxon test significant."""
+    instances, labels = scores.shape
+    pairs = math.comb(labels, 2) if labels <= _MOST_FOR_ALL_PAIRS else labels - 1
+    needed = math.floor(math.log2(2 * pairs / LEVEL)) + 1  # the least p is 2 / 2**instances
+    if instances >= needed:
+        return ""
+    return (
+        f"Warning: with {instances} instances, no Wilcoxon test can be significant at {LEVEL}, "
+        f"however large the differences. That takes {needed} instances."
     )
-    cells = len(settings.drop_duplicates())
-    is_full = cells == math.prod(settings.nunique()) and len(data) >= 2 * cells
-    blocks = " + instance" if runs["instance"].nunique() > 1 else ""
-    model = ols(f"error ~ ({' + '.join(names)}) ** {1 + is_full}{blocks}", data).fit()
-    if model.df_resid < 1 or model.ssr < 1e-18 or model.model.rank < model.model.exog.shape[1]:
-        return None
-    with warnings.catch_warnings(action="ignore"):
-        table = anova_lm(model, typ=2)
-    terms = [" × ".join(names.get(part, part) for part in term.split(":")) for term in table.index]
-    table = table.set_axis(["sum of squares", "df", "F", "p"], axis=1).astype({"df": int})
-    return table.set_axis(pd.Index(terms, name="source")).reset_index()

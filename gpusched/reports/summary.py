@@ -1,91 +1,16 @@
-"""Stored runs as a data frame, and their tables by instance and by size."""
+"""Tables and curves of the runs, by instance and by size."""
 
-import itertools
-from collections.abc import Sequence
-from pathlib import Path
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gpusched.batch import store
-from gpusched.errors import InputError
-from gpusched.formats.files import about
+from gpusched.reports.runs import TRACE
 
-_KEPT = ["instance", "label", "run", "algorithm", "parameters", "package_version"]
-_KEPT += ["cost", "best_known", "optimal", "seconds"]
 _MEASURES = ["best", "mean", "worst", "sd", "seconds", "BRE", "ARE", "WRE", "RDI"]
-
-
-def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
-    """A row for each run, and what a reader must know about them.
-
-    A run's `score` is what is compared: its cost above `origin`, in percent of `unit`.
-    """
-    rows: dict[tuple[str, str, int], dict[str, Any]] = {}
-    wanted: dict[tuple[str, str, int], None] = {}
-    failed, consistency = set(), store.Consistency()
-    for folder in folders:
-        plan = store.planned(folder)
-        if not plan and not (folder / store.RUNS).exists():
-            raise InputError(f"{folder}: there is no experiment here; make one with `gpusched run`")
-        if plan:
-            wanted |= dict.fromkeys(
-                itertools.product(plan["instances"], plan["labels"], range(plan["runs"]))
-            )
-        for record in store.records(folder / store.RUNS):
-            with about(f"{folder} cannot be merged"):
-                consistency.add(
-                    record["instance"], record["checksum"], record["label"], record["design"]
-                )
-            row = {name: record[name] for name in _KEPT}
-            size = f"{record['problem']} {record['jobs']}×{record['machines']}"
-            row["size"] = ", ".join([size, *record["traits"]])
-            row["hardware"] = record["hardware"]["cpu"], record["hardware"].get("gpu")
-            row["trace"] = np.array(record["trace"], dtype=float)[:, ::2].copy()
-            rows.setdefault(_key(record), row)
-        failed |= set(map(_key, store.records(folder / store.FAILURES)))
-    missing, notes = wanted.keys() - rows.keys(), []
-    if missing:
-        notes.append(
-            f"Unfinished: {len(wanted) - len(missing)} of {len(wanted)} runs are done, "
-            f"and {len(missing & failed)} of the {len(missing)} missing ones failed."
-        )
-    else:
-        notes.append(f"All {len(rows)} runs are done.")
-    if not rows:
-        raise InputError(f"no run has finished yet. {' '.join(notes)}")
-    runs = pd.DataFrame(
-        [rows[key] for key in {**wanted, **dict.fromkeys(sorted(rows))} if key in rows]
-    )
-    found = runs.groupby("instance")["cost"].transform("min")
-    known = runs.groupby("instance")["best_known"].transform("first")
-    runs["reference"] = known.where(known.notna(), found).astype(runs["cost"].dtype)
-    runs["against"] = np.where(known.notna(), "best known", "best found")
-    runs["error"] = 100 * (runs["cost"] - runs["reference"]) / runs["reference"].replace(0, np.nan)
-    runs["score"], runs["origin"], runs["unit"] = (
-        runs["error"],
-        runs["reference"],
-        runs["reference"],
-    )
-    if runs["error"].isna().any():
-        runs["origin"] = np.minimum(runs["reference"], found)
-        spread = runs.groupby("instance")["cost"].transform("max") - runs["origin"]
-        runs["unit"] = spread.replace(0, 1)
-        runs["RDI"] = runs["score"] = 100 * (runs["cost"] - runs["origin"]) / runs["unit"]
-        notes.append(
-            "A reference of 0 has no relative error, so tests and plots use the relative deviation "
-            "index (RDI): 0 for an instance's reference, and 100 for its worst run."
-        )
-    if (kinds := runs["hardware"].nunique()) > 1:
-        notes.append(f"The runs used {kinds} kinds of hardware, so compare timed ones with care.")
-    if len(versions := sorted(runs["package_version"].unique())) > 1:
-        notes.append(
-            f"The runs come from gpusched {' and '.join(versions)}, whose algorithms may differ."
-        )
-    if len(records := runs.loc[runs["error"] < 0, "instance"].unique()):
-        notes.append(f"Checked schedules beat the best known value on: {', '.join(records)}.")
-    return runs, notes
+_UNITS = {"time_limit": "seconds", "max_evaluations": "evaluations", "max_iterations": "iterations"}
+_DECIMALS = 9  # of a score; what differs beyond them is the rounding of floats
 
 
 def by_instance(runs: Any) -> Any:
@@ -103,6 +28,7 @@ def by_instance(runs: Any) -> Any:
         **({"RDI": ("RDI", "mean")} if "RDI" in runs else {}),
         reference=("reference", "first"),
         against=("against", "first"),
+        hits=("hit", "sum"),
     )
     return table.reset_index().rename(columns={"label": "algorithm"})
 
@@ -115,6 +41,7 @@ def by_size(instances: Any) -> Any:
         "proved": ("proved", "sum"),
     }
     rules |= {name: (name, "mean") for name in _MEASURES if name in instances}
+    rules["hits"] = "hits", "sum"
     parts = (
         [instances]
         if instances["size"].nunique() == 1
@@ -123,19 +50,53 @@ def by_size(instances: Any) -> Any:
     return pd.concat(parts).groupby(["size", "algorithm"], sort=False).agg(**rules).reset_index()
 
 
-def mean_curves(runs: Any) -> dict[str, tuple[Any, Any]]:
-    """For each label, the mean score over time, from when all its runs have a solution."""
-    curves = {}
+def mean_scores(runs: Any) -> Any:
+    """Instances down, labels across. Equal mean costs give equal scores, in any order of runs."""
+    groups = runs.groupby(["instance", "label"], sort=False)
+    means = groups["cost"].agg(math.fsum) / groups.size()
+    scores = 100 * (means - groups["origin"].first()) / groups["unit"].first()
+    table = scores.round(_DECIMALS).unstack()
+    return table.reindex(index=runs["instance"].unique(), columns=runs["label"].unique())
+
+
+def scores_by_size(runs: Any) -> Any:
+    """A size has a mean only for the labels that have run all its instances."""
+    scores = mean_scores(runs)
+    sizes = runs.groupby("instance")["size"].first()[scores.index]
+    parts = dict(iter(scores.groupby(sizes, sort=False)))
+    parts |= {"all": scores} if len(parts) > 1 else {}
+    means = {size: part.mean(skipna=False) for size, part in parts.items()}
+    return pd.DataFrame(means).T.round(_DECIMALS).rename_axis("size")
+
+
+def hits(runs: Any) -> Any:
+    """Instances down and labels across, as text such as "3/10"."""
+    known = runs[runs["against"] == "best known"]
+    groups = pd.concat([known, known.assign(instance="all")]).groupby(["instance", "label"])["hit"]
+    table = (groups.sum().astype(str) + "/" + groups.size().astype(str)).unstack()
+    rows = [*known["instance"].unique(), "all"]
+    return table.reindex(index=rows, columns=runs["label"].unique()).astype(object).fillna("-")
+
+
+def unit_of_the_budget(runs: Any) -> str:
+    """One that all these runs are limited by, or else the one that compares them best."""
+    limits = pd.DataFrame(list(runs["budget"])).notna()
+    unit = next((unit for name, unit in _UNITS.items() if limits[name].all()), None)
+    is_unknown = unit == "iterations" and any(np.isnan(each).any() for each in runs["trace"])
+    if unit is None or is_unknown:
+        return "seconds" if limits["time_limit"].any() else "evaluations"
+    return unit
+
+
+def mean_curves(runs: Any, unit: str) -> dict[str, tuple[Any, Any]]:
+    """For each label, the mean score as the budget is spent, once all its runs have a solution."""
+    curves, column = {}, TRACE.index(unit)
     for label, group in runs.groupby("label", sort=False):
-        first = max(1e-6, *(trace[0, 0] for trace in group["trace"]))
-        seconds = np.geomspace(first, max(1.5 * first, group["seconds"].max()), 100)
-        errors = [
-            100 * (trace[np.searchsorted(trace[1:, 0], seconds, side="right"), 1] - origin) / unit
-            for trace, origin, unit in zip(group["trace"], group["origin"], group["unit"])
+        first = max(1e-6 if unit == "seconds" else 1, *(each[0, column] for each in group["trace"]))
+        spent = np.geomspace(first, max(1.5 * first, group[unit].max()), 100)
+        scores = [
+            100 * (trace[trace[1:, column].searchsorted(spent, side="right"), -1] - origin) / size
+            for trace, origin, size in zip(group["trace"], group["origin"], group["unit"])
         ]
-        curves[label] = seconds, np.mean(errors, axis=0)
+        curves[label] = spent, np.mean(scores, axis=0)
     return curves
-
-
-def _key(record: dict[str, Any]) -> tuple[str, str, int]:
-    return record["instance"], record["label"], record["run"]

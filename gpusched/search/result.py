@@ -1,7 +1,7 @@
 """What a run found."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpusched.problems import Schedule, Shop
@@ -24,6 +24,7 @@ class Result:
     lower_bound: float
     best_known: float | None
     trace: list[TracePoint]  # a point for each improvement
+    trace_iterations: list[int] = field(default_factory=list)  # in which each point was found
     algorithm: str
     parameters: dict[str, Any]
     budget: Budget

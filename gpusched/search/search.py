@@ -49,6 +49,7 @@ class Search(SearchNames):
         target: int = -1,
         initial: Ints | None = None,
         breaks_ties: bool = False,
+        is_trusted: bool = False,
         on_improvement: Callable[[Improvement], object] | None = None,
         on_progress: Callable[["Search"], None] | None = None,
     ) -> None:
@@ -58,10 +59,11 @@ class Search(SearchNames):
         self.backends = evaluator.selection
         self.iteration = self.evaluations = 0
         self.improvements: list[tuple[float, int, int]] = []
-        self.unfinished: Ints | None = (
-            None  # a solution being built in place; it counts if the run ends
-        )
-        self._evaluator, self._target, self._breaks_ties = evaluator, target, breaks_ties
+        self.improving_iterations: list[int] = []
+        # A solution that is being built in place. It counts if the run ends.
+        self.unfinished: Ints | None = None
+        self._evaluator = evaluator.unchecked if is_trusted else evaluator
+        self._target, self._breaks_ties = target, breaks_ties
         self._on_improvement, self._on_progress = on_improvement, on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
@@ -81,7 +83,8 @@ class Search(SearchNames):
     @property
     def progress(self) -> float:
         """The share of the budget that is spent, from 0 to 1."""
-        return self.budget.fraction(self.seconds, self.iteration, self.evaluations)
+        seconds = self.seconds if self.budget.time_limit else 0.0
+        return self.budget.fraction(seconds, self.iteration, self.evaluations)
 
     @property
     def is_timed(self) -> bool:
@@ -150,7 +153,7 @@ class Search(SearchNames):
         self.afford(1, each=len(sequences))
         positions, costs = self._evaluator.best_insertions(sequences, jobs)
         self.evaluations += len(sequences)
-        if len(sequences) and len(sequences[0]) + np.size(jobs[0]) == self.jobs:
+        if len(sequences) and len(sequences[0]) + np.size(jobs) // len(sequences) == self.jobs:
             row = int(costs.argmin())
             if self._improves(costs[row]):
                 whole = np.insert(to_host(sequences[row]), int(positions[row]), to_host(jobs[row]))
@@ -162,6 +165,11 @@ class Search(SearchNames):
         moves = moves if on_device(moves) else np.asarray(moves)
         if moves.ndim != 3 or not moves.size:
             return self._evaluator.descend(population, moves)
+        if moves.size // 3 <= self._descents.size and self.budget.max_evaluations is None:
+            self.pause()
+            population, costs = self._evaluator.descend(population, moves)
+            self._note(population, costs, moves.size // 3)
+            return population, costs
         rows, done = len(moves), 0
         while done < moves.shape[1]:
             wanted = min(max(1, self._descents.size // rows), moves.shape[1] - done)
@@ -178,7 +186,7 @@ class Search(SearchNames):
             self._on_progress(self)
         if interrupts.taken():
             raise Stop("interrupted")
-        if self.seconds_left <= 0:
+        if self.budget.time_limit and self.seconds_left <= 0:
             raise Stop("time_limit")
         if self.budget.max_evaluations is None or not count * each:
             return count
@@ -229,6 +237,7 @@ class Search(SearchNames):
         best = Improvement(self.seconds, self.evaluations, int(cost), np.array(sequence))
         self._best = best
         self.improvements.append((best.seconds, best.evaluations, int(cost)))
+        self.improving_iterations.append(self.iteration)
         if self._on_improvement and self._on_improvement(best):
             raise Stop("callback")
         self.prove(self.lower_bound)

@@ -4,15 +4,12 @@
 // scratch: `jobs + length` ints a warp.
 #include "rows.cuh"
 
-// How many lower lanes have the same value.
-__device__ inline int equals_before(int value) {
-  int count = 0;
-#if __CUDA_ARCH__ && __CUDA_ARCH__ < 700
-  for (int other = 0; other < WARP; ++other) count += __shfl_sync(ALL_LANES, value, other) == value && other < lane();
-#else
-  count = __popc(__match_any_sync(ALL_LANES, value) & ~(ALL_LANES << lane()));
-#endif
-  return count;
+// How many lower lanes have the same value, which is from 0 to `most`. Older GPUs have no
+// __match_any_sync, so the lanes vote on each bit.
+__device__ inline int equals_before(int value, int most) {
+  unsigned equals = ~(ALL_LANES << lane());
+  for (; most; most /= 2, value /= 2) equals &= __ballot_sync(ALL_LANES, value % 2) ^ (value % 2 ? 0 : ALL_LANES);
+  return __popc(equals);
 }
 
 extern "C" __global__ void pmx(const Gene* first, const Gene* second, Index rows, int length, int jobs,
@@ -31,7 +28,7 @@ extern "C" __global__ void pmx(const Gene* first, const Gene* second, Index rows
     __syncwarp();
     int count = 0, filled = 0;
     for_places(length, [&](int place, bool is_inside) {
-      const int job = is_inside && is_outside(place) ? other[place] : -1, earlier = equals_before(job);
+      const int job = is_inside && is_outside(place) ? other[place] : -1, earlier = equals_before(job + 1, jobs);
       const bool fits = job >= 0 && earlier < room[job], is_hole = job >= 0 && !fits;
       const int at = append_if(is_hole, count);
       if (is_hole) holes[at] = place;
@@ -44,6 +41,5 @@ extern "C" __global__ void pmx(const Gene* first, const Gene* second, Index rows
       for (int at = end - left; at < end; ++at) child[holes[at]] = job;
       filled = __shfl_sync(ALL_LANES, end, WARP - 1);
     });
-    __syncwarp();
   }
 }

@@ -6,6 +6,7 @@ import pytest
 import gpusched as gs
 from gpusched import operators as op
 from gpusched.arrays import to_host
+from gpusched.backends.breeders import breeder_of
 from gpusched.backends.self_check import trusted_gpu
 from tests.reference import flow_shop, job_shop, population
 
@@ -125,3 +126,17 @@ def test_offsets_past_32_bits(emulate, kernel):
     )
     cupy._far = kernel, 2**29, ["rows"], by_row.split()
     agree(cupy, kernel, ONE_WAVE[kernel], *FEW)
+
+
+def test_pmx_where_half_of_each_child_is_repaired(cupy):
+    first = np.tile(np.arange(64, dtype=np.int32), (2 * ROWS, 1))
+    agree(cupy, "pmx", lambda _, *pair: op.pmx(*pair, 0, 32), first, first[:, ::-1].copy())
+
+
+def test_similar_blocks_at_both_ends_of_a_row(cupy):
+    """The first two places are a run. The last is none, whatever the next row begins with."""
+    first, second = (np.tile(row, (ROWS, 1)) for row in ([0, 1, 2, 3, 4], [0, 1, 3, 2, 4]))
+    kept = breeder_of(cupy.asarray(first)).similar_blocks(
+        *map(cupy.asarray, (first, second, np.zeros(ROWS, np.int32)))
+    )
+    assert kept.get().tolist() == [[True, True, False, False, False]] * ROWS

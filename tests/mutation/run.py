@@ -26,6 +26,7 @@ PAPERS = {
     "genetic.py": "test_update_rules.py",
     "swarm.py": "",
     "local.py": "test_discrete_steps.py",
+    "trials.py": "test_discrete_steps.py",
     "ga_ig.py": "test_ga_ig.py",
     "mxlsga.py": "test_mxlsga.py",
 }

@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from gpusched import operators
 from gpusched.algorithms.jobshop.annealing import AnnealingParams, generations, suits_annealing
 from gpusched.algorithms.jobshop.cooling import CoolingParams, sweeps_for
 from gpusched.algorithms.jobshop.passes import priced_passes
@@ -13,6 +12,7 @@ from gpusched.algorithms.jobshop.pool import Pool, PoolParams
 from gpusched.algorithms.jobshop.start import dispatch
 from gpusched.algorithms.jobshop.tabu import TabuParams, suits_tabu, tabu_rounds
 from gpusched.errors import log
+from gpusched.operators import plain as operators
 from gpusched.search import Search
 
 _MOVES_IN_AN_ITERATION = 256

@@ -10,6 +10,8 @@ from gpusched.arrays import Ints
 from gpusched.backends.cpu.simd.transpose import GROUP
 from gpusched.problems import FlowShop
 
+_INT32 = np.dtype(np.int32)
+
 
 def lane_type(shop: FlowShop, *more: int) -> Any:
     """Lanes hold times up to the horizon and positions; their largest value means "none"."""
@@ -22,12 +24,18 @@ class Workspace:
 
     def __init__(self) -> None:
         self._buffers: dict[object, Ints] = {}
+        self._latest: dict[object, tuple[object, Ints]] = {}  # making a view takes a microsecond
 
     def shared(self, name: object, shape: tuple[int, ...], dtype: Any) -> Ints:
+        layout, view = self._latest.get(name, (None, None))
+        if view is not None and layout == (shape, dtype):
+            return view
         size = math.prod(shape) * np.dtype(dtype).itemsize
         if name not in self._buffers or len(self._buffers[name]) < size:
             self._buffers[name] = _aligned(size)
-        return np.ndarray(shape, dtype, self._buffers[name])
+        view = np.ndarray(shape, dtype, self._buffers[name])
+        self._latest[name] = (shape, dtype), view
+        return view
 
     def own(self, name: str, shape: tuple[int, ...], dtype: Any) -> Ints:
         """An array for the calling thread alone."""
@@ -66,6 +74,8 @@ def native(rows: Any, dtype: Any = None) -> Any:
 
     Either way no wrong job number wraps into the valid range.
     """
+    if rows.dtype == (dtype or _INT32) and rows.flags.carray:
+        return rows
     dtype = dtype or (np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64)
     if rows.dtype == dtype and rows.flags.carray:
         return rows

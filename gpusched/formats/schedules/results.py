@@ -49,6 +49,7 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
         "sequence": result.sequence,
     }
     document["trace"] = [[round(at, 6), spent, best] for at, spent, best in result.trace]
+    document["trace_iterations"] = result.trace_iterations
     if with_schedule:
         document["schedule"] = [
             dict(zip(Operation._fields, row)) for row in labelled(result.schedule)

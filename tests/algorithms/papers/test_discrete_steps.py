@@ -7,9 +7,9 @@ import pytest
 
 import gpusched as gs
 from gpusched.algorithms import CATALOGUE
-from gpusched.algorithms.flowshop.papers import local
-from gpusched.algorithms.flowshop.papers.swarm import Population, Swarm, evolve
-from gpusched.operators import SCRAMBLE, apply_moves
+from gpusched.algorithms.flowshop.papers import local, trials
+from gpusched.algorithms.flowshop.papers.swarm import GndoPopulation, Population, Swarm, evolve
+from gpusched.operators import INSERT, SCRAMBLE, apply_moves
 from gpusched.search.search import Stop
 from tests.algorithms.papers.by_hand import (
     SHOP,
@@ -60,7 +60,10 @@ def test_lss(swarm):
 
 def test_lss_goes_on_drawing_until_all_pairs_had_their_chance(swarm, monkeypatch):
     monkeypatch.setattr(local, "_MOVES_AT_ONCE", 50)
-    moves = np.concatenate(list(local.LocalSearch(lsp=1).moves(swarm)))
+    tried = []
+    monkeypatch.setattr(local, "_try", lambda _, trials, *__: tried.append(trials[:, 0]))
+    local.LocalSearch(lsp=1)(swarm)
+    moves = np.concatenate(tried)
     assert moves[:, 1:].tolist() == list(map(list, product(range(JOBS), repeat=2))) * SIZE
 
 
@@ -77,6 +80,74 @@ def test_ilss(swarm):
     local.ScrambledLocalSearch(lsp=0.05)(swarm)
     assert_leader(swarm, order)
     assert swarm.search.evaluations == SIZE + 2 * len(pairs)
+
+
+@pytest.mark.parametrize("keep_ties", [False, True])
+@pytest.mark.parametrize("undo_moves", [False, True])
+@pytest.mark.parametrize("scramble", [None, "apart", "same trial"])
+def test_the_printed_forms_of_the_local_search(swarm, keep_ties, undo_moves, scramble, monkeypatch):
+    """GNDO's Algorithm 1, in which X starts from X* once for each job."""
+    monkeypatch.setattr(trials, "_AT_ONCE", 7)
+    best, rng, count = swarm.leader_order.tolist(), dice(swarm.search), SIZE
+    gaps = rng.geometric(0.2, int(1.1 * SIZE * JOBS**2 * 0.2) + 16)
+    chosen = [at for at in gaps.cumsum() - 1 if at < SIZE * JOBS**2]
+    spans, shuffles = two_places(rng, JOBS, len(chosen)), rng.integers(SCRAMBLE, 2**31, len(chosen))
+    for number, at in enumerate(chosen):
+        insertion = [INSERT, at // JOBS % JOBS, at % JOBS]
+        shuffle = [shuffles[number], *spans[number]]
+        forms = {"apart": [[insertion], [shuffle]], "same trial": [[insertion, shuffle]]}
+        if not number or at // JOBS != chosen[number - 1] // JOBS:
+            x = best
+        for moves in forms.get(scramble, [[insertion]]):
+            x, count = best if undo_moves else x, count + 1
+            for move in moves:
+                x = apply_moves(x, move).tolist()
+            if value(x) < value(best) + keep_ties:
+                best = x
+    settings = {"lsp": 0.2, "keep_ties": keep_ties, "undo_moves": undo_moves}
+    if scramble:
+        local.ScrambledLocalSearch(**settings, scramble_apart=scramble == "apart")(swarm)
+    else:
+        local.LocalSearch(**settings)(swarm)
+    assert_leader(swarm, best)
+    assert swarm.search.evaluations == count
+
+
+def test_a_forced_swap_may_worsen_the_leader_and_comes_only_when_due(swarm):
+    order, step = swarm.leader_order.tolist(), local.ForcedSwap(forced_swap=3)
+    for iteration in range(1, 7):
+        next(swarm.search.iterations())
+        if iteration % 3 == 0:
+            order = swapped(order, *two_places(dice(swarm.search), JOBS, 1)[0])
+        step(swarm)
+        assert swarm.leader_order.tolist() == lrv(swarm.leader) == order
+        assert swarm.leader_cost == value(order) >= swarm.search.best_cost
+
+
+@pytest.mark.parametrize("ties_lead", [False, True])
+def test_a_block_that_ties_with_the_leader(ties_lead):
+    search = search_at(shop=gs.FlowShop(np.ones((JOBS, 2), int)))
+    search.lower_bound = 0
+    swarm = Swarm(search, Population(population=SIZE))
+    last = max(dice(search).integers(SIZE, size=SIZE))
+    local.WhalesBlockInsertion(block=3, ties_lead=ties_lead)(swarm)
+    assert last and swarm.leader_order.tolist() == swarm.orders[last * ties_lead].tolist()
+
+
+def test_gndos_printed_keys_are_distinct_whole_numbers():
+    swarm = Swarm(search_at(), GndoPopulation(population=SIZE, integer_keys=True))
+    assert np.sort(swarm.keys).tolist() == [list(range(JOBS))] * SIZE
+    assert swarm.orders.tolist() == list(map(lrv, swarm.keys))
+
+
+def test_as_printed_sets_every_departure_that_is_not_set_otherwise(cli):
+    result = gs.solve(SHOP, "ihgndo", as_printed=True, undo_moves=True, max_iterations=1)
+    wanted = {"integer_keys": True, "keep_ties": False, "undo_moves": True, "scramble_apart": False}
+    assert wanted.items() <= result.parameters.items()
+    words = "solve", "ta001", "-a", "ihgndo", "--max-iterations", 1
+    assert "moves that tie are kept" in cli(*words).stdout
+    printed = cli(*words, "--set", "as_printed=true").stdout
+    assert "moves that tie" not in printed and "the whole population moves at once" in printed
 
 
 def test_swaps_on_the_leader(swarm):
@@ -144,7 +215,8 @@ def test_every_iteration_takes_every_step_in_order():
 
 LSS, GNDO = "LocalSearch", "NormalDistribution"
 STEPS = {
-    "hwa": ["Whale", "SwapMutation", "BlockInsertion", LSS],
+    "hwa": ["Whale", "SwapMutation", "WhalesBlockInsertion", "ForcedSwap", f"Sized{LSS}"],
+    "fa": ["Fireflies"],
     "woa": ["Whale"],
     "hiega": ["UacGenetic", "BlockInsertion", LSS],
     "iega": ["UacGenetic"],

@@ -70,6 +70,8 @@ def test_the_local_search_makes_the_best_insertion_until_none_improves(seed, mon
     found, cost = ga_ig._best_moves(search, start, value(start))
     assert found.tolist() == local_search(start.tolist()) != start.tolist()
     assert cost == value(found)
+    neighbours = [inserted(start, *pair) for pair in np.ndindex(len(start), len(start))]
+    assert ga_ig._best_moves(search, start, value(start), False)[1] == min(map(value, neighbours))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -80,7 +82,7 @@ def test_iga(seed, monkeypatch):
         orders.append(rows[0].tolist())
         return rebuild(rng, inserter, rows, count)
 
-    monkeypatch.setattr(operators, "destruct_construct", noting)
+    monkeypatch.setattr(ga_ig.operators, "destruct_construct", noting)
     _, last = iga(dice(search), NEH, 9)
     with pytest.raises(Stop):
         ga_ig.iga(search, PARAMS)

@@ -1,5 +1,6 @@
 """mXLSGA's Algorithms 1 to 3 and its generation, redone one individual at a time."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -34,7 +35,7 @@ def roulette(rng, population, count):
     return rng.choice(len(population), size=count, p=weights / weights.sum()).tolist()
 
 
-def multi_crossover(rng, trios):
+def multi_crossover(rng, trios, worst=None):
     """Each pair of a trio is crossed until its best child beats a parent, 10 times at most."""
     pairs = [(trio[at], trio[at - 1]) for trio in trios for at in range(3)]
     trying = np.flatnonzero(np.repeat(rng.random(len(trios)) < 0.8, 3)).tolist()
@@ -47,7 +48,9 @@ def multi_crossover(rng, trios):
                 for at, *twins in zip(own, *cross(rng, *parents)):
                     children[at] += [twin.tolist() for twin in twins]
         trying = [
-            at for at in trying if min(map(value, children[at])) >= max(map(value, pairs[at]))
+            at
+            for at in trying
+            if min(map(value, children[at])) >= (worst or max(map(value, pairs[at])))
         ]
     return [min(own, key=value, default=pair[0]) for own, pair in zip(children, pairs)]
 
@@ -89,6 +92,21 @@ def test_multi_crossover(seed):
     trios = np.arange(12).reshape(4, 3)
     found = mxlsga._multi_crossover(search, PARAMS, rows, search.evaluate(rows), trios)
     assert found.tolist() == multi_crossover(rng, rows[trios].tolist())
+
+
+@seeds
+def test_gsa_crosses_until_a_child_beats_the_populations_worst(seed):
+    search, rows, rng = start(seed, 12)
+    trios, params = np.arange(12).reshape(4, 3), replace(PARAMS, child_must_beat="worst")
+    found = mxlsga._multi_crossover(search, params, rows, search.evaluate(rows), trios)
+    assert found.tolist() == multi_crossover(rng, rows[trios].tolist(), max(map(value, rows)))
+
+
+def test_gsa_gives_each_mutant_140_tries():
+    options = {"population": 3, "crossover_rate": 0, "mutation_rate": 1, "max_iterations": 1}
+    result = gs.solve(gs.load("ta01"), "gsa", backend="numpy", **options)
+    assert result.evaluations == 3 * (1 + 140 + 1)
+    assert result.parameters["child_must_beat"] == "worst"
 
 
 @seeds

@@ -215,3 +215,14 @@ def test_keys_that_run_away_are_drawn_again():
     x[0, :3] = rng.random(x.shape)[0, :3]
     swarm.move_to(wild)
     assert_moved(swarm, x, best)
+
+
+def test_fireflies():
+    swarm, x, best, rng = before()
+    f, new, noise = [value(lrv(row)) for row in x], x.copy(), rng.random(x.shape)
+    for i, j in product(range(SIZE), sorted(range(SIZE), key=lambda each: -f[each])):
+        if f[j] < f[i]:
+            squared_distance = sum((new[i] - x[j]) ** 2) / JOBS
+            new[i] += 0.9 * math.exp(-3 * squared_distance) * (x[j] - new[i])
+    rules.Fireflies(attraction=0.9, absorption=3, randomness=0.1)(swarm)
+    assert_moved(swarm, new + 0.1 * (noise - 0.5), best)

@@ -11,14 +11,17 @@ from gpusched.algorithms.flowshop.papers.genetic import (
 )
 from gpusched.algorithms.flowshop.papers.local import (
     BlockInsertion,
+    ForcedSwap,
     LeaderSwaps,
     LocalSearch,
     ScrambledLocalSearch,
     SizedLocalSearch,
     SwapMutation,
+    WhalesBlockInsertion,
 )
 from gpusched.algorithms.flowshop.papers.rules import (
     Equilibrium,
+    Fireflies,
     MarinePredators,
     NormalDistribution,
     SalpSwarm,
@@ -26,22 +29,26 @@ from gpusched.algorithms.flowshop.papers.rules import (
     TunicateSwarm,
     Whale,
 )
-from gpusched.algorithms.flowshop.papers.swarm import Population, evolve
+from gpusched.algorithms.flowshop.papers.swarm import GndoPopulation, Population, evolve
+
+_SYNCHRONOUS = ("the whole population moves at once",)
+
+
+def _swarm(summary: str, iterations: int, *parts: Any) -> Algorithm:
+    return Algorithm(summary, evolve, parts, generations(iterations), fixed_departures=_SYNCHRONOUS)
 
 
 def _as_in_hwa(summary: str, *steps: Any, neh_share: float = 0.0) -> Algorithm:
     start = Population(population=50, neh_share=neh_share)
-    return Algorithm(f"HWA 2018: {summary}", evolve, (start, *steps), generations(3000))
+    return _swarm(f"HWA 2018: {summary}", 3000, start, *steps)
 
 
 def _as_in_hiega(summary: str, *steps: Any) -> Algorithm:
-    start = Population(population=20)
-    return Algorithm(f"HIEGA 2021: {summary}", evolve, (start, *steps), generations(100))
+    return _swarm(f"HIEGA 2021: {summary}", 100, Population(population=20), *steps)
 
 
 def _as_in_gndo(summary: str, *steps: Any) -> Algorithm:
-    start = Population(population=50)
-    return Algorithm(f"GNDO 2021: {summary}", evolve, (start, *steps), generations(200))
+    return _swarm(f"GNDO 2021: {summary}", 200, GndoPopulation(population=50), *steps)
 
 
 def _as_in_ga_ig(summary: str, loop: Any, *parts: Any) -> Algorithm:
@@ -49,12 +56,19 @@ def _as_in_ga_ig(summary: str, loop: Any, *parts: Any) -> Algorithm:
 
 
 _LSS, _GNDO = LocalSearch(), NormalDistribution()
-_HWA = (Whale(encircling="rising"), SwapMutation(), BlockInsertion(), SizedLocalSearch())
+_HWA = (
+    Whale(encircling="rising"),
+    SwapMutation(),
+    WhalesBlockInsertion(),
+    ForcedSwap(),
+    SizedLocalSearch(),
+)
 _IGA = ga_ig.IgaParams()
 
 CATALOGUE = {
     "hwa": _as_in_hwa("whales with NEH, swaps, reversed blocks and LSS", *_HWA, neh_share=0.1),
     "woa": _as_in_hwa("whale optimisation", Whale()),
+    "fa": _as_in_hwa("the firefly algorithm, with NEH", Fireflies(), neh_share=0.1),
     "hiega": _as_in_hiega(
         "iega with reversed blocks and LSS", UacGenetic(), BlockInsertion(), _LSS
     ),

@@ -1,16 +1,23 @@
 """The genetic algorithm with iterated greedy of Eskenasi and Mehrandezh (2016)."""
 
 import math
-from functools import partial
-from typing import Literal
+from functools import lru_cache, partial
+from typing import Annotated, Literal
 
 import numpy as np
 
-from gpusched import operators
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.generations import breed, costs_of, rows_where
-from gpusched.algorithms.parameters import Amount, Count, PopulationSize, Probability, parameters
-from gpusched.arrays import Ints, to_host
+from gpusched.algorithms.parameters import (
+    Amount,
+    Count,
+    PopulationSize,
+    Printed,
+    Probability,
+    parameters,
+)
+from gpusched.arrays import Bools, Ints, to_host
+from gpusched.operators import plain as operators
 from gpusched.operators.placing import beside
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
@@ -37,6 +44,7 @@ class GeneticParams:
 class IgaParams:
     destroy: Count = 4
     temperature: Amount = 0.4
+    repeat_moves: Annotated[bool, Printed(False, "best moves are made until none improves")] = True
 
 
 HYBRID = GeneticParams()
@@ -75,7 +83,7 @@ def _generation(
         children[mutants], _ = operators.destruct_construct(
             rng, search, children[mutants], greedy.destroy
         )
-    population = np.vstack([population[np.argsort(costs, kind="stable")[:elites]], children])
+    population = np.concatenate([population[costs.argsort(kind="stable")[:elites]], children])
     costs = costs_of(search, population)
     if rng.random() < params.iga_rate:
         best, until = int(costs.argmin()), search.progress + params.iga_share
@@ -94,12 +102,12 @@ def _iterate(
 ) -> tuple[Ints, int]:
     """Ruiz and Stützle's loop (2007), until the search's progress reaches `until`."""
     temperature = params.temperature * search.shop.ticks.mean() / 10
-    order, cost = best = _best_moves(search, order, cost)
+    order, cost = best = _best_moves(search, order, cost, params.repeat_moves)
     for _ in search.iterations():
         (trial,), (value,) = operators.destruct_construct(
             search.rng, search, order[np.newaxis], params.destroy
         )
-        trial, value = _best_moves(search, trial, value)
+        trial, value = _best_moves(search, trial, value, params.repeat_moves)
         if value - cost <= temperature * search.rng.exponential():
             order, cost = trial, value
         if cost < best[1]:
@@ -109,20 +117,27 @@ def _iterate(
     return best
 
 
-def _best_moves(search: Search, order: Ints, cost: int) -> tuple[Ints, int]:
-    """Make the best of all insertion moves for as long as that improves."""
-    places = np.arange(len(order))
-    parts = np.array_split(places, math.ceil(len(order) * search.shop.operations / _CELLS_AT_ONCE))
+def _best_moves(search: Search, order: Ints, cost: int, repeat: bool = True) -> tuple[Ints, int]:
+    """Make the best of all insertion moves if that improves, once or for as long as it does."""
+    at_once = max(1, _CELLS_AT_ONCE // search.shop.operations)
     while True:
-        found = [
-            search.best_insertions(order[places[:-1] + (places[:-1] >= part[:, None])], order[part])
-            for part in parts
-        ]
-        targets, values = np.concatenate(found, axis=1)
-        source = values.argmin()
-        if values[source] >= cost:
+        best = cost, 0, 0
+        for first in range(0, len(order), at_once):
+            jobs = order[first : first + at_once]
+            rests = np.where(_is_before(len(order), first, len(jobs)), order[:-1], order[1:])
+            targets, values = search.best_insertions(rests, jobs)
+            if values[at := values.argmin()] < best[0]:
+                best = values[at], first + at, targets[at]
+        if best[0] == cost:
             return order, cost
-        order, cost = (
-            np.insert(np.delete(order, source), targets[source], order[source]),
-            values[source],
-        )
+        (cost, source, target), listed = best, order.tolist()
+        listed.insert(target, listed.pop(source))
+        order = np.array(listed, order.dtype)
+        if not repeat:
+            return order, cost
+
+
+@lru_cache(maxsize=8)
+def _is_before(length: int, first: int, count: int) -> Bools:
+    """[source, place]: for `count` sources from `first` on, the places before each."""
+    return np.arange(length - 1) < np.arange(first, first + count)[:, None]

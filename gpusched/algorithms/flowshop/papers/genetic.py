@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from gpusched import operators
 from gpusched.algorithms.flowshop.papers.swarm import Swarm
 from gpusched.algorithms.parameters import Amount, Count, Probability, parameters
 from gpusched.arrays import Floats, Rng
+from gpusched.operators import plain as operators
 
 
 @parameters

@@ -3,19 +3,21 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
-from gpusched import operators
 from gpusched.algorithms.flowshop.papers.swarm import Swarm
+from gpusched.algorithms.flowshop.papers.trials import try_in_turn
 from gpusched.algorithms.generations import costs_of
-from gpusched.algorithms.parameters import Amount, Count, Probability, parameters
+from gpusched.algorithms.parameters import Amount, Count, Printed, Probability, Range, parameters
 from gpusched.arrays import Ints, Rng, to_host
+from gpusched.operators import plain as operators
 from gpusched.operators.mutation import as_moves
 from gpusched.problems import Shop
 
 _MOVES_AT_ONCE = 2**16
+KeepTies = Annotated[bool, Printed(False, "moves that tie are kept")]
 
 
 @parameters
@@ -23,37 +25,49 @@ class LocalSearch:
     """LSS: for each individual, try each insertion on the leader with probability `lsp`."""
 
     lsp: Probability = 0.01
+    keep_ties: KeepTies = True
+    undo_moves: Annotated[bool, Printed(False, "each rejected move is undone")] = True
 
     def __call__(self, swarm: Swarm) -> None:
-        swarm.refine_leader(self.moves(swarm))
+        for chosen in _bernoulli(swarm.rng, swarm.size * swarm.jobs**2, self.lsp):
+            rounds = chosen // swarm.jobs  # one for each individual and job
+            insertions = as_moves(
+                operators.INSERT, rounds % swarm.jobs, chosen - rounds * swarm.jobs
+            )
+            trials = self.trials(swarm, insertions)
+            _try(swarm, trials, self.keep_ties, None if self.undo_moves else rounds)
 
-    def moves(self, swarm: Swarm) -> Iterator[Ints]:
-        jobs = swarm.jobs
-        for chosen in _bernoulli(swarm.rng, swarm.size * jobs * jobs, self.lsp):
-            yield as_moves(operators.INSERT, chosen // jobs % jobs, chosen % jobs)
+    def trials(self, swarm: Swarm, insertions: Ints) -> Ints:
+        """[trial, move, 3]"""
+        return insertions[:, np.newaxis]
 
 
 @parameters
 class SizedLocalSearch:
-    """HWA's LSS, which is ten times thinner from 500 jobs on."""
+    """HWA's LSS, which is ten times thinner from 500 jobs on. Its text undoes each move."""
 
     lsp: Probability | None = None
+    keep_ties: KeepTies = True
 
-    def for_shop(self, shop: Shop) -> LocalSearch:
+    def for_shop(self, shop: Shop) -> Self:
         default = 0.01 if shop.jobs < 500 else 0.001
-        return LocalSearch(lsp=default if self.lsp is None else self.lsp)
+        return dataclasses.replace(self, lsp=default if self.lsp is None else self.lsp)
+
+    def __call__(self, swarm: Swarm) -> None:
+        LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties)(swarm)
 
 
 @parameters
 class ScrambledLocalSearch(LocalSearch):
-    """ILSS: a random scramble is tried after each insertion."""
+    """ILSS: each insertion comes with a random scramble."""
 
-    def moves(self, swarm: Swarm) -> Iterator[Ints]:
-        for insertions in super().moves(swarm):
-            scrambles = operators.random_moves(
-                swarm.rng, operators.SCRAMBLE, swarm.jobs, len(insertions)
-            )
-            yield np.stack([insertions, scrambles], axis=1).reshape(-1, 3)
+    scramble_apart: Annotated[bool, Printed(False, "a scramble is a trial of its own")] = True
+
+    def trials(self, swarm: Swarm, insertions: Ints) -> Ints:
+        scrambles = operators.random_moves(
+            swarm.rng, operators.SCRAMBLE, swarm.jobs, len(insertions)
+        )
+        return np.hstack([insertions, scrambles]).reshape(-1, 1 if self.scramble_apart else 2, 3)
 
 
 @parameters
@@ -61,13 +75,14 @@ class LeaderSwaps:
     """HIGNDO: for each individual, try `swaps_per_job` * jobs random swaps on the leader."""
 
     swaps_per_job: Amount = 0.1
+    keep_ties: KeepTies = True
 
     def __call__(self, swarm: Swarm) -> None:
         total = swarm.size * math.floor(self.swaps_per_job * swarm.jobs + 1e-9)
-        swarm.refine_leader(
-            operators.random_moves(swarm.rng, operators.SWAP, swarm.jobs, min(left, _MOVES_AT_ONCE))
-            for left in range(total, 0, -_MOVES_AT_ONCE)
-        )
+        for left in range(total, 0, -_MOVES_AT_ONCE):
+            shape = min(left, _MOVES_AT_ONCE), 1
+            swaps = operators.random_moves(swarm.rng, operators.SWAP, swarm.jobs, shape)
+            _try(swarm, swaps, self.keep_ties)
 
 
 @parameters
@@ -79,7 +94,19 @@ class SwapMutation:
     def __call__(self, swarm: Swarm) -> None:
         for _ in range(math.floor(self.swaps_per_job * swarm.jobs + 1e-9) + 1):
             orders = operators.swap_mutation(swarm.rng, swarm.orders)
-            swarm.reorder(np.arange(swarm.size), orders, costs_of(swarm.search, orders))
+            swarm.reorder(slice(None), orders, costs_of(swarm.search, orders))
+
+
+@parameters
+class ForcedSwap:
+    """Ours, and in no paper: every so many iterations the leader takes a swap, better or not."""
+
+    forced_swap: Annotated[int, Range(0), Printed(0, "swaps are forced on the best order")] = 0
+
+    def __call__(self, swarm: Swarm) -> None:
+        if self.forced_swap and not swarm.search.iteration % self.forced_swap:
+            order = operators.swap_mutation(swarm.rng, swarm.leader_order[np.newaxis])
+            swarm.reorder_leader(order[0], swarm.search.evaluate(order)[0])
 
 
 @parameters
@@ -93,12 +120,39 @@ class BlockInsertion:
 
     def __call__(self, swarm: Swarm) -> None:
         assert self.block
-        rows = np.unique(swarm.rng.integers(swarm.size, size=swarm.size))
+        rows = np.bincount(swarm.rng.integers(swarm.size, size=swarm.size)).nonzero()[0]
         orders, costs = operators.insert_reversed_block(
             swarm.rng, swarm.search, swarm.orders[rows], self.block
         )
         costs = to_host(costs)
         swarm.reorder(rows, orders, costs, costs < swarm.costs[rows])
+        self.then(swarm, rows)
+
+    def then(self, swarm: Swarm, rows: Ints) -> None:
+        pass
+
+
+@parameters
+class WhalesBlockInsertion(BlockInsertion):
+    ties_lead: Annotated[bool, Printed(True, "a block's result must beat the best order")] = False
+
+    def then(self, swarm: Swarm, rows: Ints) -> None:
+        if self.ties_lead and len(tied := rows[swarm.costs[rows] <= swarm.leader_cost]):
+            swarm.lead(int(tied[-1]))
+
+
+def _try(swarm: Swarm, trials: Ints, keep_ties: bool, rounds: Ints | None = None) -> None:
+    """On the leader. Trials that share a round are not undone between them."""
+    if not len(trials):
+        return
+    if keep_ties and rounds is None and trials.shape[1] == 1:
+        orders, costs = swarm.search.descend(swarm.leader_order[np.newaxis], trials.swapaxes(0, 1))
+        swarm.reorder_leader(orders[0], costs[0])
+        return
+    rounds = np.arange(len(trials)) if rounds is None else rounds.repeat(len(trials) // len(rounds))
+    swarm.reorder_leader(
+        *try_in_turn(swarm.search, swarm.leader_order, swarm.leader_cost, trials, rounds, keep_ties)
+    )
 
 
 def _bernoulli(rng: Rng, count: int, probability: float) -> Iterator[Ints]:
@@ -109,4 +163,4 @@ def _bernoulli(rng: Rng, count: int, probability: float) -> Iterator[Ints]:
         gaps = rng.geometric(probability, min(_MOVES_AT_ONCE, int(1.1 * expected) + 16))
         chosen = last + np.minimum(gaps, count + 1).cumsum()
         last = int(chosen[-1])
-        yield chosen[chosen < count]
+        yield chosen[: chosen.searchsorted(count)]

@@ -9,6 +9,8 @@ from gpusched.algorithms.flowshop.papers.swarm import Swarm
 from gpusched.algorithms.parameters import Amount, Probability, Range, parameters
 from gpusched.arrays import Floats
 
+_FOUR = np.arange(4)[:, None]
+
 
 @parameters
 class Whale:
@@ -46,7 +48,7 @@ class NormalDistribution:
             return swarm.beside(scale[:, None]) * (x[one] - x[other])
 
         ring = rng.permutation(swarm.size)  # the next three on a random ring are all different
-        own, first, second, third = (np.roll(ring, k)[np.argsort(ring)] for k in range(4))
+        own, first, second, third = ring.take(ring.argsort() - _FOUR, mode="wrap")
         beta = swarm.each()
         explored = x + beta * downhill(own, first) + (1 - beta) * downhill(second, third)
         swarm.move_to(
@@ -142,3 +144,23 @@ class TunicateSwarm:
         jet = (c2 + c3 - 2 * c1) / social * abs(swarm.leader - r * swarm.keys)
         alone = swarm.leader + np.where(r >= 0.5, jet, -jet)
         swarm.move_to(np.vstack([alone[:1], (alone[1:] + alone[:-1]) / (2 + c1[1:])]))
+
+
+@parameters
+class Fireflies:
+    """Yang (2009): each flies towards every brighter one in turn, the brightest last.
+
+    Distances are means over the keys, so that `absorption` suits any number of jobs.
+    """
+
+    attraction: Amount = 1.0
+    absorption: Amount = 1.0
+    randomness: Amount = 0.2
+
+    def __call__(self, swarm: Swarm) -> None:
+        x = swarm.keys.copy()
+        for other in np.argsort(-swarm.costs, kind="stable").tolist():
+            way = swarm.keys[other] - x
+            beta = self.attraction * np.exp(-self.absorption * (way**2).mean(axis=1)[:, None])
+            x += beta * swarm.beside((swarm.costs > swarm.costs[other])[:, None]) * way
+        swarm.move_to(x + self.randomness * (swarm.uniform() - 0.5))

@@ -1,16 +1,18 @@
 """The loop of the three random-key papers: a population, its leader, and steps that change them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.generations import costs_of, rows_where
-from gpusched.algorithms.parameters import PopulationSize, Probability, parameters
+from gpusched.algorithms.parameters import PopulationSize, Printed, Probability, parameters
 from gpusched.arrays import AnyArray, Bools, Floats, Ints, to_host
-from gpusched.operators import keys_for, random_keys
+from gpusched.backends.breeders import breeder_of
 from gpusched.operators.placing import beside
+from gpusched.operators.plain import keys_for
 from gpusched.search import Search
 
 _LARGEST_KEY = 1e100
@@ -22,13 +24,18 @@ class Population:
     neh_share: Probability = 0.0
 
 
+@parameters
+class GndoPopulation(Population):
+    integer_keys: Annotated[bool, Printed(True, "keys start between 0 and 1")] = False
+
+
 class Swarm:
     """`keys`, `orders` and `costs` have a row for each individual.
 
     In a large swarm the keys and orders lie on the GPU, if there is one. The costs never do.
     """
 
-    leader: Floats  # the keys of the best that was ever seen
+    leader: Floats  # the keys of the best that was ever seen, unless swaps are forced on it
     leader_order: Ints  # on the host
     leader_cost: int
 
@@ -40,61 +47,71 @@ class Swarm:
             round(start.neh_share * self.size), self.size - (search.initial is not None)
         ):
             orders[-seeded:] = neh(search)
-        self.orders = orders
-        self.keys, self.costs = keys_for(orders, self.uniform()), costs_of(search, orders)
-        self._lead(int(self.costs.argmin()))
+        self.orders, self._breeder = orders, breeder_of(orders)
+        is_whole = isinstance(start, GndoPopulation) and start.integer_keys
+        keys = orders.astype(np.float64) if is_whole else self.uniform()
+        self.keys, self.costs = keys_for(orders, keys), costs_of(search, orders)
+        self.lead(int(self.costs.argmin()))
 
     def take(self, step: Callable[["Swarm"], None]) -> None:
         if (orders := self.search.place(self.orders)) is not self.orders:
             moved = [beside(orders, to_host(each)) for each in (self.keys, self.leader)]
             self.orders, (self.keys, self.leader) = orders, moved
+            self._breeder = breeder_of(orders)
         step(self)
 
     def beside(self, array: AnyArray) -> AnyArray:
         """Numbers of the host's, where the keys are."""
-        return beside(self.orders, array)
+        return self._breeder.place(array)
 
     def uniform(self) -> Floats:
         """A fresh U(0, 1) number for each key."""
-        return random_keys(self.rng, (self.size, self.jobs), like=self.orders)
+        return self._breeder.uniform(self.rng, (self.size, self.jobs))
 
     def each(self) -> Floats:
         """A fresh U(0, 1) number for each individual, as a column."""
-        return random_keys(self.rng, (self.size, 1), like=self.orders)
+        return self._breeder.uniform(self.rng, (self.size, 1))
 
     def others(self) -> Floats:
         """For each individual, the keys of a random one."""
         return self.keys[self.rng.integers(self.size, size=self.size)]
 
     def move_to(self, keys: Floats, *, only_if_better: bool = False) -> None:
-        if not (is_sound := abs(keys) < _LARGEST_KEY).all():
-            keys = np.where(is_sound, keys, self.uniform())
+        if not abs(keys).max() < _LARGEST_KEY:
+            keys = np.where(abs(keys) < _LARGEST_KEY, keys, self.uniform())
         orders = self.search.rank_keys(keys)
         costs = costs_of(self.search, orders)
-        rows = rows_where(costs < self.costs) if only_if_better else slice(None)
-        self._update(rows, keys[rows], orders[rows], costs[rows])
+        if only_if_better:
+            rows = rows_where(costs < self.costs)
+            self._update(rows, keys[rows], orders[rows], costs[rows])
+        else:
+            self._update(slice(None), keys, orders, costs)
 
-    def reorder(self, rows: Ints, orders: Ints, costs: Ints, taken: Bools | None = None) -> None:
+    def reorder(
+        self, rows: Ints | slice, orders: Ints, costs: Ints, taken: Bools | None = None
+    ) -> None:
         """Give some individuals new orders, and write those back into their keys."""
         if taken is not None:
-            rows, orders, costs = rows[taken], orders[rows_where(taken)], costs[taken]
-        self._update(rows, keys_for(orders, self.keys[rows]), orders, costs)
+            assert not isinstance(rows, slice)
+            chosen = rows_where(taken)
+            rows, orders, costs = rows[chosen], orders[chosen], costs[chosen]
+        if len(costs):
+            self._update(rows, self._breeder.write_keys(orders, self.keys[rows]), orders, costs)
 
-    def refine_leader(self, move_lists: Iterable[Ints]) -> None:
-        order, cost = self.leader_order[np.newaxis], self.leader_cost
-        for moves in move_lists:
-            order, (cost,) = self.search.descend(order, moves[np.newaxis])
-        self.leader = keys_for(order, self.leader[np.newaxis])[0]
-        self.leader_order, self.leader_cost = order[0], cost
+    def reorder_leader(self, order: Ints, cost: int) -> None:
+        self.leader = self._breeder.write_keys(
+            self.beside(order[np.newaxis]), self.leader[np.newaxis]
+        )[0]
+        self.leader_order, self.leader_cost = order, cost
+
+    def lead(self, row: int) -> None:
+        self.leader, self.leader_order = self.keys[row].copy(), to_host(self.orders[row]).copy()
+        self.leader_cost = self.costs[row]
 
     def _update(self, rows: Ints | slice, keys: Floats, orders: Ints, costs: Ints) -> None:
         self.keys[rows], self.orders[rows], self.costs[rows] = keys, orders, costs
-        if self.costs.min() < self.leader_cost:
-            self._lead(int(self.costs.argmin()))
-
-    def _lead(self, row: int) -> None:
-        self.leader, self.leader_order = self.keys[row].copy(), to_host(self.orders[row]).copy()
-        self.leader_cost = self.costs[row]
+        if self.costs[best := int(self.costs.argmin())] < self.leader_cost:
+            self.lead(best)
 
 
 def evolve(search: Search, start: Population, *steps: Callable[[Swarm], None]) -> None:

@@ -33,7 +33,13 @@ def _paper(summary: str, base: MxlsgaParams = _BASIC_GA, **settings: Any) -> Alg
 CATALOGUE = {
     "mxlsga": _paper("multi-crossover GA with two local searches", MxlsgaParams()),
     "ga": _paper("the basic GA"),
-    "gsa": _paper("GA with repeated crossover", crossover_tries=10),
+    "gsa": _paper(
+        "GA with repeated crossover and mutation",
+        crossover_tries=10,
+        child_must_beat="worst",
+        local_search_rate=1.0,
+        mutation_tries=140,
+    ),
     "lsga": _paper("GA with swap local search", **_local_search(0.5, "swap")),
     "alsga": _paper("GA with local search and elite search", **_local_search(1.0), massive=1),
     "ga-mx": _paper("ablation: multi-crossover", **_MULTI_CROSSOVER),

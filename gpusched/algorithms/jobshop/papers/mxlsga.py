@@ -6,11 +6,10 @@ they cross uniformly, mutate with the sequence, and take half of the local searc
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
-from gpusched import operators
 from gpusched.algorithms.generations import breed, costs_of, rows_where
 from gpusched.algorithms.parameters import (
     Amount,
@@ -23,6 +22,7 @@ from gpusched.algorithms.parameters import (
 )
 from gpusched.arrays import Ints, Rng, to_host
 from gpusched.backends.protocol import LANES
+from gpusched.operators import plain as operators
 from gpusched.operators.mutation import as_moves, mutate
 from gpusched.operators.placing import beside
 from gpusched.search import Search
@@ -41,10 +41,12 @@ class MxlsgaParams:
     crossover_rate: Probability = 0.95
     crossovers: Annotated[str, AnyOf(tuple(_CROSSOVERS))] = "ox2+pmx"
     crossover_tries: Count = 10  # Rc
+    child_must_beat: Literal["parent", "worst"] = "parent"  # which ends the tries
     mutation_rate: Probability = 0.95
     mutations: Annotated[str, AnyOf(tuple(_MOVES))] = ALL_MOVES
     local_search_rate: Probability = 0.95  # epsilon
     tries_per_operation: Amount = 2.0  # Rm / (N M)
+    mutation_tries: Count | None = None  # Rm, where it does not depend on the shop
     perturbations: Annotated[str, AnyOf(tuple(_MOVES))] = ALL_MOVES
     massive: Annotated[int, Range(0)] = 2
 
@@ -74,11 +76,12 @@ def _generation(
 def _multi_crossover(
     search: Search, params: MxlsgaParams, population: Ints, costs: Ints, trios: Ints
 ) -> Ints:
-    """Each pair of a trio is crossed until a child beats a parent, and gives its best child."""
+    """Each pair of a trio is crossed until a child is good enough, and gives its best child."""
     rng, crossovers = search.rng, params.crossovers.split("+")
     first, second = trios.ravel(), np.roll(trios, 1, axis=1).ravel()
     children, values = population[first], np.full(len(first), np.iinfo(np.int64).max)
-    to_beat = np.maximum(costs[first], costs[second])
+    by_parents = params.child_must_beat == "parent"
+    to_beat = np.maximum(costs[first], costs[second]) if by_parents else costs.max()
     trying = np.repeat(rng.random(len(trios)) < params.crossover_rate, 3)
     for _ in range(params.crossover_tries):
         choices = rng.integers(len(crossovers), size=len(first))
@@ -96,10 +99,10 @@ def _multi_crossover(
 
 
 def _crossed(search: Search, name: str, first: Ints, second: Ints) -> Iterable[Ints]:
+    if not search.shop.is_flexible:
+        return _CROSSOVERS[name](search.rng, first, second)
     sequences, machines = zip(*(operators.halves(search.shop, each) for each in (first, second)))
     twins = _CROSSOVERS[name](search.rng, *sequences)
-    if not search.shop.is_flexible:
-        return twins
     return map(np.hstack, zip(twins, operators.machine_crossover(search.rng, *machines)))
 
 
@@ -114,7 +117,8 @@ def _local_search_mutation(search: Search, params: MxlsgaParams, children: Ints)
     children[once] = np.hstack(mutated)
     if len(often):
         rows, at_once = children[often], max(LANES, _MOVES_AT_ONCE // len(often))
-        for left in range(round(params.tries_per_operation * length), 0, -at_once):
+        tries = params.mutation_tries or round(params.tries_per_operation * length)
+        for left in range(tries, 0, -at_once):
             shape = len(rows), min(left, at_once)
             moves = operators.random_moves(rng, kind, length, shape, like=rows)
             if shop.is_flexible:

@@ -23,21 +23,22 @@ class CpuFlowShop(OnHost, ABC):
 
     def __init__(self, shop: FlowShop, threads: int) -> None:
         self._shop, self._threads, self._space = shop, threads, Workspace()
+        self._jobs, self._operations = shop.jobs, shop.operations
+        self._rows_at_once = LANES * max(1, _CELLS_AT_ONCE // (LANES * shop.jobs))
 
     def costs(self, sequences: Ints, check: bool) -> Ints:
         costs = np.empty(len(sequences), dtype=np.int64)
-        stride = LANES * max(1, _CELLS_AT_ONCE // (LANES * self._shop.jobs))
 
         def evaluate(part: slice) -> None:
-            tables, scratch = self._for_tiles()
-            seen = self._space.own("seen", (self._shop.jobs + LANES,), np.uint8)
+            (tables, scratch), stride = self._for_tiles(), self._rows_at_once
+            seen = self._space.own("seen", (self._jobs + LANES,), np.uint8)
             for first in range(part.start, part.stop, stride):
                 piece = slice(first, min(first + stride, part.stop))
                 type(self).costs_kernel(
                     tables, native(sequences[piece]), check, scratch, seen, costs[piece]
                 )
 
-        for_rows(evaluate, len(sequences), self._shop.operations, self._threads, LANES)
+        for_rows(evaluate, len(sequences), self._operations, self._threads, LANES)
         return costs
 
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
@@ -52,7 +53,7 @@ class CpuFlowShop(OnHost, ABC):
                 advance_chain(tables, own_orders, named(state), rule, steps, scratch)
                 orders[chain], states[chain] = own_orders, state[0]
 
-        for_rows(advance, len(orders), steps * LANES * self._shop.operations, self._threads)
+        for_rows(advance, len(orders), steps * LANES * self._operations, self._threads)
 
     def _descend(
         self, sequences: Ints, moves: Ints, descend: Callable[..., int]
@@ -64,12 +65,12 @@ class CpuFlowShop(OnHost, ABC):
         def descend_part(part: slice) -> None:
             kept.append(descend(rows[part], native(moves[part], np.int32), costs[part]))
 
-        work = 2 * moves.shape[1] * self._shop.operations
+        work = 2 * moves.shape[1] * self._operations
         for_rows(descend_part, len(rows), work, self._threads, LANES)
         return rows, costs, sum(kept)
 
     def _descend_in_lanes(self, rows: Ints, moves: Ints, costs: Ints) -> int:
-        trials = self._space.own("trials", (LANES, self._shop.jobs), np.int32)
+        trials = self._space.own("trials", (LANES, self._jobs), np.int32)
         done, (tables, scratch) = self._space.own("done", (LANES,), np.int64), self._for_tiles()
         return type(self).descent_kernel(tables, rows, moves, trials, done, scratch, costs)
 

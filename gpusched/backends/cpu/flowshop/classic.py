@@ -1,5 +1,6 @@
 """Hands the work of a classic flow shop to the kernels."""
 
+import threading
 from functools import cached_property, partial
 from typing import Any
 
@@ -38,6 +39,7 @@ class CpuClassic(CpuFlowShop):
         super().__init__(shop, threads)
         self._table = shop.table.astype(lane_type(shop))
         self._keep_rate = 0.0  # of the latest descents
+        self._of_the_thread = threading.local()
         self._groups = grouped(self._table)
         self._padded = shop.machines + -shop.machines % _MACHINES_AT_ONCE
         width = group_width(self._table)
@@ -92,9 +94,11 @@ class CpuClassic(CpuFlowShop):
         return paired(self._table)
 
     def _for_tiles(self) -> tuple[Any, Any]:
-        offsets = self._space.own("offsets", (LANES, LANES), np.uint32)
-        work = self._space.own("tile", (self._tile_rows, LANES), self._table.dtype)
-        return self._tile_tables, (offsets, work)
+        if not hasattr(own := self._of_the_thread, "scratch"):
+            offsets = self._space.own("offsets", (LANES, LANES), np.uint32)
+            work = self._space.own("tile", (self._tile_rows, LANES), self._table.dtype)
+            own.scratch = offsets, work
+        return self._tile_tables, own.scratch
 
     def _for_a_chain(self) -> tuple[Any, Any, Any]:
         (jobs, machines), dtype = self._table.shape, self._table.dtype

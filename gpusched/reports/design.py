@@ -1,0 +1,77 @@
+"""What was run: the part of a report that a paper's reader needs in order to repeat it."""
+
+from typing import Any
+
+import pandas as pd
+
+from gpusched.algorithms import departures
+
+_LIMITS = {
+    "ms_per_operation": "{} ms an operation",
+    "time_limit": "{} s",
+    "max_iterations": "{} iterations",
+    "max_evaluations": "{} evaluations",
+}
+_LONGEST_HEADING = 14
+
+
+def headings(runs: Any) -> dict[str, str]:
+    """What stands over each label's column: itself or, if any is too long for that, a code."""
+    labels = runs["label"].unique()
+    if max(map(len, labels)) <= _LONGEST_HEADING and not {"instance", "size"} & set(labels):
+        return dict(zip(labels, labels))
+    return {label: f"A{number}" for number, label in enumerate(labels, 1)}
+
+
+def circumstances(runs: Any) -> str:
+    count, versions = runs["instance"].nunique(), " and ".join(runs["package_version"].unique())
+    machines = "; ".join(runs["hardware"].unique())
+    return (
+        f"They cover {count} instance{'s' * (count > 1)}, with gpusched {versions} on {machines}."
+    )
+
+
+def table(runs: Any) -> Any:
+    rows, codes = [], headings(runs)
+    for label, group in runs.groupby("label", sort=False):
+        design = group["design"].iloc[0]
+        rows.append(
+            {
+                "algorithm": label,
+                **({"code": codes[label]} if codes[label] != label else {}),
+                "budget": _budget(design["limits"], list(group["budget"])),
+                "runs": _span(group["instance"].value_counts().tolist()),
+                "seed": design["seed"],
+                "threads": design["threads"],
+                "backend": ", ".join(group["backend"].unique()),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def departures_from_papers(runs: Any) -> Any:
+    """A row for each way in which some labels depart from their papers."""
+    found: dict[str, dict[str, None]] = {}
+    codes = headings(runs)
+    for run in runs.drop_duplicates(["label", "problem"]).itertuples():
+        for clause in filter(
+            None, departures(run.problem, run.algorithm, run.parameters).split("; ")
+        ):
+            found.setdefault(clause, {})[codes[run.label]] = None
+    rows = [(clause, ", ".join(labels)) for clause, labels in found.items()]
+    return pd.DataFrame(rows, columns=["unlike in its paper", "algorithms"])
+
+
+def _budget(limits: dict[str, Any], budgets: list[dict[str, Any]]) -> str:
+    """The spec's limits, or else the algorithm's own, which may vary with the instance."""
+    given = {
+        name: [
+            each[name] for each in ([limits] if limits else budgets) if each.get(name) is not None
+        ]
+        for name in _LIMITS
+    }
+    return " or ".join(_LIMITS[name].format(_span(own)) for name, own in given.items() if own)
+
+
+def _span(numbers: list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{each:,.12g}" for each in (min(numbers), max(numbers))))

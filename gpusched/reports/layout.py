@@ -1,0 +1,76 @@
+"""A report's sections, and their tables as cells of text that fit a page."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str = ""
+    table: Any = None  # a data frame
+    keys: int = 1  # so many columns name a row, and are repeated if the table is split
+    compares: bool = False  # whether the other columns are algorithms, and the least is the best
+    plots: Mapping[str, Callable[[], Any]] = field(default_factory=dict)  # by name; each draws
+
+    @property
+    def has_words(self) -> bool:
+        return bool(self.text) or self.table is not None
+
+
+class Column(NamedTuple):
+    cells: list[str]  # the heading first
+    is_text: bool
+    bold: list[bool]
+
+
+def parts(
+    section: Section, width: Callable[[Column], float], room: float
+) -> Iterator[list[Column]]:
+    """The table, in as many parts side by side as it takes."""
+    if section.table is None:
+        return
+    columns = _columns(section)
+    part = keys = columns[: section.keys]
+    for column in columns[section.keys :]:
+        if len(part) > len(keys) and sum(map(width, [*part, column])) > room:
+            yield part
+            part = keys
+        part = [*part, column]
+    yield part
+
+
+def rows(
+    part: list[Column], escaped: Callable[[str], str], bold: Callable[[str], str]
+) -> list[tuple[str, ...]]:
+    columns = (
+        [bold(escaped(cell)) if is_bold else escaped(cell) for cell, is_bold in zip(cells, marks)]
+        for cells, _, marks in part
+    )
+    return list(zip(*columns))
+
+
+def _columns(section: Section) -> list[Column]:
+    table, columns = section.table, []
+    best = table.iloc[:, section.keys :].min(axis=1) if section.compares else None
+    is_contest = section.compares and len(table.columns) > section.keys + 1
+    for at, (name, values) in enumerate(table.items()):
+        layout = ".2f" if section.compares else _layout(name, "instance" in table)
+        cells = [_shown(value, layout) for value in (name, *values)]
+        bold = list(values == best) if is_contest and at >= section.keys else [False] * len(values)
+        columns.append(Column(cells, values.dtype.kind not in "iuf", [False, *bold]))
+    return columns
+
+
+def _layout(column: str, is_by_instance: bool) -> str:
+    if is_by_instance and column in ("best", "worst", "reference"):
+        return ".15g"
+    return ".3g" if column in ("p", "p (Holm)") else ".3f" if "RE" in column else ".2f"
+
+
+def _shown(value: Any, layout: str) -> str:
+    if isinstance(value, float):
+        return "-" if math.isnan(value) else format(value, layout)
+    return " ".join(str(value).split())

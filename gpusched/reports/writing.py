@@ -1,0 +1,67 @@
+"""Where a report goes."""
+
+import io
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gpusched.errors import InputError
+from gpusched.formats.files import about, write_text
+from gpusched.formats.schedules.results import to_csv
+from gpusched.reports import latex, render
+from gpusched.reports.layout import Section
+
+
+def report(*folders: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> str:
+    """The report on one or more experiment folders, as text.
+
+    With `out`, that folder also gets it as CSV, Markdown, LaTeX and one HTML page with plots,
+    and each plot as a PDF.
+    """
+    from gpusched.reports import summary
+    from gpusched.reports.runs import load_runs
+    from gpusched.reports.sections import sections_of
+
+    if not folders:
+        raise InputError("name at least one experiment folder")
+    runs, notes = load_runs([Path(folder) for folder in folders])
+    sections = list(sections_of(runs, notes))
+    if out is not None:
+        with about(out):
+            Path(out, "figures").mkdir(parents=True, exist_ok=True)
+        is_finished = not any(note.startswith("Unfinished") for note in notes)
+        instances = summary.by_instance(runs)
+        files = {
+            "instances.csv": _as_csv(instances, is_finished),
+            "sizes.csv": _as_csv(summary.by_size(instances), is_finished),
+            "report.md": render.as_markdown(sections),
+            "report.tex": latex.as_latex(sections),
+            "report.html": render.as_html(sections, _drawn(sections, Path(out, "figures"))),
+        }
+        for name, text in files.items():
+            write_text(Path(out, name), text)
+    return render.as_text(sections)
+
+
+def _drawn(sections: Sequence[Section], folder: Path) -> dict[str, bytes]:
+    from gpusched.plots import save_figure
+    from gpusched.plots.fonts import without_glyph_warnings
+
+    pictures = {}
+    for name, plot in (pair for section in sections for pair in section.plots.items()):
+        axes, picture = plot(), io.BytesIO()
+        with without_glyph_warnings():
+            axes.figure.savefig(picture, format="png", dpi=100)
+        axes.figure.set_layout_engine("none")  # it is laid out now, which takes longest
+        save_figure(axes, folder / f"{name}.pdf")
+        pictures[name] = picture.getvalue()
+    return pictures
+
+
+def _as_csv(table: Any, is_finished: bool) -> str:
+    """The columns of release 0.1.0 keep their places."""
+    table = table.drop(columns="hits").assign(finished=is_finished, hits=table["hits"])
+    return to_csv(
+        [table.columns, *table.astype(object).where(table.notna(), "").itertuples(index=False)]
+    )
