@@ -32,3 +32,8 @@ def to_host(array: AnyArray) -> AnyArray:
     if type(array) is np.ndarray:
         return array
     return array.get() if on_device(array) else np.asarray(array)
+
+
+def choose(condition: Any, yes: Any, no: Any) -> Any:
+    """`np.where`, for formulas that may also be compiled for single numbers."""
+    return np.where(condition, yes, no)

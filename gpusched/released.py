@@ -58,6 +58,8 @@ def makespan_keywords(function: Function) -> Function:
 
     @functools.wraps(function)
     def accepting(*arguments: Any, **keywords: Any) -> Any:
+        if not keywords:
+            return function(*arguments)
         return function(*arguments, **{renamed.get(key, key): keywords[key] for key in keywords})
 
     accepting.released_keywords = renamed  # type: ignore[attr-defined]

@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusched as gs
-from gpusched import operators as op
+from gpusched.arrays import choose
+from gpusched.backends.breeding import host_breeder
+from gpusched.backends.breeding import host_breeder as op
 from tests.reference import flow_shop, job_shop, makespan, population
 
 seeds = st.integers(0, 2**32)
@@ -160,3 +162,29 @@ def test_constructions_report_true_makespans():
     assert np.array_equal(
         op.insert_reversed_block(rng, evaluator, start, size=20)[0], start[:, ::-1]
     )
+
+
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.MT19937, np.random.Philox])
+@pytest.mark.parametrize(
+    ("low", "high"), [(0, 1), (1, 2), (0, 2), (3, 50), (0, 2**32 // 5 + 1), (3, 2**31)]
+)
+def test_the_compiled_draws_are_numpys(bits, low, high):
+    ours, theirs = (np.random.Generator(bits(5)) for _ in range(2))
+    for shape in [(7,), (0,), (33, 3)]:
+        drawn = host_breeder("cpu").integers(ours, low, high, shape)
+        assert drawn.tolist() == theirs.integers(low, high, shape).tolist()
+    assert ours.random() == theirs.random()
+
+
+def test_a_compiled_formula_broadcasts_and_rounds_as_numpy_does():
+    def formula(x, row, column, flag, number):
+        return choose(flag, np.sqrt(abs(x * row + column)) / 3, number - x**2)
+
+    def other(x, row, column, flag, number):
+        return x + number
+
+    rng = np.random.default_rng(0)
+    x, row, column = rng.standard_normal((5, 7)), rng.random(7), rng.random((5, 1))
+    for each in (formula, other):
+        operands = x, row, column, column > 0.5, 0.1
+        assert (host_breeder("cpu").compute(each, *operands) == each(*operands)).all()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpusched.arrays import Bools, Ints, to_host
+from gpusched.backends.selection import ROWS_TO_STAY_ON_A_GPU
 from gpusched.search import Search
 
 Generation = Callable[[Ints, Ints], tuple[Ints, Ints]]
@@ -26,5 +27,6 @@ def costs_of(search: Search, population: Ints) -> Ints:
 
 
 def rows_where(chosen: Bools) -> Ints:
-    """Row numbers cross the bus, so they are narrow."""
-    return chosen.nonzero()[0].astype(np.int32)
+    """Many row numbers may cross the bus, so they are narrow. Wide ones index faster."""
+    rows = chosen.nonzero()[0]
+    return rows if len(chosen) < ROWS_TO_STAY_ON_A_GPU // 2 else rows.astype(np.int32)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+import numpy as np
+
 from gpusched.arrays import AnyArray, on_device
 from gpusched.backends.breeding import Breeder, host_breeder
 from gpusched.backends.cpu import obstacle
@@ -15,7 +17,7 @@ _of_the_run: ContextVar[Breeder | None] = ContextVar("breeder", default=None)
 
 def breeder_of(array: AnyArray) -> Breeder:
     """The breeder for the place where this array lies."""
-    if on_device(array):
+    if type(array) is not np.ndarray and on_device(array):
         from gpusched.backends.cuda.breeder import breeder_on
         from gpusched.backends.self_check import trusted_gpu
 

@@ -4,6 +4,7 @@ All three breeders give the same answers, and draw the same numbers from a gener
 been checked by the caller. Contents have not: what is no input raises `InputError`.
 """
 
+from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Any, Protocol
@@ -26,6 +27,13 @@ class Breeder(Protocol):
 
     def uac(self, rng: Rng, own: AnyArray, other: AnyArray, rate: float, weight: float) -> AnyArray:
         """One child of each pair; see `operators.uac_crossover`."""
+
+    def compute(self, formula: Callable[..., AnyArray], *operands: Any) -> AnyArray:
+        """`formula(*operands)`, as reals in the shape of the first, which is 2-D.
+
+        The others broadcast to it. A formula uses only arithmetic, `abs`, `np.sqrt`,
+        `np.floor` and `arrays.choose`, which round alike everywhere, and no other global name.
+        """
 
     def rank_keys(self, keys: AnyArray) -> AnyArray:
         """Each row's indices by descending key; ties by index."""

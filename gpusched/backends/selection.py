@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
+import numpy as np
+
 from gpusched.arrays import AnyArray, on_device, to_host
 from gpusched.backends.compiling import clock, compiling
 from gpusched.backends.protocol import Backend
@@ -114,7 +116,7 @@ class Selection:
 
     def run(self, primitive: str, work: int, *arguments: Any) -> Any:
         """Call a primitive on the backend that has been faster at this amount of work."""
-        if on_device(arguments[0]):
+        if type(arguments[0]) is not np.ndarray and on_device(arguments[0]):
             return self._run_on_device_arrays(primitive, arguments)
         if work < LEAST_FOR_A_GPU or self.name != "auto" or not self.has_gpu:
             return getattr(self._recorded(self.default), primitive)(*arguments)

@@ -52,11 +52,16 @@ def for_each(task: Callable[[Item], object], items: Iterable[Item], threads: int
         helper.result()
 
 
+def is_small(work: int) -> bool:
+    """Whether `for_rows` would leave all of it to the calling thread, in one slice."""
+    return work < 2 * _LEAST_SHARED
+
+
 def for_rows(
     task: Callable[[slice], object], rows: int, row_work: int, threads: int, multiple: int = 1
 ) -> None:
     """Run `task` on slices that cover `rows`. Work is counted in vectorised table cells."""
-    if (work := rows * row_work) < 2 * _LEAST_SHARED:
+    if is_small(work := rows * row_work):
         if rows:
             task(slice(0, rows))
         return

@@ -50,8 +50,7 @@ def destruct_construct(
     count, jobs = population.shape
     removed = min(removed, jobs)
     lasts = np.arange(jobs - 1, jobs - 1 - removed, -1)  # each goes behind those that are left
-    moves = as_moves(INSERT, rng.integers(lasts + 1, size=(count, removed)), lasts)
-    sequences = _after(population, moves)
+    sequences = _after(population, as_moves(INSERT, _up_to(rng, lasts, count), lasts))
     return sequences, insert_remaining(inserter, sequences, jobs - removed)
 
 
@@ -66,8 +65,10 @@ def insert_reversed_block(
     size = min(size, jobs)
     rest = jobs - size
     # Reversing all from the block on, and then all that lies before it again, leaves it at the end.
-    moves = as_moves(INVERSE, rng.integers(rest + 1, size=(count, 1)).repeat(2, axis=1), jobs - 1)
-    moves[:, 1, 2] = np.maximum(moves[:, 1, 1], rest - 1)
+    starts = breeder_of(None).integers(rng, 0, rest + 1, (count,))
+    moves = np.full((count, 2, 3), INVERSE, np.int32)
+    moves[:, 0, 1] = moves[:, 1, 1] = starts
+    moves[:, 0, 2], moves[:, 1, 2] = jobs - 1, np.maximum(starts, rest - 1)
     sequences = _after(population, moves)
     positions, costs = inserter.best_insertions(sequences[:, :rest], sequences[:, rest:])
     members = beside(positions, np.arange(size, dtype=np.int32))
@@ -76,11 +77,20 @@ def insert_reversed_block(
 
 def insert_remaining(inserter: Inserter, sequences: Ints, placed: int) -> Ints:
     """In place, insert each job from position `placed` on among those before it."""
+    breeder = breeder_of(sequences)
+    moves = breeder.empty((len(sequences), 1, 3), np.int32)
+    moves[:] = INSERT
     for length in range(placed, sequences.shape[1]):
         heads, jobs = sequences[:, :length], sequences[:, length : length + 1]
-        positions, costs = inserter.best_insertions(heads, jobs)
-        sequences[:] = _after(sequences, as_moves(INSERT, length, positions[:, None]))
+        moves[:, 0, 2], costs = inserter.best_insertions(heads, jobs)
+        moves[:, 0, 1] = length
+        sequences[:] = breeder.apply_moves(sequences, moves)
     return costs
+
+
+def _up_to(rng: Rng, lasts: Ints, count: int) -> Ints:
+    """Rows of random places, from 0 to each of `lasts`. `rng.integers` takes five times as long."""
+    return (rng.random((count, len(lasts))) * (lasts + 1)).astype(np.int32)
 
 
 def _after(sequences: Ints, moves: Ints) -> Ints:

@@ -51,8 +51,12 @@ def order_based_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, In
 
 def sbox_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
     """`sbox` at a random cut."""
-    cut = breeder_of(first).integers(rng, 1, max(2, first.shape[1]), (len(first),))
-    return sbox(first, second, cut), sbox(second, first, cut)
+    breeder, second = breeder_of(first), shaped(second, first.shape)
+    cut = breeder.integers(rng, 1, max(2, first.shape[1]), (len(first),))
+    return (
+        breeder.order_based(first, second, breeder.similar_blocks(first, second, cut)),
+        breeder.order_based(second, first, breeder.similar_blocks(second, first, cut)),
+    )
 
 
 def lcsx_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:

@@ -153,7 +153,8 @@ class Search(SearchNames):
         self.afford(1, each=len(sequences))
         positions, costs = self._evaluator.best_insertions(sequences, jobs)
         self.evaluations += len(sequences)
-        if len(sequences) and len(sequences[0]) + np.size(jobs) // len(sequences) == self.jobs:
+        size = jobs.size if hasattr(jobs, "size") else np.size(jobs)
+        if len(sequences) and len(sequences[0]) + size // len(sequences) == self.jobs:
             row = int(costs.argmin())
             if self._improves(costs[row]):
                 whole = np.insert(to_host(sequences[row]), int(positions[row]), to_host(jobs[row]))

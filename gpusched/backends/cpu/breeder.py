@@ -1,10 +1,13 @@
 """Hands the primitives of `breeding` to compiled loops over the rows."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
-from gpusched.arrays import Bools, Floats, Ints
+from gpusched.arrays import Bools, Floats, Ints, Rng
 from gpusched.backends.breeding import check_jobs, check_moves
-from gpusched.backends.cpu import crossovers
+from gpusched.backends.cpu import crossovers, draws, formulas
 from gpusched.backends.cpu import keys as key_kernels
 from gpusched.backends.cpu.moves import move_rows
 from gpusched.backends.cpu.tables import native
@@ -12,6 +15,14 @@ from gpusched.backends.host_breeder import HostBreeder
 
 
 class CpuBreeder(HostBreeder):
+    def integers(self, rng: Rng, low: int, high: int, shape: tuple[int, ...]) -> Ints:
+        return draws.integers(rng, low, high, shape)
+
+    def compute(self, formula: Callable[..., Floats], *operands: Any) -> Floats:
+        answer = np.empty(operands[0].shape)
+        formulas.compiled(formula)(answer, *operands)
+        return answer
+
     def rank_keys(self, keys: Floats) -> Ints:
         keys = native(keys, np.float64)
         tagged, sequences = np.empty(keys.shape, np.int64), np.empty(keys.shape, np.int32)
@@ -22,14 +33,13 @@ class CpuBreeder(HostBreeder):
         return sequences
 
     def write_keys(self, sequences: Ints, like: Floats) -> Floats:
-        keys = np.zeros(like.shape)
-        check_jobs(
-            key_kernels.deal(native(sequences), native(np.sort(like, axis=1), np.float64), keys)
-        )
+        keys, ascending = np.zeros(like.shape), np.array(like, np.float64, order="C")
+        ascending.sort()
+        check_jobs(key_kernels.deal(native(sequences), ascending, keys))
         return keys
 
     def apply_moves(self, sequences: Ints, moves: Ints) -> Ints:
-        rows = native(sequences).copy()
+        rows = native(sequences.copy())
         trial = np.empty(rows.shape[1], rows.dtype)
         check_moves(move_rows(rows, native(moves, np.int32), trial))
         return rows.astype(sequences.dtype, copy=False)

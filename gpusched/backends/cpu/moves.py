@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
+from gpusched.backends.cpu.simd.memory import copy_block
 from gpusched.backends.protocol import INSERT, INVERSE, REASSIGN, SWAP
 
 
@@ -27,7 +28,7 @@ def move_rows(rows: Array, moves: Array, trial: Array) -> int:
             if kind == REASSIGN:
                 rows[row, length // 2 + source] = target
             else:
-                copy(rows[row, low : high + 1], trial[low:])
+                copy_block(rows[row, low : high + 1], trial[low:])
                 write_move(trial, rows[row], kind, source, target)
     return 0
 
@@ -47,7 +48,7 @@ def write_move(row: Array, trial: Array, kind: int, source: int, target: int) ->
         new[0], new[-1] = old[-1], old[0]
     elif kind == INSERT:
         forward = int(source < target)
-        copy(old[forward : forward + high - low], new[1 - forward :])
+        copy_block(old[forward : forward + high - low], new[1 - forward :])
         trial[target] = row[source]
     elif kind == INVERSE:
         for index in range(len(old)):

@@ -74,8 +74,8 @@ def native(rows: Any, dtype: Any = None) -> Any:
 
     Either way no wrong job number wraps into the valid range.
     """
-    if rows.dtype == (dtype or _INT32) and rows.flags.carray:
-        return rows
+    if rows.dtype == (dtype or _INT32):
+        return rows if rows.flags.carray else rows.copy()
     dtype = dtype or (np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64)
     if rows.dtype == dtype and rows.flags.carray:
         return rows

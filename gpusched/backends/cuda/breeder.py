@@ -1,6 +1,7 @@
 """Launches the kernels that change populations on the device. They know nothing of a shop."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from gpusched.backends.breeding import check_jobs, check_moves
 from gpusched.backends.cuda.draws import Draws
 from gpusched.backends.cuda.gpu import BLOCK, Gpu
 from gpusched.backends.cuda.source import Variant
+from gpusched.backends.host_breeder import blend
 from gpusched.backends.protocol import LANES
 
 
@@ -21,6 +23,9 @@ class CudaBreeder(Draws):
     def empty(self, shape: tuple[int, ...], dtype: Any) -> AnyArray:
         return self._gpu.cupy.empty(shape, dtype)
 
+    def compute(self, formula: Callable[..., AnyArray], *operands: Any) -> AnyArray:
+        return formula(*operands)
+
     def uac(self, rng: Rng, own: AnyArray, other: AnyArray, rate: float, weight: float) -> AnyArray:
         if (
             own.shape != other.shape
@@ -28,8 +33,8 @@ class CudaBreeder(Draws):
             or np.ndim(weight)
             or not self._can_follow(rng)
         ):
-            blend = weight * own + self.uniform(rng, own.shape) * other
-            return np.where(self.uniform(rng, own.shape) < rate, blend, other)
+            drawn = self.uniform(rng, own.shape), self.uniform(rng, own.shape)
+            return blend(own, other, *drawn, rate, weight)
         child = self.empty(own.shape, np.float64)
         parents = {"own": own, "other": other, "rate": rate, "weight": weight, "child": child}
         self._launch_drawing("uac", rng, own.size, 2 * own.size, count=own.size, **parents)

@@ -16,7 +16,7 @@ from gpusched.algorithms.parameters import (
     Probability,
     parameters,
 )
-from gpusched.arrays import Bools, Ints, to_host
+from gpusched.arrays import Ints, to_host
 from gpusched.operators import plain as operators
 from gpusched.operators.placing import beside
 from gpusched.problems import Shop
@@ -102,7 +102,7 @@ def _iterate(
 ) -> tuple[Ints, int]:
     """Ruiz and Stützle's loop (2007), until the search's progress reaches `until`."""
     temperature = params.temperature * search.shop.ticks.mean() / 10
-    order, cost = best = _best_moves(search, order, cost, params.repeat_moves)
+    order, cost = best = _best_moves(search, order.astype(np.int32), cost, params.repeat_moves)
     for _ in search.iterations():
         (trial,), (value,) = operators.destruct_construct(
             search.rng, search, order[np.newaxis], params.destroy
@@ -124,7 +124,7 @@ def _best_moves(search: Search, order: Ints, cost: int, repeat: bool = True) -> 
         best = cost, 0, 0
         for first in range(0, len(order), at_once):
             jobs = order[first : first + at_once]
-            rests = np.where(_is_before(len(order), first, len(jobs)), order[:-1], order[1:])
+            rests = order.take(_places_without(len(order), first, len(jobs)))
             targets, values = search.best_insertions(rests, jobs)
             if values[at := values.argmin()] < best[0]:
                 best = values[at], first + at, targets[at]
@@ -138,6 +138,7 @@ def _best_moves(search: Search, order: Ints, cost: int, repeat: bool = True) -> 
 
 
 @lru_cache(maxsize=8)
-def _is_before(length: int, first: int, count: int) -> Bools:
-    """[source, place]: for `count` sources from `first` on, the places before each."""
-    return np.arange(length - 1) < np.arange(first, first + count)[:, None]
+def _places_without(length: int, first: int, count: int) -> Ints:
+    """A row for each of `count` places from `first` on, which lists all the others."""
+    places = np.arange(length - 1)
+    return places + (places >= np.arange(first, first + count)[:, None])

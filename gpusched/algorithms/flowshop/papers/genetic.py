@@ -24,14 +24,20 @@ class _Genetic(ABC):
             keys[rng.integers(swarm.size)] = swarm.beside(rng.random(swarm.jobs))
         pairs = (swarm.size + 1) // 2
         parents = operators.tournament_selection(rng, swarm.costs, 2 * pairs, self.tournament)
-        children = np.concatenate(self.cross(rng, keys[parents[:pairs]], keys[parents[pairs:]]))
-        children = children[: swarm.size] + swarm.uniform() * (swarm.uniform() < self.mutation_rate)
+        mates = keys[parents]
+        children = np.concatenate(self.cross(rng, mates[:pairs], mates[pairs:]))[: swarm.size]
+        chances = swarm.uniform(), swarm.uniform(), self.mutation_rate
+        children = swarm.compute(_mutated, children, *chances)
         if self.elitism:
             children[0] = swarm.leader
         swarm.move_to(children)
 
     @abstractmethod
     def cross(self, rng: Rng, first: Floats, second: Floats) -> tuple[Floats, Floats]: ...
+
+
+def _mutated(x: Floats, step: Floats, toss: Floats, rate: float) -> Floats:
+    return x + step * (toss < rate)
 
 
 @parameters

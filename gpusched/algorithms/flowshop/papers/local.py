@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Annotated, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from gpusched.operators.mutation import as_moves
 from gpusched.problems import Shop
 
 _MOVES_AT_ONCE = 2**16
+_RARE = 1e-9  # from this probability down, a sum of gaps might overflow
 KeepTies = Annotated[bool, Printed(False, "moves that tie are kept")]
 
 
@@ -31,9 +33,8 @@ class LocalSearch:
     def __call__(self, swarm: Swarm) -> None:
         for chosen in _bernoulli(swarm.rng, swarm.size * swarm.jobs**2, self.lsp):
             rounds = chosen // swarm.jobs  # one for each individual and job
-            insertions = as_moves(
-                operators.INSERT, rounds % swarm.jobs, chosen - rounds * swarm.jobs
-            )
+            sources = rounds - rounds // swarm.jobs * swarm.jobs
+            insertions = as_moves(operators.INSERT, sources, chosen - rounds * swarm.jobs)
             trials = self.trials(swarm, insertions)
             _try(swarm, trials, self.keep_ties, None if self.undo_moves else rounds)
 
@@ -54,7 +55,11 @@ class SizedLocalSearch:
         return dataclasses.replace(self, lsp=default if self.lsp is None else self.lsp)
 
     def __call__(self, swarm: Swarm) -> None:
-        LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties)(swarm)
+        self._search(swarm)
+
+    @cached_property
+    def _search(self) -> LocalSearch:
+        return LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties)
 
 
 @parameters
@@ -67,7 +72,8 @@ class ScrambledLocalSearch(LocalSearch):
         scrambles = operators.random_moves(
             swarm.rng, operators.SCRAMBLE, swarm.jobs, len(insertions)
         )
-        return np.hstack([insertions, scrambles]).reshape(-1, 1 if self.scramble_apart else 2, 3)
+        both = np.concatenate([insertions, scrambles], axis=1)
+        return both.reshape(-1, 1 if self.scramble_apart else 2, 3)
 
 
 @parameters
@@ -120,7 +126,7 @@ class BlockInsertion:
 
     def __call__(self, swarm: Swarm) -> None:
         assert self.block
-        rows = np.bincount(swarm.rng.integers(swarm.size, size=swarm.size)).nonzero()[0]
+        rows = np.bincount(swarm.anyone()).nonzero()[0]
         orders, costs = operators.insert_reversed_block(
             swarm.rng, swarm.search, swarm.orders[rows], self.block
         )
@@ -161,6 +167,9 @@ def _bernoulli(rng: Rng, count: int, probability: float) -> Iterator[Ints]:
     while probability and last < count:
         expected = (count - last) * probability
         gaps = rng.geometric(probability, min(_MOVES_AT_ONCE, int(1.1 * expected) + 16))
-        chosen = last + np.minimum(gaps, count + 1).cumsum()
+        if probability < _RARE:
+            gaps = np.minimum(gaps, count + 1)
+        gaps[0] += last
+        chosen = gaps.cumsum()
         last = int(chosen[-1])
         yield chosen[: chosen.searchsorted(count)]

@@ -1,14 +1,18 @@
-"""Update rules of continuous metaheuristics, in the notation of their papers."""
+"""Update rules of continuous metaheuristics, in the notation of their papers.
+
+A rule draws its random numbers, and leaves the arithmetic on each key to the formula below it.
+"""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 
 from gpusched.algorithms.flowshop.papers.swarm import Swarm
 from gpusched.algorithms.parameters import Amount, Probability, Range, parameters
-from gpusched.arrays import Floats
+from gpusched.arrays import choose
 
+X: TypeAlias = Any  # in a formula: an array, or one of its entries
 _FOUR = np.arange(4)[:, None]
 
 
@@ -20,15 +24,21 @@ class Whale:
     encircling: Literal["half", "rising", "always"] = "half"
 
     def __call__(self, swarm: Swarm) -> None:
-        x, best, progress = swarm.keys, swarm.leader, swarm.search.progress
-        a, c = 2 * (1 - progress) * (2 * swarm.each() - 1), 2 * swarm.each()
-        prey = np.where(abs(a) < 1, best, swarm.others())
-        encircled = prey - a * abs(c * prey - x)
+        progress = swarm.search.progress
+        draws = swarm.each(), swarm.each(), swarm.others()
         turn = 2 * swarm.rng.random((swarm.size, 1)) - 1  # a GPU's exp and cos round otherwise
-        growth, wave = map(swarm.beside, (np.exp(self.spiral * turn), np.cos(2 * np.pi * turn)))
-        spiralled = abs(best - x) * growth * wave + best
-        threshold = {"half": 0.5, "rising": 0.3 * progress, "always": 1}[self.encircling]
-        swarm.move_to(np.where(swarm.each() < threshold, encircled, spiralled))
+        spiral = map(swarm.beside, (np.exp(self.spiral * turn), np.cos(2 * np.pi * turn)))
+        threshold = {"half": 0.5, "rising": 0.3 * progress, "always": 1.0}[self.encircling]
+        terms = progress, *draws, *spiral, swarm.each() < threshold
+        swarm.move_to(swarm.compute(_whale, swarm.keys, swarm.leader, *terms))
+
+
+def _whale(
+    x: X, best: X, progress: X, r1: X, r2: X, other: X, growth: X, wave: X, encircles: X
+) -> X:
+    a, c = 2 * (1 - progress) * (2 * r1 - 1), 2 * r2
+    prey = choose(abs(a) < 1, best, other)
+    return choose(encircles, prey - a * abs(c * prey - x), abs(best - x) * growth * wave + best)
 
 
 @parameters
@@ -36,24 +46,33 @@ class NormalDistribution:
     """GNDO: Zhang, Jin and Mirjalili (2020)."""
 
     def __call__(self, swarm: Swarm) -> None:
-        x, best, mean, rng = swarm.keys, swarm.leader, swarm.keys.mean(axis=0), swarm.rng
-        mu = (x + best + mean) / 3
-        delta = np.sqrt(((x - mu) ** 2 + (best - mu) ** 2 + (mean - mu) ** 2) / 3)
-        phase = 2 * np.pi * swarm.uniform() + np.pi * (swarm.each() > swarm.each())
-        exploited = mu + delta * np.sqrt(-np.log1p(-swarm.uniform())) * np.cos(phase)
-
-        def downhill(one: np.ndarray, other: np.ndarray) -> Floats:
-            sign = np.where(swarm.costs[one] <= swarm.costs[other], 1, -1)
-            scale = sign * abs(rng.standard_normal(swarm.size))
-            return swarm.beside(scale[:, None]) * (x[one] - x[other])
+        x, rng = swarm.keys, swarm.rng
+        phase = swarm.compute(_phase, swarm.uniform(), swarm.each(), swarm.each())
+        spread = np.log1p(-swarm.uniform()), np.cos(phase)
+        exploited = swarm.compute(_exploited, x, swarm.leader, x.sum(axis=0) / len(x), *spread)
 
         ring = rng.permutation(swarm.size)  # the next three on a random ring are all different
-        own, first, second, third = ring.take(ring.argsort() - _FOUR, mode="wrap")
-        beta = swarm.each()
-        explored = x + beta * downhill(own, first) + (1 - beta) * downhill(second, third)
-        swarm.move_to(
-            np.where(swarm.each() > swarm.each(), exploited, explored), only_if_better=True
-        )
+        four = ring.take(ring.argsort() - _FOUR, mode="wrap")
+        beta, steps = swarm.each(), abs(rng.standard_normal((2, swarm.size)))
+        costs, others = swarm.costs[four], x[four[1:]]
+        downhill = swarm.beside(np.where(costs[::2] <= costs[1::2], steps, -steps)[:, :, None])
+        terms = others[0], others[1], others[2], downhill[0], downhill[1], beta
+        trials = swarm.compute(_explored, x, *terms, swarm.each() > swarm.each(), exploited)
+        swarm.move_to(trials, only_if_better=True)
+
+
+def _phase(r: X, a: X, b: X) -> X:
+    return 2 * np.pi * r + np.pi * (a > b)
+
+
+def _exploited(x: X, best: X, mean: X, log: X, cos: X) -> X:
+    mu = (x + best + mean) / 3
+    delta = np.sqrt(((x - mu) ** 2 + (best - mu) ** 2 + (mean - mu) ** 2) / 3)
+    return mu + delta * np.sqrt(-log) * cos
+
+
+def _explored(x: X, p1: X, p2: X, p3: X, l3: X, l4: X, beta: X, exploits: X, exploited: X) -> X:
+    return choose(exploits, exploited, x + beta * (l3 * (x - p1)) + (1 - beta) * (l4 * (p2 - p3)))
 
 
 @parameters
@@ -63,10 +82,13 @@ class SineCosine:
     amplitude: Amount = 2.0
 
     def __call__(self, swarm: Swarm) -> None:
-        angle = 2 * np.pi * swarm.uniform()
-        wave = np.where(swarm.uniform() < 0.5, np.sin(angle), np.cos(angle))
-        distance = abs(2 * swarm.uniform() * swarm.leader - swarm.keys)
-        swarm.move_to(swarm.keys + self.amplitude * (1 - swarm.search.progress) * wave * distance)
+        angle, reach = 2 * np.pi * swarm.uniform(), self.amplitude * (1 - swarm.search.progress)
+        terms = reach, np.sin(angle), np.cos(angle), swarm.uniform(), swarm.uniform()
+        swarm.move_to(swarm.compute(_sine_cosine, swarm.keys, swarm.leader, *terms))
+
+
+def _sine_cosine(x: X, best: X, reach: X, sin: X, cos: X, toss: X, r: X) -> X:
+    return x + reach * choose(toss < 0.5, sin, cos) * abs(2 * r * best - x)
 
 
 @parameters
@@ -95,13 +117,18 @@ class Equilibrium:
 
     def __call__(self, swarm: Swarm) -> None:
         x, progress = swarm.keys, swarm.search.progress
-        four = np.vstack([swarm.leader, x[np.argsort(swarm.costs, kind="stable")[:3]]])
-        pool = np.vstack([four, four.mean(axis=0)])
-        goal = pool[swarm.rng.integers(len(pool), size=swarm.size)]
+        four = np.concatenate([swarm.leader[np.newaxis], x[swarm.costs.argsort(kind="stable")[:3]]])
+        pool = np.concatenate([four, four.sum(axis=0)[np.newaxis] / len(four)])
+        goal = pool[swarm.anyone(len(pool))]
         rate, time = 1 - swarm.uniform(), (1 - progress) ** (self.a2 * progress)
-        f = self.a1 * np.sign(swarm.uniform() - 0.5) * np.expm1(-rate * time)
-        g = 0.5 * swarm.each() * (swarm.each() >= self.generation_rate) * (goal - rate * x) * f
-        swarm.move_to(goal + (x - goal) * f + g / rate * (1 - f), only_if_better=True)
+        f = self.a1 * np.sign(swarm.uniform() - 0.5) * np.expm1(rate * -time)
+        terms = goal, rate, f, swarm.each(), swarm.each() >= self.generation_rate
+        swarm.move_to(swarm.compute(_equilibrium, x, *terms), only_if_better=True)
+
+
+def _equilibrium(x: X, goal: X, rate: X, f: X, r: X, generates: X) -> X:
+    g = 0.5 * r * generates * (goal - rate * x) * f
+    return goal + (x - goal) * f + g / rate * (1 - f)
 
 
 @parameters
@@ -119,9 +146,8 @@ class MarinePredators:
         phase = min(2, int(3 * progress))
         as_prey = swarm.beside((np.arange(swarm.size) < (2 - phase) * swarm.size / 2)[:, None])
         step = np.where(as_prey == (phase == 0), brownian, levy) if phase < 2 else levy
-        prey = x + self.scaling * swarm.uniform() * step * (elite - step * x)
-        predator = elite + self.scaling * fading * step * (step * elite - x)
-        swarm.move_to(np.where(as_prey, prey, predator), only_if_better=True)
+        terms = as_prey, step, swarm.uniform(), self.scaling, fading
+        swarm.move_to(swarm.compute(_hunted, x, elite, *terms), only_if_better=True)
 
         r = swarm.rng.random()
         if swarm.rng.random() < self.fads:
@@ -129,6 +155,11 @@ class MarinePredators:
         else:
             jump = (self.fads * (1 - r) + r) * (swarm.others() - swarm.others())
         swarm.move_to(swarm.keys + jump, only_if_better=True)
+
+
+def _hunted(x: X, elite: X, as_prey: X, step: X, r: X, scaling: X, fading: X) -> X:
+    prey = x + scaling * r * step * (elite - step * x)
+    return choose(as_prey, prey, elite + scaling * fading * step * (step * elite - x))
 
 
 @parameters
@@ -140,10 +171,16 @@ class TunicateSwarm:
 
     def __call__(self, swarm: Swarm) -> None:
         c1, c2, c3, r = (swarm.uniform() for _ in range(4))
-        social = np.maximum(1, np.floor(self.min_speed + c1 * (self.max_speed - self.min_speed)))
-        jet = (c2 + c3 - 2 * c1) / social * abs(swarm.leader - r * swarm.keys)
-        alone = swarm.leader + np.where(r >= 0.5, jet, -jet)
-        swarm.move_to(np.vstack([alone[:1], (alone[1:] + alone[:-1]) / (2 + c1[1:])]))
+        terms = swarm.leader, c1, c2, c3, r, self.min_speed, self.max_speed
+        x = swarm.compute(_jetted, swarm.keys, *terms)
+        x[1:] = (x[1:] + x[:-1]) / (2 + c1[1:])
+        swarm.move_to(x)
+
+
+def _jetted(x: X, best: X, c1: X, c2: X, c3: X, r: X, slowest: X, fastest: X) -> X:
+    social = np.floor(slowest + c1 * (fastest - slowest))
+    jet = (c2 + c3 - 2 * c1) / choose(social > 1, social, 1.0) * abs(best - r * x)
+    return best + choose(r >= 0.5, jet, -jet)
 
 
 @parameters

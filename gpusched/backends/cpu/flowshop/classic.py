@@ -1,7 +1,6 @@
 """Hands the work of a classic flow shop to the kernels."""
 
-import threading
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from gpusched.backends.cpu.flowshop.tree import CpuTree
 from gpusched.backends.cpu.tables import grouped, lane_type, native, paired
 from gpusched.backends.levels import HostBeam
 from gpusched.backends.protocol import LANES
-from gpusched.backends.threads import for_rows
+from gpusched.backends.threads import for_rows, is_small
 from gpusched.problems import FlowShop
 
 _MACHINES_AT_ONCE = 8  # in the insertions, which pad to a multiple of it
@@ -39,7 +38,6 @@ class CpuClassic(CpuFlowShop):
         super().__init__(shop, threads)
         self._table = shop.table.astype(lane_type(shop))
         self._keep_rate = 0.0  # of the latest descents
-        self._of_the_thread = threading.local()
         self._groups = grouped(self._table)
         self._padded = shop.machines + -shop.machines % _MACHINES_AT_ONCE
         width = group_width(self._table)
@@ -47,20 +45,17 @@ class CpuClassic(CpuFlowShop):
         self._tile_rows = LANES + shop.machines + -shop.machines % width
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
-        (count, length), size, dtype = sequences.shape, blocks.shape[1], self._table.dtype
-        found = np.empty((2, count), dtype=np.int64)
+        (count, length), size = sequences.shape, blocks.shape[1]
         by_row = count >= _ROWS_FOR_LANES and (length + size) * self._padded <= _CELLS_FOR_LANES
-        insert = insert_by_row if by_row else partial(insert_by_gap, self._table)
-        slots = 2 * length + size + 3 if by_row else 2 * (length // LANES + 1) + 2
+        work = (length + 1) * self._padded * (size + (2 if by_row else 10))
+        if is_small(count * work):
+            found = self._insert(sequences, blocks, by_row)
+            return found[0], found[1]
+        found = np.empty((2, count), dtype=np.int64)
 
         def insert_part(part: slice) -> None:
-            rows, jobs = native(sequences[part], np.int32), native(blocks[part], np.int32)
-            out = np.empty((2, len(rows)), dtype=np.int64)
-            work = self._space.own("insert", (slots, self._padded, LANES), dtype)
-            insert(self._groups, rows, jobs, self._for_tiles()[1][0], work, out)
-            found[:, part] = out
+            found[:, part] = self._insert(sequences[part], blocks[part], by_row)
 
-        work = (length + 1) * self._padded * (size + (2 if by_row else 10))
         for_rows(insert_part, count, work, self._threads, LANES if by_row else 1)
         return found[0], found[1]
 
@@ -79,6 +74,18 @@ class CpuClassic(CpuFlowShop):
     def tree(self) -> CpuTree:
         return CpuTree(self._shop, self._threads)
 
+    def _insert(self, sequences: Ints, blocks: Ints, by_row: bool) -> Ints:
+        rows, jobs = native(sequences, np.int32), native(blocks, np.int32)
+        (count, length), offsets = rows.shape, self._for_tiles()[1][0]
+        slots = 2 * length + jobs.shape[1] + 3 if by_row else 2 * (length // LANES + 1) + 2
+        work = self._space.own("insert", (slots, self._padded, LANES), self._table.dtype)
+        found = np.empty((2, count), dtype=np.int64)
+        if by_row:
+            insert_by_row(self._groups, rows, jobs, offsets, work, found)
+        else:
+            insert_by_gap(self._table, self._groups, rows, jobs, offsets, work, found)
+        return found
+
     def _descend_by_windows(self, rows: Ints, moves: Ints, makespans: Ints) -> int:
         jobs, machines = self._table.shape
         trial = self._space.own("trial", (jobs,), np.int32)
@@ -94,7 +101,7 @@ class CpuClassic(CpuFlowShop):
         return paired(self._table)
 
     def _for_tiles(self) -> tuple[Any, Any]:
-        if not hasattr(own := self._of_the_thread, "scratch"):
+        if not hasattr(own := self._own, "scratch"):
             offsets = self._space.own("offsets", (LANES, LANES), np.uint32)
             work = self._space.own("tile", (self._tile_rows, LANES), self._table.dtype)
             own.scratch = offsets, work

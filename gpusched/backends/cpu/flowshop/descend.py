@@ -13,6 +13,7 @@ from gpusched.backends.cpu.flowshop.costs import TileCosts
 from gpusched.backends.cpu.moves import copy, write_move
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
 from gpusched.backends.cpu.simd.lanes import lane_of
+from gpusched.backends.cpu.simd.memory import copy_block
 from gpusched.backends.protocol import LANES
 
 
@@ -47,7 +48,7 @@ def descent_kernel(tile_costs: TileCosts) -> Callable[..., int]:
                             moves[row, done[member] + ahead],
                             trials[member * share + ahead],
                         )
-                        copy(rows[row], trial)
+                        copy_block(rows[row], trial)
                         write_move(rows[row], trial, move[0], move[1], move[2])
                 values, _ = tile_costs(tables, trials, 0, scratch)
                 busy = False
@@ -56,10 +57,11 @@ def descent_kernel(tile_costs: TileCosts) -> Callable[..., int]:
                     for lane in range(
                         member * share, member * share + min(share, count - done[member])
                     ):
+                        move = moves[row, done[member]]
                         done[member] += 1
-                        if lane_of(values, lane) <= costs[row]:
+                        if move[1] != move[2] and lane_of(values, lane) <= costs[row]:
                             costs[row] = lane_of(values, lane)
-                            copy(trials[lane], rows[row])
+                            copy_block(trials[lane], rows[row])
                             kept += 1
                             break
                     busy |= done[member] < count

@@ -8,11 +8,14 @@ upcoming operation. operations[operation] is a record of `machine`, as a slot, a
 It is padded to twice its length, so a job that appears too often still reads inside it.
 """
 
+from typing import Any
+
 import numpy as np
 
 from gpusched.backends.cpu.moves import copy, write_move
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel
-from gpusched.backends.protocol import INVALID
+from gpusched.backends.cpu.simd.memory import copy_block
+from gpusched.backends.protocol import INVALID, SWAP
 
 OPERATION = np.dtype([("machine", np.uint64), ("ticks", np.int64)])
 
@@ -81,24 +84,27 @@ def job_descend(
         tails[last, slots + job] = offsets[job + 1] - 1
     for row in range(len(rows)):
         sequence, heads_until, tails_from = rows[row], 0, last
-        copy(sequence, trial)
+        copy_block(sequence, trial)
         for number in range(moves.shape[1]):
             kind, source, target = (
                 moves[row, number, 0],
                 moves[row, number, 1],
                 moves[row, number, 2],
             )
-            left, right = min(source, target) // spacing, max(source, target) // spacing + 1
+            if source == target or (kind == SWAP and sequence[source] == sequence[target]):
+                continue
+            left = _checkpoint_before(min(source, target), spacing)
+            right = _checkpoint_before(max(source, target), spacing) + 1
             _advance(operations, sequence, spacing, slots, heads, heads_until, left)
             for at in range(tails_from - 1, right - 1, -1):
-                copy(tails[at + 1], tails[at])
+                copy_block(tails[at + 1], tails[at])
                 part = sequence[at * spacing : (at + 1) * spacing]
                 _decode(operations, part[::-1], tails[at, :slots], tails[at, slots:], -1)
             heads_until, tails_from = max(heads_until, left), min(tails_from, right)
 
             write_move(sequence, trial, kind, source, target)
             window = slice(left * spacing, right * spacing)
-            copy(heads[left], state)
+            copy_block(heads[left], state)
             _decode(operations, trial[window], state[:slots], state[slots:])
             makespan, after = 0, tails[right]
             for slot in range(slots):
@@ -106,9 +112,14 @@ def job_descend(
 
             if makespan <= makespans[row]:
                 makespans[row], heads_until, tails_from = makespan, left, right
-                copy(trial[window], sequence[window])
+                copy_block(trial[window], sequence[window])
             else:
-                copy(sequence[window], trial[window])
+                copy_block(sequence[window], trial[window])
+
+
+@helper
+def _checkpoint_before(position: int, spacing: int) -> Any:
+    return np.int64(np.uint32(position) // np.uint32(spacing))  # several times faster in 32 bits
 
 
 @helper
@@ -122,7 +133,7 @@ def _advance(
     last: int,
 ) -> None:
     for at in range(first + 1, last + 1):
-        copy(heads[at - 1], heads[at])
+        copy_block(heads[at - 1], heads[at])
         _decode(
             operations,
             sequence[(at - 1) * spacing : at * spacing],

@@ -96,7 +96,7 @@ class _Cache:
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         function = self._function
-        parts = [cell.cell_contents.__module__ for cell in function.__closure__ or ()]
+        parts = [_identity(cell.cell_contents.py_func) for cell in function.__closure__ or ()]
         key = (
             function.__module__,
             parts,
@@ -106,3 +106,10 @@ class _Cache:
         )
         digest = hashlib.sha256(repr(key).encode()).hexdigest()
         return self._folder / f"{function.__name__}-{digest[:16]}.nbc"
+
+
+def _identity(function: Any) -> tuple[Any, ...]:
+    """Of a function that a kernel was made from. Its file may lie outside the hashed ones."""
+    code = function.__code__
+    numbers = [each for each in code.co_consts if isinstance(each, int | float)]
+    return function.__module__, function.__qualname__, code.co_code, code.co_names, numbers

@@ -121,6 +121,21 @@ def store_each(_: Any, array: Any, index: Any, vectors: Any) -> Any:
 
 
 @intrinsic
+def copy_block(_: Any, source: Any, target: Any) -> Any:
+    """All of one contiguous row to the start of another. For short rows, this beats a loop."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        old, new = (
+            context.make_array(k)(context, builder, v) for k, v in zip(signature.args, values)
+        )
+        cgutils.raw_memmove(builder, new.data, old.data, old.nitems, old.itemsize)
+
+    if source.dtype == target.dtype and source.layout == target.layout == "C":
+        return types.none(source, target), emit
+    return None
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start fetching what `load` would read into the cache. Harmless past the end of the array."""
 
