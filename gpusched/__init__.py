@@ -1,4 +1,12 @@
-"""Schedule permutation flow shops and job shops."""
+"""Schedule permutation flow shops and job shops.
+
+The examples in this package's help begin with these imports:
+
+>>> import numpy as np
+>>> import gpusched as gs
+>>> gs.solve(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).makespan
+19
+"""
 
 from importlib import import_module
 from typing import Any

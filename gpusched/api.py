@@ -1,5 +1,7 @@
 """`solve`: wires a shop, a backend, a budget and an algorithm together, and checks the result."""
 
+from __future__ import annotations
+
 import secrets
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -42,6 +44,10 @@ def solve(
     sequence, schedule or result that the answer will be no worse than. `callback` gets each
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
     go to the algorithm.
+
+    >>> result = gs.solve(gs.load("ta001"), time_limit=5)
+    >>> result.makespan, result.optimal
+    (1278, True)
     """
     with interrupts.allowed():  # a user's module may be slow to import
         name, method = prepare(require_shop(shop), algorithm, parameters, backend)

@@ -10,11 +10,22 @@ log = logging.getLogger("gpusched")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the place."""
+    """Bad input. The message names the cause and the place.
+
+    >>> gs.FlowShop([[5, -6]])
+    Traceback (most recent call last):
+    gpusched.errors.InputError: job 0 step 1 (machine 1): the time -6 is negative
+    """
 
 
 class BackendError(InputError, RuntimeError):
-    """The backend that was asked for cannot run on this machine."""
+    """The backend that was asked for cannot run on this machine.
+
+    >>> try:
+    ...     evaluator = gs.Evaluator(gs.load("ta001"), "cuda")
+    ... except gs.BackendError:
+    ...     evaluator = gs.Evaluator(gs.load("ta001"), "cpu")
+    """
 
 
 class GpuFault(BackendError):

@@ -107,3 +107,21 @@ def staged(rng: random.Random, jobs: int, machines: int) -> gs.JobShop:
 
 def _totals(routes: Routes) -> list[int]:
     return [sum(min(operation.values()) for operation in route) for route in routes]
+
+
+def main(evaluations: int = 1_000_000) -> None:
+    """Prints what `auto` reaches on each kind. Run it before and after a change of `fitted.py`."""
+    rng = random.Random(0)
+    shops = {
+        "a plant with setups": plant("tuning", 50, 4),
+        "weighted tardiness": with_due_dates(gs.JobShop(random_routes(rng, 20, 10)).routes),
+        "few choices, equal times": flexible(rng, (20, 10, 10), 0.2, 0),
+        "many choices, unrelated times": flexible(rng, (20, 10, 10), 0.5, 1),
+        "three stages": staged(rng, 50, 20),
+    }
+    for kind, shop in shops.items():
+        print(f"{kind:<32}{gs.solve(shop, max_evaluations=evaluations, threads=1).cost}")
+
+
+if __name__ == "__main__":
+    main()

@@ -36,6 +36,9 @@ class Evaluator:
 
     `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
     the device and gets CuPy answers. `threads` defaults to all usable cores.
+
+    >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
+    array([24, 19])
     """
 
     def __init__(

@@ -1,5 +1,7 @@
 """Runs what an experiment's folder still lacks."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator
 from contextlib import closing
@@ -47,6 +49,10 @@ def run_experiment(
 
     Stored runs are not repeated. `scheduler` is a Dask address, client or cluster, and `wait`
     the seconds to go on without any worker there. `shard=(i, n)` does the i-th of n parts.
+
+    >>> spec = {"instances": ["ta001..ta003"], "algorithms": ["neh"]}
+    >>> gs.run_experiment(spec, "results", workers=1).planned
+    3
     """
     folder, experiment = Path(out), read_spec(spec)
     shards = whole_number("the number of shards", shard[1], 1)

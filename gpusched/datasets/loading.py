@@ -1,5 +1,7 @@
 """A shop from a benchmark's name, a file or a data frame."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -48,6 +50,9 @@ def load(
     several. `layout` says what a row is, and `problem` overrides what the routes suggest.
     `columns`, or `column`, is {heading: role}. `skip`, `decimal`, `dates` and `encoding` settle
     what a file leaves open. With `start`, `shifts` and a `unit`, the plan is in dates.
+
+    >>> gs.load("ta051", flow="blocking")
+    <FlowShop ta051: 50 jobs, 20 machines, blocking>
     """
     reading = {"name": name, "layout": layout, "problem": problem, "decimal": decimal}
     reading |= {"encoding": encoding, "objective": objective, "flow": flow, "skip": skip}
@@ -83,7 +88,11 @@ def _plan_in_dates(shop: Shop, options: Options) -> None:
 
 
 def best_known(shop: Shop | str) -> int | None:
-    """The best published cost of a benchmark, given as a shop or by its name; else None."""
+    """The best published cost of a benchmark, given as a shop or by its name; else None.
+
+    >>> gs.best_known("ta051")
+    3846
+    """
     if not isinstance(shop, str):
         entry = identify(require_shop(shop))
     elif not (entry := named(shop)):

@@ -1,5 +1,7 @@
 """Flow shop operators that put jobs where they fit best. They need an `Evaluator` or a `Search`."""
 
+from __future__ import annotations
+
 from typing import Any, Protocol
 
 import numpy as np
@@ -23,6 +25,9 @@ def neh_order(shop: Shop) -> Ints:
 
     For the makespan that is by descending total time, for flow time by ascending total time for
     each weight, and for tardiness by due date.
+
+    >>> neh_order(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
+    array([1, 0, 2], dtype=int32)
     """
     totals = np.add.reduceat(shop.ticks, shop.offsets[:-1])
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -38,6 +43,9 @@ def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
     """NEH on each row: its jobs, in turn, go to their first best position.
 
     Returns the sequences and their costs.
+
+    >>> neh_seeding(gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])), [[1, 0, 2]])
+    (array([[2, 0, 1]], dtype=int32), array([19]))
     """
     sequences = orders.astype(np.int32)
     return sequences, insert_remaining(inserter, sequences, 0)
@@ -46,7 +54,12 @@ def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
 def destruct_construct(
     rng: Rng, inserter: Inserter, population: Ints, removed: int = 4
 ) -> tuple[Ints, Ints]:
-    """Take random jobs out of each row and put them back as NEH does: sequences and costs."""
+    """Take random jobs out of each row and put them back as NEH does: sequences and costs.
+
+    >>> evaluator = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
+    >>> destruct_construct(np.random.default_rng(0), evaluator, [[0, 1, 2]], removed=2)
+    (array([[2, 0, 1]]), array([19]))
+    """
     count, jobs = population.shape
     removed = min(removed, jobs)
     lasts = np.arange(jobs - 1, jobs - 1 - removed, -1)  # each goes behind those that are left
@@ -60,6 +73,10 @@ def insert_reversed_block(
     """Cut a random block from each row, and put it back reversed at its best position.
 
     Returns the sequences and their costs, which may be worse than before.
+
+    >>> evaluator = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
+    >>> insert_reversed_block(np.random.default_rng(0), evaluator, [[0, 1, 2]], size=2)
+    (array([[2, 1, 0]]), array([21]))
     """
     count, jobs = population.shape
     size = min(size, jobs)

@@ -3,6 +3,8 @@
 `order_based` and `pmx` also take operation sequences, in which jobs repeat.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,7 +14,11 @@ from gpusched.operators.placing import shaped, whole
 
 
 def order_based(first: Ints, second: Ints, kept_jobs: Bools) -> Ints:
-    """OX2: jobs marked in kept_jobs[row, job] stay put; the rest follow the order of `second`."""
+    """OX2: jobs marked in kept_jobs[row, job] stay put; the rest follow the order of `second`.
+
+    >>> order_based([0, 1, 2, 3], [3, 2, 1, 0], [False, True, False, False])
+    array([3, 1, 2, 0])
+    """
     kept = shaped(kept_jobs.astype(bool, copy=False), (len(first), kept_jobs.shape[1]))
     return breeder_of(first).order_based(first, shaped(second, first.shape), kept)
 
@@ -21,6 +27,9 @@ def sbox(first: Ints, second: Ints, cut: ArrayLike) -> Ints:
     """Similar block order crossover (Ruiz, Maroto and Alcaraz, 2006).
 
     Keeps the positions before `cut`, and runs of two or more on which the parents agree.
+
+    >>> sbox([0, 1, 2, 3, 4, 5], [5, 4, 2, 3, 1, 0], cut=1)
+    array([0, 5, 2, 3, 4, 1])
     """
     breeder, second = breeder_of(first), shaped(second, first.shape)
     kept = breeder.similar_blocks(first, second, _for_each(first, cut))
@@ -28,7 +37,11 @@ def sbox(first: Ints, second: Ints, cut: ArrayLike) -> Ints:
 
 
 def lcsx(first: Ints, second: Ints) -> Ints:
-    """Longest common subsequence crossover (Iyer and Saxena, 2004): keeps that subsequence."""
+    """Longest common subsequence crossover (Iyer and Saxena, 2004): keeps that subsequence.
+
+    >>> lcsx([0, 1, 2, 3, 4], [4, 1, 2, 0, 3])
+    array([4, 1, 2, 3, 0])
+    """
     return order_based(first, second, _common_subsequence(first, second))
 
 
@@ -37,20 +50,31 @@ def pmx(first: Ints, second: Ints, start: ArrayLike, stop: ArrayLike) -> Ints:
 
     The repair changes as few entries as it can: outside the segment, a job's surplus
     appearances (its last) make way for the missing jobs, in ascending order.
+
+    >>> pmx([0, 1, 2, 3, 4], [3, 4, 0, 2, 1], start=1, stop=3)
+    array([3, 1, 2, 0, 4])
     """
     segment = _for_each(first, start), _for_each(first, stop)
     return breeder_of(first).pmx(first, shaped(second, first.shape), *segment)
 
 
 def order_based_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """`order_based`, keeping a random number of random jobs."""
+    """`order_based`, keeping a random number of random jobs.
+
+    >>> order_based_crossover(np.random.default_rng(1), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
+    (array([1, 3, 2, 0, 4]), array([4, 0, 1, 3, 2]))
+    """
     breeder, jobs = breeder_of(first), int(first.max()) + 1 if first.size else 1
     kept = breeder.uniform(rng, (len(first), jobs)) < breeder.uniform(rng, (len(first), 1))
     return order_based(first, second, kept), order_based(second, first, kept)
 
 
 def sbox_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """`sbox` at a random cut."""
+    """`sbox` at a random cut.
+
+    >>> sbox_crossover(np.random.default_rng(1), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
+    (array([0, 1, 4, 3, 2]), array([4, 1, 0, 2, 3]))
+    """
     breeder, second = breeder_of(first), shaped(second, first.shape)
     cut = breeder.integers(rng, 1, max(2, first.shape[1]), (len(first),))
     return (
@@ -60,13 +84,21 @@ def sbox_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
 
 
 def lcsx_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """`lcsx`; both children keep the same subsequence. Draws nothing."""
+    """`lcsx`; both children keep the same subsequence. Draws nothing.
+
+    >>> lcsx_crossover(np.random.default_rng(0), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
+    (array([4, 1, 0, 3, 2]), array([0, 1, 3, 2, 4]))
+    """
     kept = _common_subsequence(first, second)
     return order_based(first, second, kept), order_based(second, first, kept)
 
 
 def pmx_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """`pmx` on a random segment."""
+    """`pmx` on a random segment.
+
+    >>> pmx_crossover(np.random.default_rng(0), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
+    (array([0, 1, 2, 3, 4]), array([3, 1, 4, 0, 2]))
+    """
     ends = breeder_of(first).integers(rng, 0, first.shape[1], (2, len(first)))
     start, stop = np.minimum(ends[0], ends[1]), np.maximum(ends[0], ends[1]) + 1
     return pmx(first, second, start, stop), pmx(second, first, start, stop)

@@ -8,22 +8,19 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gpusched.arrays import Bools, Floats, Ints, on_device
+from gpusched.arrays import on_device
 from gpusched.errors import InputError
 from gpusched.operators.placing import beside
 
 Operator = TypeVar("Operator", bound=Callable[..., Any])
+_ARRAYS = ("Ints", "Floats", "Bools")  # annotations are left as text, which `help` shows in brief
 
 
 def lenient(operator: Operator) -> Operator:
     """Given one row, it answers with one row."""
     parameters = list(inspect.signature(operator).parameters.values())
-    arrays = {
-        each.name: at
-        for at, each in enumerate(parameters)
-        if each.annotation in (Ints, Floats, Bools)
-    }
-    wholes = {each.name for each in parameters if each.annotation == Ints} - {"costs"}
+    arrays = {each.name: at for at, each in enumerate(parameters) if each.annotation in _ARRAYS}
+    wholes = {each.name for each in parameters if each.annotation == "Ints"} - {"costs"}
 
     @functools.wraps(operator)
     def checked(*arguments: Any, **keywords: Any) -> Any:

@@ -3,6 +3,8 @@
 On any other shop that half is empty, and they leave it so without drawing a number.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from gpusched.arrays import Ints, Rng, to_host
@@ -15,24 +17,43 @@ from gpusched.problems import Shop
 
 
 def halves(shop: Shop, population: Ints) -> tuple[Ints, Ints]:
-    """The sequences and the machines, as views. `np.hstack` joins them again."""
+    """The sequences and the machines, as views. `np.hstack` joins them again.
+
+    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+    >>> halves(shop, [0, 1, 0, 0, 2, 1])
+    (array([0, 1, 0]), array([0, 2, 1]))
+    """
     return population[:, : len(shop.genes)], population[:, len(shop.genes) :]
 
 
 def random_machines(rng: Rng, shop: Shop, size: int) -> Ints:
-    """`size` rows in which each operation has any of its machines."""
+    """`size` rows in which each operation has any of its machines.
+
+    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+    >>> random_machines(np.random.default_rng(0), shop, 1)
+    array([[1, 2, 1]], dtype=int32)
+    """
     if (choices := shop.rules.choices) is None:
         return np.empty((size, 0), dtype=np.int32)
     return choices.drawn(rng, np.tile(np.arange(shop.operations), (size, 1))).astype(np.int32)
 
 
 def machine_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """The parents exchange each operation's machine with probability one half."""
+    """The parents exchange each operation's machine with probability one half.
+
+    >>> machine_crossover(np.random.default_rng(0), [0, 0, 0], [1, 1, 1])
+    (array([0, 1, 1]), array([1, 0, 0]))
+    """
     return uniform_crossover(rng, first, second)  # type: ignore[arg-type, return-value]
 
 
 def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
-    """In each row, one operation that has a choice goes to another of its machines."""
+    """In each row, one operation that has a choice goes to another of its machines.
+
+    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+    >>> machine_mutation(np.random.default_rng(0), shop, [0, 2, 1])
+    array([1, 2, 1])
+    """
     if (choices := shop.rules.choices) is None:
         return machines.copy()
     mutants, rows = machines.copy(), np.arange(len(machines))
@@ -45,7 +66,12 @@ def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
 
 
 def machine_moves(rng: Rng, shop: Shop, shape: int | tuple[int, ...]) -> Ints:
-    """Random REASSIGN moves of operations that have a choice, as [*shape, 3], for `descend`."""
+    """Random REASSIGN moves of operations that have a choice, as [*shape, 3], for `descend`.
+
+    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+    >>> machine_moves(np.random.default_rng(0), shop, 1)
+    array([[-1,  0,  1]], dtype=int32)
+    """
     if (choices := shop.rules.choices) is None:
         raise InputError("no operation of this shop has a choice of machines")
     operations = rng.choice(np.flatnonzero(choices.counts > 1), shape)

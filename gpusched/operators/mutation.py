@@ -1,5 +1,7 @@
 """Mutations of sequences. Positions count from 0, and may be given for each row or once for all."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -31,6 +33,9 @@ def random_moves(
     """Moves of one kind between two different positions, as [*shape, 3], for `descend`.
 
     If `like` is on a GPU, the same moves are drawn there.
+
+    >>> random_moves(np.random.default_rng(0), INSERT, length=20, shape=(100, 8)).shape
+    (100, 8, 3)
     """
     integers = breeder_of(like).integers
     shape = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
@@ -42,24 +47,40 @@ def random_moves(
 
 
 def apply_moves(sequences: Ints, moves: Ints) -> Ints:
-    """Each row after its move, moves[row] = (kind, source, target)."""
+    """Each row after its move, moves[row] = (kind, source, target).
+
+    >>> apply_moves([0, 1, 2, 3], (SWAP, 0, 2))
+    array([2, 1, 0, 3])
+    """
     count = len(moves) if len(sequences) == 1 else len(sequences)
     sequences = shaped(sequences, (count, sequences.shape[1]))
     return breeder_of(sequences).apply_moves(sequences, shaped(whole(moves), (count, 3))[:, None])
 
 
 def swap(population: Ints, first: ArrayLike, second: ArrayLike) -> Ints:
-    """Exchange two positions."""
+    """Exchange two positions.
+
+    >>> swap([0, 1, 2, 3], 0, 2)
+    array([2, 1, 0, 3])
+    """
     return _moved(population, SWAP, first, second)
 
 
 def insert(population: Ints, source: ArrayLike, target: ArrayLike) -> Ints:
-    """Take out the job at `source`, and put it back so that it stands at `target`."""
+    """Take out the job at `source`, and put it back so that it stands at `target`.
+
+    >>> insert([0, 1, 2, 3], 0, 2)
+    array([1, 2, 0, 3])
+    """
     return _moved(population, INSERT, source, target)
 
 
 def inverse(population: Ints, first: ArrayLike, last: ArrayLike) -> Ints:
-    """Reverse the positions from `first` to `last`, both included."""
+    """Reverse the positions from `first` to `last`, both included.
+
+    >>> inverse([0, 1, 2, 3], 1, 3)
+    array([0, 3, 2, 1])
+    """
     return _moved(population, INVERSE, first, last)
 
 
@@ -70,22 +91,38 @@ def mutate(rng: Rng, population: Ints, kind: int) -> Ints:
 
 
 def swap_mutation(rng: Rng, population: Ints) -> Ints:
-    """`swap` at random positions."""
+    """`swap` at random positions.
+
+    >>> swap_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+    array([0, 1, 5, 3, 4, 2, 6])
+    """
     return mutate(rng, population, SWAP)
 
 
 def insert_mutation(rng: Rng, population: Ints) -> Ints:
-    """`insert` at random positions."""
+    """`insert` at random positions.
+
+    >>> insert_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+    array([0, 1, 5, 2, 3, 4, 6])
+    """
     return mutate(rng, population, INSERT)
 
 
 def inverse_mutation(rng: Rng, population: Ints) -> Ints:
-    """`inverse` at random positions."""
+    """`inverse` at random positions.
+
+    >>> inverse_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+    array([0, 1, 5, 4, 3, 2, 6])
+    """
     return mutate(rng, population, INVERSE)
 
 
 def scramble_mutation(rng: Rng, population: Ints) -> Ints:
-    """Shuffle the jobs between two random positions."""
+    """Shuffle the jobs between two random positions.
+
+    >>> scramble_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+    array([0, 1, 3, 5, 4, 2, 6])
+    """
     return mutate(rng, population, SCRAMBLE)
 
 

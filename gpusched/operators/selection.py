@@ -1,5 +1,7 @@
 """Selection: each function gives the row numbers of `count` parents. Lower costs are fitter."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +14,11 @@ from gpusched.released import makespan_keywords
 
 @makespan_keywords
 def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> Ints:
-    """The best of `size` individuals, drawn with replacement."""
+    """The best of `size` individuals, drawn with replacement.
+
+    >>> tournament_selection(np.random.default_rng(0), [30, 10, 20], count=6)
+    array([1, 1, 0, 0, 2, 1])
+    """
     entrants = breeder_of(None).integers(rng, 0, len(costs), (count, size))
     winners = to_host(costs).take(entrants).argmin(axis=1) + np.arange(0, count * size, size)
     return beside(costs, entrants.take(winners).astype(np.int64))
@@ -20,14 +26,22 @@ def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> In
 
 @makespan_keywords
 def rank_selection(rng: Rng, costs: Ints, count: int, pressure: float = 2.0) -> Ints:
-    """Linear ranking: the best is drawn `pressure` times as often as the average."""
+    """Linear ranking: the best is drawn `pressure` times as often as the average.
+
+    >>> rank_selection(np.random.default_rng(0), [30, 10, 20], count=6)
+    array([1, 1, 1, 1, 2, 2])
+    """
     ranks = _spin(rng, _wheel_of_ranks(len(costs), float(pressure)), count)
     return beside(costs, to_host(costs).argsort(kind="stable")[ranks])
 
 
 @makespan_keywords
 def roulette_selection(rng: Rng, costs: Ints, count: int) -> Ints:
-    """In proportion to 1 / cost."""
+    """In proportion to 1 / cost.
+
+    >>> roulette_selection(np.random.default_rng(0), [30, 10, 20], count=6)
+    array([1, 1, 0, 0, 2, 2])
+    """
     return beside(costs, _spin(rng, _wheel(1 / np.maximum(to_host(costs), 1e-12)), count))
 
 

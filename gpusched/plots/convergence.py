@@ -1,5 +1,7 @@
 """The best cost over time."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from matplotlib.axes import Axes
@@ -11,7 +13,11 @@ from gpusched.search import Result
 
 @literal_text
 def convergence(results: Result | Iterable[Result], axes: Axes | None = None) -> Axes:
-    """A line for each result, all on one shop, with its best known value and lower bound."""
+    """A line for each result, all on one shop, with its best known value and lower bound.
+
+    >>> result = gs.solve(gs.load("ta021"), "hiega", max_iterations=5)
+    >>> gs.plots.save_figure(gs.plots.convergence(result), "run.png")
+    """
     results = [results] if isinstance(results, Result) else list(results)
     axes = axes or new_axes(8, 4)
     lines, labels = [], []

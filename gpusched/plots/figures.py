@@ -1,5 +1,7 @@
 """New figures, and saving them. Nothing here needs pyplot or a screen."""
 
+from __future__ import annotations
+
 import os
 import textwrap
 from pathlib import Path
@@ -81,7 +83,10 @@ def add_legend(
 
 
 def save_figure(axes: Axes, path: str | os.PathLike[str]) -> None:
-    """Write the figure that holds `axes` as PNG, SVG or PDF, atomically."""
+    """Write the figure that holds `axes` as PNG, SVG or PDF, atomically.
+
+    >>> gs.plots.save_figure(gs.plots.gantt(gs.solve(gs.load("ta001"), "neh")), "plan.pdf")
+    """
     path, figure = Path(path), axes.get_figure(root=True)
     check_output(path, PICTURES)
     assert figure

@@ -1,5 +1,7 @@
 """A schedule as bars: a row for each machine, a colour for each job."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,9 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     """Setups, blocked time, downtime, release and due dates are shown where the shop has them.
 
     In a classic shop the framed bars are a critical path: delaying any of them delays the end.
+
+    >>> axes = gs.plots.gantt(gs.solve(gs.load("ta001"), "neh"))
+    >>> gs.plots.save_figure(axes, "plan.png")
     """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     shop, starts, ends = schedule.shop, schedule.start, schedule.end

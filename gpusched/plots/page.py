@@ -1,5 +1,7 @@
 """A Gantt chart as one web page that needs no network, with hover, zoom, and a job to follow."""
 
+from __future__ import annotations
+
 import html
 import os
 from importlib import resources
@@ -20,7 +22,10 @@ _GREYS = {"setup": "#555555", "blocked": "#aaaaaa", "downtime": "#dddddd"}
 
 
 def save_gantt_page(schedule: Schedule | Result, path: str | os.PathLike[str]) -> None:
-    """Write an .html file. A click on a bar, or the list above the chart, picks out one job."""
+    """Write an .html file. A click on a bar, or the list above the chart, picks out one job.
+
+    >>> gs.plots.save_gantt_page(gs.solve(gs.load("ta001"), "neh"), "plan.html")
+    """
     from plotly.io.json import to_json_plotly
     from plotly.offline import get_plotlyjs
 

@@ -1,5 +1,7 @@
 """The permutation flow shop."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,6 +27,10 @@ class FlowShop(Shop):
     `objective` is "makespan", "flowtime" or "tardiness", and `flow` is "buffered", "blocking" or
     "no-wait". `release`, `due`, `weights` and `families` have a value for each job. `setups` is
     [before][after] or [machine][before][after], by family; by default each job is its own.
+
+    >>> shop = gs.FlowShop([[5, 6], [8, 4], [2, 7]])  # three jobs on two machines
+    >>> gs.solve(shop).sequence
+    [2, 0, 1]
     """
 
     problem, solution_kind = "flowshop", "a permutation"

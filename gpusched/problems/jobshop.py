@@ -1,5 +1,7 @@
 """The job shop."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
@@ -29,6 +31,10 @@ class JobShop(Shop):
     `families` have a value for each job. `setups` is [before][after] or [machine][before][after],
     by family; by default each job is its own. `downtime` is {machine: [(start, end), ...]}.
     `machines` is their number, if the last ones are in no route.
+
+    >>> shop = gs.JobShop([[(0, 3), (1, 2)], [(1, 4)]])
+    >>> gs.solve(shop).makespan
+    6
     """
 
     problem, solution_kind = "jobshop", "an operation sequence"

@@ -1,5 +1,7 @@
 """When each operation of a shop starts and ends."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +18,12 @@ from gpusched.problems.shop import Shop
 
 
 class Operation(NamedTuple):
+    """One step of a job, as a schedule places it.
+
+    >>> gs.Schedule.from_sequence(gs.FlowShop([[5, 6], [8, 4], [2, 7]]), [2, 0, 1])[0]
+    Operation(job=0, step=0, machine=0, start=2, end=7)
+    """
+
     job: int
     step: int
     machine: int
@@ -25,7 +33,11 @@ class Operation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """A start and an end for each operation, job by job. Iterating gives `Operation`s."""
+    """A start and an end for each operation, job by job. Iterating gives `Operation`s.
+
+    >>> gs.Schedule.from_sequence(gs.FlowShop([[5, 6], [8, 4], [2, 7]]), [2, 0, 1])
+    <Schedule of 6 operations, makespan 19>
+    """
 
     shop: Shop
     start_ticks: Ints

@@ -1,5 +1,7 @@
 """What flow shops and job shops have in common: a flat list of operations, job by job."""
 
+from __future__ import annotations
+
 import copy
 import hashlib
 import math
@@ -40,6 +42,10 @@ class Shop(ABC):
     Job j owns the operations `offsets[j]` to `offsets[j + 1]`. A tick is 10**-decimals of the
     user's unit of time, so that all arithmetic is on integers. Where an operation has a choice
     of machines, those two arrays hold its fastest.
+
+    >>> shop = gs.load("ta001")
+    >>> shop.jobs, shop.machines, shop.lower_bound
+    (20, 5, 1232)
     """
 
     problem: ClassVar[str]
@@ -176,7 +182,7 @@ class Shop(ABC):
         return ends - self.ticks, ends
 
     @abstractmethod
-    def sequence_of(self, schedule: "Schedule") -> Ints:
+    def sequence_of(self, schedule: Schedule) -> Ints:
         """The solution that takes the operations in the order of their times."""
 
     def cost_of(self, ends: Ints) -> int:
@@ -187,11 +193,11 @@ class Shop(ABC):
         return sum(map(operator.mul, late.tolist(), self.weight_ticks.tolist()))
 
     @abstractmethod
-    def own_violations(self, schedule: "Schedule", is_sound: bool) -> Iterator[str]:
+    def own_violations(self, schedule: Schedule, is_sound: bool) -> Iterator[str]:
         """Breaches of this kind of shop's own rules. `is_sound` if it keeps the common ones."""
 
     @abstractmethod
-    def interludes(self, schedule: "Schedule") -> dict[str, tuple[Ints, Ints]]:
+    def interludes(self, schedule: Schedule) -> dict[str, tuple[Ints, Ints]]:
         """By name, the ticks between which each operation holds its machine idle."""
 
     @property

@@ -18,6 +18,10 @@ def report(*folders: str | os.PathLike[str], out: str | os.PathLike[str] | None 
 
     With `out`, that folder also gets it as CSV, Markdown, LaTeX and one HTML page with plots,
     and each plot as a PDF.
+
+    >>> _ = gs.run_experiment({"instances": ["ta001"], "algorithms": ["neh"]}, "neh", workers=1)
+    >>> "1286" in gs.report("neh")
+    True
     """
     from gpusched.reports import summary
     from gpusched.reports.runs import load_runs

@@ -1,5 +1,7 @@
 """What a run found."""
 
+from __future__ import annotations
+
 import html
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -16,7 +18,12 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
-    """The best schedule of a run, checked for feasibility. Times are in the shop's own unit."""
+    """The best schedule of a run, checked for feasibility. Times are in the shop's own unit.
+
+    >>> result = gs.solve(gs.load("ta001"), "neh")
+    >>> result.makespan, result.best_known, result.optimal
+    (1286, 1278, False)
+    """
 
     makespan: float
     sequence: list[int]

@@ -1,5 +1,7 @@
 """An algorithm's view of its run."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -38,6 +40,12 @@ class Search(SearchNames):
 
     Every cost that passes through here may become the result, and every method ends the run
     once a limit is reached, so an algorithm needs no bookkeeping. Times are whole ticks.
+
+    >>> def sampling(search):
+    ...     for _ in search.iterations():
+    ...         search.evaluate(search.random_population(100))
+    >>> gs.solve(gs.load("ta001"), sampling, max_iterations=5).evaluations
+    500
     """
 
     def __init__(
@@ -51,7 +59,7 @@ class Search(SearchNames):
         breaks_ties: bool = False,
         is_trusted: bool = False,
         on_improvement: Callable[[Improvement], object] | None = None,
-        on_progress: Callable[["Search"], None] | None = None,
+        on_progress: Callable[[Search], None] | None = None,
     ) -> None:
         self.shop, self.jobs = evaluator.shop, evaluator.shop.jobs
         self.budget, self.initial = budget, initial
@@ -264,7 +272,7 @@ class Search(SearchNames):
         if is_last:
             raise Stop("optimal")
 
-    def run(self, algorithm: Callable[["Search"], object]) -> str:
+    def run(self, algorithm: Callable[[Search], object]) -> str:
         """Run an algorithm to its end, and say what ended it."""
         try:
             if self.initial is not None:

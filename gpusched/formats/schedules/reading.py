@@ -1,5 +1,7 @@
 """Schedules in files, ours or anyone's: JSON, CSV or a workbook with a row for each operation."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -23,7 +25,13 @@ from gpusched.search import Result
 
 
 def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
-    """The schedule in a file. It must be complete, but need not be feasible."""
+    """The schedule in a file. It must be complete, but need not be feasible.
+
+    >>> shop = gs.load("ta001")
+    >>> gs.save(gs.solve(shop, "neh"), "plan.csv")
+    >>> gs.read_schedule(shop, "plan.csv")
+    <Schedule of 100 operations, makespan 1286>
+    """
     with about(path):
         schedule, faults = _read(shop, Path(path))
         if schedule is None:
@@ -32,7 +40,12 @@ def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
 
 
 def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> list[str]:
-    """Everything that is wrong with a schedule, a result or a file. Empty if it is feasible."""
+    """Everything that is wrong with a schedule, a result or a file. Empty if it is feasible.
+
+    >>> shop = gs.load("ta001")
+    >>> gs.verify(shop, gs.solve(shop, "neh"))
+    []
+    """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     require_shop(shop)
     if not isinstance(schedule, Schedule | str | os.PathLike):

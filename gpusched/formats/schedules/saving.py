@@ -1,5 +1,7 @@
 """Results and shops into files, by the ending of the name."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
@@ -19,6 +21,8 @@ def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
     """Write a result or a shop to .json, a schedule to .csv, or a plan for people to .xlsx.
 
     The file appears in one step, complete.
+
+    >>> gs.save(gs.solve(gs.load("ta001"), "neh"), "plan.xlsx")
     """
     path = Path(path)
     if not isinstance(result, Result | Shop):
