@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusched as gs
+from gpusched import operators as op
 from gpusched.arrays import choose
 from gpusched.backends.breeding import host_breeder
-from gpusched.backends.breeding import host_breeder as op
 from tests.reference import flow_shop, job_shop, makespan, population
 
 seeds = st.integers(0, 2**32)

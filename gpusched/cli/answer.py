@@ -44,8 +44,7 @@ def print_result(reading: Reading, result: Result) -> None:
             "late jobs": _late_jobs(result.schedule),
             "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
             f"in {result.seconds:.2f} s (stopped: {result.stopped.replace('_', ' ')})",
-            "unlike its paper": departures(shop.problem, result.algorithm, result.parameters)
-            or None,
+            "departures": departures(shop.problem, result.algorithm, result.parameters) or None,
         }
     )
     click.echo(

@@ -44,9 +44,9 @@ def local_search(order):
 
 def destroyed_and_rebuilt(rng, orders):
     rebuilt = []
-    for order, places in zip(orders, rng.integers(JOBS - np.arange(4), size=(len(orders), 4))):
+    for order in orders:
         rest = list(order)
-        removed = [rest.pop(place) for place in places]
+        removed = [rest.pop(int(rng.random() * len(rest))) for _ in range(4)]
         rebuilt.append(constructed(rest, removed[::-1]))
     return rebuilt
 

@@ -10,8 +10,8 @@ from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.generations import costs_of, rows_where
 from gpusched.algorithms.parameters import PopulationSize, Printed, Probability, parameters
 from gpusched.arrays import AnyArray, Bools, Floats, Ints, to_host
+from gpusched.backends import selection
 from gpusched.backends.breeders import breeder_of
-from gpusched.backends.selection import ROWS_TO_STAY_ON_A_GPU
 from gpusched.operators.placing import beside
 from gpusched.operators.plain import keys_for
 from gpusched.search import Search
@@ -135,7 +135,7 @@ class Swarm:
 
 def evolve(search: Search, start: Population, *steps: Callable[[Swarm], None]) -> None:
     swarm = Swarm(search, start)
-    if swarm.size >= ROWS_TO_STAY_ON_A_GPU:
+    if swarm.size >= selection.ROWS_TO_STAY_ON_A_GPU:
         steps = tuple(partial(Swarm.take_anywhere, step=step) for step in steps)
     for _ in search.iterations():
         for step in steps:
