@@ -26,7 +26,8 @@ def headings(runs: Any) -> dict[str, str]:
 def circumstances(runs: Any) -> str:
     count, versions = runs["instance"].nunique(), " and ".join(runs["package_version"].unique())
     machines = "; ".join(runs["hardware"].unique())
-    return f"They cover {count} instance{'s' * (count > 1)}, with version {versions} of gpusched, on {machines}."
+    instances = f"{count} instance{'s' * (count > 1)}"
+    return f"They cover {instances}, with version {versions} of gpusched, on {machines}."
 
 
 def table(runs: Any) -> Any:

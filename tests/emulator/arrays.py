@@ -40,6 +40,7 @@ class DeviceArray(NDArrayOperatorsMixin):
         "min",
         "reshape",
         "sort",
+        "sum",
         "transpose",
         "view",
     )
