@@ -20,7 +20,9 @@ from tests.reference import ROOT
 README, PAGES = ROOT / "README.md", sorted(ROOT.glob("docs/**/*.md"))
 BLOCKS = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 # What depends on the machine or the clock.
-VARYING = re.compile(r"^(search|python|numpy|cpu|cuda|cores|platform) .*|gpusched, on .*", re.M)
+VARYING = re.compile(
+    r"^(search|python|numpy|cpu|cuda|cores|system) .*|gpusched, on .*| (?:cpu|cuda\S*)$", re.M
+)
 
 
 def run(kind, code, names):
@@ -78,7 +80,8 @@ def test_links_and_paths_exist(page):
     for path in re.findall(r"\b(?:experiments|tests|gpusched|examples)/[\w/-]+\.\w+", text):
         assert (ROOT / path).exists()
     for link, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
-        assert (goal := page.parent / link if link else page).exists()
+        goal = page.parent / link if link else page
+        assert goal.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", goal.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]

@@ -26,8 +26,15 @@ _SIGNS |= {
     for name in [word.title() if chr(code).isupper() else word.lower()]
     if name != "omicron"
 }
-_POINTS = dict.fromkeys("abcdefghknopqrstuvxyz", 5.4) | dict.fromkeys("0123456789/", 4.9)
-_POINTS |= dict.fromkeys(" .,:-()ijl", 3.3)
+_WIDTHS = {
+    2.4: ".,:ijl",
+    3.4: " -()frst",
+    4.3: "0123456789/acegoz",
+    4.8: "bdhknpquvxy",
+    7.2: "=×mw",
+}
+_POINTS = {letter: points for points, letters in _WIDTHS.items() for letter in letters}
+_BOLD = 1.16  # so much wider
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~.\"rHvc"))
 
 
@@ -36,7 +43,8 @@ def as_latex(sections: Sequence[Section]) -> str:
     for section in (each for each in sections if each.has_words):
         lines += ["", rf"\subsection*{{\raggedright {escaped(section.title)}}}"]
         lines.append(rf"{{\raggedright {escaped(section.text)}\par}}")
-        width = partial(_width, _WIDEST_TEXT / max(1, section.keys - 0.5))
+        widest = _WIDEST_TEXT / max(1, section.keys - 0.5)
+        width = partial(_width, widest, _BOLD if section.compares else 1)
         for part in parts(section, width, _ROOM):
             wraps = [column.is_text and _natural(column) + _GAP > width(column) for column in part]
             header, *body = (
@@ -75,9 +83,9 @@ def _letter(letter: str) -> str:
 
 
 def _points(cell: str) -> float:
-    """At least its width in bold type of 8 points."""
+    """At least its width in type of 8 points."""
     return sum(
-        _POINTS.get(letter, 8.5 if "\\allowbreak" not in _letter(letter) else 40) for letter in cell
+        _POINTS.get(letter, 8.8 if "\\allowbreak" not in _letter(letter) else 40) for letter in cell
     )
 
 
@@ -85,5 +93,5 @@ def _natural(column: Column) -> float:
     return max(map(_points, column.cells))
 
 
-def _width(widest: float, column: Column) -> float:
-    return _GAP + (min(_natural(column), widest) if column.is_text else _natural(column))
+def _width(widest: float, weight: float, column: Column) -> float:
+    return _GAP + (min(_natural(column), widest) if column.is_text else weight * _natural(column))

@@ -38,7 +38,7 @@ class Inquiry:
         self.options = options
         self._roles = {folded(name): role for name, role in options.roles.items()}
         self._seen: dict[str, str] = {}
-        self._used: dict[str, list[str]] = defaultdict(list)
+        self._used: dict[str, dict[str, None]] = defaultdict(dict)
         self._left_out: list[str] = []
 
     @property
@@ -65,7 +65,7 @@ class Inquiry:
         ]
 
     def use(self, name: str, role: str) -> None:
-        self._used[role].append(name)
+        self._used[role][name] = None
 
     def leave_out(self, name: str, why: str = "") -> None:
         self._left_out.append(name)
@@ -79,7 +79,8 @@ class Inquiry:
                 known = list(self._seen.values())
                 raise unknown("heading", name, known[:5000], f"The file has: {listed(known)}.")
         used = (
-            f"{listed(names)}: {_IN_WORDS.get(role, role)}" for role, names in self._used.items()
+            f"{listed(list(names))}: {_IN_WORDS.get(role, role)}"
+            for role, names in self._used.items()
         )
         return {"columns": "; ".join(used), "left out": listed(self._left_out)}
 
