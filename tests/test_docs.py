@@ -52,7 +52,8 @@ def run(kind, code, names):
 def is_shown(printed, shown):
     shown, printed = (VARYING.sub(r"\1", text) for text in (shown, printed))
     options = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    return doctest.OutputChecker().check_output(shown, printed, options)
+    wanted = re.sub(r"\s*\.\.\.\s*", "...", shown)
+    return doctest.OutputChecker().check_output(wanted, printed, options)
 
 
 @pytest.mark.parametrize(

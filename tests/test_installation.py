@@ -45,6 +45,7 @@ print({"numba", "cupy", "matplotlib", "pandas", "scipy"} & set(sys.modules))"""
     assert python("-c", code).stdout.endswith("set()\n")
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp_path):
     assert {path.name for path in (installed / "gpusched/kernels").rglob("*")} == {
         path.name for path in (ROOT / "kernels").rglob("*")
@@ -71,6 +72,7 @@ def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp
     assert "Compiling" in python("-c", NEH, **where).stderr
 
 
+@pytest.mark.slow
 def test_it_runs_where_nothing_can_be_written(installed):
     (installed / "gpusched/backends/cpu/__pycache__").touch()  # a file in the way stops root too
     done = python(
@@ -126,6 +128,7 @@ def test_it_solves_without_the_jit():
         ("extending.lower_builtin", "numpy"),
     ],
 )
+@pytest.mark.slow
 def test_it_solves_with_a_numba_that_has_changed(gone, backend):
     code = f"""
 import numba.extending, gpusched as gs
@@ -149,6 +152,7 @@ def test_a_cgroup_v1_quota_limits_the_cores(monkeypatch):
     assert cores == 1
 
 
+@pytest.mark.slow
 def test_missing_data_is_loud_and_an_error_where_it_is_expected(tmp_path):
     shutil.copytree(ROOT / "tests", tmp_path / "clone/tests")
     shutil.copy(ROOT / "pyproject.toml", tmp_path / "clone")

@@ -105,6 +105,7 @@ def test_cp_sat_agrees_with_brute_force_on_plants(kind):
     ("name", "rules", "least"),
     [("ta017", {}, 1484), ("ta011", {"flow": "no-wait"}, 2044), ("la04", {}, 590)],
 )
+@pytest.mark.slow
 def test_each_way_proves_a_published_optimum(name, rules, least):
     shop = gs.load(name, **rules)
     result = gs.solve(shop, "exact", time_limit=60, threads=2)

@@ -39,6 +39,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_runs_overlap_and_a_killed_worker_loses_nothing(cluster, tmp_path):
     from distributed import Client
 
@@ -91,6 +92,7 @@ def test_a_folder_beside_the_environment_is_not_installed():
     assert not any(is_installed(Path(f"{sys.prefix}{rest}/x.py")) for rest in ("-study", ""))
 
 
+@pytest.mark.slow
 def test_timed_runs_never_crowd_a_machine(cluster, tmp_path):
     from distributed import Client
 

@@ -95,6 +95,7 @@ def test_a_full_disk_loses_nothing(whole, tmp_path):
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_after_a_blow_the_same_command_goes_on(tmp_path, blow):
     (tmp_path / "own.py").write_text(OWN)
     own = '{name = "own:sample", pause = 0.15}'
@@ -116,6 +117,7 @@ def test_after_a_blow_the_same_command_goes_on(tmp_path, blow):
     assert {run["stopped"] for run in stored(out)} == {"finished"}
 
 
+@pytest.mark.slow
 def test_the_slurm_array_keeps_its_shards_when_some_are_submitted_again(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("SLURM_ARRAY_TASK_ID", "1")

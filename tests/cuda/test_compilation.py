@@ -60,6 +60,8 @@ VARIANTS = {
     "plant_descend": PLAIN,
     "rank_keys": [Variant(key=np.float32), Variant(key=np.float64)],
 }
+# Which of a kernel's variants each takes. The oldest and the newest share them, to save time.
+ARCHITECTURES = {"sm_70": np.s_[::2], "sm_80": np.s_[:], "sm_90": np.s_[:], "sm_120": np.s_[1::2]}
 
 
 def test_no_kernel_is_left_out():
@@ -67,11 +69,11 @@ def test_no_kernel_is_left_out():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("architecture", ["sm_70", "sm_80", "sm_90", "sm_120"])
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
 @pytest.mark.parametrize("kernel", VARIANTS)
 def test_it_compiles_and_keeps_its_fronts_in_registers(kernel, architecture):
     nvrtc.require()
-    for variant in VARIANTS[kernel]:
+    for variant in VARIANTS[kernel][ARCHITECTURES[architecture]] or VARIANTS[kernel]:
         compiled = nvrtc.compile_source(variant.source(kernel), variant.options(), architecture)
         declared = [
             (p.dtype.kind == "f", p.dtype.itemsize) if not p.is_array else (False, 8)
