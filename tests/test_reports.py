@@ -143,7 +143,7 @@ def test_the_report_opens_with_the_set_up_the_ranking_and_the_papers_tables(tmp_
     runs = [(*key, each, {"best_known": 100}) for key, own in costs.items() for each in own]
     text = gs.report(folder_of(tmp_path, runs), out=tmp_path)
     set_up, ranking, sizes, instances, hits, *_ = text.split("\n\n")
-    assert "gpusched 0.1.0 on Intel(R) Xeon(R)" in set_up
+    assert "version 0.1.0 of gpusched, on Intel(R) Xeon(R)" in set_up
     assert re.search(r"\na +3 iterations +2 +1 +1 +cpu", set_up)
     assert re.search(r"\nb +1.25 +2.500\na +1.75", ranking) and "takes 6 instances" in ranking
     assert re.search(r"20×20 +3.00 +\*2.50", sizes)
