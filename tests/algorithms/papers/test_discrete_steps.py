@@ -9,6 +9,7 @@ import gpusched as gs
 from gpusched.algorithms import CATALOGUE
 from gpusched.algorithms.flowshop.papers import local, trials
 from gpusched.algorithms.flowshop.papers.swarm import GndoPopulation, Population, Swarm, evolve
+from gpusched.backends.selection import ROWS_TO_STAY_ON_A_GPU
 from gpusched.operators import INSERT, SCRAMBLE, apply_moves
 from gpusched.search.search import Stop
 from tests.algorithms.papers.by_hand import (
@@ -50,12 +51,19 @@ def tried_pairs(rng, lsp):
     return [pairs[at] for at in gaps.cumsum() - 1 if at < len(pairs)]
 
 
-def test_lss(swarm):
+@pytest.mark.parametrize("step", [local.LocalSearch, local.SizedLocalSearch])
+def test_lss(swarm, step):
     order = swarm.leader_order.tolist()
     for pair in tried_pairs(dice(swarm.search), 0.05):
         order = unless_worse(order, inserted(order, *pair))
-    local.LocalSearch(lsp=0.05)(swarm)
+    step(lsp=0.05)(swarm)
     assert_leader(swarm, order)
+    assert swarm.search.evaluations > SIZE
+
+
+def test_lss_with_a_vanishing_probability_tries_nothing(swarm):
+    local.LocalSearch(lsp=1e-300)(swarm)
+    assert swarm.search.evaluations == SIZE
 
 
 def test_lss_goes_on_drawing_until_all_pairs_had_their_chance(swarm, monkeypatch):
@@ -201,16 +209,19 @@ def test_the_whales_local_search_is_thinner_from_500_jobs():
     assert [local.SizedLocalSearch().for_shop(shop).lsp for shop in shops] == [0.01, 0.001]
 
 
-def test_every_iteration_takes_every_step_in_order():
-    taken = []
+@pytest.mark.parametrize("is_large", [False, True])
+def test_every_iteration_takes_every_step_in_order(is_large, monkeypatch):
+    """A large swarm is offered to a GPU before each step."""
+    search, taken = search_at(), []
+    monkeypatch.setattr(search, "place", lambda orders: taken.append("place") or orders)
     with pytest.raises(Stop):
         evolve(
-            search_at(),
-            Population(population=2),
+            search,
+            Population(population=ROWS_TO_STAY_ON_A_GPU - 1 + is_large),
             lambda _: taken.append(1),
             lambda _: taken.append(2),
         )
-    assert taken == [1, 2] * 20
+    assert taken == (["place", 1, "place", 2] if is_large else [1, 2]) * 20
 
 
 LSS, GNDO = "LocalSearch", "NormalDistribution"
