@@ -56,11 +56,17 @@ def clock() -> float:
 
 
 @contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Time limits leave out what happens inside."""
+    this_thread.clock.pause()
+    try:
+        yield
+    finally:
+        this_thread.clock.resume()
+
+
+@contextmanager
 def compiling() -> Iterator[None]:
     """Stops the clock, and lets Ctrl-C wait: a compiler's callbacks would swallow it."""
-    with interrupts.held():
-        this_thread.clock.pause()
-        try:
-            yield
-        finally:
-            this_thread.clock.resume()
+    with interrupts.held(), off_the_clock():
+        yield

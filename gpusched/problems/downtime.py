@@ -4,7 +4,7 @@ A window holds its start and not its end, so work may end as it opens and start 
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ class Downtime(NamedTuple):
         return [flat[first:last] for first, last in pairwise((2 * self.offsets).tolist())]
 
 
-def work(edges: list[Any], ready: Any, ticks: Any) -> tuple[Any, Any]:
+def work(edges: Sequence[int], ready: int, ticks: int) -> tuple[int, int]:
     """When work that is ready at this tick starts and ends."""
     at = bisect_right(edges, ready)
     start, at = (edges[at], at + 1) if at % 2 else (ready, at)

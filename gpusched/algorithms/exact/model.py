@@ -4,6 +4,7 @@ Each operation has a start and an end. Its *visit* to a machine is counted in th
 time, which stands still in downtime, so overlaps and setups need know nothing of windows.
 """
 
+import math
 from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
@@ -12,6 +13,9 @@ from ortools.sat.python import cp_model
 
 from gpusched.arrays import Ints
 from gpusched.problems import Schedule, Shop
+
+_LARGEST_SMALL_NUMBER = 2**14
+_MOST_PAIRS = 100_000
 
 
 class Visit(NamedTuple):
@@ -24,9 +28,13 @@ class Visit(NamedTuple):
 class Model:
     """What both kinds of shop share: jobs, dates and the cost."""
 
-    def __init__(self, shop: Shop, least: int, most: int) -> None:
-        self.shop, self.cp = shop, cp_model.CpModel()
-        self._horizon = most if shop.since is None else shop.horizon
+    cost: Any  # once `minimise` has been called
+
+    def __init__(self, shop: Shop, horizon: int) -> None:
+        self.shop = shop
+        self.cp = cp_model.CpModel()
+        self._horizon = horizon
+        self.has_large_numbers = horizon * int(shop.weight_ticks.max()) > _LARGEST_SMALL_NUMBER
         self.starts = [self._time() for _ in range(shop.operations)]
         self.ends: list[Any] = []
         self.queues: list[list[Visit]] = [[] for _ in range(shop.machines)]
@@ -39,7 +47,24 @@ class Model:
                 self.cp.add(start == self.ends[operation - 1])
             else:
                 self.cp.add(start >= self.ends[operation - 1])
-        self._minimise(least, most)
+
+    def minimise(self, least: int, most: int) -> None:
+        """Set the objective, of which only values in this range are looked at."""
+        shop = self.shop
+        ends = [self.ends[last] for last in shop.offsets[1:] - 1]
+        self.cost = self.cp.new_int_var(least, most, "")
+        for end in ends:
+            self.cp.add(end <= self._horizon)
+        if shop.since is None:
+            for end in ends:
+                self.cp.add(self.cost >= end)
+        else:
+            lates = [self._time() for _ in ends]
+            for late, end, since in zip(lates, ends, shop.since.tolist()):
+                self.cp.add(late >= end - since)
+            total = cp_model.LinearExpr.weighted_sum(lates, shop.weight_ticks.tolist())
+            self.cp.add(self.cost >= total)
+        self.cp.minimize(self.cost)
 
     def hint(self, solution: Ints) -> None:
         for variable, ticks in zip(self.starts, self.shop.timetable(solution)[0].tolist()):
@@ -81,22 +106,6 @@ class Model:
             before, after = (self.queues[machine][at] for at in pair)
             ready = before.leaves + self._setup(machine, before, after)
             self.cp.add(after.enters >= ready).only_enforce_if(is_next)
-
-    def _minimise(self, least: int, most: int) -> None:
-        shop, cp = self.shop, self.cp
-        lasts, cost = (
-            [self.ends[last] for last in shop.offsets[1:] - 1],
-            cp.new_int_var(least, most, ""),
-        )
-        if shop.since is None:
-            for end in lasts:
-                cp.add(cost >= end)
-        else:
-            lates = [self._time() for _ in lasts]
-            for late, end, since in zip(lates, lasts, shop.since.tolist()):
-                cp.add(late >= end - min(since, shop.horizon))
-            cp.add(cost >= cp_model.LinearExpr.weighted_sum(lates, shop.weight_ticks.tolist()))
-        cp.minimize(cost)
 
 
 class FlowModel(Model):
@@ -149,8 +158,11 @@ class JobModel(Model):
         machines = np.empty(self.shop.operations, dtype=np.int64)
         for machine, queue in enumerate(self.queues):
             machines[[visit.operation for visit in queue if value(visit.is_made)]] = machine
-        starts, ends = (np.array(list(map(value, own))) for own in (self.starts, self.ends))
-        return self.shop.sequence_of(Schedule(self.shop, starts, ends, machines=machines))
+        starts, ends, turns = (
+            np.array(list(map(value, own))) for own in (self.starts, self.ends, self._turns)
+        )
+        sequence = self.shop.job_of[np.lexsort((turns, ends, starts))]
+        return np.append(sequence, machines) if self.shop.is_flexible else sequence
 
     def _add_machines(self) -> None:
         shop: Any = self.shop
@@ -170,10 +182,47 @@ class JobModel(Model):
                 intervals[machine].append(
                     cp.new_optional_fixed_size_interval_var(enters, ticks, is_made, "")
                 )
+        self._turns: list[Any] = [0] * shop.operations
+        for own_intervals in intervals:
+            cp.add_no_overlap(own_intervals)
+        if shop.setups is not None:
+            self._add_setups()
+        elif self.has_large_numbers:
+            self._add_pairs()
+
+    def _add_pairs(self) -> None:
+        """A literal for which of two visits is first.
+
+        Without those, CP-SAT branches on starts, and refutes them one tick at a time.
+        """
+        if sum(math.comb(len(queue), 2) for queue in self.queues) > _MOST_PAIRS:
+            return
+        for queue in self.queues:
+            for one, other in combinations(queue, 2):
+                is_first = self.cp.new_bool_var("")
+                both = [one.is_made, other.is_made]
+                self.cp.add(other.enters >= one.leaves).only_enforce_if([is_first, *both])
+                self.cp.add(one.enters >= other.leaves).only_enforce_if([~is_first, *both])
+
+    def _add_setups(self) -> None:
+        """Steps of no length could wait for each other in a circle, so they also take turns."""
+        shop = self.shop
+        cp = self.cp
+        turns = self._turns
+        instant = set(np.flatnonzero(shop.ticks == 0).tolist())
+        for operation in sorted(instant):
+            turns[operation] = cp.new_int_var(0, len(instant), "")
+            if shop.step_of[operation] and operation - 1 in instant:
+                cp.add(turns[operation] > turns[operation - 1])
         for machine, queue in enumerate(self.queues):
-            cp.add_no_overlap(intervals[machine])
-            if shop.setups is not None and queue:
-                self._set_up(machine, self._tour(queue))
+            if not queue:
+                continue
+            tour = self._tour(queue)
+            self._set_up(machine, tour)
+            for pair, is_next in tour.items():
+                before, after = (queue[at].operation for at in pair)
+                if before in instant and after in instant:
+                    cp.add(turns[after] > turns[before]).only_enforce_if(is_next)
 
     def _in_working_time(self, machine: int, start: Any, end: Any, ticks: int, is_made: Any) -> Any:
         """The start, if the operation is done on this machine. It also settles the end."""

@@ -2,31 +2,48 @@
 
 Such a solver cannot be stopped at any moment, but a process can. And OR-Tools brings its own HiGHS
 and protobuf, which can clash with those of other packages in one process.
+
+The two talk through files in a private folder. So nothing that the solver prints can be taken for
+a message, and nothing that it does or fails to do can make us wait.
 """
 
 import importlib
+import json
 import math
 import os
 import pickle
-import queue
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
-from typing import IO, Any, NamedTuple
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.backends.compiling import compiling
+from gpusched.backends.compiling import off_the_clock
 from gpusched.problems import Shop
 from gpusched.search import Search
 
-_GLANCE = 0.01  # seconds between looks at the clock
-_WORK_OF_AN_ITERATION, _WORK_OF_AN_EVALUATION = 5e-3, 2e-6
-_LOADED, _ENDED = "loaded", "ended"
-_START = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as own; own.serve(sys.argv[1])"
+_GLANCE = 0.005  # seconds between looks at the clock
+_SECONDS_TO_LOAD = 3.0  # a time limit leaves out so much of the solver's start, at most
+_WORK_OF_AN_ITERATION = 5e-3
+_WORK_OF_AN_EVALUATION = 2e-6
+# A solver counts its own work, and is stopped if that takes far longer than it stands for.
+_LEAST_PATIENCE = 10.0  # seconds
+_PATIENCE_FOR_WORK = 20.0
+_TASK, _MESSAGES, _PRINTED = "task", "messages", "printed"  # the files
+_LAST_WORDS = 2000  # bytes
+_START = (
+    "import sys; sys.path[:] = sys.argv[3:]; "
+    f"import {__name__} as own; own.serve(sys.argv[1], sys.argv[2])"
+)
 
 
 class Task(NamedTuple):
@@ -45,65 +62,82 @@ Report = Callable[[int | Ints], None]
 
 def prove(search: Search, module: str) -> str:
     """This ends the run, unless the solver gives up. Then it returns why."""
-    task = Task(
-        search.shop,
-        search.best,
-        search.best_cost,
-        search.lower_bound,
-        search.backends.threads,
-        _work_left(search),
-    )
+    work = _work_left(search)
+    threads = search.backends.threads
+    task = Task(search.shop, search.best, search.best_cost, search.lower_bound, threads, work)
     search.pause()
-    messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    command = [sys.executable, "-c", _START, f"{__package__}.{module}", *sys.path]
-    with (
-        tempfile.TemporaryFile() as errors,
-        subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors
-        ) as process,
-    ):
-        assert process.stdin
-        reader = threading.Thread(target=_read, args=(process.stdout, messages), daemon=True)
-        try:
-            reader.start()
-            with compiling(), suppress(OSError):
-                if (message := messages.get()) == _LOADED:
-                    pickle.dump(task, process.stdin)
-                    process.stdin.flush()
-            while message != _ENDED:
-                message = _take(search, messages)
-            process.wait()
-        finally:
-            process.kill()
-            reader.join()
-            with suppress(OSError):
-                process.stdin.close()
-        search.pause()  # a signal to our whole group has ended the solver too
-        if process.returncode:
-            errors.seek(0)
-            last_words = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-            return f"its solver failed ({last_words or f'exit status {process.returncode}'})"
+    try:
+        with _started(f"{__package__}.{module}", task) as (process, folder):
+            _follow(search, process, folder, _LEAST_PATIENCE + _PATIENCE_FOR_WORK * work)
+            search.pause()  # a signal to our whole group has ended the solver too
+            if process.returncode:
+                why = _last_line(folder / _PRINTED) or f"exit status {process.returncode}"
+                return f"its solver failed ({why})"
+    except OSError as error:
+        return f"its solver could not be started ({error})"
     _use_up(search)
     return "its solver could not close the gap"
 
 
-def _take(search: Search, messages: "queue.SimpleQueue[Any]") -> str:
-    search.pause()
-    try:
-        message = messages.get(timeout=_GLANCE)
-    except queue.Empty:
-        return ""
-    if isinstance(message, str):
-        return message
-    if isinstance(message, int):
-        search.prove(message)
-    else:
-        search.offer_unevaluated(message)
-    return ""
+@contextmanager
+def _started(module: str, task: Task) -> Iterator[tuple[subprocess.Popen[bytes], Path]]:
+    """The process and its folder, neither of which outlives this block."""
+    with tempfile.TemporaryDirectory(prefix="gpusched-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        (folder / _TASK).write_bytes(pickle.dumps(task))
+        (folder / _MESSAGES).touch()
+        command = [sys.executable, "-c", _START, module, name, *sys.path]
+        with (
+            (folder / _PRINTED).open("wb") as printed,
+            subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=printed, stderr=printed
+            ) as process,
+        ):
+            try:
+                yield process, folder
+            finally:
+                process.kill()
+
+
+def _follow(
+    search: Search, process: subprocess.Popen[bytes], folder: Path, patience: float
+) -> None:
+    """Take the solver's messages until it ends, or until `patience` seconds have passed."""
+    with (folder / _MESSAGES).open("rb") as messages:
+        with off_the_clock():
+            until = time.monotonic() + _SECONDS_TO_LOAD
+            while process.poll() is None and not messages.peek() and time.monotonic() < until:
+                search.pause()
+                time.sleep(_GLANCE)
+        until = time.monotonic() + patience
+        while process.poll() is None and time.monotonic() < until:
+            _take(search, messages)
+            search.pause()
+            time.sleep(_GLANCE)
+        _take(search, messages)
+
+
+def _take(search: Search, messages: IO[bytes]) -> None:
+    """Each whole line is a bound, a solution, or null once the solver is loaded."""
+    while (line := messages.readline()).endswith(b"\n"):
+        message = json.loads(line)
+        if isinstance(message, int):
+            search.prove(message)
+        elif message is not None:
+            search.offer_unevaluated(np.array(message, dtype=np.int32))
+        search.pause()
+    messages.seek(-len(line), os.SEEK_CUR)
+
+
+def _last_line(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _LAST_WORDS))
+        return file.read(_LAST_WORDS).decode(errors="replace").strip().rpartition("\n")[2]
 
 
 def _work_left(search: Search) -> float:
-    budget, works = search.budget, [math.inf]
+    budget = search.budget
+    works = [math.inf]
     if budget.max_iterations is not None:
         works.append(search.iterations_left() * _WORK_OF_AN_ITERATION)
     if budget.max_evaluations is not None:
@@ -121,30 +155,23 @@ def _use_up(search: Search) -> None:
         search.pay(1)
 
 
-def _read(stream: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
-    with suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            messages.put(pickle.load(stream))
-    messages.put(_ENDED)
-
-
-def serve(module: str) -> None:
+def serve(module: str, folder: str) -> None:
     """The other process. It ends with its parent, whose end of standard input then closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    channel, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
-    os.dup2(2, 1)  # whatever a library prints
+    lock = threading.Lock()
 
-    def report(message: Any) -> None:
-        with lock:
-            pickle.dump(message, channel)
-            channel.flush()
+    def report(message: int | Ints | None) -> None:
+        line = json.dumps(np.asarray(message).tolist())
+        with lock, Path(folder, _MESSAGES).open("a") as messages:
+            print(line, file=messages)
 
     def end_with_the_parent() -> None:
         os.read(0, 1)
+        shutil.rmtree(folder, ignore_errors=True)
         os._exit(1)
 
-    solver = importlib.import_module(module)
-    report(_LOADED)
-    task = pickle.load(sys.stdin.buffer)
     threading.Thread(target=end_with_the_parent, daemon=True).start()
+    solver = importlib.import_module(module)
+    task = pickle.loads(Path(folder, _TASK).read_bytes())
+    report(None)
     solver.prove(task, report)

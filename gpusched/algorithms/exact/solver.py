@@ -5,8 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gpusched.algorithms.algorithm import short_time
-from gpusched.algorithms.exact import outside
-from gpusched.algorithms.exact.size import too_large_for_cp_sat
+from gpusched.algorithms.exact import outside, size
 from gpusched.algorithms.flowshop import auto
 from gpusched.algorithms.flowshop.beam import BeamParams
 from gpusched.algorithms.flowshop.greedy import GreedyParams
@@ -37,11 +36,14 @@ def exact(choose: Chooser, default: Callable[..., object], search: Search, *part
     if way == DIVES:
         _dive(search, *parts)
         return
-    obstacle = too_large_for_cp_sat(search.shop) if way == CP_SAT else None
+    # How many windows matter is known only once there is a good schedule.
+    obstacle = size.too_many_constraints(search.shop, with_windows=False) if way == CP_SAT else None
     if not obstacle:
         with search.first_phase(_first_budget(search, _FIRST_TIME[way])):
             default(search, *parts)
-        obstacle = outside.prove(search, way)
+        if way == CP_SAT:
+            obstacle = size.obstacle(search.shop, search.best_cost)
+    obstacle = obstacle or outside.prove(search, way)
     log.warning("There will be no proof, because %s. The default solver goes on.", obstacle)
     default(search, *parts)
 

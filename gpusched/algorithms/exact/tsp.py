@@ -20,6 +20,7 @@ from gpusched.problems import FlowShop
 
 _TOLERANCE = 1e-6  # HiGHS's. So much of the gap is taken off each of its bounds
 _WORK_OF_A_ROUND = 0.1
+_LARGEST_GAP = 500_000  # in HiGHS's unit. With numbers near 10**9 its simplex may never return
 
 
 def prove(task: Task, report: Report) -> None:
@@ -28,7 +29,9 @@ def prove(task: Task, report: Report) -> None:
     report(base)
     cities, gap = len(reduced), task.cost - base
     tails, heads = np.nonzero((reduced <= gap) & ~np.eye(cities, dtype=bool))
+    # A unit that does not divide the distances rounds them down, which leaves the bounds true.
     unit = int(np.gcd.reduce(reduced[tails, heads])) or 1
+    unit *= gap // unit // _LARGEST_GAP + 1
     costs, arcs = reduced[tails, heads] // unit, np.arange(len(tails))
     degrees = sparse.csr_array(
         (np.ones(2 * len(arcs)), ([*tails, *heads + cities], [*arcs, *arcs]))
