@@ -5,8 +5,9 @@ import json
 import os
 import re
 import secrets
+import stat
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
@@ -156,17 +157,33 @@ def check_output(path: Path, suffixes: Collection[str]) -> None:
 
 
 def write_atomically(path: Path, write: Callable[[Path], object]) -> None:
-    """Let `write` fill a temporary file, which then takes the place of `path` in one step."""
-    target = path.resolve()
-    temporary = _beside(target)
+    """Let `write` fill a temporary file, which then takes the place of `path` in one step.
+
+    A file that is replaced keeps its mode and, where we may set them, its group and its owner.
+    """
     with about(path):
+        target = path.resolve()
+        temporary = _beside(target)
+        old = target.stat() if target.exists() else None
         try:
+            temporary.touch(0o600 if old else 0o666)
             write(temporary)
             with temporary.open("r+b") as file:
                 os.fsync(file.fileno())
+            if old:
+                _inherit(temporary, old)
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def _inherit(path: Path, old: os.stat_result) -> None:
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(path, -1, old.st_gid)
+            os.chown(path, old.st_uid, -1)
+    with suppress(OSError):  # some file systems have no modes
+        path.chmod(stat.S_IMODE(old.st_mode))
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,8 +1,11 @@
 """Writes workbooks for people: wide enough columns, a header that stays, and text that is text."""
 
+import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,16 +24,38 @@ class Page(NamedTuple):
 
 
 def write_workbook(path: Path, pages: Mapping[str, Page]) -> None:
+    """A sheet for each page, by its title. The file appears in one step, complete."""
+    if any(len(page.rows) > _MOST_ROWS for page in pages.values()):
+        raise InputError(f"{path}: a sheet holds {_MOST_ROWS:,} rows at most. Write .csv instead.")
+    write_atomically(path, lambda temporary: temporary.write_bytes(_as_bytes(pages)))
+
+
+def _as_bytes(pages: Mapping[str, Page]) -> bytes:
+    """openpyxl keeps each sheet in a temporary file, so this too can find a disk full."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    for title, page in pages.items():
-        if len(page.rows) > _MOST_ROWS:
-            raise InputError(
-                f"{path}: a sheet holds {_MOST_ROWS:,} rows at most. Write .csv instead."
-            )
-        _fill(book.create_sheet(title), page)
-    write_atomically(path, book.save)
+    try:
+        for title, page in pages.items():
+            sheet = book.create_sheet(title)
+            _fill(sheet, page)
+            sheet.close()
+    except Exception as error:
+        _abandon(book)
+        if type(error).__name__ == "SerialisationError":  # lxml's name for a failed write
+            raise OSError(f"a temporary file could not be written ({error})") from None
+        raise
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _abandon(book: Any) -> None:
+    """Left open, its streams would fail again when they are collected, and print tracebacks."""
+    for sheet in book.worksheets:
+        for stream in ("_rows.close", "_writer.close", "_writer.cleanup"):
+            with suppress(Exception):
+                attrgetter(stream)(sheet)()
 
 
 def _fill(sheet: Any, page: Page) -> None:

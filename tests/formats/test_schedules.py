@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -130,3 +133,36 @@ def test_a_damaged_schedule_gives_a_verdict_or_our_own_error(tmp_path_factory, t
 def test_stored_samples_still_open(name):
     shop, path = gs.load(ROOT / "examples/bakery.csv"), ROOT / "tests/samples" / name
     assert gs.verify(shop, path) == [] and gs.read_schedule(shop, path).makespan == 232.5
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.csv", "a.xlsx"])
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
+def test_a_file_that_is_replaced_keeps_its_mode(tmp_path, name, mode):
+    (path := tmp_path / name).touch()
+    usual = path.stat().st_mode
+    path.chmod(mode)
+    result = gs.solve(gs.load("ta001"), "neh", backend="numpy")
+    gs.save(result, path)
+    gs.save(result, tmp_path / f"new-{name}")
+    assert path.stat().st_size and path.stat().st_mode & 0o777 == mode
+    assert (tmp_path / f"new-{name}").stat().st_mode == usual
+
+
+@pytest.mark.parametrize("room", [10, 3000, 40_000])
+def test_a_workbook_that_cannot_be_written_gets_one_line_and_leaves_the_old_one(tmp_path, room):
+    (tmp_path / "plan.xlsx").write_text("old")
+    code = f"""
+import resource, gpusched.cli
+resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
+gpusched.cli.main("solve ta021 -a neh --backend numpy --out plan.xlsx".split())"""
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", code],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (2, "Error: plan.xlsx: File too large\n")
+    assert "makespan     2410" in done.stdout
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
