@@ -3,6 +3,7 @@ import json
 import re
 import shutil
 import subprocess
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -247,3 +248,38 @@ def test_the_stored_sample_still_opens_and_resumes(cli, tmp_path):
     assert "4 stored before, 0 finished now" in cli("run", "old/spec.toml", "--out", "old").stdout
     assert "All 4 runs are done" in cli("report", "old").stdout
     assert (tmp_path / "old/report/report.html").exists()
+
+
+def grid_of_runs(instances, keep=1.0):
+    rng, runs = np.random.default_rng(2), []
+    for instance, size, rate, depth, _ in np.ndindex(instances, 2, 3, 2, 3):
+        settings = {"parameters": {"size": size, "rate": rate, "depth": depth}, "best_known": 1000}
+        cost = 1010 + 3 * size * rate + 2 * depth + instance % 7 + int(rng.integers(9))
+        if rng.random() < keep:
+            runs.append((f"i{instance}", f"ga {size} {rate} {depth}", cost, settings))
+    return runs
+
+
+@pytest.mark.parametrize("instances", [1, 5])
+def test_the_anova_of_unbalanced_runs_is_that_of_statsmodels(tmp_path, instances):
+    from statsmodels.formula.api import ols
+    from statsmodels.stats.anova import anova_lm
+
+    runs, _ = load_runs([folder_of(tmp_path, grid_of_runs(instances, keep=0.85))])
+    (grid,) = grids(runs)
+    data = grid.levels.assign(score=runs["score"], instance=runs["instance"])
+    blocks = " + instance" if instances > 1 else ""
+    model = ols(f"score ~ (size + rate + depth) ** 2{blocks}", data).fit()
+    wanted = anova_lm(model, typ=2)
+    assert list(grid.table["source"]) == [name.replace(":", " × ") for name in wanted.index]
+    assert grid.table.iloc[:, 1:].to_numpy() == pytest.approx(wanted.to_numpy(), nan_ok=True)
+    assert grid.model.residuals == pytest.approx(model.resid.to_numpy(), abs=1e-9)
+
+
+def test_the_anova_takes_memory_for_the_runs_and_not_for_runs_times_instances(tmp_path):
+    runs, _ = load_runs([folder_of(tmp_path, grid_of_runs(200))])
+    tracemalloc.start()
+    (grid,) = grids(runs)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert grid.table is not None and peak < 8 * 200 * len(runs) / 2

@@ -2,15 +2,13 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
 from scipy import stats
-from statsmodels.formula.api import ols
-from statsmodels.stats.anova import anova_lm
 
+from gpusched.reports.least_squares import BlockedFit
 from gpusched.reports.statistics import LEVEL
 
 _MOST_INTERACTIONS = 6
@@ -21,13 +19,13 @@ class Grid(NamedTuple):
     levels: Any  # a row for each run, and a column for each factor
     scores: Any
     table: Any  # like the model, None if the runs cannot separate the effects
-    model: Any
+    model: BlockedFit | None
 
     def effects(self) -> dict[str, Any]:
         """For each factor and level, the mean and half its confidence interval."""
         margin = math.nan
         if self.model is not None:
-            margin = stats.t.isf(LEVEL / 2, self.model.df_resid) * math.sqrt(self.model.scale)
+            margin = stats.t.isf(LEVEL / 2, self.model.freedom) * math.sqrt(self.model.variance)
         groups = {name: self.scores.groupby(own, sort=False) for name, own in self.levels.items()}
         return {
             name: pd.DataFrame({"mean": own.mean(), "margin": margin / own.size() ** 0.5})
@@ -57,29 +55,39 @@ def _factors(runs: Any) -> Any:
         parameters | design["limits"] | {"threads": design["threads"], "backend": backend}
         for parameters, design, backend in zip(runs["parameters"], runs["design"], backends)
     ]
-    settings = pd.DataFrame(rows, runs.index, dtype=object).fillna("none").astype(str)
+    settings = pd.DataFrame(rows, runs.index, dtype=object).map(_level)
     varies = settings.groupby(runs["instance"]).nunique().max() > 1
     alike: dict[bytes, list[str]] = {}
     for name in settings.columns[varies]:
         alike.setdefault(settings[name].factorize()[0].tobytes(), []).append(name)
-    joined = {", ".join(own): settings[own].agg(", ".join, axis=1) for own in alike.values()}
+    joined = {
+        ", ".join(own): list(map(", ".join, zip(*(settings[name] for name in own))))
+        for own in alike.values()
+    }
     return pd.DataFrame(joined, runs.index)
 
 
-def _fit(levels: Any, runs: Any) -> tuple[Any, Any]:
+def _level(value: object) -> str:
+    is_missing = value is None or (isinstance(value, float) and math.isnan(value))
+    return "none" if is_missing else str(value)
+
+
+def _fit(levels: Any, runs: Any) -> tuple[Any, BlockedFit | None]:
     """Instances are blocks. Interactions of two are fitted if the grid is full and replicated."""
-    names = {f"f{number}": name for number, name in enumerate(levels)}  # safe in a formula
-    data = levels.set_axis(list(names), axis=1).assign(
-        error=runs["score"], instance=runs["instance"]
-    )
     cells = len(levels.drop_duplicates())
-    is_full = cells == math.prod(levels.nunique()) and len(data) >= 2 * cells
-    blocks = " + instance" if runs["instance"].nunique() > 1 else ""
-    model = ols(f"error ~ ({' + '.join(names)}) ** {1 + is_full}{blocks}", data).fit()
-    if model.df_resid < 1 or model.ssr < 1e-18 or model.model.rank < model.model.exog.shape[1]:
+    is_full = cells == math.prod(levels.nunique()) and len(levels) >= 2 * cells
+    factors = {name: own.factorize()[0] for name, own in levels.items()}
+    blocks = runs["instance"].factorize()[0]
+    model = BlockedFit(runs["score"].to_numpy(float), factors, blocks, interactions=is_full)
+    if not model.is_identified:
         return None, None
-    with warnings.catch_warnings(action="ignore"):
-        table = anova_lm(model, typ=2)
-    terms = [" × ".join(names.get(part, part) for part in term.split(":")) for term in table.index]
-    table = table.set_axis(["sum of squares", "df", "F", "p"], axis=1).astype({"df": int})
-    return table.set_axis(pd.Index(terms, name="source")).reset_index(), model
+    effects = {" × ".join(term): model.effect(term) for term in model.terms if len(term) == 1}
+    if blocks.any():
+        effects["instance"] = model.effect_of_the_blocks()
+    effects |= {" × ".join(term): model.effect(term) for term in model.terms if len(term) == 2}
+    rows = []
+    for source, (squares, freedom) in effects.items():
+        f = squares / freedom / model.variance
+        rows.append((source, squares, freedom, f, stats.f.sf(f, freedom, model.freedom)))
+    rows.append(("Residual", model.variance * model.freedom, model.freedom, math.nan, math.nan))
+    return pd.DataFrame(rows, columns=["source", "sum of squares", "df", "F", "p"]), model

@@ -77,11 +77,11 @@ def _grids(runs: Any) -> Iterator[Section]:
     for number, grid in enumerate(grids(runs), 1):
         text, name = "These runs cannot separate the effects.", _file_name(number, grid.algorithm)
         plots = {f"effects-{name}": partial(effects.main_effects, grid.effects(), measure)}
-        if grid.table is not None:
+        if grid.model is not None:
             text = f"Of the {measure}, type II. The plots' bars are 95% confidence intervals."
             if means := grid.interactions():
                 plots[f"interactions-{name}"] = partial(effects.interactions, means, measure)
-            fit = grid.model.fittedvalues, grid.model.resid
+            fit = grid.model.fitted, grid.model.residuals
             plots[f"residuals-{name}"] = partial(effects.residuals, *fit)
         yield Section(f"ANOVA for {grid.algorithm}", text, grid.table, plots=plots)
 
