@@ -9,7 +9,7 @@ import pytest
 import gpusched as gs
 from gpusched import operators, plots
 from gpusched.datasets.catalogue import entries
-from tests import reference_lines
+from tests import reference_lines, reference_plants
 from tests.reference import DATA, needs_data
 from tests.reference_plants import (
     COMBINATIONS,
@@ -335,3 +335,18 @@ def test_the_operators_on_machines_keep_solutions_valid():
     assert [sorted(set(column)) for column in first.T.tolist()] == [
         shop.choices.of(at).tolist() for at in range(shop.operations)
     ]
+
+
+def test_steps_of_no_length_may_not_wait_for_each_other_in_a_circle():
+    """For each of 300 tiny shops: all at time 0 is feasible if and only if some solution is."""
+    rng, verdicts = np.random.default_rng(0), []
+    for _ in range(300):
+        routes = [[(int(each), 0) for each in rng.permutation(3)[:2]] for _ in range(3)]
+        shop = gs.JobShop(routes, setups=(rng.random((3, 3, 3)) < 0.4) * 4, machines=3)
+        zeros = np.zeros(shop.operations, dtype=np.int64)
+        faults = gs.verify(shop, schedule := gs.Schedule(shop, zeros, zeros))
+        rows = reference_plants.every_solution(shop)
+        assert (not faults) == (gs.Evaluator(shop, "numpy").costs(rows).min() == 0)
+        assert faults or reference_plants.cost(shop, schedule.sequence()) == 0
+        verdicts.append("circle" if "in a circle" in "".join(faults) else bool(faults))
+    assert set(verdicts) == {"circle", True, False}

@@ -5,8 +5,9 @@ A window holds its start and not its end, so work may end as it opens and start 
 
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from gpusched.arrays import Ints, frozen
 from gpusched.errors import InputError
 from gpusched.problems.choices import machine_number
 from gpusched.problems.times import table_to_ticks
+
+Time = TypeVar("Time", int, Fraction)
 
 
 class Downtime(NamedTuple):
@@ -36,7 +39,7 @@ class Downtime(NamedTuple):
         return [flat[first:last] for first, last in pairwise((2 * self.offsets).tolist())]
 
 
-def work(edges: Sequence[int], ready: int, ticks: int) -> tuple[int, int]:
+def work(edges: Sequence[Time], ready: Time, ticks: Time) -> tuple[Time, Time]:
     """When work that is ready at this tick starts and ends."""
     at = bisect_right(edges, ready)
     start, at = (edges[at], at + 1) if at % 2 else (ready, at)

@@ -54,11 +54,12 @@ def job_order(shop: Shop, start_ticks: Ints, end_ticks: Ints) -> Ints:
     if shop.rules.setups is None:
         return order
     left = _leaving(shop, starts, ends)
-    return settled(
+    found = settled(
         order,
         (times[order[1:]] == times[order[:-1]]).all(axis=1),
         lambda last, job: bool((starts[job] >= left[last] + shop.rules.setup(last, job)).all()),
     )
+    return order if found is None else found
 
 
 def _by_job(shop: Shop, ticks: Ints) -> Ints:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
@@ -105,12 +103,12 @@ class JobShop(Shop):
         return job_bounds.lower_bounds(self)
 
     def own_violations(self, schedule: Schedule, is_sound: bool) -> Iterator[str]:
-        return job_checker.violations(schedule)
+        return job_checker.violations(schedule, is_sound)
 
     def interludes(self, schedule: Schedule) -> dict[str, tuple[Ints, Ints]]:
         if self.rules.setups is None:
             return {}
-        before, after = job_checker.neighbours(schedule)
+        _, before, after, _ = job_checker.turns_of(schedule)
         needed, edges = job_checker.setups_between(schedule, before, after), self._edges()
         setups = np.zeros((self.operations, 2), dtype=np.int64)
         for last, operation, ticks in zip(before, after, needed.tolist()):
@@ -119,14 +117,10 @@ class JobShop(Shop):
         return {"setup": (setups[:, 0], setups[:, 1])}
 
     def sequence_of(self, schedule: Schedule) -> Ints:
-        order = np.lexsort((schedule.end_ticks, schedule.start_ticks))
+        order: Ints = np.lexsort((schedule.end_ticks, schedule.start_ticks))
         if self.rules.setups is not None and (schedule.start_ticks == schedule.end_ticks).any():
             # Work of no length may tie, and then only some orders leave room for the setups.
-            graph = TopologicalSorter({k: [k - 1] * bool(self.step_of[k]) for k in order.tolist()})
-            for before, after in np.transpose(job_checker.neighbours(schedule)).tolist():
-                graph.add(after, before)
-            with suppress(CycleError):
-                order = np.array(list(graph.static_order()))
+            order = job_checker.turns_of(schedule).order
         machines = schedule.machine_of[: self.operations * self.is_flexible]
         return np.concatenate([self.job_of[order], machines])
 

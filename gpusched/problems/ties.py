@@ -1,6 +1,6 @@
 """Work that takes no time can tie. Its times then leave the order open, and the setups decide."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -8,33 +8,57 @@ from gpusched.arrays import Bools, Ints
 
 _MOST_TRIES = 200_000
 
+MayFollow = Callable[[int, int], bool]  # whether the second may be next after the first
 
-def settled(order: Ints, is_tied: Bools, may_follow: Callable[[int, int], bool]) -> Ints:
-    """`order` with its ties arranged so that each may follow the last, if that can be done.
 
-    `is_tied` says whether each but the first ties with the one before it.
+def settled(
+    order: Ints,
+    is_tied: Bools,
+    may_follow: MayFollow,
+    queue_of: Callable[[int], int] = lambda _: 0,
+    waits_for: Callable[[int], int | None] = lambda _: None,
+) -> Ints | None:
+    """`order` with its ties arranged so that each item may follow the last of its queue.
+
+    `is_tied` says whether each but the first ties with the one before it. An item also comes
+    after the one that it `waits_for`. The answer is None if a long search finds no such order.
     """
     if not is_tied.any():
         return order
     groups = np.split(order, np.flatnonzero(~is_tied) + 1)
-    choices = [group for group in map(np.ndarray.tolist, groups) for _ in group]
+    candidates = [group for group in map(np.ndarray.tolist, groups) for _ in group]  # by place
     path: dict[int, None] = {}
-    untried, dead_ends = [choices[0][::-1]], set()
+    queues: dict[int, list[int]] = {queue_of(item): [] for item in order.tolist()}
+    seen = set()  # a state that is reached again has failed
+
+    def next_items() -> Iterator[int]:
+        group = candidates[len(path)]
+        if len(group) > 1:
+            lasts = tuple(queue[-1] if queue else None for queue in queues.values())
+            state = lasts, frozenset(item for item in group if item in path)
+            if state in seen:
+                return
+            seen.add(state)
+        for item in group:
+            queue = queues[queue_of(item)]
+            awaited = waits_for(item)
+            is_ready = item not in path and (awaited is None or awaited in path)
+            if is_ready and (not queue or may_follow(queue[-1], item)):
+                yield item
+
+    untried = [next_items()]
     for _ in range(_MOST_TRIES + 2 * len(order)):
-        if not untried or len(path) == len(order):
-            break
-        if not untried[-1]:
-            untried.pop()
-            if path:
-                path.popitem()
-            continue
-        item, last = untried[-1].pop(), next(reversed(path), None)
-        if last is not None and not may_follow(last, item):
-            continue
-        state = item, frozenset(each for each in choices[len(path)] if each in path)
-        if state not in dead_ends:
-            dead_ends.add(state)  # if it is ever reached again, it has failed
+        item = next(untried[-1], None)
+        if item is not None:
             path[item] = None
-            following = choices[len(path) % len(order)]
-            untried.append([each for each in reversed(following) if each not in path])
-    return np.array(list(path)) if len(path) == len(order) else order
+            queues[queue_of(item)].append(item)
+            if len(path) == len(order):
+                return np.array(list(path))
+            untried.append(next_items())
+        elif path:
+            untried.pop()
+            last, _ = path.popitem()
+            queues[queue_of(last)].pop()
+        else:
+            break
+    return None
