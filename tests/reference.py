@@ -11,8 +11,8 @@ import pytest
 import gpusched as gs
 
 ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("GPUSCHED_DATA") or ROOT.parent / "shared" / "data")
-DATA_IS_EXPECTED = bool(os.environ.get("GPUSCHED_DATA")) or DATA.parent.is_dir()
+DATA_IS_EXPECTED = bool(os.environ.get("GPUSCHED_DATA"))
+DATA = Path(os.environ.get("GPUSCHED_DATA") or os.devnull).resolve()
 MISSING_DATA = [
     name
     for name in (
