@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from gpusched import operators
+from gpusched.algorithms.custom import uses_gpu
 from gpusched.api import solve
 from gpusched.backends import Evaluator
 from gpusched.batch import run_experiment
@@ -44,6 +45,7 @@ __all__ = [
     "run_experiment",
     "save",
     "solve",
+    "uses_gpu",
     "verify",
 ]
 

@@ -13,6 +13,7 @@ from gpusched.algorithms.algorithm import Algorithm
 from gpusched.backends import Evaluator
 from gpusched.errors import InputError, log, real_number, whole_number
 from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
 from gpusched.search import Budget, Improvement, Result, Search, TracePoint
@@ -35,22 +36,27 @@ def solve(
     initial: ArrayLike | Schedule | Result | None = None,
     callback: Callable[[Improvement], object] | None = None,
     progress: bool = False,
+    settings: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> Result:
     """Minimise the objective of `shop`.
 
-    The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. With no
-    time, iteration or evaluation limit, the algorithm's own budget applies. `initial` is a
-    sequence, schedule or result that the answer will be no worse than. `callback` gets each
+    The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. A second
+    Ctrl-C within three seconds raises `KeyboardInterrupt`, whose `result` is the best so far.
+    With no time, iteration or evaluation limit, the algorithm's own budget applies. `initial` is
+    a sequence, schedule or result that the answer will be no worse than. `callback` gets each
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
-    go to the algorithm.
+    go to the algorithm, and so does all in `settings`, even if it is named like one of these.
 
     >>> result = gs.solve(gs.load("ta001"), time_limit=5)
     >>> result.makespan, result.optimal
     (1278, True)
     """
+    keywords = dict(locals())
     with interrupts.allowed():  # a user's module may be slow to import
-        name, method = prepare(require_shop(shop), algorithm, parameters, backend)
+        _, method = algorithms.find(algorithm, require_shop(shop).problem)
+        parameters = method.gathered(parameters, settings, keywords)
+        name, method = prepare(shop, algorithm, parameters, backend)
     budget = Budget(
         time_limit=time_limit, max_iterations=max_iterations, max_evaluations=max_evaluations
     )
@@ -62,30 +68,36 @@ def solve(
     if isinstance(initial, Result | Schedule):
         initial = initial.sequence if isinstance(initial, Result) else initial.sequence()
     start = None if initial is None else shop.solution(initial, "the initial sequence")
-    evaluator = Evaluator(shop.bare(), backend, threads, device=device)
-    if not budget and (budget := method.budget(shop)).time_limit:
-        log.warning(
-            "No limit was given, so the search stops after at most %g s.", budget.time_limit
-        )
+    # A user's algorithm may rely on the shop's own dates and machine numbers.
+    reduction = compact(shop.bare()) if method.is_ours else Reduction(shop.bare())
+    evaluator = Evaluator(reduction.shop, backend, threads, device=device)
+    if not budget:
+        budget = method.budget(shop)
+        if limit := budget.time_limit:
+            log.warning("No limit was given, so the search stops after at most %g s.", limit)
+
+    def cost_in_units(cost: int) -> float:
+        return shop.cost_in_units(reduction.original_cost(cost))
 
     def in_units(found: Any) -> Any:
-        return with_makespan(found._replace(cost=shop.cost_in_units(found.cost)), shop.objective)
+        return with_makespan(found._replace(cost=cost_in_units(found.cost)), shop.objective)
 
     def announce(found: Improvement) -> object:
-        return callback and callback(in_units(found._replace(sequence=found.sequence.copy())))
+        sequence = reduction.original_solution(found.sequence).copy()
+        return callback and callback(in_units(found._replace(sequence=sequence)))
 
     def draw(run: Search) -> None:
         assert show
         spent = budget.fraction(run.seconds, run.iteration, run.evaluations)
-        show(spent, f"best {shop.cost_in_units(run.best_cost)}")
+        show(spent, f"best {cost_in_units(run.best_cost)}")
 
-    with progress_bar(name, progress) as show:
+    with evaluator.selection.releasing_memory(), progress_bar(name, progress) as show:
         search = Search(
             evaluator,
             budget,
             seed,
-            target=-1 if target is None else shop.cost_in_ticks(target),
-            initial=start,
+            target=-1 if target is None else reduction.cost(shop.cost_in_ticks(target)),
+            initial=None if start is None else reduction.solution(start),
             breaks_ties=method.breaks_ties(shop),
             is_trusted=method.is_ours,
             on_improvement=announce if callback else None,
@@ -93,22 +105,13 @@ def solve(
         )
         stopped = search.run(method)
         seconds = search.seconds
-    schedule = _checked(shop, search)
-    best_known = datasets.best_known(shop)
-    if best_known and schedule.cost < best_known:
-        log.warning(
-            "%s: the checker confirms %s %s, which beats the best known %s.",
-            shop.name or "This shop",
-            shop.objective,
-            schedule.cost,
-            best_known,
-        )
-    return Result(
+    schedule = _checked(shop, search, reduction)
+    result = Result(
         makespan=schedule.makespan,
-        sequence=search.best.tolist(),
+        sequence=reduction.original_solution(search.best).tolist(),
         schedule=schedule,
-        lower_bound=shop.cost_in_units(search.lower_bound),
-        best_known=best_known,
+        lower_bound=cost_in_units(search.lower_bound),
+        best_known=_best_known(schedule),
         trace=[in_units(TracePoint(*point)) for point in search.improvements],
         trace_iterations=search.improving_iterations,
         algorithm=name,
@@ -122,6 +125,11 @@ def solve(
         seconds=seconds,
         stopped="interrupted" if interrupts.taken() else stopped,
     )
+    if interrupts.insisted() and result.stopped == "interrupted":
+        interrupt = KeyboardInterrupt()
+        interrupt.result = result  # type: ignore[attr-defined]
+        raise interrupt
+    return result
 
 
 def prepare(
@@ -135,13 +143,30 @@ def prepare(
     return name, method.configured(shop, parameters)
 
 
-def _checked(shop: Shop, search: Search) -> Schedule:
-    schedule = Schedule.from_sequence(shop, search.best)
-    faults, cost = violations(schedule), shop.cost_of(schedule.end_ticks)
-    if cost != search.best_cost:
-        faults.append(f"the search reported {search.best_cost}, but its schedule costs {cost}")
-    if cost < search.lower_bound:
-        faults.append(f"the cost {cost} is below the lower bound {search.lower_bound}")
+def _checked(shop: Shop, search: Search, reduction: Reduction) -> Schedule:
+    schedule = Schedule.from_sequence(shop, reduction.original_solution(search.best))
+    faults = violations(schedule)
+    cost = shop.cost_of(schedule.end_ticks)
+    reported = reduction.original_cost(search.best_cost)
+    bound = reduction.original_cost(search.lower_bound)
+    if cost != reported:
+        faults.append(f"the search reported {reported}, but its schedule costs {cost}")
+    if cost < bound:
+        faults.append(f"the cost {cost} is below the lower bound {bound}")
     if faults:
         raise RuntimeError(f"the result failed its check: {faults[0]}")
     return schedule
+
+
+def _best_known(schedule: Schedule) -> float | None:
+    shop = schedule.shop
+    best_known = datasets.best_known(shop)
+    if best_known and schedule.cost < best_known:
+        log.warning(
+            "%s: the checker confirms %s %s, which beats the best known %s.",
+            shop.name or "This shop",
+            shop.objective,
+            schedule.cost,
+            best_known,
+        )
+    return best_known

@@ -4,8 +4,10 @@ Python raises KeyboardInterrupt wherever the main thread happens to be. Inside a
 callback it is swallowed, and while a result is being checked or saved it loses that result.
 """
 
+import math
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
@@ -13,10 +15,14 @@ from typing import Any
 SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
+SECONDS_TO_INSIST = 3.0
 
 
 class _State(threading.local):
-    holding = pending = False
+    holding = False
+    pending = False
+    insisting = False
+    pressed = -math.inf  # when Ctrl-C last was
 
 
 _state = _State()
@@ -37,6 +43,15 @@ def taken() -> bool:
     """Whether an interrupt is waiting or was swallowed. It then counts as dealt with."""
     pending, _state.pending = _state.pending, False
     return pending
+
+
+def insisted() -> bool:
+    """Whether Ctrl-C was pressed twice within a few seconds. That then counts as dealt with."""
+    if not _state.insisting:
+        return False
+    _state.insisting = False
+    _state.pressed = -math.inf
+    return True
 
 
 def termination_as_ctrl_c() -> AbstractContextManager[None]:
@@ -60,7 +75,11 @@ def _gate(holding: bool) -> Iterator[None]:
     _deliver()
 
 
-def _arrive(*_: object) -> None:
+def _arrive(number: int, _: object) -> None:
+    if number == signal.SIGINT:
+        now = time.monotonic()
+        _state.insisting = now - _state.pressed < SECONDS_TO_INSIST
+        _state.pressed = now
     _state.pending = True
     if not _state.holding:
         raise KeyboardInterrupt

@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 import sys
@@ -8,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from gpusched import interrupts
 from gpusched.backends import self_check
 from gpusched.backends.cuda import shortcuts
 from gpusched.errors import BackendError
@@ -52,6 +54,12 @@ def pytest_terminal_summary(terminalreporter):
             "Set GPUSCHED_DATA to the folder that holds them.",
             red=True,
         )
+
+
+@pytest.fixture(autouse=True)
+def first_press():
+    """One test's Ctrl-C must not make the next one's a second press."""
+    interrupts._state.pressed = -math.inf
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from typing import Any
 
 from gpusched.algorithms import exact, flowshop, jobshop
 from gpusched.algorithms.algorithm import Algorithm
-from gpusched.algorithms.custom import from_function, imported
+from gpusched.algorithms.custom import own_algorithm
 from gpusched.errors import InputError, unknown
 
 CATALOGUE = {
@@ -17,11 +17,11 @@ CATALOGUE = {
 def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algorithm]:
     """The name and the algorithm for one of our names, a "module:function" or a function."""
     if callable(algorithm):
-        return getattr(algorithm, "__name__", type(algorithm).__name__), from_function(algorithm)
+        return getattr(algorithm, "__name__", type(algorithm).__name__), own_algorithm(algorithm)
     if not isinstance(algorithm, str):
         raise InputError(f"algorithm must be a name or a function, not {algorithm!r}")
     if ":" in algorithm:
-        return algorithm, from_function(imported(algorithm))
+        return algorithm, own_algorithm(algorithm)
     name = algorithm.lower()
     if name in CATALOGUE[problem]:
         return name, CATALOGUE[problem][name]

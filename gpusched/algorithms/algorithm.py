@@ -9,12 +9,24 @@ from typing import Any, NamedTuple, Self
 
 from gpusched.algorithms.parameters import Printed, validated
 from gpusched.backends.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
-from gpusched.errors import unknown
+from gpusched.errors import InputError, log, unknown
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
-_KEYWORDS_OF_SOLVE = """algorithm time_limit max_iterations max_evaluations target seed threads
-    backend device initial callback progress"""
+KEYWORDS_OF_SOLVE = (
+    "algorithm",
+    "time_limit",
+    "max_iterations",
+    "max_evaluations",
+    "target",
+    "seed",
+    "threads",
+    "backend",
+    "device",
+    "initial",
+    "callback",
+    "progress",
+)
 
 
 def short_time(shop: Shop) -> Budget:
@@ -36,6 +48,7 @@ class Need(NamedTuple):
     limit: str  # follows the algorithm's name in a sentence
     is_met: Callable[[Shop, str], bool]  # by this shop, on this backend
     advice: str
+    is_listed: Callable[[], bool] = lambda: True  # whether it can bite on this machine
 
 
 @dataclass(frozen=True)
@@ -56,6 +69,7 @@ class Algorithm:
     breaks_ties: Callable[[Shop], bool] = lambda _: False
     # Where it departs from its paper's text, whatever the parameters.
     fixed_departures: tuple[str, ...] = ()
+    needs_a_gpu: bool = False  # it may fail without one
     is_ours: bool = True  # then the arrays that it makes are not checked
 
     def __call__(self, search: Search) -> object:
@@ -82,6 +96,38 @@ class Algorithm:
         chosen = [own.otherwise for name, own in self.printed.items() if values[name] != own.value]
         return [*self.fixed_departures, *chosen]
 
+    def gathered(
+        self, keywords: Mapping[str, Any], settings: Any, of_solve: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """The parameters that `solve` was given, as extra keywords or in `settings`.
+
+        `of_solve` holds its own arguments. One that is named like a parameter gets a warning.
+        """
+        given = dict(keywords)
+        if settings is not None and "settings" in self.parameters:
+            given["settings"] = settings
+        elif isinstance(settings, Mapping):
+            if twice := given.keys() & settings.keys():
+                raise InputError(f"{min(twice)} is given both as a keyword and in settings")
+            given |= settings
+        elif settings is not None:
+            raise InputError(f"settings must be a dictionary of parameters, not {settings!r:.60}")
+        for name, default in self.parameters.items():
+            is_shadowed = name in KEYWORDS_OF_SOLVE and name not in given
+            if is_shadowed and of_solve[name] is not None and of_solve[name] is not default:
+                log.warning(
+                    "%(name)s is an argument of the run itself, so the algorithm's parameter of "
+                    "that name is not set by it. For that, pass settings={'%(name)s': ...} to "
+                    "solve, --set %(name)s=... on the command line, or settings.%(name)s = ... "
+                    "in a spec.",
+                    {"name": name},
+                )
+        return given
+
+    def as_keywords(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords with which `solve` passes these on."""
+        return dict(parameters) if "settings" in self.parameters else {"settings": parameters}
+
     def configured(self, shop: Shop, settings: Mapping[str, Any]) -> Self:
         if "as_printed" in settings and self.printed:
             settings = dict(settings)
@@ -90,9 +136,7 @@ class Algorithm:
         for name in settings:
             if name not in self.parameters:
                 choices = f"The algorithm has: {', '.join(self.parameters) or 'none'}."
-                raise unknown(
-                    "parameter", name, [*self.parameters, *_KEYWORDS_OF_SOLVE.split()], choices
-                )
+                raise unknown("parameter", name, [*self.parameters, *KEYWORDS_OF_SOLVE], choices)
         parts = []
         for part in self.parts:
             kind: Any = type(part)

@@ -35,7 +35,8 @@ class Evaluator:
     """Batched, exact operations on populations: 2-D integer arrays with a solution in each row.
 
     `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
-    the device and gets CuPy answers. `threads` defaults to all usable cores.
+    the device and gets CuPy answers. `threads` defaults to all usable cores. An evaluator can be
+    pickled, so it can go to other processes.
 
     >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
     array([24, 19])
@@ -50,8 +51,23 @@ class Evaluator:
         device: int | None = None,
     ) -> None:
         self.shop = require_shop(shop)
+        self._asked_for = backend, threads, device
         self.selection = Selection(shop, backend, threads, device)
-        self.unchecked = Primitives(shop, self.selection)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy opens its backend anew at its first use, on whichever machine that is."""
+        opened = ("selection", "unchecked", "_of_the_makespan")
+        return {name: value for name, value in vars(self).items() if name not in opened}
+
+    @functools.cached_property
+    def selection(self) -> Selection:
+        """Which backend does each piece of work."""
+        return Selection(self.shop, *self._asked_for)
+
+    @functools.cached_property
+    def unchecked(self) -> Primitives:
+        """The same operations with no checks, and with costs in ticks."""
+        return Primitives(self.shop, self.selection)
 
     @property
     def backend(self) -> str:
@@ -61,7 +77,7 @@ class Evaluator:
     @_on_its_device
     def costs(self, population: Any, check: bool = True) -> AnyArray:
         """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
-        rows = _integers(population, "the population", self.shop.solution_length)
+        rows = self._integers(population, "the population", self.shop.solution_length)
         return self.shop.cost_in_units(self._costs(rows, check))
 
     def makespans(self, population: Any, check: bool = True) -> AnyArray:
@@ -73,7 +89,7 @@ class Evaluator:
     @_on_its_device
     def rank_keys(self, keys: Any) -> AnyArray:
         """The LRV rule: for each row of real keys, its indices by descending key, ties by index."""
-        keys = _array(keys, "the keys")
+        keys = self._array(keys, "the keys")
         if keys.ndim != 2 or keys.dtype.kind not in "fiu":
             raise InputError(f"the keys must be a 2-D array of numbers, not of shape {keys.shape}")
         if keys.dtype not in (np.float32, np.float64):
@@ -89,9 +105,9 @@ class Evaluator:
         """
         if not hasattr(self.selection.default, "best_insertions"):
             raise InputError("best insertion applies to flow shops only")
-        sequences = _integers(sequences, "the sequences")
-        blocks = _array(jobs, "the jobs")
-        blocks = _integers(blocks[:, None] if blocks.ndim == 1 else blocks, "the jobs")
+        sequences = self._integers(sequences, "the sequences")
+        blocks = self._array(jobs, "the jobs")
+        blocks = self._integers(blocks[:, None] if blocks.ndim == 1 else blocks, "the jobs")
         if len(blocks) != len(sequences):
             raise InputError(f"there are {len(sequences)} sequences but jobs for {len(blocks)}")
         if not blocks.shape[1] and len(blocks):
@@ -112,8 +128,8 @@ class Evaluator:
         A move is (kind, source, target); see `gpusched.operators`. Returns the new population
         and its costs.
         """
-        rows = _integers(population, "the population", self.shop.solution_length)
-        moves, length = _array(moves, "the moves"), len(self.shop.genes)
+        rows = self._integers(population, "the population", self.shop.solution_length)
+        moves, length = self._array(moves, "the moves"), len(self.shop.genes)
         if moves.ndim != 3 or moves.shape[::2] != (len(rows), 3) or moves.dtype.kind not in "iu":
             raise InputError(
                 f"the moves must be integers of shape ({len(rows)}, moves, 3), not {moves.shape}"
@@ -153,12 +169,14 @@ class Evaluator:
             raise InputError(f"row {number} {self.shop.fault(row)}")
         return costs
 
+    def _array(self, values: Any, what: str) -> AnyArray:
+        return self.selection.adopt(values) if on_device(values) else _host_array(values, what)
 
-def _array(values: Any, what: str) -> AnyArray:
-    if on_device(values):
-        import cupy
+    def _integers(self, values: Any, what: str, length: int | None = None) -> AnyArray:
+        return _whole_rows(self._array(values, what), what, length)
 
-        return cupy.asarray(values)
+
+def _host_array(values: Any, what: str) -> AnyArray:
     try:
         return np.asarray(values)
     except ValueError:
@@ -167,8 +185,7 @@ def _array(values: Any, what: str) -> AnyArray:
         raise InputError(f"row {odd} of {what} differs in length from the others") from None
 
 
-def _integers(values: Any, what: str, length: int | None = None) -> AnyArray:
-    rows = _array(values, what)
+def _whole_rows(rows: AnyArray, what: str, length: int | None) -> AnyArray:
     if rows.shape == (0,):
         rows = rows.reshape(0, length or 0)
     if rows.ndim != 2:

@@ -16,6 +16,9 @@ import numpy as np
 from gpusched.arrays import Floats
 from gpusched.backends.plant_data import FIRST_WINDOW, RELEASE, SINCE, Plant
 
+MOST_CHILDREN = 8  # of a node; those that gain most by themselves
+_LOOKS_FOR_A_JOB = 20
+
 
 class Outlook(NamedTuple):
     """The settings of one pass. Times are ticks."""
@@ -32,6 +35,16 @@ class Outlook(NamedTuple):
     rounds: int  # of price changes
     blur: float  # the share of a price that goes to each neighbouring bucket
     width: int
+
+
+def node_work(plant: Plant) -> int:
+    """The work of expanding a node, counted in jobs that have few machines to choose from.
+
+    Each job's choices are looked at twice, and again for each child whose machine it waits for.
+    """
+    choices = len(plant.choices) / plant.offsets[-1]
+    looks = choices * (2 + MOST_CHILDREN * choices / len(plant.machines))
+    return int(len(plant.jobs) * max(1, looks / _LOOKS_FOR_A_JOB))
 
 
 class WorkingTime:

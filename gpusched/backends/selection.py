@@ -2,10 +2,10 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache, cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from gpusched.backends.protocol import Backend
 from gpusched.backends.threads import MOST_THREADS, usable_cores
 from gpusched.errors import BackendError, GpuFault, InputError, log, unknown, whole_number
 from gpusched.problems import Shop
+
+if TYPE_CHECKING:
+    from gpusched.backends.cuda.gpu import Gpu
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 LEAST_FOR_A_GPU = 4_000_000  # table cells; the CPU does fewer before a transfer and launch end
@@ -42,7 +45,10 @@ class Selection:
         self.scope: Callable[[], AbstractContextManager[object]] = nullcontext
         self._used: set[str] = set()
         self._costs: dict[tuple[str, int, str], list[float]] = defaultdict(list)
-        self._gpu_is_full, self._latest = False, ""
+        self._gpu_is_full = False
+        self._spares_the_gpu = False
+        self._opened_gpu: Gpu | None = None
+        self._latest = ""
         try:
             self.default = self._open("cpu" if name == "auto" else name)
         except BackendError as error:
@@ -92,12 +98,32 @@ class Selection:
         """A backend for the primitives that the GPU lacks."""
         return self._recorded(self._host)
 
+    @contextmanager
+    def sparing_the_gpu(self) -> Iterator[None]:
+        """Meanwhile, `run` gives arrays on the host to a backend on the host."""
+        before = self._spares_the_gpu
+        self._spares_the_gpu = True
+        try:
+            yield
+        finally:
+            self._spares_the_gpu = before
+
+    @contextmanager
+    def releasing_memory(self) -> Iterator[None]:
+        """At the end, what was used on a GPU goes back to its driver, for other processes."""
+        try:
+            yield
+        finally:
+            if self._opened_gpu:
+                self._opened_gpu.release_memory()
+
     def place(self, population: AnyArray) -> AnyArray:
         """On the GPU if it is large and there is room to breed it, and else on the host."""
         if len(population) < ROWS_TO_STAY_ON_A_GPU or not self.has_gpu:
             return to_host(population)
         if on_device(population):
             self._recorded(self.gpu)
+            self.adopt(population)
         elif _COPIES_OF_A_POPULATION * 4 * population.size <= self.gpu.free_bytes():
             return self._recorded(self.gpu).upload(population)
         return population
@@ -118,6 +144,8 @@ class Selection:
         """Call a primitive on the backend that has been faster at this amount of work."""
         if type(arguments[0]) is not np.ndarray and on_device(arguments[0]):
             return self._run_on_device_arrays(primitive, arguments)
+        if self._spares_the_gpu:
+            return getattr(self.on_the_host(), primitive)(*arguments)
         if work < LEAST_FOR_A_GPU or self.name != "auto" or not self.has_gpu:
             return getattr(self._recorded(self.default), primitive)(*arguments)
         gpu, cpu = (self._costs[primitive, work.bit_length(), name] for name in ("cuda", "cpu"))
@@ -129,9 +157,19 @@ class Selection:
             (gpu if prefer_gpu else cpu).append((clock() - began) / work)
         return answer
 
-    def _run_on_device_arrays(self, primitive: str, arguments: tuple[Any, ...]) -> Any:
-        if not (gpu := self.gpu):
+    def adopt(self, array: AnyArray) -> AnyArray:
+        """Any library's device array as CuPy's, with no copy. It must lie on our GPU."""
+        self._required_gpu()
+        assert self._opened_gpu
+        return self._opened_gpu.adopt(array)
+
+    def _required_gpu(self) -> Any:
+        if not self.gpu:
             raise InputError("arrays on the device need backend='cuda'; or call .get() on them")
+        return self.gpu
+
+    def _run_on_device_arrays(self, primitive: str, arguments: tuple[Any, ...]) -> Any:
+        gpu = self._required_gpu()
 
         def call() -> Any:
             if (backend := self.take(prefer_gpu=True)) is gpu:
@@ -167,6 +205,7 @@ class Selection:
                 from gpusched.backends.self_check import trusted_gpu
 
                 gpu = trusted_gpu(self.device)
+                self._opened_gpu = gpu
                 self.scope = gpu.selected
                 try:
                     with self.scope():

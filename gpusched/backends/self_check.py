@@ -17,6 +17,9 @@ from gpusched.errors import BackendError, GpuFault
 from gpusched.problems import FlowShop, JobShop, Shop
 
 DISTINCT = 37  # rows, which a large batch repeats; a prime, so no two strides hold the same
+_FEW_ROWS = 3
+_KEYS_PAST_48_KB = 4097
+_JOBS_PAST_48_KB = 3100  # in a table of 16 bytes for each
 
 
 def mismatches(
@@ -24,36 +27,71 @@ def mismatches(
 ) -> Iterator[str]:
     """The primitives whose answers differ from NumPy's. A quick check tries costs only.
 
-    A thorough one gives each kernel more work than a device of `threads` threads holds at once.
+    A thorough one gives each kernel more work than a device of `threads` threads holds at once,
+    and then tries the forms that the kernels take on other sizes of shop.
     """
     rng = np.random.default_rng(0)
-    flow = FlowShop(rng.integers(100, size=(7, 5)))
-    job = JobShop(
-        [[(machine, rng.integers(100)) for machine in rng.permutation(3)] for _ in range(4)]
-    )
     warps = threads // LANES
-    for shop in (flow, with_rules(flow), job, small_plant()) if thorough else (flow,):
-        rows = rng.permuted(np.tile(shop.genes.astype(np.int32), (DISTINCT, 1)), axis=1)
-        if choices := shop.rules.choices:
-            rows = np.hstack([rows, choices.drawn(rng, np.indices(rows.shape)[1])])
-        # Up to `warps` rows go to the kernel of small batches.
-        calls: list[tuple[Any, ...]] = [("costs", size, rows, True) for size in (warps, warps + 1)]
-        if thorough:
-            moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
-            calls += [
-                ("costs", 4 * threads + 1, rows, True),
-                ("descend", 2 * warps + 1, rows, moves),
-                ("rank_keys", 2 * warps + 1, rng.random((DISTINCT, 9))),
-            ]
-        if thorough and hasattr(numpy_backend(shop), "best_insertions"):
-            calls += [("best_insertions", 2 * warps + 1, rows[:, 2:], rows[:, :2])]
-        backend, oracle = open_backend(shop), numpy_backend(shop)
-        for primitive, size, *arguments in calls:
-            found = getattr(backend, primitive)(*(repeated(each, size) for each in arguments))
-            wanted = getattr(oracle, primitive)(*arguments)
-            pairs = zip(found, wanted) if isinstance(found, tuple) else [(found, wanted)]
-            if not all(np.array_equal(one, repeated(other, size)) for one, other in pairs):
-                yield " ".join([shop.problem, *shop.traits[:1], primitive])
+    flow = FlowShop(rng.integers(100, size=(7, 5)))
+    # Up to `warps` rows go to the kernel of small batches.
+    sizes = [warps, warps + 1]
+    if not thorough:
+        yield from _mismatches(open_backend, flow, sizes, 0)
+        return
+    kinds: list[Shop] = [flow, with_rules(flow), _job_shop(4, 3), small_plant()]
+    for shop in kinds:
+        yield from _mismatches(open_backend, shop, [*sizes, 4 * threads + 1], 2 * warps + 1)
+    for shop in other_sizes():
+        for name in _mismatches(open_backend, shop, sizes, _FEW_ROWS):
+            yield f"{name} at {shop.jobs}×{shop.machines}"
+    keys = rng.random((_FEW_ROWS, _KEYS_PAST_48_KB))
+    if not np.array_equal(open_backend(flow).rank_keys(keys), numpy_backend(flow).rank_keys(keys)):
+        yield f"rank_keys at {_KEYS_PAST_48_KB} jobs"
+
+
+def other_sizes() -> Iterator[Shop]:
+    """Kernels are compiled for the number of machines and the width of the times.
+
+    The last two need more than the 48 KB of shared memory that a kernel gets unasked.
+    """
+    rng = np.random.default_rng(0)
+    for machines, longest in ((1, 100), (20, 100), (33, 2**40), (60, 10**4), (70, 100)):
+        yield FlowShop(rng.integers(longest, size=(9, machines)))
+    yield with_rules(FlowShop(rng.integers(100, size=(9, 20))))
+    yield FlowShop(rng.integers(100, size=(_JOBS_PAST_48_KB, 5)))
+    yield _job_shop(45, 5)
+
+
+def _mismatches(
+    open_backend: Callable[[Shop], Backend], shop: Shop, batches: list[int], others: int
+) -> Iterator[str]:
+    """Costs for each size in `batches`, and the other primitives on `others` rows."""
+    rng = np.random.default_rng(0)
+    backend = open_backend(shop)
+    oracle = numpy_backend(shop)
+    rows = rng.permuted(np.tile(shop.genes.astype(np.int32), (DISTINCT, 1)), axis=1)
+    if choices := shop.rules.choices:
+        rows = np.hstack([rows, choices.drawn(rng, np.indices(rows.shape)[1])])
+    calls: list[tuple[Any, ...]] = [("costs", size, rows, True) for size in batches]
+    if others:
+        moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
+        calls.append(("descend", others, rows, moves))
+        calls.append(("rank_keys", others, rng.random((DISTINCT, shop.jobs))))
+    if others and hasattr(oracle, "best_insertions"):
+        calls.append(("best_insertions", others, rows[:, 2:], rows[:, :2]))
+    for primitive, size, *arguments in calls:
+        found = getattr(backend, primitive)(*(repeated(each, size) for each in arguments))
+        distinct = (repeated(each, min(size, DISTINCT)) for each in arguments)
+        wanted = getattr(oracle, primitive)(*distinct)
+        pairs = zip(found, wanted) if isinstance(found, tuple) else [(found, wanted)]
+        if not all(np.array_equal(one, repeated(other, size)) for one, other in pairs):
+            yield " ".join([shop.problem, *shop.traits[:1], primitive])
+
+
+def _job_shop(jobs: int, machines: int) -> JobShop:
+    rng = np.random.default_rng(0)
+    routes = [zip(rng.permutation(machines), rng.integers(100, size=machines)) for _ in range(jobs)]
+    return JobShop(routes)
 
 
 def with_rules(shop: FlowShop) -> FlowShop:

@@ -2,6 +2,7 @@
 
 import pickle
 import queue
+import socket
 import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
@@ -12,11 +13,14 @@ from typing import Any
 from gpusched.algorithms.custom import imported
 from gpusched.backends.hardware import visible_gpus
 from gpusched.batch import shipping
+from gpusched.batch.sharing import could_gain
+from gpusched.batch.spec import Spec
 from gpusched.batch.task import Record, Task
 from gpusched.batch.turns import turn
 from gpusched.errors import InputError, log
 
 _LEAST_IN_FLIGHT = 64  # also what an adaptive cluster sees as demand
+_SECONDS_TO_JOIN = 2.0
 
 
 @contextmanager
@@ -42,15 +46,26 @@ def connected(scheduler: Any, patience: float) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    tasks: Iterator[Task], scheduler: Any, patience: float, timed: bool
+    tasks: Iterator[Task],
+    scheduler: Any,
+    patience: float,
+    spec: Spec,
+    decide: Callable[[int, int], bool],
 ) -> Generator[Record, None, None]:
-    """Gives up after `patience` seconds without any worker."""
+    """Gives up after `patience` seconds without any worker.
+
+    Given the numbers of GPUs and workers, `decide` says whether timed runs get GPUs.
+    """
     import cloudpickle
 
     if not (first := next(tasks, None)):
         return
     tasks, sources = chain([first], tasks), {}
     with connected(scheduler, patience) as client:
+        on_gpus = False
+        if any(map(could_gain, spec.first_runs)):
+            gpus, workers = _survey(client, patience)
+            on_gpus = bool(gpus) and decide(gpus, workers)
         running: dict[Any, Task] = {}
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         slots, counted, last_staffed = 0, 0.0, time.monotonic()
@@ -63,7 +78,7 @@ def run_on_cluster(
                     if (label := task.configuration.label) not in sources:
                         sources[label] = _shipping(task.configuration.algorithm)
                     packed = pickle.dumps((sources[label], cloudpickle.dumps(task)))
-                    future = client.submit(_execute, packed, timed, pure=False)
+                    future = client.submit(_execute, packed, spec.is_timed, on_gpus, pure=False)
                     future.add_done_callback(ended.put)
                     running[future] = task
                 if not running:
@@ -79,6 +94,36 @@ def run_on_cluster(
         finally:
             for future in running:
                 future.release()
+
+
+def _survey(client: Any, patience: float) -> tuple[int, int]:
+    """How many different GPUs the workers would use, and how many workers there are.
+
+    A cluster in which some have none counts as having none, since its runs would be unlike.
+    """
+    demand = client.submit(int, pure=False)  # for a cluster that starts workers as needed
+    deadline = time.monotonic() + patience
+    workers = _slots(client, announce=True)
+    while not workers:
+        if time.monotonic() > deadline:
+            raise _no_workers(client, patience)
+        time.sleep(0.1)
+        workers = _slots(client, announce=False)
+    seen = client.run(_gpu_of_the_worker, on_error="ignore")
+    while any(seen.values()):  # those that were started together join one by one
+        time.sleep(_SECONDS_TO_JOIN)
+        before = len(seen)
+        seen = client.run(_gpu_of_the_worker, on_error="ignore")
+        if len(seen) <= before:
+            break
+    demand.release()
+    gpus = set(seen.values())
+    return 0 if None in gpus else len(gpus), len(seen)
+
+
+def _gpu_of_the_worker() -> tuple[str, str] | None:
+    gpus = visible_gpus()
+    return (socket.gethostname(), gpus[0]) if gpus else None
 
 
 def _slots(client: Any, announce: bool) -> int:
@@ -110,16 +155,17 @@ def _shipping(algorithm: str | Callable[..., Any]) -> dict[str, shipping.Source]
     )
 
 
-def _execute(packed: bytes, timed: bool) -> Record:
+def _execute(packed: bytes, timed: bool, on_gpus: bool) -> Record:
     """The task is unpickled only once its modules are there."""
     sources, pickled = pickle.loads(packed)
     shipping.unpack(sources)
     task: Task = pickle.loads(pickled)
     if not timed:
         return task.execute()
-    gpu = next(iter(visible_gpus()), None) if task.gains_from_a_gpu else None
+    takes_a_gpu = on_gpus if could_gain(task) else task.gains_from_a_gpu
+    gpu = next(iter(visible_gpus()), None) if takes_a_gpu else None
     with turn(task.configuration.threads, gpu):
-        return task.execute(on_cores=not task.gains_from_a_gpu)
+        return task.execute(on_cores=not takes_a_gpu)
 
 
 def _no_workers(client: Any, patience: float) -> InputError:

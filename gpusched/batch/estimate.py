@@ -28,7 +28,7 @@ def _on_one_worker(tasks: Sequence[Task]) -> float | None:
     for task in tasks:
         if limit := task.budget.time_limit:
             seconds += limit
-        elif callable(task.configuration.algorithm) or ":" in task.configuration.algorithm:
+        elif task.is_own:
             return None
         else:
             counted.append(task)
@@ -49,7 +49,7 @@ def _probe(task: Task) -> float:
         threads=configuration.threads,
         backend=configuration.host_backend,  # a context here could lock workers out of the GPU
         **vars(brief),
-        **configuration.settings,
+        **task.keywords,
     )
     if result.stopped == "interrupted":
         raise KeyboardInterrupt

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import closing
@@ -10,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpusched.batch import store
+from gpusched.batch import sharing, store
 from gpusched.batch.cluster import run_on_cluster
 from gpusched.batch.estimate import estimate_seconds
 from gpusched.batch.local import check_gpu, run_locally
@@ -32,6 +33,7 @@ class Outcome:
     failed: int = 0
     workers: int = 1
     estimated_seconds: float | None = None  # a dry run's answer; None if it cannot tell
+    plan: str = ""  # which hardware the runs were given, and why
 
 
 def run_experiment(
@@ -71,8 +73,21 @@ def run_experiment(
         )
 
     planned = sum(1 for _ in tasks(set()))
-    placement = Placement(experiment, workers) if scheduler is None else None
+    placement = Placement(experiment, workers, folder) if scheduler is None else None
     count = len(placement.workers) if placement else 1
+    reasons = []
+
+    def announce(plan: str) -> None:
+        reasons.append(plan)
+        log.log(logging.WARNING if progress else logging.INFO, "%s", plan)
+
+    def on_gpus(gpus: int, cluster_workers: int) -> bool:
+        verdict = sharing.decide(experiment, folder, gpus, cluster_workers)
+        announce(verdict.reason)
+        return verdict.on_gpus
+
+    if placement:
+        announce(placement.summary)
     if dry_run:
         pending = list(tasks(store.finished(folder, experiment)))
         estimate = estimate_seconds(pending, placement)
@@ -81,6 +96,7 @@ def run_experiment(
             stored_before=planned - len(pending),
             workers=count,
             estimated_seconds=estimate,
+            plan=" ".join(reasons),
         )
 
     if placement and any(each.backend == "cuda" for each in experiment.configurations.values()):
@@ -92,7 +108,7 @@ def run_experiment(
         if placement:
             records = run_locally(partial(tasks, done), placement)
         else:
-            records = run_on_cluster(tasks(done), scheduler, wait, experiment.is_timed)
+            records = run_on_cluster(tasks(done), scheduler, wait, experiment, on_gpus)
         with closing(records), progress_bar("runs", progress) as show:
             for record in records:
                 store.append(folder, record)
@@ -109,4 +125,5 @@ def run_experiment(
         finished=finished,
         failed=failed,
         workers=count,
+        plan=" ".join(reasons),
     )

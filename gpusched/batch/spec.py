@@ -5,12 +5,13 @@ import itertools
 import os
 import sys
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gpusched.algorithms.custom import is_own, own_algorithm
 from gpusched.api import prepare
 from gpusched.backends import BACKENDS
 from gpusched.backends.threads import MOST_THREADS
@@ -46,6 +47,7 @@ _KEYS = (
     *_READING,
 )
 _FORMAT_VERSION = 1
+_NESTED = "settings."
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,18 @@ class Spec:
         return {name: shop.checksum for name, shop in self.shops.items()}
 
     @cached_property
+    def first_runs(self) -> list[Task]:
+        """One run of each configuration on each instance."""
+        return list(itertools.islice(self.tasks(), len(self.shops) * len(self.configurations)))
+
+    @cached_property
     def is_timed(self) -> bool:
-        first_runs = itertools.islice(self.tasks(), len(self.shops) * len(self.configurations))
-        return any(task.budget.time_limit for task in first_runs)
+        return any(task.budget.time_limit for task in self.first_runs)
+
+    @property
+    def most_threads(self) -> int:
+        """Of any run."""
+        return max(each.threads for each in self.configurations.values())
 
     def tasks(self) -> Iterator[Task]:
         """Run by run, so that an unfinished experiment covers everything evenly."""
@@ -175,6 +186,8 @@ def _configurations(entry: Any, table: Mapping[str, Any]) -> Iterator[Configurat
     if "name" not in settings:
         raise InputError(f"the algorithm {entry} needs a name")
     algorithm, label = settings.pop("name"), settings.pop("label", None)
+    if "settings" in settings and not _has_the_parameter(algorithm, "settings"):
+        settings |= _nested(settings.pop("settings"))
     grid = [name for name, value in settings.items() if isinstance(value, list)]
     if empty := [name for name in grid if not settings[name]]:
         raise InputError(f"the list of values for {empty[0]} is empty")
@@ -195,5 +208,16 @@ def _configurations(entry: Any, table: Mapping[str, Any]) -> Iterator[Configurat
             ),
             backend=backend,
             seed=whole_number("seed", table.get("seed", 0)),
-            settings=own,
+            settings={name.removeprefix(_NESTED): value for name, value in own.items()},
         )
+
+
+def _has_the_parameter(algorithm: str | Callable[..., Any], name: str) -> bool:
+    return is_own(algorithm) and name in own_algorithm(algorithm).parameters
+
+
+def _nested(settings: object) -> dict[str, Any]:
+    """Parameters whose names a spec uses itself, such as `threads`, stand in a table apart."""
+    if not isinstance(settings, Mapping):
+        raise InputError(f"settings must be a table of parameters, not {settings!r:.60}")
+    return {f"{_NESTED}{name}": value for name, value in settings.items()}

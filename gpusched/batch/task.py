@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gpusched.algorithms import find
+from gpusched.algorithms.algorithm import Algorithm
+from gpusched.algorithms.custom import is_own
 from gpusched.api import prepare, solve
 from gpusched.backends.cpu import obstacle
 from gpusched.backends.hardware import describe_hardware
@@ -33,16 +35,20 @@ class Configuration:
     seed: int
 
     @property
+    def name(self) -> str:
+        """Of the algorithm."""
+        return str(getattr(self.algorithm, "__name__", self.algorithm))
+
+    @property
     def design(self) -> Record:
         """What must not change among the stored runs of one label, as it is stored."""
-        name = getattr(self.algorithm, "__name__", self.algorithm)
         parts = {
             "settings": self.settings,
             "limits": self.limits,
             "threads": self.threads,
             "seed": self.seed,
         }
-        return json.loads(to_json({"algorithm": name, **parts}))
+        return json.loads(to_json({"algorithm": self.name, **parts}))
 
     @property
     def host_backend(self) -> str:
@@ -79,8 +85,23 @@ class Task:
     @property
     def budget(self) -> Budget:
         """The configuration's own limits, or else its algorithm's."""
-        shop, algorithm = self.shop, self.configuration.algorithm
-        return self.configuration.budget(shop) or find(algorithm, shop.problem)[1].budget(shop)
+        return self.configuration.budget(self.shop) or self._algorithm.budget(self.shop)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those of `solve` that pass on the algorithm's parameters."""
+        return self._algorithm.as_keywords(self.configuration.settings)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether its algorithm is the user's."""
+        return is_own(self.configuration.algorithm)
+
+    @property
+    def needs_a_gpu(self) -> bool:
+        """Whether it may fail without one."""
+        backend = self.configuration.backend
+        return backend == "cuda" or (backend == "auto" and self._algorithm.needs_a_gpu)
 
     @property
     def gains_from_a_gpu(self) -> bool:
@@ -111,7 +132,7 @@ class Task:
                 threads=configuration.threads,
                 backend=configuration.host_backend if on_cores else configuration.backend,
                 **vars(self.budget),
-                **configuration.settings,
+                **self.keywords,
             )
         except (Exception, SystemExit) as error:
             return self.failure(error)
@@ -122,6 +143,10 @@ class Task:
         return json.loads(
             to_json(record | {"hardware": describe_hardware("cuda" in result.backend)})
         )
+
+    @property
+    def _algorithm(self) -> Algorithm:
+        return find(self.configuration.algorithm, self.shop.problem)[1]
 
     def _identity(self) -> Record:
         names, design = dict(zip(("instance", "label", "run"), self.key)), self.configuration.design

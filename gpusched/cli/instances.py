@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from gpusched.algorithms import CATALOGUE
+from gpusched.algorithms.algorithm import Algorithm
 from gpusched.cli.answer import understanding
 from gpusched.cli.options import as_json, print_fields, takes_instance
 from gpusched.datasets import download
@@ -70,7 +71,7 @@ def list_names(what: str, as_json: bool) -> None:
             {
                 "name": name,
                 "problem": problem,
-                "summary": "; ".join([each.summary, *(need.limit for need in each.needs)]),
+                "summary": _summary(each),
                 "parameters": each.parameters,
             }
             for problem, algorithms in CATALOGUE.items()
@@ -112,6 +113,11 @@ def template(path: Path) -> None:
         raise InputError(f"{path} exists already; give a new name")
     write_template(path)
     click.echo(f"Wrote {path}. Try: gpusched solve {shlex.quote(str(path))} --objective tardiness")
+
+
+def _summary(algorithm: Algorithm) -> str:
+    limits = [need.limit for need in algorithm.needs if need.is_listed()]
+    return "; ".join([algorithm.summary, *limits])
 
 
 def _instance_row(entry: Entry) -> dict[str, Any]:

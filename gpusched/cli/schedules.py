@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from gpusched import api, formats, interrupts
+from gpusched import algorithms, api, formats, interrupts
 from gpusched.backends import Evaluator
 from gpusched.cli.answer import print_result, understanding
 from gpusched.cli.options import as_json, print_fields, takes_backend, takes_instance
@@ -65,9 +65,22 @@ def solve(
             if reading.path and path.exists() and path.samefile(reading.path):
                 raise InputError(f"{path} is the instance itself; write to another file")
     start = read_start(reading.shop, initial) if initial else None
+    _, algorithm = algorithms.find(arguments["algorithm"], reading.shop.problem)
     parameters = dict(map(_setting, settings))
+    for name in parameters.keys() - algorithm.parameters.keys():
+        if name in inspect.signature(api.solve).parameters:
+            raise InputError(
+                f"{name} is not a parameter of the algorithm; "
+                "see `gpusched solve --help` for its option"
+            )
+    arguments |= algorithm.as_keywords(parameters)
     with interrupts.held(), ExitStack() as outputs:
-        result = api.solve(reading.shop, initial=start, progress=True, **arguments, **parameters)
+        try:
+            result = api.solve(reading.shop, initial=start, progress=True, **arguments)
+        except KeyboardInterrupt as interrupt:  # after a second press, the best is still saved
+            if not hasattr(interrupt, "result"):
+                raise
+            result = interrupt.result
         # These run last to first, and each does even if another fails.
         for plot, path in {"convergence": convergence, "gantt": gantt}.items():
             if path:
@@ -126,10 +139,6 @@ def _setting(text: str) -> tuple[str, Any]:
     name = key.replace("-", "_")
     if not equals or not name:
         raise InputError(f"--set takes KEY=VALUE, not {text!r}")
-    if name in inspect.signature(api.solve).parameters:
-        raise InputError(
-            f"{key} is not a parameter of the algorithm; see `gpusched solve --help` for its option"
-        )
     try:
         return name, tomllib.loads(
             f"value = {value.lower() if value in ('True', 'False') else value}"

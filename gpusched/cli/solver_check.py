@@ -13,10 +13,11 @@ from gpusched.backends.cpu import cpu_backend, obstacle
 from gpusched.backends.numpy import numpy_backend
 from gpusched.backends.plant_data import plant_of
 from gpusched.backends.protocol import LANES
-from gpusched.backends.self_check import DISTINCT, repeated, small_plant, with_rules
+from gpusched.backends.self_check import DISTINCT, other_sizes, repeated, small_plant, with_rules
 from gpusched.problems import FlowShop, JobShop, Shop
 
 _STEPS = 6
+_MOST_JOBS = 100
 
 
 def mismatches(open_backend: Callable[[Shop], Any], threads: int) -> Iterator[str]:
@@ -30,6 +31,7 @@ def mismatches(open_backend: Callable[[Shop], Any], threads: int) -> Iterator[st
     backend, oracle = open_backend(shop), numpy_backend(shop)
     if not all(map(np.array_equal, _levels(backend, shop, nodes), _levels(oracle, shop, nodes))):
         yield "flowshop beam"
+    yield from _on_other_sizes(open_backend)
     plant = small_plant()
     if (backend := open_backend(plant)).name != "cpu" and not obstacle():
         found, wanted = (
@@ -40,6 +42,23 @@ def mismatches(open_backend: Callable[[Shop], Any], threads: int) -> Iterator[st
             np.array_equal(one, repeated(other, nodes)) for one, other in zip(found, wanted)
         ):
             yield "jobshop chains"
+
+
+def _on_other_sizes(open_backend: Callable[[Shop], Any]) -> Iterator[str]:
+    """A few chains and a narrow beam, in the forms for other numbers of machines."""
+    for shop in other_sizes():
+        oracle = numpy_backend(shop)
+        if not hasattr(oracle, "advance_chains") or shop.jobs > _MOST_JOBS:
+            continue
+        assert isinstance(shop, FlowShop)
+        backend = open_backend(shop)
+        size = f"{shop.jobs}×{shop.machines}"
+        if not all(map(np.array_equal, _chains(backend, shop, 2), _chains(oracle, shop, 2))):
+            yield f"flowshop chains at {size}"
+        if not shop.is_classic:
+            continue
+        if not all(map(np.array_equal, _levels(backend, shop, 5), _levels(oracle, shop, 5))):
+            yield f"flowshop beam at {size}"
 
 
 def _annealed(backend: Any, shop: JobShop, count: int) -> list[Any]:

@@ -30,6 +30,11 @@ class Budget:
     def __bool__(self) -> bool:
         return any(limit is not None for limit in vars(self).values())
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether it limits iterations or evaluations, with or without a time limit beside."""
+        return self.max_iterations is not None or self.max_evaluations is not None
+
     def fraction(self, seconds: float, iterations: int, evaluations: int) -> float:
         """How much is spent, from 0 to 1.
 
@@ -52,14 +57,19 @@ class Pace:
     _SHORT = 0.02  # seconds
 
     def __init__(self, most: int, budget: Budget) -> None:
-        self.size, self._most, self._timed = 1, max(1, most), budget.time_limit is not None
+        self.size = 1
+        self._most = max(1, most)
+        self._short = self._SHORT if budget.time_limit else math.inf
+        if budget.time_limit and budget.is_counted:  # a generous limit leaves the run repeatable
+            self._short = max(self._SHORT, budget.time_limit / 100)
 
     @contextmanager
     def slice(self, size: int) -> Iterator[None]:
+        """Times one slice of this size, to set the next one's."""
         began = clock()
         yield
-        seconds = clock() - began if self._timed else 0.0
-        if seconds > 2 * self._SHORT:
+        seconds = clock() - began
+        if seconds > 2 * self._short:
             self.size = max(1, self.size // 2)
-        elif seconds < self._SHORT and 2 * size > self.size:
+        elif seconds < self._short and 2 * size > self.size:
             self.size = min(self._most, 2 * self.size)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Set, Sized
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -15,9 +15,11 @@ from gpusched.arrays import AnyArray, Ints, on_device, to_host
 from gpusched.backends import Evaluator
 from gpusched.backends.breeders import breeding_with
 from gpusched.backends.compiling import this_thread
-from gpusched.errors import log
+from gpusched.errors import InputError, log
+from gpusched.problems import Schedule
 from gpusched.released import SearchNames, makespan_keywords
 from gpusched.search.budget import Budget, Pace
+from gpusched.search.result import Result
 
 _CELLS_IN_A_SLICE = 100_000_000
 _GENES_IN_A_SLICE = 2_000_000
@@ -75,6 +77,8 @@ class Search(SearchNames):
         self._on_improvement, self._on_progress = on_improvement, on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
+        passes = 3 if self.shop.since is None else self.jobs  # a sum has no tails
+        self._insertions_at_once = max(1, _CELLS_IN_A_SLICE // (passes * self.shop.operations))
         self._clock = this_thread.clock
         self._began = self._clock.seconds()
         self.lower_bound = self._first_bound()
@@ -97,7 +101,7 @@ class Search(SearchNames):
     @property
     def is_timed(self) -> bool:
         """Whether time alone limits the run. Otherwise no decision may depend on the clock."""
-        return self.budget.max_iterations is None and self.budget.max_evaluations is None
+        return not self.budget.is_counted
 
     @property
     def fraction(self) -> float:
@@ -158,6 +162,13 @@ class Search(SearchNames):
 
     def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
         """See `Evaluator.best_insertions`. A row counts as one evaluation, whatever its length."""
+        at_once = self._insertions_at_once
+        is_long = len(sequences) > at_once and len(jobs) == len(sequences)
+        if is_long and self.is_timed and not on_device(sequences):
+            parts = [slice(first, first + at_once) for first in range(0, len(sequences), at_once)]
+            answers = [self.best_insertions(sequences[part], jobs[part]) for part in parts]
+            positions, costs = map(np.concatenate, zip(*answers))
+            return positions, costs
         self.afford(1, each=len(sequences))
         positions, costs = self._evaluator.best_insertions(sequences, jobs)
         self.evaluations += len(sequences)
@@ -282,11 +293,8 @@ class Search(SearchNames):
                 self.backends.scope(),
                 breeding_with(self.backends.default.name),
             ):
-                answer: Any = algorithm(self)
-            if isinstance(answer, list | np.ndarray):
-                self.unfinished = self.shop.solution(
-                    answer, "the sequence that the algorithm returned"
-                )
+                if (answer := algorithm(self)) is not None:
+                    self.unfinished = self._returned(answer)
             reason = "finished"
         except Stop as stop:
             reason = str(stop)
@@ -305,6 +313,21 @@ class Search(SearchNames):
         except Stop:
             pass
         return reason
+
+    def _returned(self, answer: object) -> Ints:
+        if isinstance(answer, Result):
+            answer = answer.sequence
+        elif isinstance(answer, Schedule):
+            answer = answer.sequence()
+        elif isinstance(answer, Iterator):
+            answer = list(answer)
+        if not isinstance(answer, Sized) or isinstance(answer, str | bytes | Set | Mapping):
+            raise InputError(
+                f"the algorithm returned {answer!r:.60}, which is no solution. "
+                "Return a sequence of job numbers, or nothing."
+            )
+        sequence: Any = to_host(answer) if on_device(answer) else answer
+        return self.shop.solution(sequence, "the sequence that the algorithm returned")
 
     def _first_bound(self) -> int:
         patience = max(_LEAST_FOR_BOUNDS, _SHARE_FOR_BOUNDS * (self.budget.time_limit or math.inf))

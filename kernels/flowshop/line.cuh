@@ -1,19 +1,20 @@
 // The rules and objectives of a line (gpusched/backends/line_data.py), once, for all the kernels
 // that take one. Side 1 is the mirror image, and counts machines from the last. Further macros:
 //   FLOW    0 buffered, 1 blocking, 2 no-wait
-//   SETUPS  whether there are any
+//   SETUPS  0 none, 1 a table for each machine, 2 one table for all
 //   SUMS    whether the cost is a sum over the jobs, and not the makespan
 #pragma once
 #include "../common.cuh"
 
 enum { BUFFERED, BLOCKING, NO_WAIT };
+enum { NO_SETUPS, OWN_SETUPS, SHARED_SETUPS };
 
 struct Job {
   long long family, release, since, weight;
 };
 
 struct Line {
-  const Time *times, *setups;  // [job, machine] and [family before, family after, machine]
+  const Time *times, *setups;  // [job, machine] and [family before, family after, machine or one for all]
   const Job* facts;
   int none, machines, families;
 
@@ -26,8 +27,9 @@ struct Line {
 
   // When the i-th machine is set up for `job`, after `last`.
   template <int SIDE> __device__ Time ready(Front& front, int i, int last, int job) const {
-    if (!SETUPS) return front[i];
+    if (SETUPS == NO_SETUPS) return front[i];
     const Index pair = facts[SIDE ? job : last].family * families + facts[SIDE ? last : job].family;
+    if (SETUPS == SHARED_SETUPS) return front[i] + setups[pair];
     return front[i] + setups[pair * machine_count(machines) + machine<SIDE>(i)];
   }
 

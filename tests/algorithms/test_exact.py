@@ -2,16 +2,21 @@
 
 import _thread
 import math
+import runpy
+import subprocess
+import sys
 import threading
+import time
 
 import numpy as np
 import psutil
 import pytest
 
 import gpusched as gs
-from gpusched.algorithms.exact import outside, tsp
+from gpusched.algorithms.exact import outside, size, tsp
+from gpusched.problems.reduction import compact
 from tests import reference_lines, reference_plants
-from tests.reference import flow_shop, makespan, needs_data, optimum
+from tests.reference import ROOT, flow_shop, makespan, needs_data, optimum
 from tests.reference_lines import line
 from tests.reference_plants import every_solution, name_of, plant
 
@@ -159,3 +164,131 @@ def test_a_solver_that_fails_proves_nothing(monkeypatch, caplog):
     result = gs.solve(gs.load("ta01"), "exact", max_iterations=5)
     assert (result.stopped, result.lower_bound) == ("max_iterations", gs.load("ta01").lower_bound)
     assert "its solver failed (no licence)" in caplog.text
+
+
+def test_no_proof_is_false_on_large_ticks_with_choices_and_downtime():
+    """With its full presolve, OR-Tools 9.15 proves a false optimum for the first seeds here."""
+    trial = runpy.run_path(ROOT / "experiments/quality/false_proofs.py")["trial"]
+    verdicts = [trial(seed) for seed in (4, 82, 136, 346, 644, 709, 812, 866, *range(1000, 1080))]
+    assert not {"FALSE", "failed"} & {verdict.outcome for verdict in verdicts}
+    assert {each.outcome for each in verdicts if each.solver == "CP-SAT"} == {"proved", "refused"}
+
+
+def brute_force(shop):
+    return gs.Evaluator(shop, "numpy").costs(every_solution(shop)).min()
+
+
+def test_a_bound_that_arrives_as_a_float_is_not_rounded_down():
+    from gpusched.algorithms.exact import cp_sat
+
+    routes = [[(1, 42)], [(1, 22), (0, 34)], [(1, 54)]]
+    shop = gs.JobShop(routes, objective="flowtime", weights=[89, 15, 134], release=[10, 16, 80])
+    assert proved(cp_sat.prove, shop, shop.genes, reference_plants.cost) == (12354, 12354)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_does_not_creep_when_times_have_many_digits(seed):
+    from gpusched.algorithms.exact import cp_sat
+
+    rng = np.random.default_rng(seed)
+    routes = [
+        [(int(rng.integers(2)), int(rng.integers(10**7, 10**8))) for _ in range(steps)]
+        for steps in (3, 2, 1, 1)
+    ]
+    shop, said = gs.JobShop(routes, objective="flowtime"), []
+    rows = every_solution(shop)
+    costs = gs.Evaluator(shop, "numpy").costs(rows)
+    cp_sat.prove(
+        outside.Task(shop, rows[costs.argmin()], int(costs.min()), 0, 1, 0.05), said.append
+    )
+    assert max(each for each in said if isinstance(each, int)) == costs.min()
+
+
+def test_cp_sat_gets_small_numbers_and_only_the_windows_that_matter():
+    hour, origin = 3600, 1_800_000_000
+    nights = [
+        (origin + hour * (24 * day + 8), origin + hour * (24 * day + 24)) for day in range(-9, 3650)
+    ]
+    shop = gs.JobShop(
+        [[(0, 5 * hour), (7, 2 * hour)], [(7, 4 * hour), (0, 6 * hour)], [(0, hour)]],
+        objective="tardiness",
+        release=[origin, origin + hour, origin],
+        due=[origin - hour, origin + 9 * hour, 2 * origin + 1],
+        weights=[600, 300, 900],
+        downtime=dict.fromkeys(range(8), nights),
+    )
+    result = gs.solve(shop, "exact", max_iterations=50)
+    assert result.optimal and result.cost == brute_force(shop) == (600 * 8 + 300 * 18) * hour
+    inner = compact(shop)
+    reduction, horizon = size.scaled(inner.shop, inner.cost(result.cost))
+    small = reduction.shop
+    assert (small.machines, small.ticks.tolist()) == (2, [5, 2, 4, 6, 1])
+    assert small.weights.tolist() == [2, 1, 3] and horizon < 100 and len(small.downtime[0]) < 5
+
+
+def test_past_the_checked_range_there_is_no_proof(caplog):
+    shop = plant(("flowtime", "setups"), jobs=4, top=2**45, seed=2)
+    result = gs.solve(shop, "exact", max_iterations=20)
+    assert result.lower_bound == shop.lower_bound < result.cost
+    assert "more digits than we have checked" in caplog.text
+
+
+def test_steps_of_no_length_cannot_wait_for_each_other_in_a_proof():
+    setups = [[[0, 7], [0, 0]], [[0, 0], [7, 0]]]
+    shop = gs.JobShop([[(0, 0), (1, 0)], [(1, 0), (0, 0)]], setups=setups)
+    result = gs.solve(shop, "exact", max_iterations=50)
+    assert result.cost == result.lower_bound == brute_force(shop) == 7
+
+
+def test_highs_returns_when_setups_are_huge_or_tiny():
+    code = """
+import numpy as np, gpusched as gs
+from gpusched.algorithms.exact import outside, tsp
+seen, milp = [], tsp.milp
+tsp.milp = lambda costs, **more: seen.append(costs.max()) or milp(costs, **more)
+for seed in range(20):
+    rng = np.random.default_rng(seed)
+    group = rng.integers(3, size=9)
+    setups = rng.integers(21, size=(9, 9)) + 10**9 * (group[:, None] != group)
+    shop = gs.FlowShop(rng.integers(10**9, size=(9, 1)), setups=setups)
+    cost = shop.cost_of(shop.end_ticks(shop.genes))
+    tsp.prove(outside.Task(shop, shop.genes, cost, 0, 1, 1.0), lambda _: None)
+assert 10**4 < max(seen) < 10**6
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
+
+
+NOISY = "import os; os.write(1, bytes(range(256)) * 999); os.write(2, b'x' * 999_999); "
+STUCK = "import time; time.sleep(600); "
+
+
+def test_whatever_the_other_process_prints_the_proof_arrives(monkeypatch):
+    monkeypatch.setattr(outside, "_START", NOISY + outside._START)
+    shop = plant(("flowtime", "setups"), jobs=4, seed=2)
+    result = gs.solve(shop, "exact", time_limit=60)
+    assert shop.lower_bound < result.lower_bound == result.cost
+
+
+@pytest.mark.parametrize("budget", [{"time_limit": 0.3}, {"max_iterations": 5}])
+def test_a_process_that_never_answers_is_ended(monkeypatch, budget):
+    others = set(psutil.Process().children())
+    monkeypatch.setattr(outside, "_START", NOISY + STUCK)
+    monkeypatch.setattr(outside, "_SECONDS_TO_LOAD", 0.1)
+    monkeypatch.setattr(outside, "_LEAST_PATIENCE", 0.1)
+    result = gs.solve(gs.load("ta01"), "exact", **budget)
+    assert [result.stopped] == list(budget) and result.lower_bound == gs.load("ta01").lower_bound
+    assert set(psutil.Process().children()) <= others
+
+
+def test_ctrl_c_ends_a_process_that_is_still_loading(monkeypatch):
+    monkeypatch.setattr(outside, "_SECONDS_TO_LOAD", 600)
+    monkeypatch.setattr(outside, "_START", "import os; os.kill(os.getppid(), 2); " + STUCK)
+    began = time.monotonic()
+    assert gs.solve(gs.load("ta01"), "exact", max_iterations=5).stopped == "interrupted"
+    assert time.monotonic() - began < 300
+
+
+@pytest.mark.parametrize("is_installed", [True, False])
+def test_the_list_says_that_or_tools_is_missing_only_if_it_is(cli, monkeypatch, is_installed):
+    monkeypatch.setattr("importlib.util.find_spec", lambda _: is_installed or None)
+    assert ("not installed" in cli("list", "algorithms").stdout) != is_installed

@@ -150,7 +150,7 @@ def test_only_our_own_threads_stop_our_clock():
     assert gs.solve(SHOPS["flowshop"], measure, time_limit=60).stopped == "finished"
 
 
-def test_ctrl_c_waits_for_the_compiler_and_is_never_swallowed():
+def test_ctrl_c_waits_for_the_compiler_and_is_never_swallowed(monkeypatch):
     steps = []
 
     def while_compiling(search):
@@ -165,6 +165,7 @@ def test_ctrl_c_waits_for_the_compiler_and_is_never_swallowed():
         search.evaluate(search.random_population(1))
         steps.append("went on")
 
+    monkeypatch.setattr("gpusched.interrupts.SECONDS_TO_INSIST", 0)
     for algorithm in (while_compiling, swallowing):
         assert gs.solve(SHOPS["flowshop"], algorithm).stopped == "interrupted"
     assert steps == ["compiled"] and signal.getsignal(signal.SIGINT) is signal.default_int_handler

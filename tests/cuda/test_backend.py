@@ -1,6 +1,7 @@
 import re
 import runpy
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from gpusched.backends.cuda.source import FOLDER, Variant
 from gpusched.backends.hardware import visible_gpus
 from gpusched.operators import INSERT, random_moves
 from tests.emulator.arrays import DeviceArray
+from tests.emulator.traffic import end_after
 from tests.reference import ROOT, flow_shop, job_shop, population
 
 SHOP = flow_shop(9, 5)
@@ -98,7 +100,7 @@ def test_a_device_is_picked_by_number(emulate, monkeypatch):
     evaluator = gs.Evaluator(SHOP, "cuda", device=1)
     evaluator.makespans(population(SHOP, 2))
     assert cupy._launches[-1].arguments["sequences"].device.id == 1
-    assert gs.solve(SHOP, "beam", backend="cuda", device=1, max_iterations=1).backend == "cuda"
+    assert gs.solve(SHOP, "beam", backend="cuda", device=1, max_iterations=1).backend == "cuda+cpu"
     with pytest.raises(gs.InputError, match="on GPU 0"):
         evaluator.makespans(cupy.asarray(population(SHOP, 2)))
     with pytest.raises(gs.BackendError, match="no GPU number 2"):
@@ -156,7 +158,8 @@ def test_a_timed_auto_run_keeps_many_chains_and_its_beam_on_the_device(emulate, 
     monkeypatch.setattr("gpusched.algorithms.flowshop.greedy._GPU_CHAINS", 20)
     monkeypatch.setattr("gpusched.algorithms.flowshop.passes._WIDTH_FOR_A_GPU", 1)
     monkeypatch.setattr("gpusched.algorithms.flowshop.beam.Proof.weight", lambda *_: 0)
-    result = gs.solve(flow_shop(12, 20), time_limit=600, max_evaluations=900, threads=1)
+    end_after(monkeypatch, cupy, "greedy", "beam_branch")
+    result = gs.solve(flow_shop(12, 20), time_limit=600, threads=1)
     launched = {launch.kernel: launch.arguments for launch in cupy._launches}
     assert {"beam_expand", "beam_branch"} <= set(launched)
     assert launched["greedy"]["orders"].shape == (20, 3, 12)
@@ -171,11 +174,57 @@ def test_one_seed_gives_one_run_on_the_gpu_too(cupy, name):
         gs.solve(shop, name, max_iterations=2, backend=each, **options)
         for each in ("cuda", "numpy")
     )
-    assert (found.sequence, found.evaluations, found.backend) == (
-        wanted.sequence,
-        wanted.evaluations,
-        "cuda",
-    )
+    assert (found.sequence, found.evaluations) == (wanted.sequence, wanted.evaluations)
+    assert found.backend.startswith("cuda")
+
+
+@pytest.mark.parametrize("backend_name", ["auto", "cuda"])
+@pytest.mark.parametrize("name", ["auto", "ig"])
+def test_a_generous_time_limit_leaves_a_counted_run_as_it_is(emulate, name, backend_name):
+    shop, counted = flow_shop(14, 20), {"max_iterations": 3, "threads": 1}
+    wanted = gs.solve(shop, name, backend="cpu", **counted)
+    emulate()
+    found = gs.solve(shop, name, backend=backend_name, time_limit=10**5, **counted)
+    assert (found.sequence, found.evaluations) == (wanted.sequence, wanted.evaluations)
+
+
+@pytest.mark.parametrize("backend_name", ["auto", "cuda"])
+def test_auto_keeps_its_depth_first_proofs_beside_a_gpu(emulate, monkeypatch, backend_name):
+    emulate()
+    monkeypatch.setattr("gpusched.algorithms.flowshop.beam._NODES_TO_DIVE", 0)
+    monkeypatch.setattr("gpusched.algorithms.flowshop.beam.Widening._affordable", lambda _: 0)
+    monkeypatch.setattr("gpusched.algorithms.flowshop.auto.ChainTurns.weight", lambda *_: 0)
+    monkeypatch.setattr("gpusched.algorithms.flowshop.passes.Passes.run", failing(AssertionError()))
+    result = gs.solve(gs.load("ta001"), backend=backend_name, time_limit=600)
+    assert (result.cost, result.stopped) == (1278, "optimal")
+
+
+def test_neh_never_waits_for_the_device(emulate):
+    cupy = emulate()
+
+    def waits(jobs):
+        before = cupy._counts["waits"]
+        gs.solve(flow_shop(jobs, 5), "neh", backend="cuda")
+        return cupy._counts["waits"] - before
+
+    waits(5)  # the self-check
+    assert waits(50) == waits(5)
+
+
+@pytest.mark.parametrize("backend_name", ["auto", "cuda"])
+def test_an_array_on_another_gpu_is_refused_and_never_copied(emulate, backend_name):
+    cupy = emulate()
+    cupy._devices = 2
+    with cupy.cuda.Device(1):
+        rows = cupy.asarray(population(SHOP, 2))
+    # The stand-in's addresses are a device's number plus one.
+    foreign = SimpleNamespace(__cuda_array_interface__={"data": (2, False)}, _wrapped=rows)
+    here, there = gs.Evaluator(SHOP, backend_name), gs.Evaluator(SHOP, backend_name, device=1)
+    for array in (rows, foreign):
+        for call in (here.costs, here.rank_keys):
+            with pytest.raises(gs.InputError, match="on GPU 1, but GPU 0 is in use"):
+                call(array)
+        assert there.costs(array).device.id == 1
 
 
 def test_the_benchmark_includes_a_gpu(emulate, capsys):
@@ -191,12 +240,16 @@ def test_doctor_checks_and_times_a_gpu(emulate, cli, monkeypatch):
     cupy = emulate()
     monkeypatch.setattr("gpusched.cli.doctor._BATCHES", (2, 9, 10, 11))
     monkeypatch.setattr("gpusched.cli.doctor._JOBS", 10)
+    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 99 * 1024
     answer = cli("doctor")
     assert answer.exit_code == 0
     assert "cuda   ok, matches NumPy" in answer.stdout
     assert "With device arrays, the GPU wins" in answer.stdout
     full = {launch.kernel for launch in cupy._launches if launch.blocks * launch.threads == 256}
     assert full == {path.stem for path in FOLDER.rglob("*.cu")} - {"beam_trace"}  # one thread
+    assert {1, 20, 33, 60, 70} <= {launch.arguments.get("machines") for launch in cupy._launches}
+    past_48_kb = {launch.kernel for launch in cupy._launches if launch.shared_bytes > 48 * 1024}
+    assert past_48_kb >= {"flow_makespans", "flow_descend", "job_makespans", "rank_keys"}
 
 
 @pytest.mark.parametrize(

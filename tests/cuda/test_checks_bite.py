@@ -6,6 +6,8 @@ import pytest
 import gpusched as gs
 from gpusched.backends.cuda.gpu import Gpu
 from gpusched.backends.cuda.source import Variant
+from tests.cuda import test_kernels
+from tests.cuda.test_large_launches import check_beam, check_jumps
 from tests.emulator.host import KernelFault
 from tests.reference import flow_shop, population
 
@@ -62,3 +64,51 @@ def test_a_gpu_that_miscalculates_is_not_used(emulate, monkeypatch):
     with pytest.raises(gs.BackendError, match="self-check"):
         gs.Evaluator(SHOP, "cuda")
     assert gs.Evaluator(SHOP).selection.gpu is None
+
+
+def plant(monkeypatch, old, new):
+    source = Variant.source
+    monkeypatch.setattr(Variant, "source", lambda *given: source(*given).replace(old, new))
+
+
+def test_a_misaligned_argument_is_reported(emulate, monkeypatch):
+    """The table is read in packets of 16 bytes."""
+    cupy = emulate()
+    evaluator = gs.Evaluator(SHOP, "cuda")
+    backend = evaluator.selection.default
+    backend._pairs_fit = False
+    backend._packed = cupy.asarray(np.append(np.uint32(0), backend._packed.get()))[1:]
+    backend._table_bytes = 0
+    backend._packed_variant = backend._packed_variant._replace(in_shared=False)
+    with pytest.raises(KernelFault, match="misaligned address"):
+        evaluator.makespans(population(SHOP, 70), check=False)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("%0, %0, %1", "%0, %1, %1"), ("word_larger(a + b, other)", "word_larger(a, other) + b")],
+)
+def test_a_fault_in_amperes_maximum_is_found(emulate, monkeypatch, old, new):
+    plant(monkeypatch, old, new)
+    with pytest.raises(pytest.fail.Exception, match=r"gave other answers|at a barrier"):
+        test_kernels.test_pairs_on_ampere(emulate)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("times(Index count)", "times(unsigned count)"), ("times(thread_count())", "times(256)")],
+)
+def test_a_wrong_jump_ahead_is_found(emulate, monkeypatch, old, new):
+    plant(monkeypatch, old, new)
+    with pytest.raises(AssertionError, match="array_equal"):
+        check_jumps(emulate(), monkeypatch, 2**29)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("Index node, int", "unsigned node, int"), ("const Index origin", "const short origin")],
+)
+def test_a_narrow_offset_in_the_beam_is_found(emulate, monkeypatch, old, new):
+    plant(monkeypatch, old, new)
+    with pytest.raises(KernelFault):
+        check_beam(emulate(), monkeypatch)

@@ -23,7 +23,7 @@ SOME_GENES = [GENES[0], GENES[2], GENES[-1]]
 RULES = [
     {"flow": flow, "setups": on, "sums": sums}
     for flow in range(3)
-    for on in (0, 1)
+    for on in (0, 1, 2)
     for sums in (0, 1)
 ]
 LINES = [Variant(machines=20, **rules) for rules in RULES]

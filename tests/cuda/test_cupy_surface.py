@@ -59,7 +59,8 @@ def test_every_call_and_keyword_of_the_stand_in_exists():
         "RawKernel": ["max_dynamic_shared_size_bytes"],
         "cuda.Device": ["attributes", "compute_capability", "id", "__enter__"],
         "cuda.Event": [name for name in vars(Event) if not name.startswith("_")],
-        "cuda.MemoryPool": ["free_bytes", "used_bytes", "get_limit"],
+        "cuda.MemoryPool": ["free_bytes", "used_bytes", "get_limit", "free_all_blocks"],
+        "cuda.PinnedMemoryPool": ["free_all_blocks"],
         "cuda.Stream": ["done", "synchronize", "__enter__"],
         "cuda.runtime": [f"cudaDevAttr{limit}" for limit in StandIn("", None, {})._limits],
     }

@@ -127,6 +127,16 @@ def test_flow_makespans(cupy, shop):
     assert not launched_pairs(cupy, "flow_makespans")
 
 
+def test_pairs_on_ampere(emulate):
+    """There the maximum is that of half-precision numbers, as the PTX tells the shim."""
+    cupy, shop = emulate(), flow_shop(9, 16, top=1300)
+    cupy._architecture = "80"
+    assert 0x7BFF * 0.9 < shop.horizon <= 0x7BFF
+    agree(cupy, "flow_makespans", shop, makespans(shop, THREADS + 46, check=False))
+    agree(cupy, "greedy", shop, chains(shop, slices=[9]))
+    assert launched_pairs(cupy, "greedy")
+
+
 @pytest.mark.parametrize("shop", PAIRED.values(), ids=PAIRED)
 def test_flow_makespans_in_pairs(cupy, shop):
     for count in (4 * THREADS + 45, THREADS + 46):
@@ -242,6 +252,7 @@ def test_beam_keep_counts_children_that_just_fill_the_beam(cupy):
 LINES = {
     "blocking": line("makespan", "blocking", True, True, jobs=36, top=2),
     "spilled": line("makespan", "no-wait", True, True, jobs=5, machines=70, top=2**40, seed=1),
+    "one table": line("flowtime", "buffered", True, False, jobs=9, seed=3),
     "tardiness": line("tardiness", "buffered", True, True, jobs=36, top=2, seed=5),
 }
 lines = pytest.mark.parametrize("shop", LINES.values(), ids=LINES)

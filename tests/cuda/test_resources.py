@@ -11,6 +11,7 @@ from gpusched.backends.cuda.gpu import Gpu
 from gpusched.backends.self_check import trusted_gpu
 from gpusched.operators import INSERT, random_moves
 from tests.emulator.stand_in import Kernel
+from tests.emulator.traffic import end_after
 from tests.reference import flow_shop, population
 
 SHOP = flow_shop(9, 5)
@@ -115,10 +116,11 @@ def test_a_gpu_that_is_full_from_the_start_is_named(emulate):
     assert gs.solve(HARD, "ig", time_limit=60, max_iterations=2).backend == "cpu"
 
 
-def test_chains_are_as_many_as_memory_allows(emulate):
+def test_chains_are_as_many_as_memory_allows(emulate, monkeypatch):
     cupy = emulate()
     cupy._limit = 60_000
-    gs.solve(HARD, "ig", backend="cuda", time_limit=600, max_evaluations=1500, threads=1)
+    end_after(monkeypatch, cupy, "greedy")
+    gs.solve(HARD, "ig", backend="cuda", time_limit=600, threads=1)
     assert 10 < cupy._launches[-1].arguments["chains"] < 50
 
 
@@ -133,3 +135,14 @@ def test_cupys_own_compiling_is_not_counted(emulate):
         assert search.seconds - began <= time.perf_counter() - really - 0.4
 
     gs.solve(SHOP, on_the_device, backend="cuda", max_iterations=1)
+
+
+@pytest.mark.parametrize(("name", "options"), [("beam", {}), ("ig", {"chains": 20}), ("ga", {})])
+def test_a_run_gives_its_memory_back(emulate, name, options):
+    cupy = emulate()
+    gs.solve(HARD, "neh", backend="cuda")
+    tables = 3 * 8 * HARD.operations
+    before = cupy._counts["launches"]
+    gs.solve(HARD, name, backend="cuda", max_iterations=2, **options)
+    assert cupy._counts["launches"] > before
+    assert cupy._reserved < tables and cupy._pinned == 0

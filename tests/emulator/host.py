@@ -1,6 +1,7 @@
 """Builds a kernel's unchanged source with the shim, and talks to the resulting process."""
 
 import hashlib
+import re
 import struct
 import subprocess
 import tempfile
@@ -18,13 +19,37 @@ class KernelFault(RuntimeError):
     """What a sanitizer reported."""
 
 
+def _without_assembly(source):
+    """Each statement of PTX becomes a call of the shim's function for that instruction."""
+
+    def as_call(found):
+        instruction, numbers, bound = found.groups()
+        operands = re.findall(r'"[+=]?r"\((\w+)\)', bound)
+        target, *inputs = (operands[int(number)] for number in re.findall(r"%(\d)", numbers))
+        return f"{target} = ptx_{instruction.replace('.', '_')}({', '.join(inputs)});"
+
+    return re.sub(r'asm\("([\w.]+) ([^"]*)"(.*)\);', as_call, source)
+
+
+def _misalignment(argument):
+    """A device allocates on multiples of 256 bytes, but a view may begin anywhere."""
+    if not isinstance(argument, np.ndarray):
+        return 0
+    whole = argument
+    while isinstance(whole.base, np.ndarray):
+        whole = whole.base
+    return (argument.ctypes.data - whole.ctypes.data) % 256
+
+
 class HostKernel:
     running: ClassVar[list] = []  # the latest used last; starting one under TSan takes a second
 
     def __init__(self, source, options, name, count, sanitizer, folder):
         arguments = ", ".join(f"shim::arguments[{number}]" for number in range(count))
         call = f"[] {{ {name}({arguments}); }}"
-        program = f"{source}\nint main() {{ return shim::serve({count}, {call}); }}\n"
+        program = (
+            f"{_without_assembly(source)}\nint main() {{ return shim::serve({count}, {call}); }}\n"
+        )
         command = [
             "g++",
             "-std=c++17",
@@ -73,8 +98,8 @@ class HostKernel:
             )
         message = [struct.pack("4Q", grid, block, shared, skipped * grid)]
         for number, each in enumerate(arguments):
-            sizes = each.nbytes, each.nbytes * skipped * (number in sliced)
-            message += [struct.pack("2Q", *sizes), each.tobytes()]
+            sizes = each.nbytes, each.nbytes * skipped * (number in sliced), _misalignment(each)
+            message += [struct.pack("3Q", *sizes), each.tobytes()]
         self._process.stdin.write(b"".join(message))
         self._process.stdin.flush()
         for each in arguments:

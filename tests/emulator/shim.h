@@ -14,6 +14,12 @@
 #else
 #define UNDER_TSAN(call)
 #endif
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#define UNDER_ASAN(call) call
+#else
+#define UNDER_ASAN(call)
+#endif
 #define UNSEEN __attribute__((no_sanitize("thread", "address", "undefined"), noinline, optimize("O2")))
 
 namespace shim {
@@ -165,6 +171,16 @@ inline unsigned __vmaxu2(unsigned a, unsigned b) {
 inline unsigned __viaddmax_u16x2(unsigned a, unsigned b, unsigned c) {
   return __vmaxu2(((a & 0xffff0000) + (b & 0xffff0000)) | ((a + b) & 0xffff), c);
 }
+// Half-precision numbers: a NaN loses to any number, and the sign bit orders the rest.
+inline unsigned larger_half(unsigned a, unsigned b) {
+  const bool a_is_nan = (a & 0x7fff) > 0x7c00, b_is_nan = (b & 0x7fff) > 0x7c00;
+  if (a_is_nan || b_is_nan) return a_is_nan && b_is_nan ? 0x7fff : a_is_nan ? b : a;
+  const auto rank = [](unsigned half) { return half & 0x8000 ? -1 - (int)(half & 0x7fff) : (int)half; };
+  return rank(a) > rank(b) ? a : b;
+}
+inline unsigned ptx_max_f16x2(unsigned a, unsigned b) {
+  return larger_half(a >> 16, b >> 16) << 16 | larger_half(a & 0xffff, b & 0xffff);
+}
 template <class T> T atomicAdd(T* at, T value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 inline unsigned atomicOr(unsigned* at, unsigned value) { return __atomic_fetch_or(at, value, __ATOMIC_RELAXED); }
 inline void atomicMin(unsigned long long* at, unsigned long long value) {
@@ -172,12 +188,13 @@ inline void atomicMin(unsigned long long* at, unsigned long long value) {
 }
 
 // The server. A launch arrives on standard input as 64-bit words (blocks, threads, shared bytes,
-// skipped blocks), then each argument as its size, its skipped bytes and its bytes. Every argument
-// goes back on standard output. Skipping lets a launch play the last blocks of a vast one.
+// skipped blocks), then each argument as its size, its skipped bytes, how far past an aligned address
+// it begins, and its bytes. Every argument goes back on standard output.
+// Skipping lets a launch play the last blocks of a vast one.
 namespace shim {
 struct Argument {
-  size_t size, skipped;
-  void* bytes;  // an allocation of exactly that size, so that any overrun is caught
+  size_t size, skipped, offset;
+  void* bytes;  // its allocation ends with it, so that any overrun is caught
 
   template <class T> operator T*() const { return (T*)((size_t)bytes - skipped); }
   template <class T> operator T() const { return *(T*)bytes; }
@@ -216,7 +233,10 @@ UNSEEN int serve(int count, void (*call)()) {
     const size_t shared_bytes = word();
     skipped_blocks = word();
     for (Argument* each = arguments; each < arguments + count; ++each) {
-      each->size = word(), each->skipped = word(), each->bytes = malloc(each->size);
+      each->size = word(), each->skipped = word(), each->offset = word();
+      if (posix_memalign(&each->bytes, 256, each->offset + each->size)) return 1;
+      UNDER_ASAN(__asan_poison_memory_region(each->bytes, each->offset));
+      each->bytes = (char*)each->bytes + each->offset;
       if (fread(each->bytes, 1, each->size, stdin) != each->size) return 1;
     }
     alarm(30);  // a loop that never ends
@@ -224,7 +244,7 @@ UNSEEN int serve(int count, void (*call)()) {
     alarm(0);
     for (Argument* each = arguments; each < arguments + count; ++each) {
       fwrite(each->bytes, 1, each->size, stdout);
-      free(each->bytes);
+      free((char*)each->bytes - each->offset);
     }
     fflush(stdout);
   }

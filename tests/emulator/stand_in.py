@@ -28,6 +28,8 @@ class Kernel:
         self._pairs = "-DPAIRS=1" in options
         self._names = re.findall(r"(\w+)\s*(?:,|$)", signature)
         self._written = ["*" in each and "const" not in each for each in signature.split(",")]
+        if self._pairs:  # only these forms differ between architectures
+            options += (f"-D__CUDA_ARCH__={cupy._architecture}0",)
         key = (code, options, name, len(self._parameters), cupy._sanitizer)
         if key not in cupy._kernels:
             cupy._kernels[key] = HostKernel(*key, cupy._folder)
@@ -64,7 +66,7 @@ class Kernel:
             name: DeviceArray(host, self._device) if isinstance(host, np.ndarray) else host
             for name, host in zip(self._names, hosts)
         }
-        cupy._launches.append(Launch(self._name, blocks, threads, logged, self._pairs))
+        cupy._launches.append(Launch(self._name, blocks, threads, logged, self._pairs, shared_mem))
         cupy._counts["launches"] += 1
         far, skipped, count, sliced = cupy._far or (None, 0, (), ())
         skipped *= far == self._name
@@ -93,6 +95,7 @@ class Launch(NamedTuple):
     threads: int
     arguments: dict
     pairs: bool
+    shared_bytes: int
 
 
 class Event:
@@ -112,6 +115,8 @@ class StandIn:
         self._launches, self._uploads, self._streams, self._operations = [], 0, [], set()
         self._counts, self._architecture = Counter(), "90"  # launches, waits and bytes on the bus
         self._used = self._limit = self._most_pinned = 0
+        self._reserved = self._pinned = 0  # what the two pools keep from the driver
+        self.ndarray = DeviceArray
         self._far = (
             None  # a kernel, what it skips, its counts and its arrays; see HostKernel.launch
         )
@@ -161,6 +166,7 @@ class StandIn:
             getDevice=lambda: self._current,
             getDeviceProperties=lambda _: {"name": b"emulated device"},
             memGetInfo=lambda: (self._free - self._used, 2**31),
+            pointerGetAttributes=lambda address: SimpleNamespace(device=address - 1),
         )
         self.cuda = SimpleNamespace(
             Device=Device,
@@ -178,14 +184,22 @@ class StandIn:
 
     def get_default_memory_pool(self):
         return SimpleNamespace(
-            free_bytes=lambda: 0, used_bytes=lambda: self._used, get_limit=lambda: self._limit
+            free_bytes=lambda: 0,
+            used_bytes=lambda: self._used,
+            get_limit=lambda: self._limit,
+            free_all_blocks=lambda: setattr(self, "_reserved", self._used),
         )
 
+    def get_default_pinned_memory_pool(self):
+        return SimpleNamespace(free_all_blocks=lambda: setattr(self, "_pinned", 0))
+
     def asarray(self, a):
+        a = getattr(a, "_wrapped", a)  # another library's array
         if isinstance(a, DeviceArray):
-            return a
+            return a if a._number == self._current else self._allocated(a._host.copy())
         self._uploads, self._most_pinned = self._uploads + 1, max(self._most_pinned, a.nbytes)
         self._counts["bytes"] += a.nbytes
+        self._pinned = max(self._pinned, a.nbytes)
         return self._allocated(np.array(a, order="K"))  # Fortran order survives, as in CuPy
 
     def ascontiguousarray(self, a, dtype=None):
@@ -214,6 +228,7 @@ class StandIn:
         self._stream._unfinished.append(host)
         array = DeviceArray(host, self._current)
         self._used += host.nbytes
+        self._reserved = max(self._reserved, self._used)
         weakref.finalize(array, self._release, host.nbytes)
         return array
 

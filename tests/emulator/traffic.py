@@ -6,6 +6,7 @@ import gpusched as gs
 from gpusched.algorithms.flowshop.guide import Ranking
 from gpusched.backends.beam_data import FEWER_CHILDREN
 from gpusched.backends.cuda.gpu import BLOCK, Gpu
+from gpusched.search.search import Stop
 
 
 def bytes_per_row(cupy, shop, algorithm, size):
@@ -37,3 +38,17 @@ def beam_level(cupy, shop, width):
             break
     # The emulated device is tiny. A real one gets these blocks, as far as it holds them.
     return {**(cupy._counts - before), "blocks_wanted": asked.call_args_list[0].args[1] // BLOCK}
+
+
+def end_after(monkeypatch, cupy, *kernels):
+    """A timed run ends once each of these has been launched, however long the emulator takes."""
+    afford = gs.Search.afford
+
+    def afford_until_then(search, *amounts, **more):
+        # Two chains are the trial of the fast path, not the run's own.
+        own = {each.kernel for each in cupy._launches if each.arguments.get("chains") != 2}
+        if set(kernels) <= own:
+            raise Stop("time_limit")
+        return afford(search, *amounts, **more)
+
+    monkeypatch.setattr(gs.Search, "afford", afford_until_then)

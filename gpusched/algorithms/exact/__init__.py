@@ -13,14 +13,19 @@ from gpusched.search import Budget
 _SECONDS = 600.0
 
 
+def _lacks_or_tools() -> bool:
+    return importlib.util.find_spec("ortools") is None
+
+
 def _exact(default: Algorithm, summary: str, choose: solver.Chooser) -> Algorithm:
     def has_its_solver(shop: Shop, _: str) -> bool:
-        return choose(shop) != solver.CP_SAT or importlib.util.find_spec("ortools") is not None
+        return choose(shop) != solver.CP_SAT or not _lacks_or_tools()
 
     the_extra = Need(
-        "needs OR-Tools for this shop, and that is not installed",
+        "needs OR-Tools for proofs by CP-SAT, and that is not installed",
         has_its_solver,
         'In a clone of gpusched, run: pip install ".[exact]"',
+        is_listed=_lacks_or_tools,
     )
     return replace(
         default,

@@ -7,8 +7,7 @@ import numpy as np
 
 from gpusched.algorithms.flowshop import fitted, tours
 from gpusched.algorithms.flowshop.beam import BeamParams, beam_tactics
-from gpusched.algorithms.flowshop.greedy import Chains, GreedyParams
-from gpusched.algorithms.flowshop.neh import neh
+from gpusched.algorithms.flowshop.greedy import Chains, GreedyParams, first_order
 from gpusched.algorithms.flowshop.portfolio import Portfolio, Tactic, effort
 from gpusched.backends.line_data import shortest_line_of
 from gpusched.problems import FlowShop
@@ -20,7 +19,7 @@ _ORDERS_AT_ONCE = 2048
 
 
 def auto(search: Search, beam: BeamParams, greedy: GreedyParams) -> None:
-    neh(search, share=0.5)
+    first_order(search)
     take_turns(search, (classic if search.shop.is_classic else _line)(search, beam, greedy))
 
 
@@ -40,7 +39,7 @@ def classic(
     weight = max(fit.least_greedy, min(fit.most_greedy, weight))
     # Only the CPU dives, and a counted run must be the same on every backend.
     backends = search.backends
-    may_dive &= search.is_timed and backends.default.name == "cpu" and not backends.has_gpu
+    may_dive &= search.is_timed and backends.default.name != "numpy" and backends.can_compile
     return [
         *beam_tactics(search, beam, may_dive=may_dive),
         ChainTurns(search, Chains(search, greedy), weight),

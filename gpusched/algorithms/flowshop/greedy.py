@@ -11,6 +11,7 @@ import numpy as np
 
 from gpusched.algorithms.flowshop import fitted
 from gpusched.algorithms.flowshop.crews import Course, Crew, Sharing
+from gpusched.algorithms.flowshop.nearest import nearest_neighbour, suits_nearest_neighbour
 from gpusched.algorithms.flowshop.neh import neh
 from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
 from gpusched.backends.chain_data import Rule
@@ -51,10 +52,18 @@ class GreedyParams:
 
 
 def iterated_greedy(search: Search, params: GreedyParams) -> None:
-    neh(search, share=0.5)
+    first_order(search)
     chains = Chains(search, params)
     while True:
         chains.advance()
+
+
+def first_order(search: Search) -> None:
+    """Give the chains a start, in half of a time limit at most."""
+    if suits_nearest_neighbour(search.shop):
+        nearest_neighbour(search, share=0.5)
+    else:
+        neh(search, share=0.5)
 
 
 def course_of(search: Search, params: Any, anneals: bool) -> Course:
@@ -83,9 +92,10 @@ class Chains:
         self._search, self._wanted = search, params.chains
         self._course = course_of(search, params, anneals)
         self._crews: list[Crew] = []  # a GPU's comes first
-        self._on_gpu = (params.chains or 0) > _CHAINS_A_THREAD * search.backends.threads or bool(
-            not params.chains and search.budget.time_limit
-        )
+        # Thousands of slow chains would use up a counted budget before any had got far.
+        self._fills_a_gpu = search.is_timed and not params.chains
+        are_many = (params.chains or 0) > _CHAINS_A_THREAD * search.backends.threads
+        self._on_gpu = self._fills_a_gpu or are_many
 
     def advance(self, *, from_the_best: bool = False) -> None:
         """Run one short slice, and report what it found."""
@@ -113,11 +123,11 @@ class Chains:
         count = self._wanted or search.backends.threads
         period = max(_FEWEST_STEPS_BETWEEN_SHARING, _STEPS_BETWEEN_SHARING // count)
         few = course, count, Sharing(period, 1 / 2, from_the_best=True)
-        if self._wanted or backend.name != "cuda" or not search.budget.time_limit:
+        if backend.name != "cuda" or not self._fills_a_gpu:
             return [Crew(search, backend, *few)]
         fitting = backend.free_bytes() // (_GPU_BYTES_A_JOB * shop.jobs)
         count = max(count, min(_GPU_CHAINS, _GPU_CELLS // shop.operations, fitting))
         crews = [Crew(search, backend, course.in_windows(), count, _SHARING_ON_A_GPU)]
-        if search.is_timed and search.backends.can_compile:
+        if search.backends.can_compile:
             crews.append(Crew(search, search.backends.compiled(), *few, _CELLS_BESIDE_A_GPU))
         return crews

@@ -16,10 +16,11 @@ def neh(search: Search, share: float = math.inf) -> Ints:
     """
     search.unfinished = sequence = neh_order(search.shop)
     deadline = share * (search.budget.time_limit or math.inf)
-    for length in range(1, search.jobs + 1):
-        insert_remaining(search, sequence[np.newaxis, :length], length - 1)
-        if search.seconds > deadline:
-            search.evaluate(sequence[np.newaxis])
-            break
+    with search.backends.sparing_the_gpu():  # each insertion is tiny, and needs the one before
+        for length in range(1, search.jobs + 1):
+            insert_remaining(search, sequence[np.newaxis, :length], length - 1)
+            if search.seconds > deadline:
+                search.evaluate(sequence[np.newaxis])
+                break
     search.unfinished = None
     return sequence

@@ -17,6 +17,7 @@ _MOST_CITIES_IN_A_POPULATION = 2**20
 _IDLE_GENERATIONS = 5  # in which no tour improves, before a population twice as large starts
 _MOST_DUAL_ROUNDS = 200
 _MOST_JOBS = 1000
+_SECONDS_TO_ASSIGN = 1e-9  # for each job cubed, on a slow CPU; SciPy cannot be stopped
 
 
 def is_a_tour(line: Line) -> bool:
@@ -29,7 +30,8 @@ class Evolution:
 
     def __init__(self, search: Search, line: Line) -> None:
         self._search = search
-        self._bound, self._reduced = assignment_bound(line)
+        has_time = _SECONDS_TO_ASSIGN * line.jobs**3 < search.seconds_left
+        self._bound, self._reduced = (assignment_bound if has_time else quick_bound)(line)
         search.prove(self._bound)
         self._backend: Tours = search.backends.compiled().tours(self._reduced)
         self._tours: Ints = np.zeros((_FIRST_POPULATION // 2, 0), dtype=np.int32)
@@ -85,10 +87,7 @@ def assignment_bound(line: Line) -> tuple[int, Ints]:
     with compiling():
         from scipy.optimize import linear_sum_assignment
 
-    cities = np.arange(line.jobs + 1)
-    distances = line.ready(line.times[None, :], cities[:, None], cities)[:, :, 0]
-    distances = np.broadcast_to(distances, (len(cities),) * 2).copy()
-    np.fill_diagonal(distances, len(distances) * distances.max() + 1)
+    distances = _distances(line)
     _, successors = linear_sum_assignment(distances)
     detours = distances - distances[np.arange(len(distances)), successors, None]
     entering = np.zeros(len(distances), dtype=np.int64)
@@ -96,5 +95,23 @@ def assignment_bound(line: Line) -> tuple[int, Ints]:
         if np.array_equal(entering, lower := (entering[successors, None] + detours).min(axis=0)):
             break
         entering = lower
+    return _reduced(distances, entering)
+
+
+def quick_bound(line: Line) -> tuple[int, Ints]:
+    """The same from each city's shortest arcs alone, which is weaker."""
+    distances = _distances(line)
+    return _reduced(distances, distances.min(axis=0))
+
+
+def _distances(line: Line) -> Ints:
+    cities = np.arange(line.jobs + 1)
+    distances = line.ready(line.times[None, :], cities[:, None], cities)[:, :, 0]
+    distances = np.broadcast_to(distances, (len(cities),) * 2).copy()
+    np.fill_diagonal(distances, len(distances) * distances.max() + 1)
+    return distances
+
+
+def _reduced(distances: Ints, entering: Ints) -> tuple[int, Ints]:
     leaving = (distances - entering).min(axis=1)
     return int(leaving.sum() + entering.sum()), distances - entering - leaving[:, None]

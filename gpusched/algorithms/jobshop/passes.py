@@ -12,11 +12,12 @@ import numpy as np
 from gpusched.algorithms.jobshop import fitted
 from gpusched.algorithms.jobshop.pool import Pool
 from gpusched.backends.plant_data import FIRST_WINDOW, SINCE, Plant, plant_of
-from gpusched.backends.price_data import Outlook, WorkingTime
+from gpusched.backends.price_data import Outlook, WorkingTime, node_work
 from gpusched.backends.protocol import WalkingBackend
 from gpusched.search import Search
 
 _MOST_CELLS, _LEAST_BUCKETS = 4_000_000, 8  # of a table by choice and bucket
+_MOST_BUCKETS_AN_OPERATION = 16
 _MOST_BYTES = 2**28  # for the nodes of all threads
 _SECONDS_FOR_A_JOB = 1.2e-7  # in a node, on a slow CPU. A pass is worth nothing unless it ends
 _MOST_MOVES = 2**20
@@ -25,10 +26,10 @@ _MOST_MOVES = 2**20
 def priced_passes(search: Search, pool: Pool, share: float) -> Iterator[None]:
     """Until `share` of the budget is spent."""
     shop, threads, fit = pool.shop, search.backends.threads, fitted.FIT
-    if not share or _SECONDS_FOR_A_JOB * shop.jobs * shop.operations > search.seconds_left:
+    real = plant_of(shop)
+    if not share or _SECONDS_FOR_A_JOB * node_work(real) * shop.operations > search.seconds_left:
         return
     backend: WalkingBackend = search.backends.compiled()
-    real = plant_of(shop)
     clock = WorkingTime(real)
     plant = clock.plant(real)
     passes = [backend.priced_pass(plant) for _ in range(threads)]
@@ -57,7 +58,8 @@ def priced_passes(search: Search, pool: Pool, share: float) -> Iterator[None]:
 def _outlook(search: Search, plant: Plant, makespan: float, width: int, rounds: int) -> Outlook:
     shop, rng, fit = search.shop, search.rng, fitted.FIT
     mean, span = max(1.0, float(shop.ticks.mean())), fit.span * makespan
-    most = _MOST_CELLS // (len(plant.choices) + shop.jobs)
+    most = _MOST_CELLS // (len(plant.choices) + shop.jobs + shop.machines)
+    most = min(most, _MOST_BUCKETS_AN_OPERATION * shop.operations)  # dates may lie far apart
     buckets = max(_LEAST_BUCKETS, min(most, math.ceil(span / (fit.bucket * mean))))
     dates = plant.jobs[:, SINCE].astype(float)
     if not plant.sums or not search.best_cost:

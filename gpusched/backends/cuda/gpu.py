@@ -1,5 +1,6 @@
 """One GPU: its limits, its scratch buffers, and the one way in which kernels are launched."""
 
+import gc
 import math
 import threading
 from collections.abc import Callable
@@ -77,11 +78,26 @@ class Gpu:
             uploaded = self.cupy.empty(values.shape, values.dtype)
             uploaded.set(values)
             return uploaded
-        if values.device.id != self.number:
-            raise InputError(
-                f"the array is on GPU {values.device.id}, but this evaluator uses GPU {self.number}"
-            )
+        self._require_here(values.device.id)
         return self.cupy.ascontiguousarray(values, dtype)
+
+    def adopt(self, values: AnyArray) -> AnyArray:
+        """Any library's device array as CuPy's. One from another GPU, CuPy would silently copy."""
+        if isinstance(values, self.cupy.ndarray):
+            self._require_here(values.device.id)
+            return values
+        address, _ = values.__cuda_array_interface__["data"]
+        if address:  # an empty array has none
+            self._require_here(self.cupy.cuda.runtime.pointerGetAttributes(address).device)
+        return self.cupy.asarray(values)
+
+    def release_memory(self) -> None:
+        """Give back this thread's scratch, and all that CuPy's pools keep for reuse."""
+        self._scratch.buffers.clear()
+        gc.collect()  # a search that has ended holds its arrays in cycles
+        with suppress(RuntimeError), self.selected():  # after a fault, every call fails
+            self.cupy.get_default_memory_pool().free_all_blocks()
+            self.cupy.get_default_pinned_memory_pool().free_all_blocks()
 
     def scratch(self, name: str, count: int, dtype: Any) -> AnyArray:
         """A buffer that is kept for the next launch of this thread and stream, and only grows."""
@@ -145,6 +161,13 @@ class Gpu:
             if is_out_of_memory(error):
                 raise MemoryError(str(error)) from error
             raise
+
+    def _require_here(self, device: int) -> None:
+        if device != self.number:
+            raise InputError(
+                f"the array is on GPU {device}, but GPU {self.number} is in use here. "
+                f"Pass device={device}, or move the array."
+            )
 
     def _argument(self, parameter: Parameter, value: Any) -> Any:
         if not parameter.is_array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusched.arrays import AnyArray
+from gpusched.arrays import AnyArray, Ints
 from gpusched.backends.chain_data import Rule
 from gpusched.backends.cuda.base import TILE_BYTES
 from gpusched.backends.cuda.flowshop import CudaFlowShop
@@ -19,15 +19,13 @@ class CudaLine(CudaFlowShop):
         super().__init__(shop, gpu)
         line = line_of(shop)
         self._variant = self._variant._replace(
-            flow=FLOWS.index(line.flow), setups=line.setups is not None, sums=line.since is not None
+            flow=FLOWS.index(line.flow), setups=_kind_of(line.setups), sums=line.since is not None
         )
         setups = np.zeros((1, 1, 1), dtype=np.int64) if line.setups is None else line.setups
         since = line.weights if line.since is None else line.since
         self._tables = {
             "times": self.upload(line.times.astype(self._time)),
-            "setups": self.upload(
-                np.broadcast_to(setups.astype(self._time), (*setups.shape[:2], shop.machines))
-            ),
+            "setups": self.upload(setups.astype(self._time)),
             "facts": self.upload(
                 np.column_stack([line.families, line.release, since, line.weights])
             ),
@@ -58,3 +56,10 @@ class CudaLine(CudaFlowShop):
         self._gpu.launch(
             "line_descend", self._variant, threads, 0, costs=costs, **self._tables, **batch
         )
+
+
+def _kind_of(setups: Ints | None) -> int:
+    """The macro SETUPS of kernels/flowshop/line.cuh."""
+    if setups is None:
+        return 0
+    return 1 if setups.shape[2] > 1 else 2

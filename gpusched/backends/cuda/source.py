@@ -38,7 +38,7 @@ class Variant(NamedTuple):
     in_shared: bool = False
     pairs: bool = False
     flow: int = 0
-    setups: bool = False
+    setups: int = 0
     sums: bool = False
 
     def spill_bytes(self, machines: int) -> int:

@@ -23,9 +23,9 @@ class LaneLine(NamedTuple):
     no_wait: Flag
     has_setups: Flag
     times: Array  # [side, job, machine, 2], in the type of a lane; side 1 is the mirror image
-    setups: Array  # [side, family before, family after, machine, 2]
+    setups: Array  # [side, family before, family after, machine or one for all, 2]
     time_groups: Array  # [group, job, GROUP]
-    setup_groups: Array  # [group, pair of families, GROUP]
+    setup_groups: Array  # [group, pair of families, GROUP]; or one table for all machines, flat
     fact_groups: Array  # [1, job, GROUP]: family, release, since and weight, in the type of a lane
     families: Array  # [job]
     release: Array  # [job]; this and the next two have the type of a cost
@@ -36,6 +36,8 @@ class LaneLine(NamedTuple):
     has_weights: bool
     has_facts: bool  # whether any of those four differs from job to job
     never: int  # more than any cost
+    setup_mask: int  # of a machine's number: all bits, or none if one table serves all machines
+    pair_stride: int  # in `setup_groups`
 
 
 class Scratch(NamedTuple):
@@ -94,7 +96,7 @@ def charge(end: Any, since: Any, weight: Any, like: Any) -> Any:
 @helper
 def _ready(line: LaneLine, front: Any, setups: Any, machine: int) -> Any:
     if line.has_setups:
-        return read(front, machine) + read(setups, machine)
+        return read(front, machine) + read(setups, machine & line.setup_mask)
     return read(front, machine)
 
 
@@ -154,7 +156,7 @@ def read_setups(line: LaneLine, before: Any, after: Any, scratch: Scratch) -> No
         store(
             scratch.pairs,
             0,
-            convert((before * line.setups.shape[1] + after) * GROUP, scratch.pairs),
+            convert((before * line.setups.shape[1] + after) * line.pair_stride, scratch.pairs),
         )
         _transpose(line.setup_groups, scratch.pairs, 0, scratch.setups)
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpusched.arrays import Ints
 from gpusched.backends.cpu.flowshop.line import SHORT_GROUP, LaneLine, Scratch
 from gpusched.backends.cpu.simd.jit import Array
 from gpusched.backends.cpu.simd.transpose import GROUP
@@ -18,8 +19,8 @@ class Tiles(NamedTuple):
     """The jobs side by side, so that one load gives a tile's lanes their own times or setups."""
 
     times: Array  # [tile, machine, LANES]
-    into: Array  # [tile, family before, machine, LANES]
-    out_of: Array  # [tile, family after, machine, LANES]
+    into: Array  # [tile, family before, machine or one for all, LANES]
+    out_of: Array  # [tile, family after, machine or one for all, LANES]
     release: Array  # [tile, LANES]
     since: Array
     weights: Array
@@ -35,7 +36,8 @@ class LineTables:
             self.time = np.int32  # one pairing fewer to compile
         # Negative setups wrap in unsigned lanes, and come right when they are added.
         setups = np.zeros((1, 1, 1), dtype=np.int64) if line.setups is None else line.setups
-        self._setups = np.broadcast_to(setups.astype(self.time), (*setups.shape[:2], self.machines))
+        self._setups = setups.astype(self.time)
+        is_shared = setups.shape[2] == 1
         times, since = (
             line.times.astype(self.time),
             line.weights * 0 if line.since is None else line.since,
@@ -49,7 +51,7 @@ class LineTables:
             times=paired(np.stack([times, times[:, ::-1]])),
             setups=paired(np.stack([self._setups, self._setups.swapaxes(0, 1)[:, :, ::-1]])),
             time_groups=grouped(times),
-            setup_groups=grouped(self._setups.reshape(-1, self.machines)),
+            setup_groups=_setup_groups(self._setups),
             fact_groups=np.pad(facts, ((0, 0), (0, GROUP - 4)))[None].astype(self.time),
             families=line.families.astype(np.int32),
             release=line.release.astype(self.cost),
@@ -60,6 +62,8 @@ class LineTables:
             has_weights=has_weights,
             has_facts=has_weights or bool(facts[:, :3].any()),
             never=int(np.iinfo(self.cost).max),
+            setup_mask=0 if is_shared else -1,
+            pair_stride=1 if is_shared else GROUP,
         )
 
     @cached_property
@@ -85,3 +89,11 @@ class LineTables:
         return Scratch(
             fronts[4:], fronts[0], fronts[1], fronts[2], fronts[3], offsets[0], offsets[1:]
         )
+
+
+def _setup_groups(setups: Ints) -> Ints:
+    """One table for all machines stays flat. A pair's group then runs on into the next pairs."""
+    if setups.shape[2] > 1:
+        return grouped(setups.reshape(-1, setups.shape[2]))
+    flat = np.pad(setups.ravel(), (0, GROUP + -setups.size % GROUP))
+    return grouped(flat.reshape(-1, GROUP))

@@ -18,8 +18,8 @@ from gpusched.backends.cpu.jobshop.plant_decode import (
 from gpusched.backends.cpu.jobshop.prices import Market, at
 from gpusched.backends.cpu.simd.jit import Array, helper, kernel, subroutine
 from gpusched.backends.plant_data import Plant
+from gpusched.backends.price_data import MOST_CHILDREN
 
-MOST_CHILDREN = 8  # of a node; those that gain most by themselves
 CHILD = np.dtype(
     [("rank", np.float64), ("mark", np.uint64)]
     + [(name, np.uint32) for name in ("parent", "job", "choice")],

@@ -6,10 +6,10 @@ from collections.abc import Generator
 import numpy as np
 
 from gpusched.arrays import Floats, Ints
-from gpusched.backends.cpu.jobshop.priced_beam import CHILD, MOST_CHILDREN, PROGRESS, Beam, grow
+from gpusched.backends.cpu.jobshop.priced_beam import CHILD, PROGRESS, Beam, grow
 from gpusched.backends.cpu.jobshop.prices import Market, plan
 from gpusched.backends.plant_data import WEIGHT, Plant
-from gpusched.backends.price_data import Outlook
+from gpusched.backends.price_data import MOST_CHILDREN, Outlook, node_work
 
 _CELLS_IN_A_SLICE, _JOBS_IN_A_SLICE = 4_000_000, 300_000  # each about 10 ms
 _AVERAGED = 0.3  # the last share of the rounds, whose mean prices guide the beam
@@ -45,7 +45,7 @@ class PricedPass:
         self._prices, padded = mean / outlook.bucket, np.pad(mean, ((0, 0), (1, 1)), "edge")
         market.prices[:] = mean + outlook.blur * np.diff(padded, 2)
         plan(plant, market, 0.0, usual)
-        beam, most = self._beam(outlook), max(1, _JOBS_IN_A_SLICE // len(plant.jobs))
+        beam, most = self._beam(outlook), max(1, _JOBS_IN_A_SLICE // node_work(plant))
         while True:
             made += grow(plant, market, beam, min(most, allowed - made))
             if beam.progress["level"] == len(beam.history):
