@@ -14,10 +14,10 @@ from typing import Any
 from gpusched import operators
 from gpusched.algorithms.custom import uses_gpu
 from gpusched.api import solve
-from gpusched.backends import Evaluator
 from gpusched.batch import run_experiment
 from gpusched.datasets import best_known, load
 from gpusched.errors import BackendError, InputError
+from gpusched.evaluator import Evaluator
 from gpusched.formats import read_schedule, save, verify
 from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop
 from gpusched.reports import report

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from gpusched import algorithms, datasets, interrupts
 from gpusched.algorithms.algorithm import Algorithm
-from gpusched.backends import Evaluator
 from gpusched.errors import InputError, log, real_number, whole_number
+from gpusched.evaluator import Evaluator
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
@@ -37,7 +37,7 @@ def solve(
     callback: Callable[[Improvement], object] | None = None,
     progress: bool = False,
     settings: Mapping[str, Any] | None = None,
-    **parameters: Any,
+    **parameters: object,
 ) -> Result:
     """Minimise the objective of `shop`.
 
@@ -79,8 +79,8 @@ def solve(
     def cost_in_units(cost: int) -> float:
         return shop.cost_in_units(reduction.original_cost(cost))
 
-    def in_units(found: Any) -> Any:
-        return with_makespan(found._replace(cost=cost_in_units(found.cost)), shop.objective)
+    def in_units(found: TracePoint | Improvement) -> Any:
+        return with_makespan(found._replace(cost=cost_in_units(int(found.cost))), shop.objective)
 
     def announce(found: Improvement) -> object:
         sequence = reduction.original_solution(found.sequence).copy()
@@ -137,6 +137,11 @@ def prepare(
 ) -> tuple[str, Algorithm]:
     """The named algorithm with validated parameters, if it can run on this shop and backend."""
     name, method = algorithms.find(algorithm, shop.problem)
+    if unhandled := method.scope.unhandled(shop):
+        raise InputError(
+            f"the {shop.problem} algorithm {name!r} does not handle {unhandled}. "
+            "Use algorithm 'auto'."
+        )
     for need in method.needs:
         if not need.is_met(shop, backend):
             raise InputError(f"the {shop.problem} algorithm {name!r} {need.limit}. {need.advice}")

@@ -8,9 +8,11 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any
+from typing import Any, TypeAlias
+
+Handler: TypeAlias = Callable[[int, Any], object] | signal.Handlers
 
 SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
@@ -36,12 +38,14 @@ def held() -> Iterator[None]:
 
 
 def allowed() -> AbstractContextManager[None]:
+    """Inside, an interrupt is raised at once, and so is one that was waiting."""
     return _gate(holding=False)
 
 
 def taken() -> bool:
     """Whether an interrupt is waiting or was swallowed. It then counts as dealt with."""
-    pending, _state.pending = _state.pending, False
+    pending = _state.pending
+    _state.pending = False
     return pending
 
 
@@ -91,7 +95,7 @@ def _deliver() -> None:
 
 
 @contextmanager
-def _replacing(old: Any, new: Any) -> Iterator[None]:
+def _replacing(old: Handler, new: Handler) -> Iterator[None]:
     """Handlers that the user's program has set are left alone."""
     is_main = threading.current_thread() is threading.main_thread()
     numbers = [number for number in SIGNALS if is_main and signal.getsignal(number) is old]

@@ -37,7 +37,7 @@ class MakespanImprovement(NamedTuple):
         return self.makespan
 
 
-def with_makespan(point: Any, objective: str) -> Any:
+def with_makespan(point: tuple[Any, ...], objective: str) -> Any:
     """A trace point or an improvement that also answers to `makespan`, where that is true."""
     if objective != "makespan":
         return point
@@ -57,7 +57,7 @@ def makespan_keywords(function: Function) -> Function:
     renamed = {"makespan": "cost", "makespans": "costs"}
 
     @functools.wraps(function)
-    def accepting(*arguments: Any, **keywords: Any) -> Any:
+    def accepting(*arguments: object, **keywords: object) -> Any:
         if not keywords:
             return function(*arguments)
         return function(*arguments, **{renamed.get(key, key): keywords[key] for key in keywords})

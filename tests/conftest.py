@@ -10,9 +10,9 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from gpusched import interrupts
-from gpusched.backends import self_check
-from gpusched.backends.cuda import shortcuts
 from gpusched.errors import BackendError
+from gpusched.evaluator import self_check
+from gpusched.runtime.cuda import fast_paths, gpu
 from tests.emulator import nvrtc
 from tests.emulator.stand_in import StandIn
 from tests.reference import DATA, DATA_IS_EXPECTED, MISSING_DATA
@@ -87,13 +87,15 @@ def emulate(built_kernels, kernels, monkeypatch):
 
     def install(sanitizer="asan", may_fall_back=False):
         if not may_fall_back:  # the plain kernel would hide a fault in the fast one
-            monkeypatch.setattr(shortcuts, "distrust", lambda *words: pytest.fail(" ".join(words)))
+            monkeypatch.setattr(fast_paths, "distrust", lambda *words: pytest.fail(" ".join(words)))
         monkeypatch.setitem(sys.modules, "cupy", StandIn(sanitizer, built_kernels, kernels))
         self_check._checked.cache_clear()
+        gpu._opened.cache_clear()
         return sys.modules["cupy"]
 
     yield install
     self_check._checked.cache_clear()
+    gpu._opened.cache_clear()
 
 
 @cache

@@ -13,7 +13,7 @@ from tests.reference import ROOT
         ("algorithms/**/*.py", r"search\.(evaluations|iteration|lower_bound) [-+]?= "),
         ("**/*.py", r"shop\.problem (==|!=|in) |if (not )?isinstance\(\S+, (Flow|Job)Shop\)"),
         ("*/**/*.py", r"best_makespan"),
-        ("algorithms/*/papers/*.py", r"makespan"),
+        ("algorithms/papers/**/*.py", r"makespan"),
         ("operators/*.py", r"makespans|_makespan\b|\.makespan"),
     ],
 )

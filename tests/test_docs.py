@@ -99,7 +99,7 @@ def test_the_citation_has_this_version():
 
 def test_the_tutorials_population_never_leaves_the_device(emulate, monkeypatch):
     cupy, names = emulate(), {}
-    monkeypatch.setattr("gpusched.backends.selection.ROWS_TO_STAY_ON_A_GPU", 5)
+    monkeypatch.setattr("gpusched.evaluator.selection.ROWS_TO_STAY_ON_A_GPU", 5)
     code = dict(BLOCKS.findall((ROOT / "docs/tutorials/gpu-node.md").read_text()))["python"]
     exec(code.partition("result =")[0], names)
     shop, seen, evaluate = gs.load("ta001"), [], gs.Search.evaluate

@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from gpusched.backends.threads import usable_cores
+from gpusched.runtime.threads import usable_cores
 from tests.reference import ROOT
 
 NEH = "import gpusched as gs; print(gs.__file__, gs.solve(gs.load('ta001'), 'neh').makespan)"
@@ -54,7 +54,7 @@ def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp
     assert (
         str(installed)
         in python(
-            "-c", "from gpusched.backends.cuda.source import FOLDER; print(FOLDER)", **where
+            "-c", "from gpusched.runtime.cuda.source import FOLDER; print(FOLDER)", **where
         ).stdout
     )
     first, second = python("-c", NEH, **where), python("-c", NEH, **where)
@@ -67,14 +67,14 @@ def test_the_wheel_carries_the_kernels_and_never_loads_stale_code(installed, tmp
     full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999)); "
     assert python("-c", full_disk + NEH, **where).stdout == first.stdout
     assert sorted(path for path in tmp_path.glob("cache/**/*") if path.is_file()) == entries
-    with (installed / "gpusched/backends/cpu/simd/lanes.py").open("a") as file:
+    with (installed / "gpusched/runtime/simd/lanes.py").open("a") as file:
         file.write("# an upgrade that changes only a file that the kernels call into\n")
     assert "Compiling" in python("-c", NEH, **where).stderr
 
 
 @pytest.mark.slow
 def test_it_runs_where_nothing_can_be_written(installed):
-    (installed / "gpusched/backends/cpu/__pycache__").touch()  # a file in the way stops root too
+    (installed / "gpusched/__pycache__").touch()  # a file in the way stops root too
     done = python(
         "-c",
         NEH,
@@ -89,7 +89,7 @@ def test_it_runs_where_nothing_can_be_written(installed):
 @pytest.mark.slow
 def test_the_lanes_are_right_on_a_generic_cpu():
     chosen = "cpu and (edge or random or (99 and (steps or keys or first_best or descent)))"
-    words = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/backends", "-k", chosen]
+    words = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/evaluator", "-k", chosen]
     words += ["-m", "not slow"]
     assert " passed" in python(*words, NUMBA_CPU_NAME="generic").stdout
 
@@ -156,7 +156,7 @@ def test_a_cgroup_v1_quota_limits_the_cores(monkeypatch):
 def test_missing_data_is_loud_and_an_error_where_it_is_expected(tmp_path):
     shutil.copytree(ROOT / "tests", tmp_path / "clone/tests")
     shutil.copy(ROOT / "pyproject.toml", tmp_path / "clone")
-    words = ["-m", "pytest", "tests/test_problems.py", "-k", "checksums"]
+    words = ["-m", "pytest", "tests/problems/test_classic_shops.py", "-k", "checksums"]
     assert (
         "2 tests of the published"
         in python(*words, cwd=tmp_path / "clone", GPUSCHED_DATA="").stdout

@@ -3,7 +3,7 @@
     python experiments/quality/false_proofs.py [SHOPS] [FIRST_SEED]
 
 Each solver starts from the worst solution and no bound. The horizons and costs reach up to the
-limits in `gpusched/algorithms/exact/size.py`. The exit status is 1 if any bound was false.
+limits in `gpusched/algorithms/cp_sat/size.py`. The exit status is 1 if any bound was false.
 """
 
 import itertools
@@ -15,8 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gpusched as gs
-from gpusched.algorithms.exact import cp_sat, size, solver, tsp
-from gpusched.algorithms.exact.outside import Task
+from gpusched.algorithms import tsp
+from gpusched.algorithms.cp_sat import proof as cp_sat
+from gpusched.algorithms.cp_sat import size
+from gpusched.algorithms.outside import ProofRequest
+from gpusched.algorithms.tsp import proof as highs
 from gpusched.arrays import Ints, Rng
 
 OBJECTIVES = ("makespan", "flowtime", "tardiness")
@@ -95,14 +98,16 @@ def trial(seed: int) -> Verdict:
     shop = random_shop(seed)
     solutions = every_solution(shop)
     costs = gs.Evaluator(shop, "numpy" if len(solutions) < 50_000 else "cpu").costs(solutions)
-    is_tour = shop.problem == "flowshop" and solver.for_a_flow_shop(shop) == solver.HIGHS
+    is_tour = tsp.SCOPE.covers(shop) and not shop.is_classic
     name = "HiGHS" if is_tour else "CP-SAT"
     worst = int(costs.max())
     if not is_tour and size.obstacle(shop, worst):
         return Verdict(name, "refused")
     said: list[Any] = [0, solutions[costs.argmax()]]
     try:
-        (tsp if is_tour else cp_sat).prove(Task(shop, said[1], worst, 0, 1, WORK), said.append)
+        (highs if is_tour else cp_sat).prove(
+            ProofRequest(shop, said[1], worst, 0, 1, WORK), said.append
+        )
         unproved = "open"
     except RuntimeError:
         unproved = "failed"

@@ -1,17 +1,20 @@
-"""This checkout beside release 0.1.0: sequences, speed and quality. Run nothing beside it.
+"""This checkout beside an earlier one: sequences, speed and quality. Run nothing beside it.
 
-    python experiments/speed/against_release.py [PART ...]
+    python experiments/speed/against_release.py [--commit COMMIT] [PART ...]
 
-The parts are sequences, speed, papers, makespans, quality, job_shops and reading.
-The release comes from git. Each side runs in a process of its own, and the two take turns.
+The parts are sequences, speed, rules, papers, makespans, quality, job_shops and reading.
+The commit is release 0.1.0 unless one is given, and `rules` needs a later one. Each side runs in
+a process of its own, and the two take turns.
 """
 
+import argparse
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -21,7 +24,6 @@ from typing import Any
 import numpy as np
 
 import gpusched as gs
-from gpusched.backends.hardware import best_seconds
 
 RELEASE, ROOT = "d7aa08e", Path(__file__).parents[2]
 Side = Callable[..., Any]
@@ -37,11 +39,21 @@ def makespans(instance: str, check: bool = True) -> float:
     rows = np.random.default_rng(0).permuted(
         np.tile(shop.genes.astype(np.int32), (4096, 1)), axis=1
     )
-    return best_seconds(partial(gs.Evaluator(shop, "cpu", 1).makespans, rows, check), 4)
+    call = partial(gs.Evaluator(shop, "cpu", 1).makespans, rows, check)
+    return min(timeit.repeat(call, number=1, repeat=5))
 
 
 def search(instance: str, algorithm: str, evaluations: int) -> float:
     return gs.solve(gs.load(instance), algorithm, max_evaluations=evaluations, threads=1).seconds
+
+
+def search_with_rules(title: str, algorithm: str, evaluations: int) -> float:
+    """On a generated shop of `same_sequences.py`."""
+    sys.path.append(str(ROOT / "experiments/quality"))
+    from same_sequences import flow_shops, job_shops
+
+    shop = dict([*flow_shops(), *job_shops()])[title]
+    return gs.solve(shop, algorithm, max_evaluations=evaluations, threads=1).seconds
 
 
 def paper(instance: str, algorithm: str, iterations: int) -> float:
@@ -98,6 +110,24 @@ def compare_speed(release: Side, ours: Side) -> None:
     for call in work:
         ratio = speedup(release, ours, call, 9)
         print(f"{' '.join(map(str, call)):<32}{ratio:6.2f}× the release's speed")
+
+
+def compare_rules(release: Side, ours: Side) -> None:
+    work = [
+        ("120x6 flow time", "ig", 1_000_000),
+        ("40x12 tardiness", "ig", 2_000_000),
+        ("40x12 blocking", "ig", 400_000),
+        ("120x6 setups", "beam", 300_000),
+        ("40x12 everything", "hiega", 200_000),
+        ("20x15 classic", "auto", 100_000),
+        ("20x15 flexible", "auto", 30_000),
+        ("20x15 flow time", "auto", 100_000),
+        ("20x15 everything", "auto", 50_000),
+        ("20x15 everything", "mxlsga", 30_000),
+    ]
+    for call in work:
+        ratio = speedup(release, ours, ("search_with_rules", *call), 9)
+        print(f"{call[1]:<8}{call[0]:<20}{ratio:6.2f}× the release's speed", flush=True)
 
 
 def compare_papers(release: Side, ours: Side) -> None:
@@ -182,27 +212,48 @@ def side(folder: str | Path) -> Side:
     return call
 
 
-if sys.argv[1:] == ["serve"]:
+PARTS = {
+    "sequences": compare_sequences,
+    "speed": compare_speed,
+    "rules": compare_rules,
+    "papers": compare_papers,
+    "makespans": compare_makespans,
+    "quality": compare_quality,
+    "job_shops": compare_job_shops,
+    "reading": compare_reading,
+}
+ON_ONE_CORE = (makespans, search, search_with_rules, paper)
+CALLS: dict[str, Side] = {
+    each.__name__: each for each in (*ON_ONE_CORE, sequence, loading, gap, job_shop)
+}
+
+
+def serve() -> None:
+    """Answer the calls of `side`."""
     print(gs.__file__, flush=True)
     cores = os.sched_getaffinity(0)
     for name, *arguments in map(json.loads, sys.stdin):
         # A virtual machine's cores differ in speed, so both sides are timed on the same one.
-        os.sched_setaffinity(0, {min(cores)} if name in ("makespans", "search", "paper") else cores)
-        print(json.dumps(globals()[name](*arguments)), flush=True)
-elif __name__ == "__main__":
+        os.sched_setaffinity(0, {min(cores)} if CALLS[name] in ON_ONE_CORE else cores)
+        print(json.dumps(CALLS[name](*arguments)), flush=True)
+
+
+def main(commit: str, parts: list[str]) -> None:
+    """With no parts, all that release 0.1.0 can do."""
     with tempfile.TemporaryDirectory() as unpacked:
         archive = subprocess.check_output(
-            ["git", "archive", RELEASE, "gpusched", "kernels"], cwd=ROOT
+            ["git", "archive", commit, "gpusched", "kernels"], cwd=ROOT
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in sys.argv[1:] or (
-            "sequences",
-            "speed",
-            "papers",
-            "makespans",
-            "quality",
-            "job_shops",
-            "reading",
-        ):
-            globals()[f"compare_{part}"](*sides)
+        for part in parts or [name for name in PARTS if name != "rules"]:
+            PARTS[part](*sides)
+
+
+if sys.argv[1:] == ["serve"]:
+    serve()
+elif __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--commit", default=RELEASE)
+    main(**vars(parser.parse_args()))

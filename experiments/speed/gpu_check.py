@@ -18,7 +18,7 @@ import numpy as np
 
 import gpusched as gs
 from gpusched import operators
-from gpusched.backends.hardware import best_seconds, describe_hardware
+from gpusched.runtime.hardware import best_seconds, describe_hardware
 
 ROOT = Path(__file__).parents[2]
 ROWS, POPULATION, GENERATIONS, SECONDS = 2**17, 16_384, 10, 10.0

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gpusched as gs
-from gpusched.backends.cuda.source import Variant
-from gpusched.backends.protocol import LANES
+from gpusched.runtime import LANES
+from gpusched.runtime.cuda.source import Variant
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 nvrtc, stand_in, traffic = (
@@ -101,7 +101,7 @@ def spilled_bytes(architecture: str, machines: int) -> int:
     plain = Variant(machines=machines, cell_bytes=1, in_shared=True)
     kernels = ("flow_makespans", "greedy", "beam_expand", "best_insertion", "flow_descend")
     builds = [(name, plain) for name in kernels] + [
-        (name, plain._replace(pairs=True)) for name in kernels[:2]
+        (name, plain.replace(pairs=True)) for name in kernels[:2]
     ]
     return max(
         int(compiled(*each, architecture).number(r"(\d+) bytes spill stores")) for each in builds
@@ -110,14 +110,14 @@ def spilled_bytes(architecture: str, machines: int) -> int:
 
 def emulated() -> dict[str, Any]:
     rng, built = np.random.default_rng(0), dict[Any, Any]()
-    line = gs.FlowShop(rng.integers(1, 100, (30, 5)))
+    flow = gs.FlowShop(rng.integers(1, 100, (30, 5)))
     routes = gs.JobShop(
         [[(machine, rng.integers(1, 100)) for machine in rng.permutation(6)] for _ in range(6)]
     )
     with tempfile.TemporaryDirectory() as folder:
         cupy = sys.modules["cupy"] = stand_in.StandIn(None, Path(folder), built)
         level = traffic.beam_level(cupy, gs.FlowShop(rng.integers(1, 100, (30, MACHINES))), WIDTH)
-        runs = {"iega": line, "woa": line, "ga-plain": line, "ga": routes}
+        runs = {"iega": flow, "woa": flow, "ga-plain": flow, "ga": routes}
         moved = {
             name: traffic.bytes_per_row(cupy, shop, name, POPULATION) for name, shop in runs.items()
         }

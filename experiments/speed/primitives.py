@@ -12,8 +12,8 @@ import numpy as np
 
 import gpusched as gs
 from gpusched.arrays import Ints
-from gpusched.backends.hardware import best_seconds, describe_hardware, visible_gpus
 from gpusched.operators import INSERT, INVERSE, SWAP, random_moves
+from gpusched.runtime.hardware import best_seconds, describe_hardware, visible_gpus
 
 RNG = np.random.default_rng(0)
 Contenders = dict[str, Callable[[], Any]]

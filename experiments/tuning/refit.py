@@ -1,4 +1,4 @@
-"""Fits a group of the constants in gpusched/algorithms/flowshop/fitted.py again, by CMA-ES.
+"""Fits a group of the constants in gpusched/algorithms/beam/*/fitted.py again, by CMA-ES.
 
     python experiments/tuning/refit.py GUIDE --minutes 60
 
@@ -19,14 +19,15 @@ import numpy as np
 from shops import KINDS, generated
 
 import gpusched as gs
-from gpusched.algorithms.flowshop import fitted
-from gpusched.algorithms.flowshop.forward import ForwardPasses
-from gpusched.algorithms.flowshop.passes import Passes
+from gpusched.algorithms.beam.bidirectional import fitted as bidirectional
+from gpusched.algorithms.beam.bidirectional.passes import Passes
+from gpusched.algorithms.beam.forward import fitted as forward
+from gpusched.algorithms.beam.forward.passes import ForwardPasses
 from gpusched.search import Budget
 
 Trial = Callable[[], float]  # solves one shop with the constants that are set, and gives the cost
 SIZES = [(50, 10), (50, 20), (100, 20), (100, 40), (100, 60), (200, 20), (200, 40), (400, 20)]
-LINE_SIZES = [(50, 10), (50, 25), (80, 5), (80, 20), (100, 10), (150, 10)]
+FORWARD_SIZES = [(50, 10), (50, 25), (80, 5), (80, 20), (100, 10), (150, 10)]
 FORWARD_WIDTH = 256
 
 
@@ -47,13 +48,6 @@ def guide_trials(rng: np.random.Generator) -> list[Trial]:
     return list(map(trial, plain_shops(rng)))
 
 
-def share_trials(rng: np.random.Generator) -> list[Trial]:
-    def trial(shop: gs.FlowShop) -> Trial:
-        return lambda: gs.solve(shop, time_limit=shop.operations / 2000, threads=1).cost
-
-    return list(map(trial, plain_shops(rng)))
-
-
 def forward_trials(kind: str, rng: np.random.Generator) -> list[Trial]:
     def trial(shop: gs.FlowShop) -> Trial:
         search = gs.Search(gs.Evaluator(shop, "cpu", 1), Budget(), seed=0)
@@ -65,17 +59,17 @@ def forward_trials(kind: str, rng: np.random.Generator) -> list[Trial]:
         return lambda: passes.run(FORWARD_WIDTH, reference) + offset
 
     first = int(rng.integers(100))
-    return [trial(generated(kind, *size, rng, first + at)) for at, size in enumerate(LINE_SIZES)]
+    return [trial(generated(kind, *size, rng, first + at)) for at, size in enumerate(FORWARD_SIZES)]
 
 
 GROUPS: dict[str, Callable[[np.random.Generator], list[Trial]]] = {
     "GUIDE": guide_trials,
-    "SHARES": share_trials,
     **{kind.upper(): partial(forward_trials, kind) for kind in KINDS if kind != "no-wait"},
 }
 
 
 def refit(group: str, minutes: float, step: float, least_size: float) -> None:
+    fitted = bidirectional if group == "GUIDE" else forward
     today = getattr(fitted, group)
     scales = np.maximum(abs(np.array(dataclasses.astuple(today))), least_size)
 

@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 import gpusched as gs
-from gpusched.algorithms.flowshop.crews import Crew, Sharing
-from gpusched.algorithms.flowshop.greedy import GreedyParams, course_of
+from gpusched.algorithms.iterated_greedy.groups import ChainGroup, Sharing
+from gpusched.algorithms.iterated_greedy.loop import GreedyParams, group_settings
 
 
 def policies(steps: int) -> dict[str, Sharing]:
@@ -32,10 +32,12 @@ def policies(steps: int) -> dict[str, Sharing]:
 
 def makespan(shop: gs.FlowShop, sharing: Sharing, chains: int, steps: int) -> float:
     def simulated(search: gs.Search) -> None:
-        course = course_of(search, GreedyParams().for_shop(shop), anneals=False)
-        crew = Crew(search, search.backends.compiled(), course.in_windows(), chains, sharing)
+        settings = group_settings(shop, GreedyParams().for_shop(shop), anneals=False)
+        group = ChainGroup(
+            search, search.backends.compiled(), settings.in_windows(), chains, sharing
+        )
         while True:
-            crew.advance()
+            group.advance()
 
     start = gs.solve(shop, "neh")
     return gs.solve(

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 import gpusched as gs
-from gpusched.algorithms.jobshop import fitted
+from gpusched.algorithms.sweep_annealing import fitted
 
 SHAPES = [(20, 15, 2), (30, 20, 2), (50, 15, 2), (30, 20, 1), (50, 50, 1), (100, 100, 1)]
 CHANGES = {"sweeps": (0, 1 / 160, 1 / 10), "hot": (0.2, 0.6), "leniency": (0, 0.4), "window": (1,)}
@@ -27,15 +27,15 @@ def generated(jobs: int, machines: int, stages: int) -> gs.JobShop:
 
 
 def makespan(shop: gs.JobShop, fit: fitted.SweepFit, work: float) -> float:
-    fitted.SWEEP_FIT = fit
+    fitted.FIT = fit
     return gs.solve(shop, max_evaluations=int(work * 1e8 / shop.operations), threads=1).cost
 
 
 def main(work: float = 5) -> None:
-    shops, fits = [generated(*shape) for shape in SHAPES], {"as fitted": fitted.SWEEP_FIT}
+    shops, fits = [generated(*shape) for shape in SHAPES], {"as fitted": fitted.FIT}
     for name, values in CHANGES.items():
         for change in ({name: value} for value in values):
-            fits[str(change)] = replace(fitted.SWEEP_FIT, **change)  # type: ignore[arg-type]
+            fits[str(change)] = replace(fitted.FIT, **change)  # type: ignore[arg-type]
     found = np.array([[makespan(shop, fit, work) for shop in shops] for fit in fits.values()])
     print(
         f"{'':<22}", *(f"{jobs}×{machines}/{stages}".rjust(10) for jobs, machines, stages in SHAPES)

@@ -1,17 +1,18 @@
-"""The algorithms by name."""
+"""The methods, a folder for each, and the algorithms that users call by name.
+
+A method's folder holds its loop, its parameters, its arrays, its compiled code and its `SCOPE`.
+Methods do not import each other: `default` and `exact` combine them, and `catalogue` names them.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from gpusched.algorithms import exact, flowshop, jobshop
 from gpusched.algorithms.algorithm import Algorithm
+from gpusched.algorithms.catalogue import CATALOGUE
 from gpusched.algorithms.custom import own_algorithm
 from gpusched.errors import InputError, unknown
 
-CATALOGUE = {
-    problem: {"auto": own["auto"], "exact": exact.CATALOGUE[problem], **own}
-    for problem, own in (("flowshop", flowshop.CATALOGUE), ("jobshop", jobshop.CATALOGUE))
-}
+__all__ = ["CATALOGUE", "departures", "find"]
 
 
 def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algorithm]:
@@ -35,5 +36,6 @@ def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algori
 def departures(problem: str, name: str, parameters: Mapping[str, Any]) -> str:
     """How a run differs from its paper's text. Empty if it does not, or if there is no paper."""
     algorithm = CATALOGUE[problem].get(name)
-    is_ours = algorithm and parameters and parameters.keys() <= algorithm.parameters.keys()
-    return "; ".join(algorithm.departures(parameters)) if algorithm and is_ours else ""
+    if algorithm is None or not parameters or not parameters.keys() <= algorithm.parameters.keys():
+        return ""  # a user's own, which may have one of our names
+    return "; ".join(algorithm.departures(parameters))

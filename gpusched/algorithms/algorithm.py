@@ -8,8 +8,9 @@ from functools import cache
 from typing import Any, NamedTuple, Self
 
 from gpusched.algorithms.parameters import Printed, validated
-from gpusched.backends.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
+from gpusched.algorithms.scope import ANY_SHOP, Scope
 from gpusched.errors import InputError, log, unknown
+from gpusched.evaluator.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
@@ -30,20 +31,23 @@ KEYWORDS_OF_SOLVE = (
 
 
 def short_time(shop: Shop) -> Budget:
+    """The default budget: 10 ms for each operation, at least 1 s and at most 10 s."""
     return Budget(time_limit=min(10.0, max(1.0, round(shop.operations / 100, 1))))
 
 
 def generations(count: int) -> Callable[[Shop], Budget]:
+    """A budget of so many iterations, on any shop."""
     return lambda _: Budget(max_iterations=count)
 
 
 def large_population(shop: Shop, parameters: Mapping[str, Any]) -> bool:
+    """Whether the algorithm has a population that is worth a GPU."""
     size = parameters.get("population", 0)
     return bool(size >= ROWS_TO_STAY_ON_A_GPU or size * shop.operations >= LEAST_FOR_A_GPU)
 
 
 class Need(NamedTuple):
-    """A limit of an algorithm, beyond the kind of shop."""
+    """A limit of an algorithm that depends on the backend, or on what is installed."""
 
     limit: str  # follows the algorithm's name in a sentence
     is_met: Callable[[Shop, str], bool]  # by this shop, on this backend
@@ -62,6 +66,7 @@ class Algorithm:
     loop: Callable[..., object]
     parts: tuple[Any, ...] = ()
     budget: Callable[[Shop], Budget] = short_time
+    scope: Scope = ANY_SHOP
     needs: tuple[Need, ...] = ()
     # Given the shop and the parameters: whether backend "auto" would use a GPU.
     fills_a_gpu: Callable[[Shop, Mapping[str, Any]], bool] = large_population
@@ -77,10 +82,12 @@ class Algorithm:
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """By name, with their values."""
         return {name: value for part in self.parts for name, value in vars(part).items()}
 
     @property
     def printed(self) -> dict[str, Printed]:
+        """The parameters by which it can depart from its paper's text."""
         kinds: list[Any] = [type(part) for part in self.parts]
         return {
             name: mark
@@ -97,7 +104,7 @@ class Algorithm:
         return [*self.fixed_departures, *chosen]
 
     def gathered(
-        self, keywords: Mapping[str, Any], settings: Any, of_solve: Mapping[str, Any]
+        self, keywords: Mapping[str, Any], settings: object, of_solve: Mapping[str, Any]
     ) -> dict[str, Any]:
         """The parameters that `solve` was given, as extra keywords or in `settings`.
 
@@ -129,6 +136,7 @@ class Algorithm:
         return dict(parameters) if "settings" in self.parameters else {"settings": parameters}
 
     def configured(self, shop: Shop, settings: Mapping[str, Any]) -> Self:
+        """With these parameters, validated, and with its defaults for this shop."""
         if "as_printed" in settings and self.printed:
             settings = dict(settings)
             if validated("as_printed", settings.pop("as_printed"), bool):
@@ -141,14 +149,18 @@ class Algorithm:
         for part in self.parts:
             kind: Any = type(part)
             hints = _hints(kind)
-            own = {n: validated(n, v, hints.get(n)) for n, v in settings.items() if n in vars(part)}
+            own = {
+                name: validated(name, value, hints.get(name))
+                for name, value in settings.items()
+                if name in vars(part)
+            }
             part = dataclasses.replace(part, **own)
             parts.append(part.for_shop(shop) if hasattr(part, "for_shop") else part)
         return dataclasses.replace(self, parts=tuple(parts))
 
 
 @cache
-def _hints(kind: Any) -> dict[str, Any]:
+def _hints(kind: type) -> dict[str, Any]:
     try:
         return typing.get_type_hints(kind, include_extras=True)
     except NameError:  # a user's annotation that exists only for type checkers

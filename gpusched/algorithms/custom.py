@@ -73,7 +73,7 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
     fields = [(each.name, each.annotation) for each in named]
     defaults = dataclasses.make_dataclass("Keywords", fields)(*(each.default for each in named))
 
-    def loop(search: Search, keywords: Any) -> object:
+    def loop(search: Search, keywords: object) -> object:
         for name, value in vars(keywords).items():
             if value is inspect.Parameter.empty:
                 how = f" with settings={{{name!r}: ...}}" if name in KEYWORDS_OF_SOLVE else ""
@@ -86,7 +86,8 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
 def imported(path: str) -> Callable[..., Any]:
     """The function at module:function. The module is installed, or lies in the working folder."""
     module, _, name = path.partition(":")
-    if (folder := str(Path.cwd())) not in sys.path:
+    folder = str(Path.cwd())
+    if folder not in sys.path:
         sys.path.append(folder)
     try:
         function = getattr(importlib.import_module(module), name)

@@ -11,13 +11,13 @@ from itertools import chain, islice
 from typing import Any
 
 from gpusched.algorithms.custom import imported
-from gpusched.backends.hardware import visible_gpus
 from gpusched.batch import shipping
+from gpusched.batch.core_locks import cores_and_gpu
 from gpusched.batch.sharing import could_gain
 from gpusched.batch.spec import Spec
 from gpusched.batch.task import Record, Task
-from gpusched.batch.turns import turn
 from gpusched.errors import InputError, log
+from gpusched.runtime.hardware import visible_gpus
 
 _LEAST_IN_FLIGHT = 64  # also what an adaptive cluster sees as demand
 _SECONDS_TO_JOIN = 2.0
@@ -58,9 +58,11 @@ def run_on_cluster(
     """
     import cloudpickle
 
-    if not (first := next(tasks, None)):
+    first = next(tasks, None)
+    if not first:
         return
-    tasks, sources = chain([first], tasks), {}
+    tasks = chain([first], tasks)
+    sources = {}
     with connected(scheduler, patience) as client:
         on_gpus = False
         if any(map(could_gain, spec.first_runs)):
@@ -68,14 +70,18 @@ def run_on_cluster(
             on_gpus = bool(gpus) and decide(gpus, workers)
         running: dict[Any, Task] = {}
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        slots, counted, last_staffed = 0, 0.0, time.monotonic()
+        slots = 0
+        counted = 0.0
+        last_staffed = time.monotonic()
         try:
             while True:
                 if time.monotonic() > counted + 1:
-                    slots, counted = _slots(client, announce=not counted), time.monotonic()
+                    slots = _slots(client, announce=not counted)
+                    counted = time.monotonic()
                     last_staffed = counted if slots else last_staffed
                 for task in islice(tasks, max(0, max(_LEAST_IN_FLIGHT, 3 * slots) - len(running))):
-                    if (label := task.configuration.label) not in sources:
+                    label = task.configuration.label
+                    if label not in sources:
                         sources[label] = _shipping(task.configuration.algorithm)
                     packed = pickle.dumps((sources[label], cloudpickle.dumps(task)))
                     future = client.submit(_execute, packed, spec.is_timed, on_gpus, pure=False)
@@ -164,7 +170,7 @@ def _execute(packed: bytes, timed: bool, on_gpus: bool) -> Record:
         return task.execute()
     takes_a_gpu = on_gpus if could_gain(task) else task.gains_from_a_gpu
     gpu = next(iter(visible_gpus()), None) if takes_a_gpu else None
-    with turn(task.configuration.threads, gpu):
+    with cores_and_gpu(task.configuration.threads, gpu):
         return task.execute(on_cores=not takes_a_gpu)
 
 

@@ -7,7 +7,8 @@ from gpusched.api import solve
 from gpusched.batch.placement import Place, Placement
 from gpusched.batch.task import Task
 
-_PROBES, _PROBE_SECONDS = 24, 0.15
+_PROBES = 24
+_PROBE_SECONDS = 0.15
 
 
 def estimate_seconds(tasks: Sequence[Task], placement: Placement | None) -> float | None:
@@ -24,7 +25,8 @@ def estimate_seconds(tasks: Sequence[Task], placement: Placement | None) -> floa
 
 def _on_one_worker(tasks: Sequence[Task]) -> float | None:
     """Time limits are added up. Of the other runs, a sample is started and extrapolated."""
-    seconds, counted = 0.0, []
+    seconds = 0.0
+    counted = []
     for task in tasks:
         if limit := task.budget.time_limit:
             seconds += limit
@@ -41,7 +43,8 @@ def _on_one_worker(tasks: Sequence[Task]) -> float | None:
 
 
 def _probe(task: Task) -> float:
-    budget, configuration = task.budget, task.configuration
+    budget = task.budget
+    configuration = task.configuration
     brief = dataclasses.replace(budget, time_limit=_PROBE_SECONDS)
     result = solve(
         task.shop,

@@ -11,9 +11,9 @@ from itertools import chain
 from typing import Any
 
 from gpusched import interrupts
-from gpusched.backends.cuda.probe import import_cupy
 from gpusched.batch.placement import Place, Placement, Worker
 from gpusched.batch.task import Record, Task
+from gpusched.runtime.cuda.probe import import_cupy
 
 
 def run_locally(
@@ -70,7 +70,7 @@ def check_gpu(worker: Worker) -> None:
 
 
 def _open_gpu() -> None:
-    from gpusched.backends.self_check import trusted_gpu
+    from gpusched.evaluator.self_check import trusted_gpu
 
     trusted_gpu(None)
 

@@ -12,7 +12,9 @@ from pathlib import Path
 from gpusched.errors import InputError
 from gpusched.formats.files import about
 
-_BEAT, _SILENCE = 5.0, 120.0  # seconds between signs of life, and without one until it is dead
+# seconds between signs of life, and without one until it is dead
+_BEAT = 5.0
+_SILENCE = 120.0
 _TAKEN = "another gpusched is writing here. Wait for it, or use a folder for each."
 
 

@@ -4,12 +4,12 @@ import enum
 from pathlib import Path
 from typing import NamedTuple
 
-from gpusched.backends.hardware import visible_gpus
-from gpusched.backends.threads import usable_cores
 from gpusched.batch import sharing
 from gpusched.batch.spec import Spec
 from gpusched.batch.task import Task
 from gpusched.errors import log
+from gpusched.runtime.hardware import visible_gpus
+from gpusched.runtime.threads import usable_cores
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

@@ -56,7 +56,8 @@ def run_experiment(
     >>> gs.run_experiment(spec, "results", workers=1).planned
     3
     """
-    folder, experiment = Path(out), read_spec(spec)
+    folder = Path(out)
+    experiment = read_spec(spec)
     shards = whole_number("the number of shards", shard[1], 1)
     own = whole_number("the shard (counted from 0)", shard[0], 0, shards - 1)
     real_number("wait", wait, 0.1)
@@ -104,7 +105,9 @@ def run_experiment(
     with sole_writer(folder):
         done = store.finished(folder, experiment)
         store.begin(folder, experiment)
-        wanted, finished, failed = sum(1 for _ in tasks(done)), 0, 0
+        wanted = sum(1 for _ in tasks(done))
+        finished = 0
+        failed = 0
         if placement:
             records = run_locally(partial(tasks, done), placement)
         else:
@@ -116,7 +119,9 @@ def run_experiment(
                     log.warning(
                         "Run %(run)d of %(label)s on %(instance)s failed: %(error)s", record
                     )
-                finished, failed = finished + ("error" not in record), failed + ("error" in record)
+                    failed += 1
+                else:
+                    finished += 1
                 if show:
                     show((finished + failed) / wanted, f"{finished + failed} of {wanted}")
     return Outcome(

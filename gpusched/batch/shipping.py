@@ -31,7 +31,8 @@ def pack(function: Callable[..., Any], *also: str) -> dict[str, Source]:
     sources: dict[str, Source] = {}
     seen = {"__main__", "gpusched"}
     while waiting:
-        if (top := waiting.pop().partition(".")[0]) not in seen:
+        top = waiting.pop().partition(".")[0]
+        if top not in seen:
             seen.add(top)
             for name, path in _own_files(top):
                 sources[name] = Source(str(path), path.read_bytes())
@@ -99,4 +100,5 @@ class _Finder(importlib.abc.SourceLoader):
         return text if (text := next(texts, None)) is not None else Path(path).read_bytes()
 
 
-_finder, _unpacking = _Finder(), threading.Lock()
+_finder = _Finder()
+_unpacking = threading.Lock()

@@ -13,15 +13,15 @@ from typing import Any
 
 from gpusched.algorithms.custom import is_own, own_algorithm
 from gpusched.api import prepare
-from gpusched.backends import BACKENDS
-from gpusched.backends.threads import MOST_THREADS
 from gpusched.batch.task import LIMITS, Configuration, Task
 from gpusched.datasets.catalogue import entries
 from gpusched.datasets.loading import named, open_instance
 from gpusched.errors import InputError, unknown, whole_number
+from gpusched.evaluator import BACKENDS
 from gpusched.formats import Options
 from gpusched.formats.files import about, decode, read_bytes
 from gpusched.problems import Shop
+from gpusched.runtime.threads import MOST_THREADS
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 _VARIANT = ("objective", "flow")
@@ -100,7 +100,8 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
             raise unknown("key", key, _KEYS)
     if table.get("format_version", _FORMAT_VERSION) != _FORMAT_VERSION:
         raise InputError(f"this release reads format version {_FORMAT_VERSION}. Upgrade gpusched.")
-    if (place := str(folder.resolve())) not in sys.path:
+    place = str(folder.resolve())
+    if place not in sys.path:
         sys.path.append(place)  # for module:function
     runs = whole_number("runs", table.get("runs", 1), 1, 10**7)
     shops: dict[str, Shop] = {}
@@ -108,7 +109,9 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
         for name, shop in _shops(
             entry, folder, {key: table[key] for key in (*_VARIANT, *_READING) if key in table}
         ):
-            if name in shops and shops[name].traits != shop.traits:  # one instance, two variants
+            if name in shops and _variant_of(shops[name]) != _variant_of(
+                shop
+            ):  # one instance, two variants
                 name = f"{name} ({', '.join(shop.traits) or shop.objective})"
             if shops.setdefault(name, shop).checksum != shop.checksum:
                 raise InputError(f"two instances are called {name!r}; give one a label")
@@ -126,6 +129,11 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
                     )
                     configuration.budget(shop)
     return Spec(shops, configurations, runs)
+
+
+def _variant_of(shop: Shop) -> tuple[object, ...]:
+    is_weighted = shop.cost_function.is_weighted and shop.rules.weights is not None
+    return shop.objective, is_weighted, shop.restrictions
 
 
 def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
@@ -150,7 +158,8 @@ def _shops(entry: Any, folder: Path, variant: dict[str, Any]) -> Iterator[tuple[
             raise InputError(f"an instance's {key} must be text, not {value!r}")
     if "path" not in settings:
         raise InputError(f"the instance {entry} needs a path")
-    text, label = str(settings.pop("path")), settings.pop("label", None)
+    text = str(settings.pop("path"))
+    label = settings.pop("label", None)
     for source in _expanded(text, folder):
         own_table = {} if isinstance(source, Path) else {"column": None, "skip": None}
         shop = open_instance(source, Options(**settings | own_table)).shop
@@ -175,7 +184,8 @@ def _expanded(text: str, folder: Path) -> list[str] | list[Path]:
             raise InputError(f"the range {text!r} must end at a later instance of the same kind")
         return names[names.index(start.name) : names.index(end.name) + 1]
     if set(text) & set("*?["):
-        if not (files := sorted(glob.glob(text, root_dir=folder, recursive=True))):  # noqa: PTH207
+        files = sorted(glob.glob(text, root_dir=folder, recursive=True))  # noqa: PTH207
+        if not files:
             raise InputError(f"no file matches {text!r} in {folder.resolve()}")
         return [folder / file for file in files if (folder / file).is_file()]
     return [folder / text] if (Path(text).suffix or "/" in text) and not named(text) else [text]
@@ -185,7 +195,8 @@ def _configurations(entry: Any, table: Mapping[str, Any]) -> Iterator[Configurat
     settings = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
     if "name" not in settings:
         raise InputError(f"the algorithm {entry} needs a name")
-    algorithm, label = settings.pop("name"), settings.pop("label", None)
+    algorithm = settings.pop("name")
+    label = settings.pop("label", None)
     if "settings" in settings and not _has_the_parameter(algorithm, "settings"):
         settings |= _nested(settings.pop("settings"))
     grid = [name for name, value in settings.items() if isinstance(value, list)]

@@ -13,7 +13,9 @@ from gpusched.formats.files import about, write_text
 from gpusched.formats.schedules.results import FORMAT_VERSION, check_version, to_json
 from gpusched.released import upgraded_run
 
-RUNS, FAILURES, PLAN = "runs.jsonl", "failures.jsonl", "experiment.json"
+RUNS = "runs.jsonl"
+FAILURES = "failures.jsonl"
+PLAN = "experiment.json"
 _NEEDED = {"instance", "label", "run", "seed", "design"}
 
 
@@ -70,7 +72,8 @@ class Consistency:
 
 def finished(folder: Path, spec: Spec) -> set[tuple[str, str, int]]:
     """The keys of the stored runs, which must fit the spec."""
-    done, consistency = set(), Consistency()
+    done = set()
+    consistency = Consistency()
     for record in records(folder / RUNS):
         consistency.add(record["instance"], record["checksum"], record["label"], record["design"])
         done.add((record["instance"], record["label"], record["run"]))

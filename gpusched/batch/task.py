@@ -11,11 +11,11 @@ from gpusched.algorithms import find
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.algorithms.custom import is_own
 from gpusched.api import prepare, solve
-from gpusched.backends.cpu import obstacle
-from gpusched.backends.hardware import describe_hardware
 from gpusched.errors import InputError, real_number
 from gpusched.formats.schedules.results import FORMAT_VERSION, result_document, to_json
 from gpusched.problems import Shop
+from gpusched.runtime.hardware import describe_hardware
+from gpusched.runtime.simd import obstacle
 from gpusched.search import Budget
 
 Record: TypeAlias = dict[str, Any]
@@ -105,7 +105,8 @@ class Task:
 
     @property
     def gains_from_a_gpu(self) -> bool:
-        if (configuration := self.configuration).backend != "auto":
+        configuration = self.configuration
+        if configuration.backend != "auto":
             return configuration.backend == "cuda"
         _, method = prepare(self.shop, configuration.algorithm, configuration.settings, "auto")
         return method.fills_a_gpu(self.shop, method.parameters)
@@ -149,7 +150,8 @@ class Task:
         return find(self.configuration.algorithm, self.shop.problem)[1]
 
     def _identity(self) -> Record:
-        names, design = dict(zip(("instance", "label", "run"), self.key)), self.configuration.design
+        names = dict(zip(("instance", "label", "run"), self.key))
+        design = self.configuration.design
         return names | {"algorithm": design["algorithm"], "seed": self.seed, "design": design}
 
 

@@ -4,14 +4,16 @@ import click
 import numpy as np
 
 from gpusched.algorithms import departures
-from gpusched.algorithms.baseline import first_come_first_served
+from gpusched.algorithms.construction.baseline import first_come_first_served
 from gpusched.cli.options import print_fields
 from gpusched.formats import Reading
 from gpusched.problems import Schedule, Shop, listing
-from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 
-_WIDTH, _MOST_MACHINES, _MOST_LINES_A_MACHINE, _MOST_LATE = 100, 20, 3, 8
+_WIDTH = 100
+_MOST_MACHINES = 20
+_MOST_LINES_A_MACHINE = 3
+_MOST_LATE = 8
 _MOST_TO_COMPARE = 200_000  # operations
 
 
@@ -24,19 +26,19 @@ def understanding(reading: Reading) -> dict[str, str]:
 
 
 def print_result(reading: Reading, result: Result) -> None:
-    shop, best, gap = result.shop, result.best_known, result.gap
+    shop = result.shop
+    best = result.best_known
+    gap = result.gap
     kind = ", ".join([shop.problem, f"{shop.jobs} jobs, {shop.machines} machines", *shop.traits])
-    label, is_an_order = OBJECTIVES[shop.objective].label, shop.solution_length == shop.jobs
-    order = (", " if shop.job_names else " ").join(
-        map(str, map(shop.job_label, result.sequence * is_an_order))
-    )
+    label = shop.cost_function.label
+    proof = " (proved optimal)" if result.optimal else ""
     print_fields(
         {
             "instance": f"{shop.name} ({kind})",
             **understanding(reading),
-            "order": order or None,
+            "order": _order(result),
             "makespan": result.makespan,
-            label: f"{result.cost}{' (proved optimal)' * result.optimal}",
+            label: f"{result.cost}{proof}",
             "ends": shop.calendar and _moment(shop, result.makespan, is_end=True, year=True),
             "best known": best if gap is None else f"{best} (gap {gap:.2f}%)",
             "lower bound": f"{result.lower_bound} ({_meaning(result, label)})",
@@ -50,6 +52,15 @@ def print_result(reading: Reading, result: Result) -> None:
     click.echo(
         "\n".join(["", "Each machine's jobs, with their start times:", *_queues(result.schedule)])
     )
+
+
+def _order(result: Result) -> str | None:
+    """The jobs in their order, where a solution is no more than that."""
+    shop = result.shop
+    if shop.solution_length != shop.jobs:
+        return None
+    separator = ", " if shop.job_names else " "
+    return separator.join(str(shop.job_label(job)) for job in result.sequence)
 
 
 def _meaning(result: Result, label: str) -> str:
@@ -85,12 +96,12 @@ def _late_jobs(schedule: Schedule) -> str | None:
     )
     if not late:
         return "none"
-    named = ", ".join(f"{job} by {time}" for job, time in late[:_MOST_LATE]) + ", ..." * (
-        len(late) > _MOST_LATE
-    )
-    advice = ". To plan for the due dates, pass --objective tardiness." * (
-        schedule.shop.objective != "tardiness"
-    )
+    named = ", ".join(f"{job} by {time}" for job, time in late[:_MOST_LATE])
+    if len(late) > _MOST_LATE:
+        named += ", ..."
+    advice = ""
+    if schedule.shop.cost_function.dates != "due":
+        advice = ". To plan for the due dates, pass --objective tardiness."
     return f"{len(late)} of {len(jobs['job'])}: {named}{advice}"
 
 
@@ -103,26 +114,48 @@ def _moment(shop: Shop, time: float, *, is_end: bool = False, year: bool = False
 
 
 def _queues(schedule: Schedule) -> list[str]:
-    shop, starts, lines = schedule.shop, schedule.start, list[str]()
+    shop = schedule.shop
+    starts = schedule.start
+    lines = list[str]()
     names = [
         f"{'' if shop.machine_names else 'machine '}{shop.machine_label(each)}"[:30]
         for each in range(min(shop.machines, _MOST_MACHINES))
     ]
-    indent, is_cut = max(map(len, names)) + 4, shop.machines > _MOST_MACHINES
+    indent = max(map(len, names)) + 4
+    is_cut = shop.machines > _MOST_MACHINES
     most = _MOST_LINES_A_MACHINE if shop.job_names and shop.machines <= _MOST_MACHINES // 2 else 1
     for name, queue in zip(names, listing.queues(schedule)):
-        own = [f"  {name}".ljust(indent) + "nothing" * (not queue)]
-        for done, at in enumerate(queue):
-            entry = f"{shop.job_label(shop.job_of[at])} at {_moment(shop, starts[at].item())}"
-            entry += ", " * (done + 1 < len(queue))
-            if done and len(own[-1] + entry) > _WIDTH - 16 * (
-                len(own) == most and done + 1 < len(queue)
-            ):
-                if len(own) == most:
-                    own[-1], is_cut = f"{own[-1]}and {len(queue) - done} more", True
-                    break
-                own.append(" " * indent)
-            own[-1] += entry
+        entries = [
+            f"{shop.job_label(shop.job_of[at])} at {_moment(shop, starts[at].item())}"
+            for at in queue[: most * _WIDTH]
+        ]
+        own, shown = _wrapped(f"  {name}".ljust(indent), entries, most)
+        if shown < len(queue):
+            own[-1] += f"and {len(queue) - shown} more"
+            is_cut = True
         lines += map(str.rstrip, own)
-    lines += [f"  and {shop.machines - len(names)} more machines"] * (shop.machines > len(names))
-    return lines + ["For all of it, pass --out plan.xlsx or --gantt plan.html."] * is_cut
+    if shop.machines > len(names):
+        lines.append(f"  and {shop.machines - len(names)} more machines")
+    if is_cut:
+        lines.append("For all of it, pass --out plan.xlsx or --gantt plan.html.")
+    return lines
+
+
+def _wrapped(title: str, entries: list[str], most: int) -> tuple[list[str], int]:
+    """The entries after the title, in `most` lines at most, and how many of them fit."""
+    if not entries:
+        return [title + "nothing"], 0
+    lines = [title]
+    for shown, entry in enumerate(entries):
+        is_last_line = len(lines) == most
+        room = _WIDTH
+        if shown + 1 < len(entries):
+            entry += ", "
+            if is_last_line:
+                room -= len("and 1000000 more")
+        if shown and len(lines[-1] + entry) > room:
+            if is_last_line:
+                return lines, shown
+            lines.append(" " * len(title))
+        lines[-1] += entry
+    return lines, len(entries)

@@ -5,15 +5,16 @@ from functools import partial
 import click
 import numpy as np
 
-from gpusched.backends import Evaluator
-from gpusched.backends.hardware import best_seconds, describe_hardware
-from gpusched.backends.protocol import Backend
 from gpusched.cli.options import print_fields
 from gpusched.errors import BackendError
+from gpusched.evaluator import Evaluator
+from gpusched.evaluator.protocol import Backend
 from gpusched.problems import FlowShop, Shop
+from gpusched.runtime.hardware import best_seconds, describe_hardware
 from gpusched.version import __version__
 
-_JOBS, _MACHINES = 100, 20
+_JOBS = 100
+_MACHINES = 20
 _CPU_LANES = 2048  # enough work to be shared between threads
 _BATCHES = (64, 256, 1024, 4096, 16_384, 65_536, 262_144)
 
@@ -28,7 +29,8 @@ def doctor(device: int | None) -> None:
     print_fields({"gpusched": __version__, **describe_hardware(False)})
     shop = FlowShop(np.random.default_rng(0).integers(1, 100, (_JOBS, _MACHINES)))
     click.echo(f"\nThroughput is in billions of table cells a second, at {_JOBS}×{_MACHINES}.")
-    evaluators, healthy = {}, True
+    evaluators = {}
+    healthy = True
     for name in ("numpy", "cpu", "cuda"):
         number = device if name == "cuda" else None
         try:
@@ -53,8 +55,9 @@ def doctor(device: int | None) -> None:
 
 
 def _mismatches(name: str, device: int | None) -> list[str]:
-    from gpusched.backends import self_check
-    from gpusched.cli import operator_check, solver_check
+    from gpusched.algorithms import self_check as method_check
+    from gpusched.evaluator import self_check
+    from gpusched.operators import self_check as operator_check
 
     def opened(shop: Shop) -> Backend:
         return Evaluator(shop, name, device=device).selection.default
@@ -64,8 +67,8 @@ def _mismatches(name: str, device: int | None) -> list[str]:
     threads = self_check.trusted_gpu(device).threads if name == "cuda" else _CPU_LANES
     return [
         *self_check.mismatches(opened, threads, thorough=True),
-        *solver_check.mismatches(opened, threads),
-        *operator_check.mismatches(opened(FlowShop([[1]])), threads),
+        *method_check.mismatches(opened, threads),
+        *operator_check.mismatches(name, opened(FlowShop([[1]])).upload, threads),
     ]
 
 
@@ -73,7 +76,8 @@ def _throughput(evaluator: Evaluator, rows: int, *, resident: bool = False) -> f
     few = np.random.default_rng(0).permuted(
         np.tile(np.arange(_JOBS, dtype=np.int32), (1024, 1)), axis=1
     )
-    population, backend = np.resize(few, (rows, _JOBS)), evaluator.selection.default
+    population = np.resize(few, (rows, _JOBS))
+    backend = evaluator.selection.default
     with evaluator.selection.scope():
         batch = backend.upload(population) if resident else population
     return rows * _JOBS * _MACHINES / best_seconds(partial(evaluator.makespans, batch), 3) / 1e9

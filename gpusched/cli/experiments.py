@@ -28,14 +28,16 @@ _PATH = click.Path(path_type=Path)
 @click.option("--dry-run", is_flag=True, help="Only check SPEC, and say how long it will take.")
 def run(spec: Path, out: Path, shard: str, **options: Any) -> None:
     """Run the experiment in SPEC, a TOML file. Repeat the command to go on where it stopped."""
-    if not (parts := re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard)):
+    parts = re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard)
+    if not parts:
         raise InputError(f"--shard takes I/N, such as 0/4, not {shard!r}")
     outcome = batch.run_experiment(
         spec, out, shard=(int(parts[1]), int(parts[2])), progress=True, **options
     )
     counts = f"{outcome.planned} runs: {outcome.stored_before} stored before"
     if options["dry_run"]:
-        seconds, left = outcome.estimated_seconds, outcome.planned - outcome.stored_before
+        seconds = outcome.estimated_seconds
+        left = outcome.planned - outcome.stored_before
         time = "depends on your own algorithm" if seconds is None else f"about {_duration(seconds)}"
         click.echo(f"{counts}, {left} to do. Time with {outcome.workers} at once: {time}.")
         return

@@ -27,7 +27,8 @@ from gpusched.formats.template import write_template
 @as_json
 def info(reading: Reading, /, as_json: bool) -> None:
     """Say how INSTANCE was read, and what it holds."""
-    shop, entry = reading.shop, identify(reading.shop)
+    shop = reading.shop
+    entry = identify(reading.shop)
     facts: dict[str, Any] = {
         "instance": shop.name,
         "format": reading.format,

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from gpusched.backends import BACKENDS
 from gpusched.datasets.loading import open_instance
+from gpusched.evaluator import BACKENDS
 from gpusched.formats.options import CHOICES, COLUMN_ROLES, Options
 
 Command = Callable[..., None]

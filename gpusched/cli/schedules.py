@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from gpusched import algorithms, api, formats, interrupts
-from gpusched.backends import Evaluator
 from gpusched.cli.answer import print_result, understanding
 from gpusched.cli.options import as_json, print_fields, takes_backend, takes_instance
 from gpusched.errors import InputError
+from gpusched.evaluator import Evaluator
 from gpusched.formats import Reading
 from gpusched.formats.files import PICTURES, about, check_output
 from gpusched.formats.schedules.results import to_json
@@ -99,7 +99,8 @@ def solve(
 @as_json
 def evaluate(reading: Reading, /, sequences: Path, as_json: bool, **backend: Any) -> None:
     """Print the cost of each row of SEQUENCES, a text or .npy file. Jobs count from 0."""
-    evaluator, rows = Evaluator(reading.shop, **backend), read_sequences(reading.shop, sequences)
+    evaluator = Evaluator(reading.shop, **backend)
+    rows = read_sequences(reading.shop, sequences)
     with about(sequences):
         costs = evaluator.costs(rows).tolist()
     click.echo(

@@ -62,7 +62,9 @@ def _all() -> list[Entry]:
     found = []
     for name, problem, *numbers, checksum, seeds in _rows("instances.csv"):
         jobs, machines, low, best = map(int, numbers)
-        collection = "taillard" if seeds else "vrf" if name.startswith("VFR") else "orlib"
+        collection = "vrf" if name.startswith("VFR") else "orlib"
+        if seeds:
+            collection = "taillard"
         facts = name, problem, collection, jobs, machines, best, checksum
         found.append(Entry(*facts, low, tuple(map(int, seeds.split()))))
     for name, collection, objective, flow, *numbers, checksum, file, source in _rows(

@@ -79,7 +79,8 @@ def _plan_in_dates(shop: Shop, options: Options) -> None:
         raise InputError("--column and --skip are for tables, and this is none")
     if shop.unit and options.unit not in (None, shop.unit):
         raise InputError(f"its times are in {shop.unit}. Leave out --unit {options.unit}.")
-    shop.unit, own = options.unit or shop.unit, shop.calendar
+    shop.unit = options.unit or shop.unit
+    own = shop.calendar
     if own:
         options = replace(
             options, start=options.start or own.start, shifts=options.shifts or own.shifts
@@ -109,7 +110,8 @@ def _open(source: Any, options: Options) -> Reading:
             "FlowShop(times) and JobShop(routes) take lists and arrays"
         )
     path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path's raises without a home
-    if (entry := named(str(source))) and not path.is_file():
+    entry = named(str(source))
+    if entry and not path.is_file():
         return _open_named(entry, options)
     if not os.path.exists(path):  # noqa: PTH110 - Path's raises on a name that is too long
         if namesakes := _namesakes(str(source)):
@@ -167,10 +169,8 @@ def _has_its_parts(entry: Entry, shop: Shop) -> bool:
 def _open_named(entry: Entry, options: Options) -> Reading:
     if entry.seeds:
         generate: Any = taillard.GENERATORS[entry.problem]
-        shop, origin = (
-            generate(entry.jobs, entry.machines, *entry.seeds),
-            "generated from Taillard's seed",
-        )
+        shop = generate(entry.jobs, entry.machines, *entry.seeds)
+        origin = "generated from Taillard's seed"
     elif path := find_file(entry):
         shop, origin, *_ = read_entry(entry, path)
         shop.published_as = entry.name, shop.checksum

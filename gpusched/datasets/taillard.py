@@ -24,7 +24,9 @@ def flow_shop(jobs: int, machines: int, time_seed: int) -> FlowShop:
 
 
 def job_shop(jobs: int, machines: int, time_seed: int, machine_seed: int) -> JobShop:
-    times, swaps, routes = _Lehmer(time_seed), _Lehmer(machine_seed), []
+    times = _Lehmer(time_seed)
+    swaps = _Lehmer(machine_seed)
+    routes = []
     for _ in range(jobs):
         route = list(range(machines))
         for step in range(machines):

@@ -30,7 +30,8 @@ def from_matrix(
 ) -> Shop:
     """`layout` says what a row is; `names` are those of the rows and of the columns."""
     if layout == "machines":
-        rows, names = list(zip(*rows)), names[::-1]
+        rows = list(zip(*rows))
+        names = names[::-1]
     if options.problem == "jobshop":
         return JobShop(map(enumerate, rows), job_names=names[0], machine_names=names[1])
     return FlowShop(rows, job_names=names[0], machine_names=names[1])
@@ -66,7 +67,7 @@ def as_problem(shop: Shop, options: Options) -> Shop:
     """The same shop as the kind that the user asked for."""
     if options.problem in (None, shop.problem):
         return shop
-    if shop.is_classic and not shop.rules.given():
+    if shop.is_classic and not shop.rules:
         names = [(each and list(each)) or None for each in (shop.job_names, shop.machine_names)]
         return from_routes(shop.routes, options, *names)
     if options.problem == "flowshop" or shop.flow != "buffered":
@@ -77,11 +78,11 @@ def as_problem(shop: Shop, options: Options) -> Shop:
 
 def keywords_of(shop: Shop) -> dict[str, Any]:
     """The keywords that both kinds of shop take, as far as this one needs them."""
-    names = ["name", "job_names", "machine_names", "objective", *shop.rules.given()]
-    found = {name: getattr(shop, name) for name in names if name != "choices"}
-    if shop.rules.setups is not None and len(shop.rules.setups) == 1:
-        found["setups"] = found["setups"][0]
-    return {name: value for name, value in found.items() if value is not None}
+    names = ("name", "job_names", "machine_names", "objective")
+    found = {name: getattr(shop, name) for name in names if getattr(shop, name) is not None}
+    for rule in shop.rules:
+        found |= rule.keywords(shop.in_units)
+    return found
 
 
 def counted_from_zero(

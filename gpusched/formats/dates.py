@@ -26,7 +26,9 @@ def day_order_of(value: object) -> str | None:
     found = _SHORT_DATE.search(value) if isinstance(value, str) else None
     if not found or int(found[1]) == int(found[2]):
         return None
-    return DAY_ORDERS[0] if int(found[1]) > 12 else DAY_ORDERS[1] if int(found[2]) > 12 else ""
+    if int(found[1]) > 12:
+        return DAY_ORDERS[0]
+    return DAY_ORDERS[1] if int(found[2]) > 12 else ""
 
 
 def date_of(value: object, order: str | None) -> tuple[datetime, bool]:
@@ -35,7 +37,8 @@ def date_of(value: object, order: str | None) -> tuple[datetime, bool]:
 
     if isinstance(value, datetime):
         return value.replace(tzinfo=None), value.time() == datetime.min.time()
-    if not (found := _DATE.fullmatch(text := str(value))):
+    found = _DATE.fullmatch(text := str(value))
+    if not found:
         raise InputError(f"{text[:40]!r} is not a date. Write it like 2027-01-04 08:00.")
     own = day_order_of(text)
     if own == "" and not order:

@@ -108,7 +108,8 @@ def _code_page(data: bytes) -> str:
 
 def lines_of(text: str) -> Iterator[tuple[int, str]]:
     """(number, line) for the lines that are neither blank nor a comment, one at a time."""
-    number, counted = 1, 0
+    number = 1
+    counted = 0
     for found in re.finditer(r"\S[^\n]*", text):
         number += text.count("\n", counted, found.start())
         counted = found.start()
@@ -126,7 +127,8 @@ def parse_json(text: str) -> Any:
     """Decimal fractions stay exact, and a key may not be given twice."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(whole := dict(pairs)) < len(pairs):
+        whole = dict(pairs)
+        if len(whole) < len(pairs):
             keys = sorted(key for key, _ in pairs)
             twice = next(key for key, following in pairwise(keys) if key == following)
             raise InputError(f"the JSON key {twice!r} is given twice")

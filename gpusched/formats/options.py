@@ -8,8 +8,8 @@ from typing import Any
 
 from gpusched.errors import InputError, unknown
 from gpusched.problems.calendar import UNITS
-from gpusched.problems.flows import FLOWS
 from gpusched.problems.objectives import OBJECTIVES
+from gpusched.problems.rules.flow import FLOWS
 
 MOST_OPERATIONS = 1_000_000
 MOST_BYTES = 100_000_000
@@ -76,7 +76,8 @@ class Options:
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
-            if (value := getattr(self, option)) is not None and value not in choices:
+            value = getattr(self, option)
+            if value is not None and value not in choices:
                 raise unknown(option, value, choices)
         if self.unit is not None:
             object.__setattr__(self, "unit", _unit(self.unit))
@@ -98,9 +99,8 @@ class Options:
             if not heading:
                 raise InputError(f"--column takes HEADING=ROLE, not {text!r}")
             role = re.sub(r"[ _-]?dates?$", "", role.lower())
-            if (role := _ALIASES.get(role, role)) not in (
-                known := (*COLUMN_ROLES, *TABLE_ROLES, "ignore")
-            ):
+            role = _ALIASES.get(role, role)
+            if role not in (known := (*COLUMN_ROLES, *TABLE_ROLES, "ignore")):
                 raise unknown("role", role, known)
             found[heading] = role
         return found

@@ -11,7 +11,8 @@ from gpusched.formats.files import parse_json
 from gpusched.formats.options import Options
 from gpusched.problems import FlowShop, JobShop, Shop
 
-FORMAT, FORMAT_VERSION = "gpusched shop", 1
+FORMAT = "gpusched shop"
+FORMAT_VERSION = 1
 MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
 _KINDS: dict[str, Any] = {"flowshop": FlowShop, "jobshop": JobShop}
 
@@ -31,12 +32,14 @@ def read_shop(text: str, options: Options) -> Reading:
     document = parse_json(text)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise InputError(f"expected one JSON object whose 'format' is {FORMAT!r}")
-    if (version := document.pop("format_version", None)) != FORMAT_VERSION:
+    version = document.pop("format_version", None)
+    if version != FORMAT_VERSION:
         raise InputError(
             f"this shop has the format_version {version}, but this release reads {FORMAT_VERSION}. "
             "If it comes from a later one, upgrade gpusched."
         )
-    if str(problem := document.pop("problem", None)) not in _KINDS:
+    problem = document.pop("problem", None)
+    if str(problem) not in _KINDS:
         raise unknown("problem", problem, _KINDS)
     steps = document.pop("step_names", None)
     own = Options(**{key: document.pop(key, None) for key in ("unit", "start", "shifts")})
@@ -44,12 +47,11 @@ def read_shop(text: str, options: Options) -> Reading:
     for key, value in document.items():
         if key not in (main, *keywords):
             raise unknown(f"key of a {problem}", key, [main, *keywords])
-        wanted = str if key == "name" else list if key.endswith("names") else object
+        wanted = {"name": str, "job_names": list, "machine_names": list}.get(key, object)
         if value is not None and not isinstance(value, wanted):
             raise InputError(f"{key!r} must be a {wanted.__name__}, not {value!r:.60}")
-    if not isinstance(rows := document.get(main), list) or not all(
-        isinstance(row, list) for row in rows
-    ):
+    rows = document.get(main)
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise InputError(f"a {problem} needs {main!r}, a list with a list for each job")
     document[main] = [list(map(_by_machine, row)) for row in rows]
     if "downtime" in document:
@@ -57,7 +59,8 @@ def read_shop(text: str, options: Options) -> Reading:
     shop = as_problem(_KINDS[problem](**document), options)
     if steps is not None and (not isinstance(steps, list) or len(steps) != shop.operations):
         raise InputError(f"'step_names' must be a list of {shop.operations} names")
-    shop.step_names, shop.unit = steps and list(map(str, steps)), own.unit
+    shop.step_names = steps and list(map(str, steps))
+    shop.unit = own.unit
     shop.calendar = calendar_of(own, own.unit)
     return Reading(shop, f"{FORMAT} JSON")
 

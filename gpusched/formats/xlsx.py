@@ -13,7 +13,9 @@ from gpusched.errors import InputError
 from gpusched.formats.files import write_atomically
 
 _ILLEGAL = re.compile("[\0-\b\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_MOST_ROWS, _MOST_BREAKS, _WIDEST = 2**20, 1000, 70
+_MOST_ROWS = 2**20
+_MOST_BREAKS = 1000
+_WIDEST = 70
 
 
 class Page(NamedTuple):
@@ -67,13 +69,17 @@ def _fill(sheet: Any, page: Page) -> None:
     for number, column in enumerate(zip(*page.rows[:2000]), 1):
         widths = (20 if isinstance(value, datetime) else len(str(value or "")) for value in column)
         sheet.column_dimensions[get_column_letter(number)].width = min(_WIDEST, max(8, *widths) + 4)
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
     if page.has_header:
-        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.freeze_panes = "A2"
+        sheet.print_title_rows = "1:1"
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.rows[0]))}{len(page.rows)}"
     for last in list(page.breaks)[:_MOST_BREAKS]:
         sheet.row_breaks.append(Break(last))
-    bold, red, left = Font(bold=True), Font(color="C00000"), Alignment(horizontal="left")
+    bold = Font(bold=True)
+    red = Font(color="C00000")
+    left = Alignment(horizontal="left")
 
     def cell(value: Any, font: Any) -> Any:
         if isinstance(value, str):
@@ -85,15 +91,19 @@ def _fill(sheet: Any, page: Page) -> None:
         if font:
             made.font = font
         if is_formula:
-            made.data_type, made.quotePrefix = "s", True
+            made.data_type = "s"
+            made.quotePrefix = True
         if isinstance(value, datetime):
-            made.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+            clock = "hh:mm:ss" if value.second else "hh:mm"
+            made.number_format = f"ddd yyyy-mm-dd {clock}"
         if not page.has_header:
             made.alignment = left
         return made
 
     for number, row in enumerate(page.rows, 1):
-        font = bold if number == 1 and page.has_header else red if number in page.marked else None
+        font = red if number in page.marked else None
+        if number == 1 and page.has_header:
+            font = bold
         sheet.append(
             [cell(value, font if page.has_header or at else bold) for at, value in enumerate(row)]
         )

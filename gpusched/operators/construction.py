@@ -6,37 +6,39 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gpusched.arrays import Ints, Rng
-from gpusched.backends.breeders import breeder_of
-from gpusched.backends.protocol import INSERT, INVERSE
+from gpusched.arrays import Array, Ints, Rng
+from gpusched.operators.choosing import backend_for
+from gpusched.operators.move_kinds import INSERT, INVERSE
 from gpusched.operators.mutation import as_moves
 from gpusched.operators.placing import beside
 from gpusched.problems import Shop
 
 
 class Inserter(Protocol):
+    """An `Evaluator` or a `Search`."""
+
     shop: Shop
 
-    def best_insertions(self, sequences: Any, jobs: Any) -> tuple[Any, Any]: ...
+    def best_insertions(self, sequences: Ints, jobs: Ints) -> tuple[Any, Any]: ...
 
 
 def neh_order(shop: Shop) -> Ints:
     """The order in which NEH takes the jobs; ties go by job number.
 
     For the makespan that is by descending total time, for flow time by ascending total time for
-    each weight, and for tardiness by due date.
+    each weight, and for an objective with due dates by those.
 
     >>> neh_order(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
     array([1, 0, 2], dtype=int32)
     """
     totals = np.add.reduceat(shop.ticks, shop.offsets[:-1])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        keys = {
-            "makespan": -totals,
-            "flowtime": shop.release_ticks + totals / shop.weight_ticks,
-            "tardiness": shop.since,
-        }
-    return np.argsort(np.asarray(keys[shop.objective]), kind="stable").astype(np.int32)
+    keys: Array = -totals
+    if shop.cost_function.dates == "due":
+        keys = shop.cost_dates
+    elif shop.cost_function.dates == "release":
+        with np.errstate(divide="ignore", invalid="ignore"):
+            keys = shop.release_ticks + totals / shop.cost_weights
+    return np.argsort(keys, kind="stable").astype(np.int32)
 
 
 def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
@@ -82,10 +84,11 @@ def insert_reversed_block(
     size = min(size, jobs)
     rest = jobs - size
     # Reversing all from the block on, and then all that lies before it again, leaves it at the end.
-    starts = breeder_of(None).integers(rng, 0, rest + 1, (count,))
+    starts = backend_for(None).integers(rng, 0, rest + 1, (count,))
     moves = np.full((count, 2, 3), INVERSE, np.int32)
-    moves[:, 0, 1] = moves[:, 1, 1] = starts
-    moves[:, 0, 2], moves[:, 1, 2] = jobs - 1, np.maximum(starts, rest - 1)
+    moves[:, :, 1] = starts[:, None]
+    moves[:, 0, 2] = jobs - 1
+    moves[:, 1, 2] = np.maximum(starts, rest - 1)
     sequences = _after(population, moves)
     positions, costs = inserter.best_insertions(sequences[:, :rest], sequences[:, rest:])
     members = beside(positions, np.arange(size, dtype=np.int32))
@@ -94,14 +97,15 @@ def insert_reversed_block(
 
 def insert_remaining(inserter: Inserter, sequences: Ints, placed: int) -> Ints:
     """In place, insert each job from position `placed` on among those before it."""
-    breeder = breeder_of(sequences)
-    moves = breeder.empty((len(sequences), 1, 3), np.int32)
+    backend = backend_for(sequences)
+    moves = backend.empty((len(sequences), 1, 3), np.int32)
     moves[:] = INSERT
     for length in range(placed, sequences.shape[1]):
-        heads, jobs = sequences[:, :length], sequences[:, length : length + 1]
+        heads = sequences[:, :length]
+        jobs = sequences[:, length : length + 1]
         moves[:, 0, 2], costs = inserter.best_insertions(heads, jobs)
         moves[:, 0, 1] = length
-        sequences[:] = breeder.apply_moves(sequences, moves)
+        sequences[:] = backend.apply_moves(sequences, moves)
     return costs
 
 
@@ -111,4 +115,4 @@ def _up_to(rng: Rng, lasts: Ints, count: int) -> Ints:
 
 
 def _after(sequences: Ints, moves: Ints) -> Ints:
-    return breeder_of(sequences).apply_moves(sequences, moves)
+    return backend_for(sequences).apply_moves(sequences, moves)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched.arrays import Bools, Ints, Rng
-from gpusched.backends.breeders import breeder_of
+from gpusched.operators.choosing import backend_for
 from gpusched.operators.placing import shaped, whole
 
 
@@ -20,7 +20,7 @@ def order_based(first: Ints, second: Ints, kept_jobs: Bools) -> Ints:
     array([3, 1, 2, 0])
     """
     kept = shaped(kept_jobs.astype(bool, copy=False), (len(first), kept_jobs.shape[1]))
-    return breeder_of(first).order_based(first, shaped(second, first.shape), kept)
+    return backend_for(first).order_based(first, shaped(second, first.shape), kept)
 
 
 def sbox(first: Ints, second: Ints, cut: ArrayLike) -> Ints:
@@ -31,9 +31,10 @@ def sbox(first: Ints, second: Ints, cut: ArrayLike) -> Ints:
     >>> sbox([0, 1, 2, 3, 4, 5], [5, 4, 2, 3, 1, 0], cut=1)
     array([0, 5, 2, 3, 4, 1])
     """
-    breeder, second = breeder_of(first), shaped(second, first.shape)
-    kept = breeder.similar_blocks(first, second, _for_each(first, cut))
-    return breeder.order_based(first, second, kept)
+    backend = backend_for(first)
+    second = shaped(second, first.shape)
+    kept = backend.similar_blocks(first, second, _for_each(first, cut))
+    return backend.order_based(first, second, kept)
 
 
 def lcsx(first: Ints, second: Ints) -> Ints:
@@ -55,7 +56,7 @@ def pmx(first: Ints, second: Ints, start: ArrayLike, stop: ArrayLike) -> Ints:
     array([3, 1, 2, 0, 4])
     """
     segment = _for_each(first, start), _for_each(first, stop)
-    return breeder_of(first).pmx(first, shaped(second, first.shape), *segment)
+    return backend_for(first).pmx(first, shaped(second, first.shape), *segment)
 
 
 def order_based_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
@@ -64,8 +65,9 @@ def order_based_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, In
     >>> order_based_crossover(np.random.default_rng(1), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
     (array([1, 3, 2, 0, 4]), array([4, 0, 1, 3, 2]))
     """
-    breeder, jobs = breeder_of(first), int(first.max()) + 1 if first.size else 1
-    kept = breeder.uniform(rng, (len(first), jobs)) < breeder.uniform(rng, (len(first), 1))
+    backend = backend_for(first)
+    jobs = int(first.max()) + 1 if first.size else 1
+    kept = backend.uniform(rng, (len(first), jobs)) < backend.uniform(rng, (len(first), 1))
     return order_based(first, second, kept), order_based(second, first, kept)
 
 
@@ -75,11 +77,12 @@ def sbox_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
     >>> sbox_crossover(np.random.default_rng(1), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
     (array([0, 1, 4, 3, 2]), array([4, 1, 0, 2, 3]))
     """
-    breeder, second = breeder_of(first), shaped(second, first.shape)
-    cut = breeder.integers(rng, 1, max(2, first.shape[1]), (len(first),))
+    backend = backend_for(first)
+    second = shaped(second, first.shape)
+    cut = backend.integers(rng, 1, max(2, first.shape[1]), (len(first),))
     return (
-        breeder.order_based(first, second, breeder.similar_blocks(first, second, cut)),
-        breeder.order_based(second, first, breeder.similar_blocks(second, first, cut)),
+        backend.order_based(first, second, backend.similar_blocks(first, second, cut)),
+        backend.order_based(second, first, backend.similar_blocks(second, first, cut)),
     )
 
 
@@ -99,13 +102,14 @@ def pmx_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
     >>> pmx_crossover(np.random.default_rng(0), [0, 1, 2, 3, 4], [4, 1, 3, 0, 2])
     (array([0, 1, 2, 3, 4]), array([3, 1, 4, 0, 2]))
     """
-    ends = breeder_of(first).integers(rng, 0, first.shape[1], (2, len(first)))
-    start, stop = np.minimum(ends[0], ends[1]), np.maximum(ends[0], ends[1]) + 1
+    ends = backend_for(first).integers(rng, 0, first.shape[1], (2, len(first)))
+    start = np.minimum(ends[0], ends[1])
+    stop = np.maximum(ends[0], ends[1]) + 1
     return pmx(first, second, start, stop), pmx(second, first, start, stop)
 
 
 def _common_subsequence(first: Ints, second: Ints) -> Bools:
-    return breeder_of(first).common_subsequence(first, shaped(second, first.shape))
+    return backend_for(first).common_subsequence(first, shaped(second, first.shape))
 
 
 def _for_each(rows: Ints, positions: ArrayLike) -> Ints:

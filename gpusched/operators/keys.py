@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from gpusched.arrays import AnyArray, Floats, Ints, Rng, on_device
-from gpusched.backends.breeders import breeder_of
-from gpusched.backends.breeding import host_breeder
+from gpusched.arrays import Floats, HostOrDevice, Ints, Rng, on_device
+from gpusched.operators.choosing import backend_for, host_backend
 from gpusched.operators.placing import shaped
 
 
-def random_keys(rng: Rng, shape: tuple[int, ...], *, like: AnyArray = None) -> Floats:
+def random_keys(rng: Rng, shape: tuple[int, ...], *, like: HostOrDevice | None = None) -> Floats:
     """What `rng.random(shape)` gives. If `like` is on a GPU, they are drawn there.
 
     >>> random_keys(np.random.default_rng(0), (1, 3)).round(2)
     array([[0.64, 0.27, 0.04]])
     """
-    return breeder_of(like).uniform(rng, shape)
+    return backend_for(like).uniform(rng, shape)
 
 
 def largest_rank_value(keys: Floats) -> Ints:
@@ -26,7 +25,8 @@ def largest_rank_value(keys: Floats) -> Ints:
     array([2, 1, 3, 0], dtype=int32)
     """
     is_exact = on_device(keys) or (np.can_cast(keys.dtype, np.float64) and keys.dtype.kind == "f")
-    return (breeder_of(keys) if is_exact else host_breeder("numpy")).rank_keys(keys)
+    backend = backend_for(keys) if is_exact else host_backend("numpy")
+    return backend.rank_keys(keys)
 
 
 def keys_for(sequences: Ints, like: Floats) -> Floats:
@@ -37,7 +37,7 @@ def keys_for(sequences: Ints, like: Floats) -> Floats:
     >>> keys_for([2, 0, 1], like=[0.1, 0.5, 0.8])
     array([0.5, 0.1, 0.8])
     """
-    keys = breeder_of(like).write_keys(shaped(sequences, like.shape), _reals(like))
+    keys = backend_for(like).write_keys(shaped(sequences, like.shape), _reals(like))
     if like.dtype != keys.dtype and (keys.astype(like.dtype) == keys).all():
         return keys.astype(like.dtype)
     return keys
@@ -77,7 +77,9 @@ def uac_crossover(
     >>> uac_crossover(np.random.default_rng(0), [1, 2, 3], [7, 8, 9])[0].round(2)
     array([5.26, 8.  , 9.  ])
     """
-    uac, first, second = breeder_of(first).uac, _reals(first), _reals(second)
+    uac = backend_for(first).uac
+    first = _reals(first)
+    second = _reals(second)
     return uac(rng, first, second, rate, weight), uac(rng, second, first, rate, weight)
 
 

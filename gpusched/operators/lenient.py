@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gpusched.arrays import on_device
+from gpusched.arrays import Array, DeviceArray, on_device
 from gpusched.errors import InputError
 from gpusched.operators.placing import beside
 
@@ -19,22 +19,35 @@ _ARRAYS = ("Ints", "Floats", "Bools")  # annotations are left as text, which `he
 def lenient(operator: Operator) -> Operator:
     """Given one row, it answers with one row."""
     parameters = list(inspect.signature(operator).parameters.values())
-    arrays = {each.name: at for at, each in enumerate(parameters) if each.annotation in _ARRAYS}
-    wholes = {each.name for each in parameters if each.annotation == "Ints"} - {"costs"}
+    arrays = [(at, each) for at, each in enumerate(parameters) if each.annotation in _ARRAYS]
+
+    def convert(given: list[Any], keywords: dict[str, Any], resident: DeviceArray | None) -> bool:
+        """Make rows of the arrays, in place, and say whether the first was a single row."""
+        is_one_row = False
+        for number, (at, parameter) in enumerate(arrays):
+            name = parameter.name
+            if at >= len(given) and name not in keywords:
+                continue
+            value = given[at] if at < len(given) else keywords[name]
+            array = cast(Array, value) if on_device(value) else np.asarray(value)
+            if number == 0 and name != "costs":
+                is_one_row = array.ndim == 1
+            rows = _rows(name, array, is_whole=parameter.annotation == "Ints" and name != "costs")
+            if resident is not None:
+                rows = beside(resident, rows)
+            if at < len(given):
+                given[at] = rows
+            else:
+                keywords[name] = rows
+        return is_one_row
 
     @functools.wraps(operator)
-    def checked(*arguments: Any, **keywords: Any) -> Any:
-        given, is_one_row = list(arguments), False
+    def checked(*arguments: object, **keywords: object) -> Any:
+        given = list(arguments)
         resident = next(filter(on_device, (*arguments, *keywords.values())), None)
         try:
             with nullcontext() if resident is None else resident.device:
-                for number, (name, at) in enumerate(arrays.items()):
-                    holder: Any = given if at < len(given) else keywords
-                    key = at if holder is given else name
-                    if holder is given or name in keywords:
-                        array = holder[key] if on_device(holder[key]) else np.asarray(holder[key])
-                        is_one_row |= not number and array.ndim == 1 and name != "costs"
-                        holder[key] = beside(resident, _rows(name, array, name in wholes))
+                is_one_row = convert(given, keywords, resident)
                 answer = operator(*given, **keywords)
         except InputError:
             raise
@@ -47,11 +60,10 @@ def lenient(operator: Operator) -> Operator:
     return cast(Operator, checked)
 
 
-def _rows(name: str, array: Any, is_whole: bool) -> Any:
+def _rows(name: str, array: Array, is_whole: bool) -> Array:
     wanted = 1 if name == "costs" else 2
-    if array.ndim not in (1, wanted) or (
-        array.size and array.dtype.kind not in ("iu" if is_whole else "iufb")
-    ):
+    kinds = "iu" if is_whole else "iufb"
+    if array.ndim not in (1, wanted) or (array.size and array.dtype.kind not in kinds):
         kind = "whole numbers" if is_whole else "numbers"
         shape = "a list of" if wanted == 1 else "rows of"
         raise InputError(f"{name} must be {shape} {kind}, not {array.dtype} of shape {array.shape}")

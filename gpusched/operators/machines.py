@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from gpusched.arrays import Ints, Rng, to_host
-from gpusched.backends.protocol import REASSIGN
 from gpusched.errors import InputError
 from gpusched.operators.keys import uniform_crossover
+from gpusched.operators.move_kinds import REASSIGN
 from gpusched.operators.mutation import as_moves
 from gpusched.operators.placing import beside
 from gpusched.problems import Shop
@@ -33,7 +33,8 @@ def random_machines(rng: Rng, shop: Shop, size: int) -> Ints:
     >>> random_machines(np.random.default_rng(0), shop, 1)
     array([[1, 2, 1]], dtype=int32)
     """
-    if (choices := shop.rules.choices) is None:
+    choices = shop.rules.choices
+    if choices is None:
         return np.empty((size, 0), dtype=np.int32)
     return choices.drawn(rng, np.tile(np.arange(shop.operations), (size, 1))).astype(np.int32)
 
@@ -54,9 +55,11 @@ def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
     >>> machine_mutation(np.random.default_rng(0), shop, [0, 2, 1])
     array([1, 2, 1])
     """
-    if (choices := shop.rules.choices) is None:
+    choices = shop.rules.choices
+    if choices is None:
         return machines.copy()
-    mutants, rows = machines.copy(), np.arange(len(machines))
+    mutants = machines.copy()
+    rows = np.arange(len(machines))
     operations = rng.choice(np.flatnonzero(choices.counts > 1), len(rows))
     lasts = choices.offsets[operations + 1] - 1
     drawn = choices.machines[rng.integers(choices.offsets[operations], lasts)]
@@ -72,7 +75,8 @@ def machine_moves(rng: Rng, shop: Shop, shape: int | tuple[int, ...]) -> Ints:
     >>> machine_moves(np.random.default_rng(0), shop, 1)
     array([[-1,  0,  1]], dtype=int32)
     """
-    if (choices := shop.rules.choices) is None:
+    choices = shop.rules.choices
+    if choices is None:
         raise InputError("no operation of this shop has a choice of machines")
     operations = rng.choice(np.flatnonzero(choices.counts > 1), shape)
     return as_moves(REASSIGN, operations, choices.drawn(rng, operations))

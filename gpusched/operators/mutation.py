@@ -5,30 +5,35 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.arrays import AnyArray, Ints, Rng, on_device
-from gpusched.backends.breeders import breeder_of
-from gpusched.backends.protocol import INSERT, INVERSE, SCRAMBLE, SWAP
+from gpusched.arrays import HostOrDevice, Ints, Rng, on_device
+from gpusched.operators.choosing import backend_for
+from gpusched.operators.move_kinds import INSERT, INVERSE, SCRAMBLE, SWAP
 from gpusched.operators.placing import beside, shaped, whole
 
 _ON_THE_HOST = frozenset([int, np.ndarray])
 
 
-def as_moves(kind: AnyArray, source: AnyArray, target: AnyArray) -> Ints:
+def as_moves(kind: Ints | int, source: Ints | int, target: Ints | int) -> Ints:
     """Each is a number or an array of whole numbers. If any is on a GPU, so are the moves."""
-    parts = kind, source, target
+    parts = [kind, source, target]
     if _ON_THE_HOST.issuperset(map(type, parts)) or not any(map(on_device, parts)):
         moves = np.empty((*np.broadcast(*parts).shape, 3), np.int32)
     else:
         like = next(filter(on_device, parts))
         shape = np.broadcast_shapes(*(getattr(part, "shape", ()) for part in parts))
-        moves = breeder_of(like).empty((*shape, 3), np.int32)
-        kind, source, target = (own if isinstance(own, int) else beside(like, own) for own in parts)
-    moves[..., 0], moves[..., 1], moves[..., 2] = kind, source, target
+        moves = backend_for(like).empty((*shape, 3), np.int32)
+        parts = [part if isinstance(part, int) else beside(like, part) for part in parts]
+    moves[..., 0], moves[..., 1], moves[..., 2] = parts
     return moves
 
 
 def random_moves(
-    rng: Rng, kind: int, length: int, shape: int | tuple[int, ...], *, like: AnyArray = None
+    rng: Rng,
+    kind: int,
+    length: int,
+    shape: int | tuple[int, ...],
+    *,
+    like: HostOrDevice | None = None,
 ) -> Ints:
     """Moves of one kind between two different positions, as [*shape, 3], for `descend`.
 
@@ -37,7 +42,7 @@ def random_moves(
     >>> random_moves(np.random.default_rng(0), INSERT, length=20, shape=(100, 8)).shape
     (100, 8, 3)
     """
-    integers = breeder_of(like).integers
+    integers = backend_for(like).integers
     shape = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
     source = integers(rng, 0, length, shape)
     target = source + integers(rng, 1, max(2, length), shape)
@@ -54,7 +59,7 @@ def apply_moves(sequences: Ints, moves: Ints) -> Ints:
     """
     count = len(moves) if len(sequences) == 1 else len(sequences)
     sequences = shaped(sequences, (count, sequences.shape[1]))
-    return breeder_of(sequences).apply_moves(sequences, shaped(whole(moves), (count, 3))[:, None])
+    return backend_for(sequences).apply_moves(sequences, shaped(whole(moves), (count, 3))[:, None])
 
 
 def swap(population: Ints, first: ArrayLike, second: ArrayLike) -> Ints:
@@ -85,9 +90,10 @@ def inverse(population: Ints, first: ArrayLike, last: ArrayLike) -> Ints:
 
 
 def mutate(rng: Rng, population: Ints, kind: int) -> Ints:
+    """Each row after one random move of this kind."""
     count, length = population.shape
     moves = random_moves(rng, kind, length, count, like=population)
-    return breeder_of(population).apply_moves(population, moves[:, None])
+    return backend_for(population).apply_moves(population, moves[:, None])
 
 
 def swap_mutation(rng: Rng, population: Ints) -> Ints:

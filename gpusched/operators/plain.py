@@ -1,6 +1,5 @@
 """The operators with no checks of their arguments, for our own algorithms."""
 
-from gpusched.backends.protocol import INSERT, INVERSE, REASSIGN, SCRAMBLE, SWAP
 from gpusched.operators.construction import (
     destruct_construct,
     insert_reversed_block,
@@ -32,6 +31,7 @@ from gpusched.operators.machines import (
     machine_mutation,
     random_machines,
 )
+from gpusched.operators.move_kinds import INSERT, INVERSE, REASSIGN, SCRAMBLE, SWAP
 from gpusched.operators.mutation import (
     apply_moves,
     insert,

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from gpusched.arrays import Floats, Ints, Rng, to_host
-from gpusched.backends.breeders import breeder_of
+from gpusched.operators.choosing import backend_for
 from gpusched.operators.placing import beside
 from gpusched.released import makespan_keywords
 
@@ -19,7 +19,7 @@ def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> In
     >>> tournament_selection(np.random.default_rng(0), [30, 10, 20], count=6)
     array([1, 1, 0, 0, 2, 1])
     """
-    entrants = breeder_of(None).integers(rng, 0, len(costs), (count, size))
+    entrants = backend_for(None).integers(rng, 0, len(costs), (count, size))
     winners = to_host(costs).take(entrants).argmin(axis=1) + np.arange(0, count * size, size)
     return beside(costs, entrants.take(winners).astype(np.int64))
 

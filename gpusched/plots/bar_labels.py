@@ -11,7 +11,8 @@ from gpusched.arrays import Floats
 from gpusched.problems import Schedule
 
 SIZE = 7.5  # points
-_MOST_LABELS, _LONGEST_TAG = 2000, 3
+_MOST_LABELS = 2000
+_LONGEST_TAG = 3
 
 
 def tags_for(names: list[str]) -> list[str]:
@@ -38,12 +39,14 @@ def fits(axes: Axes, schedule: Schedule, texts: list[str], families: list[str]) 
 
 def write(axes: Axes, schedule: Schedule, choices: list[list[str]], families: list[str]) -> None:
     """Each bar gets the first of the choices of text that it has room for."""
-    is_bare, middles = np.ones(len(schedule), dtype=bool), (schedule.start + schedule.end) / 2
+    is_bare = np.ones(len(schedule), dtype=bool)
+    middles = (schedule.start + schedule.end) / 2
     for texts in choices:
         roomy = np.flatnonzero(is_bare & fits(axes, schedule, texts, families))
         is_bare[roomy] = False
         for at in roomy[:_MOST_LABELS]:
-            place, text = (middles[at], schedule.machine_of[at]), texts[schedule.shop.job_of[at]]
+            place = (middles[at], schedule.machine_of[at])
+            text = texts[schedule.shop.job_of[at]]
             axes.text(
                 *place, text, ha="center", va="center", size=SIZE, family=families, in_layout=False
             )

@@ -61,19 +61,23 @@ def mean_curves(curves: Mapping[str, tuple[Floats, Floats]], unit: str, measure:
 @literal_text
 def critical_differences(ranks: Mapping[str, float], difference: float) -> Axes:
     """Demšar's diagram (2006), for ascending ranks. A bar joins what the test cannot tell apart."""
-    values, names = list(ranks.values()), [wrapped(label, 30) for label in ranks]
+    values = list(ranks.values())
+    names = [wrapped(label, 30) for label in ranks]
     reaches = [max(other for other in values if other - own <= difference) for own in values]
     bars = [
         (own, reach)
         for at, (own, reach) in enumerate(zip(values, reaches))
         if reach > (reaches[at - 1] if at else -1) and sum(own <= x <= reach for x in values) > 1
     ]
-    half, last = math.ceil(len(values) / 2), max(2, math.ceil(values[-1]))
-    step, top = 0.6 + 0.6 * max(name.count("\n") + 1 for name in names), 1 + len(bars) / 2
+    half = math.ceil(len(values) / 2)
+    last = max(2, math.ceil(values[-1]))
+    step = 0.6 + 0.6 * max(name.count("\n") + 1 for name in names)
+    top = 1 + len(bars) / 2
     axes = new_axes(9, 1 + 0.22 * (top + step * half))
     for at, (name, rank) in enumerate(zip(names, values)):
         is_left = at < half
-        edge, depth = 1 if is_left else last, top + step * min(at, len(values) - 1 - at)
+        edge = 1 if is_left else last
+        depth = top + step * min(at, len(values) - 1 - at)
         axes.plot([rank, rank, edge], [0, depth, depth], color="grey", lw=1, clip_on=False)
         side, offset = ("right", -4) if is_left else ("left", 4)
         axes.annotate(

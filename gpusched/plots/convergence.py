@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from matplotlib.axes import Axes
 
 from gpusched.plots.figures import add_legend, literal_text, log_scale, new_axes, shortened
-from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 
 
@@ -20,20 +19,22 @@ def convergence(results: Result | Iterable[Result], axes: Axes | None = None) ->
     """
     results = [results] if isinstance(results, Result) else list(results)
     axes = axes or new_axes(8, 4)
-    lines, labels = [], []
+    lines = []
+    labels = []
     for result in results:
         seconds = [point.seconds for point in result.trace] + [result.seconds]
         costs = [point.cost for point in result.trace] + [result.cost]
         lines += axes.step(seconds, costs, where="post")
         labels.append(shortened(result.algorithm))
-    if (best_known := results[0].best_known) is not None:
+    best_known = results[0].best_known
+    if best_known is not None:
         lines.append(axes.axhline(best_known, color="black", linestyle="--", linewidth=1))
         labels.append("best known")
     lines.append(
         axes.axhline(max(result.lower_bound for result in results), color="grey", linestyle=":")
     )
     log_scale(axes, "seconds")
-    axes.set_ylabel(OBJECTIVES[results[0].shop.objective].label)
+    axes.set_ylabel(results[0].shop.cost_function.label)
     axes.set_title(results[0].shop.name or "", loc="left")
     add_legend(axes, lines, [*labels, "lower bound"])
     return axes

@@ -29,7 +29,8 @@ def new_axes(width: float, height: float) -> Axes:
 
 def new_panels(count: int, across: int, width: float, height: float, *, sharey: bool) -> list[Axes]:
     """Each is about so many inches wide and high."""
-    down, across = -(-count // across), min(count, across)
+    down = -(-count // across)
+    across = min(count, across)
     figure = Figure(figsize=(2 + width * across, height * down), layout="constrained")
     panels = list(figure.subplots(down, across, squeeze=False, sharey=sharey).flat)
     for axes in panels[count:]:
@@ -87,7 +88,8 @@ def save_figure(axes: Axes, path: str | os.PathLike[str]) -> None:
 
     >>> gs.plots.save_figure(gs.plots.gantt(gs.solve(gs.load("ta001"), "neh")), "plan.pdf")
     """
-    path, figure = Path(path), axes.get_figure(root=True)
+    path = Path(path)
+    figure = axes.get_figure(root=True)
     check_output(path, PICTURES)
     assert figure
     with (

@@ -22,7 +22,8 @@ def families_for(texts: Iterable[str]) -> list[str]:
         ):
             with suppress(OSError, RuntimeError):
                 if found := missing & font_manager.get_font(font.fname).get_charmap().keys():
-                    families, missing = [*families, font.name], missing - found
+                    families = [*families, font.name]
+                    missing = missing - found
     if missing:
         log.warning(
             "No font here has the letters %s, so a .png or .pdf shows boxes for them. Install one, "

@@ -43,10 +43,14 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     >>> gs.plots.save_figure(axes, "plan.png")
     """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
-    shop, starts, ends = schedule.shop, schedule.start, schedule.end
+    shop = schedule.shop
+    starts = schedule.start
+    ends = schedule.end
     if axes is None:
         has_legend = bool(shop.job_names) and shop.jobs <= _MOST_IN_A_LEGEND
-        height = max(min(14, 1.6 + 0.4 * shop.machines), has_legend * (0.8 + shop.jobs / 18))
+        height = min(14, 1.6 + 0.4 * shop.machines)
+        if has_legend:
+            height = max(height, 0.8 + shop.jobs / 18)
         axes = new_axes(min(18, 9 + shop.jobs / (6 if has_legend else 20)), height)
     colours = job_colours(schedule)
     bars = PolyCollection(
@@ -88,7 +92,8 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
 
 
 def _boxes(machines: Any, starts: Any, ends: Any, half: float = _HALF_BAR) -> list[Any]:
-    tops, bottoms = machines - half, machines + half
+    tops = machines - half
+    bottoms = machines + half
     corners = np.array(
         [(starts, tops), (ends, tops), (ends, bottoms), (starts, bottoms)], dtype=float
     )
@@ -96,7 +101,7 @@ def _boxes(machines: Any, starts: Any, ends: Any, half: float = _HALF_BAR) -> li
 
 
 def _critical_path(axes: Axes, schedule: Schedule) -> dict[str, Any]:
-    if schedule.shop.traits:
+    if not schedule.shop.is_classic:
         return {}
     path = schedule.critical_path()
     style: Any = {
@@ -110,7 +115,8 @@ def _critical_path(axes: Axes, schedule: Schedule) -> dict[str, Any]:
 
 
 def _between_jobs(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
-    shop, marks = schedule.shop, {}
+    shop = schedule.shop
+    marks = {}
     for name, (starts, ends) in shop.interludes(schedule).items():
         shown = ends > starts
         boxes = _boxes(
@@ -128,7 +134,8 @@ def _between_jobs(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any
 def _downtime(axes: Axes, schedule: Schedule) -> dict[str, Any]:
     """It lies over the bars, which pause beneath it."""
     shop = schedule.shop
-    if (downtime := shop.rules.downtime) is None:
+    downtime = shop.rules.downtime
+    if downtime is None:
         return {}
     shown = downtime.ticks[:, 0] < schedule.end_ticks.max()
     starts, ends = shop.in_units(downtime.ticks[shown]).T
@@ -139,7 +146,8 @@ def _downtime(axes: Axes, schedule: Schedule) -> dict[str, Any]:
 
 def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
     """Triangles in the jobs' colours. A red line runs from a missed due date to the job's end."""
-    shop, marks = schedule.shop, dict[str, Any]()
+    shop = schedule.shop
+    marks = dict[str, Any]()
     for name, dates, height, marker in (
         ("release date", shop.release, -0.65, "v"),
         ("due date", shop.due, shop.machines - 0.35, "^"),
@@ -169,7 +177,9 @@ def _name_the_jobs(
     """On the bars, or by a short tag there which the legend explains."""
     shop = schedule.shop
     names = [shortened(shop.job_label(job)) for job in range(shop.jobs)]
-    tags, handles, labels = bar_labels.tags_for(names), list(marks.values()), list(marks)
+    tags = bar_labels.tags_for(names)
+    handles = list(marks.values())
+    labels = list(marks)
     _lay_out(axes)
     are_named = bar_labels.fits(axes, schedule, names, families).mean() > 0.95
     has_legend = not are_named and shop.jobs <= (_MOST_IN_A_LEGEND if tags != names else 20)

@@ -31,7 +31,8 @@ def save_gantt_page(schedule: Schedule | Result, path: str | os.PathLike[str]) -
 
     check_output(Path(path), [".html"])
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
-    shop, jobs = schedule.shop, listing.with_dates(schedule, listing.jobs(schedule))
+    shop = schedule.shop
+    jobs = listing.with_dates(schedule, listing.jobs(schedule))
     chart = {
         "traces": [_operations(schedule), *_pauses(schedule)],
         "layout": _layout(schedule),
@@ -71,12 +72,14 @@ def _bars(schedule: Schedule, machines: Any, spans: listing.Columns) -> dict[str
     starts, ends = (spans.get(f"{name}_date", spans[name]) for name in ("start", "end"))
     lengths = [end - start for start, end in zip(starts, ends)]
     if schedule.shop.calendar:
-        starts, lengths = list(map(str, starts)), [1000 * each.total_seconds() for each in lengths]
+        starts = list(map(str, starts))
+        lengths = [1000 * each.total_seconds() for each in lengths]
     return {"type": "bar", "orientation": "h", "y": machines.tolist(), "base": starts, "x": lengths}
 
 
 def _operations(schedule: Schedule) -> dict[str, Any]:
-    shop, found = schedule.shop, listing.with_dates(schedule, listing.operations(schedule))
+    shop = schedule.shop
+    found = listing.with_dates(schedule, listing.operations(schedule))
     colours = np.array(list(map(to_hex, job_colours(schedule))))[shop.job_of]
     steps = found["step"] if shop.step_names else [step + 1 for step in found["step"]]
     hovers = [
@@ -105,7 +108,8 @@ def _operations(schedule: Schedule) -> dict[str, Any]:
 
 
 def _pauses(schedule: Schedule) -> list[dict[str, Any]]:
-    shop, traces = schedule.shop, []
+    shop = schedule.shop
+    traces = []
     found: dict[str, Any] = {
         name: (schedule.machine_of, *span) for name, span in shop.interludes(schedule).items()
     }

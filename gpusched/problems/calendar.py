@@ -13,7 +13,10 @@ from itertools import accumulate
 
 from gpusched.errors import InputError, unknown
 
-MINUTE, HOUR, DAY, WEEK = 60, 3600, 86_400, 604_800
+MINUTE = 60
+HOUR = 3600
+DAY = 86_400
+WEEK = 604_800
 UNITS = {"seconds": 1, "minutes": MINUTE, "hours": HOUR, "days": DAY, "weeks": WEEK}
 ALWAYS = "Mon-Sun 00:00-24:00"
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -61,8 +64,10 @@ class Calendar:
         weeks, rest = divmod(self._seconds(self.start) + seconds, self._worked[-1])
         is_end = is_end and seconds > 0
         if is_end and not rest:
-            weeks, rest = weeks - 1, Fraction(self._worked[-1])
-        span = (bisect_left if is_end else bisect_right)(self._worked, rest) - 1
+            weeks = weeks - 1
+            rest = Fraction(self._worked[-1])
+        bisect = bisect_left if is_end else bisect_right
+        span = bisect(self._worked, rest) - 1
         since_monday = float(self._spans[span][0] + rest - self._worked[span])
         try:
             return self._monday + timedelta(weeks=int(weeks), seconds=since_monday)
@@ -102,22 +107,27 @@ class Calendar:
 
 def _week_of(shifts: str) -> list[list[int]]:
     """The seconds since Monday between which there is work, in order and none touching."""
-    text, at = re.sub("[\u2012-\u2015]", "-", shifts.lower()), 0
+    text = re.sub("[\u2012-\u2015]", "-", shifts.lower())
+    at = 0
     days: list[int] = []
-    spans, has_hours = [], False
+    spans = []
+    has_hours = False
     while at < len(text) and (part := _PART.match(text, at)):
         if part["first"]:
-            first, last = (
-                _day(name, shifts) for name in (part["first"], part["last"] or part["first"])
-            )
-            days = days * (not has_hours) + [(first + k) % 7 for k in range((last - first) % 7 + 1)]
+            first = _day(part["first"], shifts)
+            last = _day(part["last"] or part["first"], shifts)
+            if has_hours:
+                days = []
+            days += [(first + ahead) % 7 for ahead in range((last - first) % 7 + 1)]
         else:
             opens, closes = (_clock(part[name]) for name in ("opens", "closes"))
             if not days or max(opens, closes) > DAY:
                 break
-            closes += DAY * (closes <= opens)
+            if closes <= opens:
+                closes += DAY
             spans += [(day * DAY + opens, day * DAY + closes) for day in days]
-        at, has_hours = part.end(), not part["first"]
+        at = part.end()
+        has_hours = not part["first"]
     if at < len(text) or not has_hours:
         raise InputError(
             f"cannot read the shifts {shifts!r}. Write days and then hours, such as "

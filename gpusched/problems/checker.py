@@ -5,24 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusched.arrays import Bools, Ints, stable_order
-from gpusched.problems.choices import CANNOT
+from gpusched.problems.rules.choices import CANNOT
 from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Shop
+from gpusched.problems.timing import Timing
 
 
 def violations(schedule: Schedule) -> list[str]:
     """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
     checks = (_durations, _downtime, _releases, _routes, _overlaps)
-    found = [fault for check in checks for fault in check(schedule)]
-    return found + list(schedule.shop.own_violations(schedule, not found))
+    found = [fault for check in checks for fault in check(schedule.shop, schedule)]
+    return found + list(schedule.shop.own_violations(schedule, is_sound=not found))
 
 
 def working_ticks(shop: Shop, machines: Ints, ticks: Ints) -> Ints:
     """For each machine and tick, how long that machine has been up by then."""
-    if (downtime := shop.rules.downtime) is None:
+    downtime = shop.rules.downtime
+    if downtime is None or not len(ticks):
         return ticks
-    working, order = ticks.copy(), stable_order(machines)
-    for own in np.split(order, np.flatnonzero(np.diff(machines[order])) + 1) * bool(len(order)):
+    working = ticks.copy()
+    order = stable_order(machines)
+    for own in np.split(order, np.flatnonzero(np.diff(machines[order])) + 1):
         starts, ends = np.vstack([[0, 0], downtime.of(machines[own[0]])]).T
         latest = np.maximum(np.searchsorted(starts, ticks[own], side="right") - 1, 0)
         still_to_come = np.clip(ends[latest] - ticks[own], 0, (ends - starts)[latest])
@@ -30,59 +33,63 @@ def working_ticks(shop: Shop, machines: Ints, ticks: Ints) -> Ints:
     return working
 
 
-def _durations(schedule: Schedule) -> Iterator[str]:
-    shop, machines, choices = schedule.shop, schedule.machine_of, schedule.shop.rules.choices
-    for operation in _where(schedule.start_ticks < 0):
-        yield f"start: {span(schedule, operation)} begins before time 0"
+def _durations(shop: Shop, timing: Timing) -> Iterator[str]:
+    machines = timing.machine_of
+    choices = shop.rules.choices
+    for operation in _where(timing.start_ticks < 0):
+        yield f"start: {span(shop, timing, operation)} begins before time 0"
     needed = choices.ticks_on(machines) if choices else shop.ticks
     for operation in _where(needed == CANNOT):
-        yield f"machine: {span(schedule, operation)} should be {shop.describe(operation)}"
-    starts, ends = (
-        working_ticks(shop, machines, ticks) for ticks in (schedule.start_ticks, schedule.end_ticks)
-    )
+        yield f"machine: {span(shop, timing, operation)} should be {shop.describe(operation)}"
+    starts = working_ticks(shop, machines, timing.start_ticks)
+    ends = working_ticks(shop, machines, timing.end_ticks)
+    pauses = ", plus any downtime" if shop.rules.downtime else ""
     for operation in _where((ends - starts != needed) & (needed != CANNOT)):
-        wanted = (
-            f"{shop.in_units(needed[operation])}{', plus any downtime' * bool(shop.rules.downtime)}"
-        )
-        yield f"duration: {span(schedule, operation)} should take {wanted}"
+        wanted = shop.in_units(needed[operation])
+        yield f"duration: {span(shop, timing, operation)} should take {wanted}{pauses}"
 
 
-def _downtime(schedule: Schedule) -> Iterator[str]:
-    shop, starts, ends = schedule.shop, schedule.start_ticks, schedule.end_ticks
+def _downtime(shop: Shop, timing: Timing) -> Iterator[str]:
     if shop.rules.downtime is None:
         return
+    starts = timing.start_ticks
+    ends = timing.end_ticks
     for verb, ticks, counts in (("starts", starts, True), ("ends", ends - 1, ends != starts)):
-        before, after = (working_ticks(shop, schedule.machine_of, ticks + k) for k in (0, 1))
+        before = working_ticks(shop, timing.machine_of, ticks)
+        after = working_ticks(shop, timing.machine_of, ticks + 1)
         for operation in _where((before == after) & counts):
-            windows = shop.rules.downtime.of(schedule.machine_of[operation])
+            windows = shop.rules.downtime.of(timing.machine_of[operation])
             first, last = shop.in_units(windows[windows[:, 1] > ticks[operation]][0])
             yield (
-                f"downtime: {span(schedule, operation)} {verb} while its machine "
+                f"downtime: {span(shop, timing, operation)} {verb} while its machine "
                 f"stands still, from {first} to {last}"
             )
 
 
-def _releases(schedule: Schedule) -> Iterator[str]:
-    shop, starts = schedule.shop, schedule.start_ticks
+def _releases(shop: Shop, timing: Timing) -> Iterator[str]:
+    starts = timing.start_ticks
     releases = shop.release_ticks[shop.job_of]
     for operation in _where((starts >= 0) & (starts < releases) & (shop.step_of == 0)):
         release = shop.in_units(releases[operation])
-        yield f"release: {span(schedule, operation)} begins before its release at {release}"
+        yield f"release: {span(shop, timing, operation)} begins before its release at {release}"
 
 
-def _routes(schedule: Schedule) -> Iterator[str]:
-    early = schedule.start_ticks[1:] < schedule.end_ticks[:-1]
-    for operation in _where(early & (schedule.shop.step_of[1:] > 0)):
+def _routes(shop: Shop, timing: Timing) -> Iterator[str]:
+    early = timing.start_ticks[1:] < timing.end_ticks[:-1]
+    for operation in _where(early & (shop.step_of[1:] > 0)):
         yield (
-            f"order: {span(schedule, operation + 1)} starts before "
-            f"{span(schedule, operation)} has ended"
+            f"order: {span(shop, timing, operation + 1)} starts before "
+            f"{span(shop, timing, operation)} has ended"
         )
 
 
-def _overlaps(schedule: Schedule) -> Iterator[str]:
-    starts, ends, machines = schedule.start_ticks, schedule.end_ticks, schedule.machine_of
+def _overlaps(shop: Shop, timing: Timing) -> Iterator[str]:
+    starts = timing.start_ticks
+    ends = timing.end_ticks
+    machines = timing.machine_of
     order = np.lexsort((ends, starts, machines))
-    earlier, later = order[:-1], order[1:]
+    earlier = order[:-1]
+    later = order[1:]
     clash = (machines[earlier] == machines[later]) & (starts[later] < ends[earlier])
     if not clash.any():
         return
@@ -94,7 +101,7 @@ def _overlaps(schedule: Schedule) -> Iterator[str]:
             if machines[other] == machines[operation] and ends[other] > starts[operation]
         ]
         for other in running:
-            yield f"overlap: {span(schedule, other)} and {span(schedule, operation)}"
+            yield f"overlap: {span(shop, timing, other)} and {span(shop, timing, operation)}"
         running.append(operation)
 
 
@@ -102,8 +109,8 @@ def _where(wrong: Bools) -> list[int]:
     return np.flatnonzero(wrong).tolist()
 
 
-def span(schedule: Schedule, operation: int) -> str:
-    shop = schedule.shop
-    start, end = schedule.start_ticks[operation], schedule.end_ticks[operation]
-    what = shop.describe(operation, schedule.machine_of[operation])
-    return f"{what} from {shop.in_units(start)} to {shop.in_units(end)}"
+def span(shop: Shop, timing: Timing, operation: int) -> str:
+    """An operation with its machine and times, in words."""
+    start = shop.in_units(timing.start_ticks[operation])
+    end = shop.in_units(timing.end_ticks[operation])
+    return f"{shop.describe(operation, timing.machine_of[operation])} from {start} to {end}"

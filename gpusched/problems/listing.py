@@ -1,16 +1,30 @@
 """A schedule as a planner reads it: columns of names, times and dates."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from gpusched.problems.schedule import Schedule
+from gpusched.arrays import Array
+from gpusched.problems.shop import Shop
+from gpusched.problems.timing import Timing
 
 Columns = dict[str, list[Any]]
 
 
-def operations(schedule: "Schedule") -> Columns:
+class Listed(Timing, Protocol):
+    """What is read of a `Schedule` here."""
+
+    @property
+    def shop(self) -> Shop: ...
+
+    @property
+    def start(self) -> Array: ...
+
+    @property
+    def end(self) -> Array: ...
+
+
+def operations(schedule: Listed) -> Columns:
     """Job by job. A step has the planner's label, or else its number from 0."""
     shop = schedule.shop
     return {
@@ -22,15 +36,17 @@ def operations(schedule: "Schedule") -> Columns:
     }
 
 
-def jobs(schedule: "Schedule") -> Columns:
+def jobs(schedule: Listed) -> Columns:
     """With due dates, also how late each job is."""
-    shop, lasts = schedule.shop, schedule.shop.offsets[1:] - 1
+    shop = schedule.shop
+    lasts = schedule.shop.offsets[1:] - 1
     found = {
         "job": list(map(shop.job_label, range(shop.jobs))),
         "start": schedule.start[shop.offsets[:-1]].tolist(),
         "end": schedule.end[lasts].tolist(),
     }
-    if (due := shop.rules.due) is not None:
+    if shop.rules.due:
+        due = shop.rules.due.ticks
         found["due"] = [
             None if job in shop.undated else date
             for job, date in enumerate(shop.in_units(due).tolist())
@@ -39,9 +55,10 @@ def jobs(schedule: "Schedule") -> Columns:
     return found
 
 
-def with_dates(schedule: "Schedule", columns: Columns) -> Columns:
+def with_dates(schedule: Listed, columns: Columns) -> Columns:
     """In a shop with a calendar, `start_date` and its kin are added."""
-    if (calendar := schedule.shop.calendar) is None:
+    calendar = schedule.shop.calendar
+    if calendar is None:
         return columns
     dated = dict(columns)
     for name in [name for name in ("start", "end", "due") if name in columns]:
@@ -54,7 +71,7 @@ def with_dates(schedule: "Schedule", columns: Columns) -> Columns:
     return dated
 
 
-def queues(schedule: "Schedule") -> list[list[int]]:
+def queues(schedule: Listed) -> list[list[int]]:
     """Each machine's operations in time order."""
     order = np.lexsort((schedule.end_ticks, schedule.start_ticks, schedule.machine_of))
     counts = np.bincount(schedule.machine_of, minlength=schedule.shop.machines)

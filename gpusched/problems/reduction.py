@@ -6,18 +6,14 @@ are counted, or on machines that no job uses.
 
 import copy
 import math
-import operator
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpusched.arrays import Ints, frozen
-from gpusched.problems.downtime import Downtime
-from gpusched.problems.objectives import OBJECTIVES
+from gpusched.problems.rules import RuleSet
+from gpusched.problems.rules.rule import Retiming, retimed_table
 from gpusched.problems.shop import Shop
-
-Clock = Callable[[Ints], Ints]  # from the original's ticks to the reduced shop's
 
 
 @dataclass(frozen=True)
@@ -61,10 +57,15 @@ def compact(shop: Shop) -> Reduction:
         machines = np.flatnonzero(loads)
         shop = _on_machines(shop, machines)
     origin = int(shop.release_ticks.min())
+    objective = shop.cost_function
+    if not objective.is_makespan and not objective.is_total_delay:
+        origin = min(origin, int(shop.cost_dates.min()))  # so that no cost changes
     if not origin:
         return Reduction(shop, machines=machines)
-    shifted = _retimed(shop, dates=lambda ticks: np.maximum(ticks - origin, 0))
-    return Reduction(shifted, _cost_before(shop, origin), machines=machines)
+    shifted = _retimed(shop, lambda dates: np.maximum(dates - origin, 0), lambda ticks: ticks)
+    # This part of every cost has arisen before any job begins.
+    cost_before = shop.cost_of(np.full(shop.operations, origin))
+    return Reduction(shifted, cost_before, machines=machines)
 
 
 def coarsest(shop: Shop, horizon: int) -> Reduction:
@@ -78,87 +79,39 @@ def coarsest(shop: Shop, horizon: int) -> Reduction:
     def coarse(ticks: Ints) -> Ints:
         return np.where(ticks <= horizon, ticks // unit, horizon // unit + 1)
 
-    reduced = _retimed(shop, dates=coarse, durations=coarse)
+    reduced = _retimed(shop, coarse, coarse)
+    scale = unit**shop.cost_function.time_power
     weights = shop.rules.weights
-    if shop.since is None or weights is None:
-        return Reduction(reduced, scale=unit)
-    weight_unit = int(np.gcd.reduce(weights)) or 1
-    reduced.rules = replace(reduced.rules, weights=frozen(weights // weight_unit))
-    return Reduction(reduced, scale=unit * weight_unit)
+    if weights is None or not shop.cost_function.is_weighted:
+        return Reduction(reduced, scale=scale)
+    weight_unit = int(np.gcd.reduce(weights.whole)) or 1
+    weights = replace(weights, whole=frozen(weights.whole // weight_unit))
+    reduced.rules = replace(reduced.rules, weights=weights)
+    return Reduction(reduced, scale=scale * weight_unit)
 
 
 def time_unit(shop: Shop, horizon: int) -> int:
     """The greatest common divisor of the times and dates that matter up to `horizon`."""
-    divisors = (int(np.gcd.reduce(ticks[ticks <= horizon])) for ticks in _all_ticks(shop))
+    tables = [shop.ticks, *(rule.times() for rule in _used_rules(shop))]
+    divisors = [int(np.gcd.reduce(ticks[ticks <= horizon])) for ticks in tables]
     return math.gcd(*divisors) or 1
 
 
-def _all_ticks(shop: Shop) -> Iterator[Ints]:
-    rules = shop.rules
-    yield rules.choices.ticks if rules.choices else shop.ticks
-    yield shop.release_ticks
-    if rules.downtime:
-        yield rules.downtime.ticks
-    if rules.setups is not None:
-        yield rules.setups
-    if shop.since is not None:
-        yield shop.since
+def _used_rules(shop: Shop) -> RuleSet:
+    return shop.rules if shop.cost_function.dates == "due" else replace(shop.rules, due=None)
 
 
-def _cost_before(shop: Shop, origin: int) -> int:
-    """The part of every cost that has arisen by this tick, before any job has begun."""
-    if shop.since is None:
-        return origin
-    late = np.maximum(origin - shop.since, 0)
-    return sum(map(operator.mul, late.tolist(), shop.weight_ticks.tolist()))
-
-
-def _retimed(shop: Shop, dates: Clock, durations: Clock | None = None) -> Shop:
-    rules = shop.rules
-    release = dates(shop.release_ticks)
-    rules = replace(rules, release=frozen(release) if release.any() else None)
-    if rules.due is not None:
-        is_used = OBJECTIVES[shop.objective].since == "due"
-        rules = replace(rules, due=frozen(dates(rules.due)) if is_used else None)
-    if rules.downtime:
-        windows = dates(rules.downtime.ticks)
-        rules = replace(rules, downtime=_downtime(shop.machines, rules.downtime.machines, windows))
+def _retimed(shop: Shop, dates: Retiming, durations: Retiming) -> Shop:
     retimed = copy.copy(shop)
-    if durations:
-        retimed.ticks = frozen(durations(shop.ticks))
-        if rules.setups is not None:
-            rules = replace(rules, setups=frozen(durations(rules.setups)))
-        if rules.choices:
-            ticks = frozen(durations(rules.choices.ticks))
-            rules = replace(rules, choices=rules.choices._replace(ticks=ticks))
-    retimed.rules = rules
+    retimed.ticks = retimed_table(shop.ticks, durations)
+    retimed.rules = _used_rules(shop).changed(lambda rule: rule.retimed(dates, durations))
     return retimed
 
 
 def _on_machines(shop: Shop, machines: Ints) -> Shop:
-    rules = shop.rules
-    if rules.choices:
-        numbers = frozen(np.searchsorted(machines, rules.choices.machines))
-        rules = replace(rules, choices=rules.choices._replace(machines=numbers))
-    if rules.setups is not None and len(rules.setups) > 1:
-        rules = replace(rules, setups=frozen(rules.setups[machines]))
-    if rules.downtime:
-        is_kept = np.isin(rules.downtime.machines, machines)
-        owners = np.searchsorted(machines, rules.downtime.machines[is_kept])
-        windows = rules.downtime.ticks[is_kept]
-        rules = replace(rules, downtime=_downtime(len(machines), owners, windows))
     smaller = copy.copy(shop)
     smaller.machines = len(machines)
     smaller.machine_of = frozen(np.searchsorted(machines, shop.machine_of))
     smaller.machine_names = None
-    smaller.rules = rules
+    smaller.rules = shop.rules.changed(lambda rule: rule.on_machines(machines))
     return smaller
-
-
-def _downtime(machines: int, owners: Ints, windows: Ints) -> Downtime | None:
-    """Without the windows that have shrunk to nothing."""
-    is_kept = windows[:, 0] < windows[:, 1]
-    if not is_kept.any():
-        return None
-    offsets = np.searchsorted(owners[is_kept], np.arange(machines + 1))
-    return Downtime(frozen(offsets), frozen(windows[is_kept]))

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Array, Ints
 from gpusched.errors import InputError
 from gpusched.problems import listing
-from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.shop import Shop
 
 
@@ -58,8 +57,7 @@ class Schedule:
     @property
     def summary(self) -> str:
         """Its cost and its makespan, in words."""
-        label = OBJECTIVES[self.shop.objective].label
-        values = {label: self.cost, "makespan": self.makespan}
+        values = {self.shop.cost_function.label: self.cost, "makespan": self.makespan}
         return " and ".join(f"{name} {value}" for name, value in values.items())
 
     def __len__(self) -> int:
@@ -77,9 +75,14 @@ class Schedule:
             raise InputError(
                 f"a schedule's operations go by number, not by {index!r}; see to_frame()"
             )
-        shop, ticks = self.shop, (self.start_ticks[index], self.end_ticks[index])
-        numbers = shop.job_of[index], shop.step_of[index], self.machine_of[index]
-        return Operation._make([*map(int, numbers), *(shop.in_units(int(each)) for each in ticks)])
+        shop = self.shop
+        return Operation(
+            job=int(shop.job_of[index]),
+            step=int(shop.step_of[index]),
+            machine=int(self.machine_of[index]),
+            start=shop.in_units(int(self.start_ticks[index])),
+            end=shop.in_units(int(self.end_ticks[index])),
+        )
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each operation, by name, and in dates if there are any."""
@@ -89,18 +92,22 @@ class Schedule:
 
     @property
     def machine_of(self) -> Ints:
+        """Each operation's machine."""
         return self.shop.machine_of if self.machines is None else self.machines
 
     @property
-    def start(self) -> NDArray[Any]:
+    def start(self) -> Array:
+        """Each operation's start, in the user's unit."""
         return self.shop.in_units(self.start_ticks)
 
     @property
-    def end(self) -> NDArray[Any]:
+    def end(self) -> Array:
+        """Each operation's end, in the user's unit."""
         return self.shop.in_units(self.end_ticks)
 
     @property
     def makespan(self) -> float:
+        """When the last operation ends."""
         return self.shop.in_units(int(self.end_ticks.max()))
 
     @property
@@ -114,8 +121,10 @@ class Schedule:
 
     def critical_path(self) -> list[int]:
         """Indices of operations that follow each other without a pause up to the makespan."""
-        starts, steps = self.start_ticks.tolist(), self.shop.step_of.tolist()
-        machines, ends = self.machine_of.tolist(), self.end_ticks.tolist()
+        starts = self.start_ticks.tolist()
+        steps = self.shop.step_of.tolist()
+        machines = self.machine_of.tolist()
+        ends = self.end_ticks.tolist()
         ending: dict[tuple[int, int], list[int]] = defaultdict(list)
         for operation, key in enumerate(zip(machines, ends)):
             ending[key].append(operation)

@@ -5,35 +5,36 @@ from __future__ import annotations
 import copy
 import hashlib
 import math
-import operator
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.arrays import Ints, frozen
+from gpusched.arrays import Array, Ints, frozen
 from gpusched.errors import InputError, unknown
-from gpusched.problems import solutions
 from gpusched.problems.calendar import Calendar
-from gpusched.problems.flows import FLOWS
-from gpusched.problems.objectives import OBJECTIVES
-from gpusched.problems.rules import Rules
-from gpusched.problems.times import DECIMAL_LIMIT, WHOLE_LIMIT, exact, scaled, to_ticks, too_large
-
-if TYPE_CHECKING:
-    from gpusched.problems.schedule import Schedule
+from gpusched.problems.objectives import OBJECTIVES, Objective
+from gpusched.problems.rules import RuleSet, read_rules
+from gpusched.problems.rules.flow import FLOWS
+from gpusched.problems.rules.rule import Keywords, Outline
+from gpusched.problems.solutions import Encoding
+from gpusched.problems.times import (
+    DECIMAL_LIMIT,
+    WHOLE_LIMIT,
+    Whole,
+    exact,
+    scaled,
+    to_ticks,
+    too_large,
+    with_point,
+)
+from gpusched.problems.timing import Timing
 
 Names = Iterable[object] | None
-_RULES_IN_WORDS = {
-    "choices": "alternative machines",
-    "setups": "setups",
-    "release": "release dates",
-    "downtime": "downtime",
-}
 
 
 class Shop(ABC):
@@ -51,8 +52,9 @@ class Shop(ABC):
     problem: ClassVar[str]
     solution_kind: ClassVar[str]  # what a solution is called in a message
     flows: ClassVar[tuple[str, ...]] = ("buffered",)  # those that this kind of shop takes
-    objective, flow = "makespan", "buffered"
-    rules = Rules()
+    objective = "makespan"
+    flow = "buffered"
+    rules = RuleSet()
     published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
     # These four only say how a schedule is shown.
     unit: str | None = None
@@ -73,7 +75,9 @@ class Shop(ABC):
     ) -> None:
         steps = np.asarray(lengths, dtype=np.int64)
         self.name = name
-        self.jobs, self.machines, self.operations = len(steps), machines, len(times)
+        self.jobs = len(steps)
+        self.machines = machines
+        self.operations = len(times)
         self.job_names = _names("job", job_names, self.jobs)
         self.machine_names = _names("machine", machine_names, machines)
         self.offsets = frozen(np.concatenate([[0], steps.cumsum()]))
@@ -91,18 +95,19 @@ class Shop(ABC):
     @property
     def traits(self) -> list[str]:
         """In words, whatever sets it apart from the classic makespan problem."""
-        own = [words for name, words in _RULES_IN_WORDS.items() if name in self.rules.given()]
-        weighted = "weighted " * (self.rules.weights is not None)
-        return (
-            [weighted + OBJECTIVES[self.objective].label] * (self.since is not None)
-            + [self.flow] * (self.flow != "buffered")
-            + own
-        )
+        traits = []
+        if not self.cost_function.is_makespan:
+            is_weighted = self.cost_function.is_weighted and self.rules.weights is not None
+            label = self.cost_function.label
+            traits.append(f"weighted {label}" if is_weighted else label)
+        if self.flow != "buffered":
+            traits.append(self.flow)
+        return traits + [str(rule.words) for rule in self.rules.restrictions()]
 
     @property
     def is_classic(self) -> bool:
         """Whether it is the plain makespan problem. Unused due dates and weights do not count."""
-        return not self.traits
+        return self.cost_function.is_makespan and not self.restrictions
 
     @property
     def is_flexible(self) -> bool:
@@ -112,46 +117,74 @@ class Shop(ABC):
     @property
     def solution_length(self) -> int:
         """The jobs of a solution and, in a flexible shop, a machine for each operation."""
-        return len(self.genes) + self.operations * self.is_flexible
+        return self._encoding.length
 
     @property
-    def release(self) -> NDArray[Any] | None:
-        return self._rule_in_units(self.rules.release)
+    def release(self) -> Array | None:
+        """Each job's release date, or None if all are 0."""
+        return None if self.rules.release is None else self.in_units(self.rules.release.ticks)
 
     @property
-    def due(self) -> NDArray[Any] | None:
-        return self._rule_in_units(self.rules.due)
+    def due(self) -> Array | None:
+        """Each job's due date, if there are any."""
+        return None if self.rules.due is None else self.in_units(self.rules.due.ticks)
 
     @property
-    def setups(self) -> NDArray[Any] | None:
+    def setups(self) -> Array | None:
         """By [machine][family before][family after]."""
-        setups = self._rule_in_units(self.rules.setups)
-        return (
-            None if setups is None else np.broadcast_to(setups, (self.machines, *setups.shape[1:]))
-        )
+        if self.rules.setups is None:
+            return None
+        setups = self.in_units(self.rules.setups.ticks)
+        return np.broadcast_to(setups, (self.machines, *setups.shape[1:]))
 
     @property
     def families(self) -> Ints | None:
-        return self.rules.families
+        """Each job's family, if there are setups."""
+        return None if self.rules.setups is None else self.rules.setups.families
 
     @property
-    def weights(self) -> NDArray[Any]:
-        return _in_units(self.weight_ticks, self.rules.weight_decimals)
+    def weights(self) -> Array:
+        """Each job's weight."""
+        return with_point(self.weight_ticks, self._weight_decimals)
 
     @property
     def weight_ticks(self) -> Ints:
-        return np.ones(self.jobs, np.int64) if self.rules.weights is None else self.rules.weights
+        """The same as whole numbers."""
+        if self.rules.weights is None:
+            return np.ones(self.jobs, np.int64)
+        return self.rules.weights.whole
 
     @property
     def release_ticks(self) -> Ints:
-        return np.zeros(self.jobs, np.int64) if self.rules.release is None else self.rules.release
+        """Each job's release date in ticks."""
+        if self.rules.release is None:
+            return np.zeros(self.jobs, np.int64)
+        return self.rules.release.ticks
 
     @property
-    def since(self) -> Ints | None:
-        """For a sum, the tick from which each job's end costs its weight. None for the makespan."""
-        if (field := OBJECTIVES[self.objective].since) is None:
-            return None
-        return self.rules.given().get(field, np.zeros(self.jobs, np.int64))
+    def restrictions(self) -> frozenset[str]:
+        """The names of its rules that forbid some schedules. A method must know each of them."""
+        names = {rule.name for rule in self.rules.restrictions()}
+        return frozenset(names | {self.flow}) - {"buffered"}
+
+    @property
+    def cost_function(self) -> Objective:
+        """What the name in `objective` stands for."""
+        return OBJECTIVES[self.objective]
+
+    @property
+    def cost_dates(self) -> Ints:
+        """For each job, the tick from which the objective counts its delay."""
+        if self.cost_function.dates == "release":
+            return self.release_ticks
+        if self.cost_function.dates == "due" and self.rules.due:
+            return self.rules.due.ticks
+        return np.zeros(self.jobs, np.int64)
+
+    @property
+    def cost_weights(self) -> Ints:
+        """For each job, the whole weight that the objective gives it."""
+        return self.weight_ticks if self.cost_function.is_weighted else np.ones(self.jobs, np.int64)
 
     @property
     def lower_bound(self) -> float:
@@ -166,7 +199,9 @@ class Shop(ABC):
     @property
     def ceiling(self) -> int:
         """No cost, and no sum on the way to one, is more than this."""
-        return self.horizon * (1 if self.since is None else max(1, sum(self.weight_ticks.tolist())))
+        weights = self.cost_weights.tolist()
+        weight = sum(weights) if self.cost_function.is_sum else max(weights)
+        return self.horizon * max(1, weight)
 
     @abstractmethod
     def bounds(self) -> Iterator[int]:
@@ -182,22 +217,25 @@ class Shop(ABC):
         return ends - self.ticks, ends
 
     @abstractmethod
-    def sequence_of(self, schedule: Schedule) -> Ints:
+    def sequence_of(self, timing: Timing) -> Ints:
         """The solution that takes the operations in the order of their times."""
 
     def cost_of(self, ends: Ints) -> int:
         """The objective's value if the operations end at these ticks."""
-        if (since := self.since) is None:
+        objective = self.cost_function
+        if objective.is_makespan:
             return int(ends.max())
-        late = np.maximum(ends[self.offsets[1:] - 1] - since, 0)
-        return sum(map(operator.mul, late.tolist(), self.weight_ticks.tolist()))
+        # A schedule from a file may end long after the horizon, so these are Python's integers.
+        job_ends = ends[self.offsets[1:] - 1].astype(object)
+        terms = objective.terms(job_ends, self.cost_dates, self.cost_weights)
+        return int(objective.combine.reduce(terms))
 
     @abstractmethod
-    def own_violations(self, schedule: Schedule, is_sound: bool) -> Iterator[str]:
+    def own_violations(self, timing: Timing, is_sound: bool) -> Iterator[str]:
         """Breaches of this kind of shop's own rules. `is_sound` if it keeps the common ones."""
 
     @abstractmethod
-    def interludes(self, schedule: Schedule) -> dict[str, tuple[Ints, Ints]]:
+    def interludes(self, timing: Timing) -> dict[str, tuple[Ints, Ints]]:
         """By name, the ticks between which each operation holds its machine idle."""
 
     @property
@@ -216,21 +254,23 @@ class Shop(ABC):
         digest = hashlib.sha256(f"{self.problem} {self.jobs} {self.decimals}".encode())
         for array in (self.offsets, self.machine_of, self.ticks):
             digest.update(array.astype("<i8").tobytes())
-        if self.traits or self.rules.given():
-            digest.update(f"{self.objective} {self.flow} {self.rules.weight_decimals}".encode())
-        for name, rule in self.rules.given().items():
-            for array in rule if isinstance(rule, tuple) else [rule]:
+        if self.rules or not self.is_classic:
+            digest.update(f"{self.objective} {self.flow} {self._weight_decimals}".encode())
+        for rule in self.rules:
+            for name, array in rule.arrays():
                 digest.update(f"{name} {array.shape}".encode() + array.astype("<i8").tobytes())
         return digest.hexdigest()
 
-    def in_units(self, ticks: Any) -> Any:
+    def in_units(self, ticks: Whole) -> Any:
         """Ticks, a number or an array, in the user's unit. Whole times stay integers."""
-        return _in_units(ticks, self.decimals)
+        return with_point(ticks, self.decimals)
 
-    def cost_in_units(self, ticks: Any) -> Any:
-        return _in_units(ticks, self._cost_decimals)
+    def cost_in_units(self, ticks: Whole) -> Any:
+        """The same for costs, whose ticks may be finer by the weights' decimals."""
+        return with_point(ticks, self._cost_decimals)
 
     def cost_in_ticks(self, cost: float) -> int:
+        """The largest cost in ticks that is no more than this."""
         return math.floor(exact(cost) * 10**self._cost_decimals)
 
     def in_ticks(self, time: float) -> int:
@@ -240,10 +280,16 @@ class Shop(ABC):
     def bare(self) -> Self:
         """The same shop as a solver sees it: no names, and times in ticks."""
         shop = copy.copy(self)
-        shop.name = shop.job_names = shop.machine_names = shop.step_names = None
-        shop.unit = shop.calendar = None
-        shop.decimals, shop.rules = 0, replace(self.rules, decimals=0, weight_decimals=0)
+        shop.name = None
         shop.published_as = None
+        shop.job_names = None
+        shop.machine_names = None
+        shop.step_names = None
+        shop.unit = None
+        shop.calendar = None
+        shop.decimals = 0
+        if self.rules.weights:
+            shop.rules = replace(self.rules, weights=replace(self.rules.weights, decimals=0))
         return shop
 
     def with_decimals(self, decimals: int) -> Self:
@@ -252,13 +298,14 @@ class Shop(ABC):
             return self
         shop = copy.copy(self)
         shop.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
-        shop.decimals, shop.rules = decimals, self.rules.with_decimals(decimals)
+        shop.rules = self.rules.finer(decimals - self.decimals)
+        shop.decimals = decimals
         return shop
 
     def variant(self, objective: str | None = None, flow: str | None = None) -> Self:
         """The same jobs under another objective or flow."""
         shop = copy.copy(self)
-        shop._adopt(objective or self.objective, flow or self.flow, self.rules)
+        shop._set_variant(objective or self.objective, flow or self.flow)
         return shop
 
     def job_label(self, job: int) -> str | int:
@@ -275,60 +322,68 @@ class Shop(ABC):
         if machine is None and self.rules.choices:
             machines = list(self.rules.choices.of(operation))
         shown = " or ".join(str(self.machine_label(each)) for each in machines)
-        job, step = self.job_label(self.job_of[operation]), self.step_of[operation]
-        label = self.step_names[operation] if self.step_names else str(step)
-        return f"job {job} step {step} (machine {shown})" + f" labelled {label}" * (
-            label != str(step)
-        )
+        step = self.step_of[operation]
+        text = f"job {self.job_label(self.job_of[operation])} step {step} (machine {shown})"
+        if self.step_names and self.step_names[operation] != str(step):
+            return f"{text} labelled {self.step_names[operation]}"
+        return text
 
     def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:
         """`sequence` as an array, if it is a solution of this shop."""
-        return solutions.checked(self, sequence, what)
+        return self._encoding.checked(sequence, what)
 
     def completed(self, start: Ints) -> Ints:
-        """The start of a solution, and then rounds in which every job takes its next turn."""
-        return solutions.completed(self, start)
+        """The start of a solution, and then each job's next operation, again and again."""
+        return self._encoding.completed(start)
 
     def fault(self, row: Ints) -> str | None:
         """Why `row` is not a solution, as the end of a sentence."""
-        return solutions.fault(self, row)
+        return self._encoding.fault(row)
 
-    def _adopt(self, objective: str, flow: str, rules: Rules) -> None:
-        """Take on an objective and rules, in one size of tick with the times."""
-        for kind, name, known, own in (
-            ("objective", objective, OBJECTIVES, OBJECTIVES),
-            ("flow", flow, FLOWS, self.flows),
-        ):
-            if not isinstance(name, str) or name not in known:
-                raise unknown(kind, name, known)
-            if name not in own:
-                raise InputError(f"{kind} {name!r} is for flow shops, but this is a {self.problem}")
-        if OBJECTIVES[objective].since == "due" and rules.due is None:
+    def _set_rules(self, given: Keywords) -> None:
+        """Read them from the constructor's keywords, in one size of tick with the times."""
+        outline = Outline(self.jobs, self.machines, self.job_label, self.machine_label)
+        rules, of_rules = read_rules(given, outline)
+        decimals = max(self.decimals, of_rules)
+        self.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
+        self.rules = rules.finer(decimals - of_rules)
+        self.decimals = decimals
+
+    def _set_variant(self, objective: str, flow: str) -> None:
+        """Take on an objective and a flow, if they suit the shop and its costs stay exact."""
+        if not isinstance(objective, str) or objective not in OBJECTIVES:
+            raise unknown("objective", objective, OBJECTIVES)
+        if not isinstance(flow, str) or flow not in FLOWS:
+            raise unknown("flow", flow, FLOWS)
+        if flow not in self.flows:
+            raise InputError(f"flow {flow!r} is for flow shops, but this is a {self.problem}")
+        if OBJECTIVES[objective].dates == "due" and self.rules.due is None:
             raise InputError(
                 f"the objective {objective!r} needs due dates, but this shop has none. "
                 "Give one for each job: due= in Python, or a file that holds them."
             )
-        decimals = max(self.decimals, rules.decimals)
-        self.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
-        self.objective, self.flow = objective, flow
-        self.decimals, self.rules = decimals, rules.with_decimals(decimals)
-        if self.traits or self.rules.given():
-            if max(self.horizon, sum(self.ticks.tolist())) >= _limit(decimals):
-                raise too_large("the longest possible schedule")
-            if self.ceiling >= _limit(self._cost_decimals):
-                raise too_large(f"the largest possible {self.traits[0]}")
+        self.objective = objective
+        self.flow = flow
+        if self.is_classic and not self.rules:
+            return
+        if max(self.horizon, sum(self.ticks.tolist())) >= _limit(self.decimals):
+            raise too_large("the longest possible schedule")
+        if self.ceiling >= _limit(self._cost_decimals):
+            raise too_large(f"the largest possible {self.traits[0]}")
 
     @property
     def _cost_decimals(self) -> int:
-        is_sum = OBJECTIVES[self.objective].since is not None
-        return self.decimals + self.rules.weight_decimals * is_sum
+        objective = self.cost_function
+        of_weights = self._weight_decimals if objective.is_weighted else 0
+        return objective.time_power * self.decimals + of_weights
 
-    def _rule_in_units(self, ticks: Ints | None) -> NDArray[Any] | None:
-        return None if ticks is None else self.in_units(ticks)
+    @property
+    def _weight_decimals(self) -> int:
+        return self.rules.weights.decimals if self.rules.weights else 0
 
-
-def _in_units(ticks: Any, decimals: int) -> Any:
-    return ticks / 10**decimals if decimals else ticks
+    @property
+    def _encoding(self) -> Encoding:
+        return Encoding(self.solution_kind, self.genes, self.rules.choices, self.describe)
 
 
 def _limit(decimals: int) -> int:
@@ -336,6 +391,7 @@ def _limit(decimals: int) -> int:
 
 
 def require_shop(shop: object) -> Shop:
+    """The argument, if it is a shop."""
     if not isinstance(shop, Shop):
         raise InputError(
             f"expected a FlowShop or JobShop, not {type(shop).__name__}; "

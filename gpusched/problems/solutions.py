@@ -1,74 +1,101 @@
 """Whether a row of numbers is a solution of a shop, and what is wrong with it if not."""
 
-from typing import TYPE_CHECKING
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched.arrays import Ints, stable_order
-from gpusched.errors import InputError, log
-from gpusched.problems.choices import CANNOT
+from gpusched.errors import InputError
+from gpusched.problems.rules.choices import CANNOT, Choices
 
-if TYPE_CHECKING:
-    from gpusched.problems.shop import Shop
-
-
-def checked(shop: "Shop", sequence: ArrayLike, what: str) -> Ints:
-    try:
-        row = np.asarray(sequence)
-    except ValueError:
-        row = np.empty(())
-    if row.ndim != 1 or (row.size and row.dtype.kind not in "iu"):
-        raise InputError(f"{what} must be a flat list of whole job numbers")
-    if _counts_from_one(shop, row):
-        log.warning("%s counts jobs from 1, and is read so.", what[0].upper() + what[1:])
-        return row.astype(np.int32) - 1
-    if complaint := fault(shop, row):
-        raise InputError(f"{what} {complaint}")
-    return row.astype(np.int32)
+log = logging.getLogger("gpusched")
 
 
-def completed(shop: "Shop", start: Ints) -> Ints:
-    counts = np.bincount(shop.genes)
-    done = counts.cumsum() - counts + np.bincount(start, minlength=shop.jobs)
-    rounds = np.arange(len(shop.genes)) - done[shop.genes]
-    left = rounds >= 0
-    rest = shop.genes[left][stable_order(rounds[left])]
-    machines = shop.machine_of[: shop.operations * shop.is_flexible]
-    return np.concatenate([start, rest, machines]).astype(np.int32)
+@dataclass(frozen=True)
+class Encoding:
+    """A solution is some order of `genes` and then, if there are choices, the machines."""
 
+    kind: str  # what a solution is called in a message
+    genes: Ints  # the jobs, sorted, each as often as it appears
+    choices: Choices | None
+    describe: Callable[[int], str]  # an operation
 
-def fault(shop: "Shop", row: Ints) -> str | None:
-    if len(row) != (length := shop.solution_length):
-        halves = ": the operation sequence, then each operation's machine" * shop.is_flexible
-        return f"has {len(row)} entries, but a solution of this shop has {length}{halves}"
-    if _counts_from_one(shop, row):
-        return f"counts jobs from 1, but they are numbered 0 to {shop.jobs - 1}; subtract 1"
-    row, machines = np.split(row, [len(shop.genes)])
-    return _fault_of_jobs(shop, row) or _fault_of_machines(shop, machines)
+    @property
+    def jobs(self) -> int:
+        """How many there are."""
+        return int(self.genes[-1]) + 1
 
+    @property
+    def length(self) -> int:
+        """Of a solution."""
+        return 2 * len(self.genes) if self.choices else len(self.genes)
 
-def _counts_from_one(shop: "Shop", row: Ints) -> bool:
-    fits = len(row) == shop.solution_length == len(shop.genes) and row.min() == 1
-    return bool(fits and np.array_equal(np.sort(row), shop.genes + 1))
+    def checked(self, sequence: ArrayLike, what: str) -> Ints:
+        """`sequence` as an array, if it is a solution. `what` names it for a message."""
+        try:
+            row = np.asarray(sequence)
+        except ValueError:
+            row = np.empty(())
+        if row.ndim != 1 or (row.size and row.dtype.kind not in "iu"):
+            raise InputError(f"{what} must be a flat list of whole job numbers")
+        if self._counts_from_one(row):
+            log.warning("%s counts jobs from 1, and is read so.", what[0].upper() + what[1:])
+            return row.astype(np.int32) - 1
+        if complaint := self.fault(row):
+            raise InputError(f"{what} {complaint}")
+        return row.astype(np.int32)
 
+    def completed(self, start: Ints) -> Ints:
+        """`start`, and then each job's next operation, again and again. Fastest machines."""
+        counts = np.bincount(self.genes)
+        first_left = counts.cumsum() - counts + np.bincount(start, minlength=self.jobs)
+        rounds = np.arange(len(self.genes)) - first_left[self.genes]
+        is_left = rounds >= 0
+        parts = [start, self.genes[is_left][stable_order(rounds[is_left])]]
+        if self.choices:
+            parts.append(self.choices.machines[self.choices.fastest()])
+        return np.concatenate(parts).astype(np.int32)
 
-def _fault_of_machines(shop: "Shop", machines: Ints) -> str | None:
-    if not shop.rules.choices or (shop.rules.choices.ticks_on(machines) != CANNOT).all():
-        return None
-    at = int(shop.rules.choices.ticks_on(machines).argmin())
-    return f"picks machine {machines[at]}, which cannot do {shop.describe(at)}"
+    def fault(self, row: Ints) -> str | None:
+        """Why `row` is not a solution, as the end of a sentence."""
+        if len(row) != self.length:
+            parts = (
+                ": the operation sequence, then each operation's machine" if self.choices else ""
+            )
+            return f"has {len(row)} entries, but a solution of this shop has {self.length}{parts}"
+        if self._counts_from_one(row):
+            return f"counts jobs from 1, but they are numbered 0 to {self.jobs - 1}; subtract 1"
+        sequence, machines = np.split(row, [len(self.genes)])
+        return self._fault_of_jobs(sequence) or self._fault_of_machines(machines)
 
+    def _counts_from_one(self, row: Ints) -> bool:
+        if self.choices or len(row) != self.length or row.min() != 1:
+            return False
+        return np.array_equal(np.sort(row), self.genes + 1)
 
-def _fault_of_jobs(shop: "Shop", row: Ints) -> str | None:
-    if (outside := (row < 0) | (row >= shop.jobs)).any():
-        return f"holds job {row[outside][0]}, but jobs are numbered 0 to {shop.jobs - 1}"
-    found = np.bincount(row.astype(np.int64), minlength=shop.jobs)
-    wanted = np.bincount(shop.genes)
-    extra, missing = (found > wanted).argmax(), (found < wanted).argmax()
-    if found[extra] == wanted[extra]:
-        return None
-    return (
-        f"is not {shop.solution_kind}: job {extra} appears {found[extra]} times instead of "
-        f"{wanted[extra]}, and job {missing} {found[missing]} instead of {wanted[missing]}"
-    )
+    def _fault_of_machines(self, machines: Ints) -> str | None:
+        if self.choices is None:
+            return None
+        ticks = self.choices.ticks_on(machines)
+        operation = int(ticks.argmin())
+        if ticks[operation] != CANNOT:
+            return None
+        return f"picks machine {machines[operation]}, which cannot do {self.describe(operation)}"
+
+    def _fault_of_jobs(self, row: Ints) -> str | None:
+        is_outside = (row < 0) | (row >= self.jobs)
+        if is_outside.any():
+            return f"holds job {row[is_outside][0]}, but jobs are numbered 0 to {self.jobs - 1}"
+        found = np.bincount(row.astype(np.int64), minlength=self.jobs)
+        wanted = np.bincount(self.genes)
+        extra = (found > wanted).argmax()
+        missing = (found < wanted).argmax()
+        if found[extra] == wanted[extra]:
+            return None
+        return (
+            f"is not {self.kind}: job {extra} appears {found[extra]} times instead of "
+            f"{wanted[extra]}, and job {missing} {found[missing]} instead of {wanted[missing]}"
+        )

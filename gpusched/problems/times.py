@@ -4,13 +4,15 @@ import numbers
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.arrays import Ints
+from gpusched.arrays import HostOrDevice, Ints
 from gpusched.errors import InputError
+
+Whole: TypeAlias = int | np.integer[Any] | HostOrDevice
 
 MOST_DECIMALS = 9
 WHOLE_LIMIT = 2**62  # a sum of two such times still fits 64 bits
@@ -35,7 +37,8 @@ def table_to_ticks(
     """The same for numbers that are not all added up, and of which there may be millions."""
     if values.dtype.kind in "iu" and 0 <= values.min() <= values.max() < WHOLE_LIMIT:
         return values.astype(np.int64), 0
-    firsts = spread = np.arange(len(values))
+    firsts = np.arange(len(values))
+    spread = firsts
     if values.dtype.kind != "O":  # each different number is converted once
         _, firsts, spread = np.unique(values, return_index=True, return_inverse=True)
     ticks, decimals = _in_ticks(values[firsts], lambda at: place(int(firsts[at])), noun)
@@ -44,17 +47,24 @@ def table_to_ticks(
     return np.array(ticks, dtype=np.int64)[spread], decimals
 
 
+def with_point(ticks: Whole, decimals: int) -> Any:
+    """Ticks, a number or an array, in the user's unit. Whole times stay integers."""
+    return cast(Any, ticks) / 10**decimals if decimals else ticks
+
+
 def scaled(ticks: Ints, more_decimals: int, what: str) -> Ints:
+    """In smaller ticks. `what` names them for a message."""
     if int(ticks.max()) * 10**more_decimals >= WHOLE_LIMIT:
         raise too_large(f"in the finest unit that this shop uses, the largest of {what}")
     return ticks * 10**more_decimals
 
 
 def too_large(what: str) -> InputError:
+    """The error for a number beyond the limits."""
     return InputError(f"{what} is more than can be handled exactly. Use a coarser unit.")
 
 
-def exact(value: Any) -> Fraction:
+def exact(value: object) -> Fraction:
     """The number as it was written: 0.1 is one tenth, not the nearest binary float."""
     if isinstance(value, numbers.Integral):
         return Fraction(int(value))
@@ -72,17 +82,19 @@ def _in_ticks(
     known: dict[tuple[type, Any], Fraction | int] = {}  # a table repeats its numbers
     times = []
     for index, value in enumerate(values):
-        key = type(value), value if isinstance(value, float | Decimal) else index
+        may_repeat = isinstance(value, float | Decimal)
+        key = (type(value), value if may_repeat else index)
         if key not in known:
             known[key] = _exact(value, index, place, noun)
         times.append(known[key])
-    decimals, denominators = 0, {time.denominator for time in times}
+    decimals = 0
+    denominators = {time.denominator for time in times}
     while any(10**decimals % denominator for denominator in denominators):
         decimals += 1
     return [time.numerator * 10**decimals // time.denominator for time in times], decimals
 
 
-def _exact(value: Any, index: int, place: Callable[[int], str], noun: str) -> Fraction | int:
+def _exact(value: object, index: int, place: Callable[[int], str], noun: str) -> Fraction | int:
     if type(value) is int and value >= 0:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):

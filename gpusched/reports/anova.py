@@ -44,7 +44,8 @@ class Grid(NamedTuple):
 
 def grids(runs: Any) -> Iterator[Grid]:
     for name, group in runs.groupby("algorithm", sort=False):
-        if len((levels := _factors(group)).columns):
+        levels = _factors(group)
+        if len(levels.columns):
             yield Grid(name, levels, group["score"], *_fit(levels, group))
 
 

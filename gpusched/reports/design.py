@@ -24,14 +24,16 @@ def headings(runs: Any) -> dict[str, str]:
 
 
 def circumstances(runs: Any) -> str:
-    count, versions = runs["instance"].nunique(), " and ".join(runs["package_version"].unique())
+    count = runs["instance"].nunique()
+    versions = " and ".join(runs["package_version"].unique())
     machines = "; ".join(runs["hardware"].unique())
-    instances = f"{count} instance{'s' * (count > 1)}"
+    instances = f"{count} instances" if count > 1 else "1 instance"
     return f"They cover {instances}, with version {versions} of gpusched, on {machines}."
 
 
 def table(runs: Any) -> Any:
-    rows, codes = [], headings(runs)
+    rows = []
+    codes = headings(runs)
     for label, group in runs.groupby("label", sort=False):
         design = group["design"].iloc[0]
         rows.append(

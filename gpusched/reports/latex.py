@@ -6,7 +6,10 @@ from functools import partial
 
 from gpusched.reports.layout import Column, Section, parts, rows
 
-_ROOM, _GAP, _WIDEST_TEXT = 340, 6, 160  # points
+# points
+_ROOM = 340
+_GAP = 6
+_WIDEST_TEXT = 160
 _SIGNS = {character: "\\" + character for character in "&%$#_{}"}
 _SIGNS |= {character: f"{{{character}}}" for character in "[]*"}
 _SIGNS |= {
@@ -47,9 +50,9 @@ def as_latex(sections: Sequence[Section]) -> str:
         width = partial(_width, widest, _BOLD if section.compares else 1)
         for part in parts(section, width, _ROOM):
             wraps = [column.is_text and _natural(column) + _GAP > width(column) for column in part]
+            styles = [r"\raggedright " if wrap else "" for wrap in wraps]
             header, *body = (
-                " & ".join(r"\raggedright " * wrap + cell for wrap, cell in zip(wraps, row))
-                + r" \tabularnewline"
+                " & ".join(style + cell for style, cell in zip(styles, row)) + r" \tabularnewline"
                 for row in rows(part, escaped, r"\textbf{{{}}}".format)
             )
             layout = "".join(

@@ -33,7 +33,8 @@ def parts(
     if section.table is None:
         return
     columns = _columns(section)
-    part = keys = columns[: section.keys]
+    keys = columns[: section.keys]
+    part = keys
     for column in columns[section.keys :]:
         if len(part) > len(keys) and sum(map(width, [*part, column])) > room:
             yield part
@@ -53,7 +54,8 @@ def rows(
 
 
 def _columns(section: Section) -> list[Column]:
-    table, columns = section.table, []
+    table = section.table
+    columns = []
     best = table.iloc[:, section.keys :].min(axis=1) if section.compares else None
     is_contest = section.compares and len(table.columns) > section.keys + 1
     for at, (name, values) in enumerate(table.items()):
@@ -67,7 +69,9 @@ def _columns(section: Section) -> list[Column]:
 def _layout(column: str, is_by_instance: bool) -> str:
     if is_by_instance and column in ("best", "worst", "reference"):
         return ".15g"
-    return ".3g" if column in ("p", "p (Holm)") else ".3f" if "RE" in column else ".2f"
+    if column in ("p", "p (Holm)"):
+        return ".3g"
+    return ".3f" if "RE" in column else ".2f"
 
 
 def _shown(value: Any, layout: str) -> str:

@@ -7,7 +7,9 @@ from collections.abc import Mapping, Sequence
 
 from gpusched.reports.layout import Column, Section, parts, rows
 
-_ROOM, _WRAPPED = 160, 24  # characters: across a terminal or 1280 pixels, and of a text that wraps
+# characters: across a terminal or 1280 pixels, and of a text that wraps
+_ROOM = 160
+_WRAPPED = 24
 _STYLE = """
 body { font: 14px/1.5 system-ui, sans-serif; max-width: 88rem; margin: 2rem auto; padding: 0 1rem }
 div { overflow-x: auto; margin-bottom: 1rem }
@@ -60,7 +62,7 @@ def as_html(sections: Sequence[Section], pictures: Mapping[str, bytes]) -> str:
     for section in sections:
         lines.append(f"<h2>{html.escape(section.title)}</h2><p>{html.escape(section.text)}</p>")
         for part in parts(section, _width, 0.85 * _ROOM):
-            classes = [f' class="{"lw"[_wraps(each)]}"' * each.is_text for each in part]
+            classes = [_class_of(column) for column in part]
             lines.append("<div><table>")
             for number, row in enumerate(rows(part, html.escape, "<strong>{}</strong>".format)):
                 tag = "td" if number else "th"
@@ -71,6 +73,13 @@ def as_html(sections: Sequence[Section], pictures: Mapping[str, bytes]) -> str:
             source = f"data:image/png;base64,{base64.b64encode(pictures[name]).decode()}"
             lines.append(f'<img alt="{html.escape(name)}" src="{source}">')
     return "\n".join([*lines, "</html>\n"])
+
+
+def _class_of(column: Column) -> str:
+    """The attribute that sets text to the left, and lets long text wrap."""
+    if not column.is_text:
+        return ""
+    return ' class="w"' if _wraps(column) else ' class="l"'
 
 
 def _wraps(column: Column) -> bool:

@@ -18,14 +18,15 @@ _KEPT += ["cost", "best_known", "optimal", "seconds", "evaluations", "iterations
 _KEPT += ["problem", "design", "budget", "backend"]
 
 
-def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
-    """A row for each run, and what a reader must know about them.
+def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
+    """A row for each run, what a reader must know about them, and whether none is missing.
 
     A run's `score` is what is compared: its cost above `origin`, in percent of `unit`.
     """
     rows: dict[tuple[str, str, int], dict[str, Any]] = {}
     wanted: dict[tuple[str, str, int], None] = {}
-    failed, consistency = set(), store.Consistency()
+    failed = set()
+    consistency = store.Consistency()
     for folder in folders:
         plan = store.planned(folder)
         if not plan and not (folder / store.RUNS).exists():
@@ -47,7 +48,8 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
             row["trace"] = _trace(record)
             rows.setdefault(_key(record), row)
         failed |= set(map(_key, store.records(folder / store.FAILURES)))
-    missing, notes = wanted.keys() - rows.keys(), []
+    missing = wanted.keys() - rows.keys()
+    notes = []
     if missing:
         notes.append(
             f"Unfinished: {len(wanted) - len(missing)} of {len(wanted)} runs are done, "
@@ -66,34 +68,37 @@ def load_runs(folders: Sequence[Path]) -> tuple[Any, list[str]]:
     runs["against"] = np.where(known.notna(), "best known", "best found")
     runs["hit"] = (runs["cost"] <= runs["reference"]) & known.notna()
     runs["error"] = 100 * (runs["cost"] - runs["reference"]) / runs["reference"].replace(0, np.nan)
-    runs["score"], runs["origin"], runs["unit"] = (
-        runs["error"],
-        runs["reference"],
-        runs["reference"],
-    )
+    runs["score"] = runs["error"]
+    runs["origin"] = runs["reference"]
+    runs["unit"] = runs["reference"]
     if runs["error"].isna().any():
         runs["origin"] = np.minimum(runs["reference"], found)
         spread = runs.groupby("instance")["cost"].transform("max") - runs["origin"]
         runs["unit"] = spread.replace(0, 1)
-        runs["RDI"] = runs["score"] = 100 * (runs["cost"] - runs["origin"]) / runs["unit"]
+        runs["RDI"] = 100 * (runs["cost"] - runs["origin"]) / runs["unit"]
+        runs["score"] = runs["RDI"]
         notes.append(
             "A reference of 0 has no relative error, so tests and plots use the relative deviation "
             "index (RDI): 0 for an instance's reference, and 100 for its worst run."
         )
-    if (kinds := runs["hardware"].nunique()) > 1:
+    kinds = runs["hardware"].nunique()
+    if kinds > 1:
         notes.append(f"The runs used {kinds} kinds of hardware, so compare timed ones with care.")
-    if len(versions := sorted(runs["package_version"].unique())) > 1:
+    versions = sorted(runs["package_version"].unique())
+    if len(versions) > 1:
         notes.append(
             f"The runs come from gpusched {' and '.join(versions)}, whose algorithms may differ."
         )
-    if len(records := runs.loc[runs["error"] < 0, "instance"].unique()):
+    records = runs.loc[runs["error"] < 0, "instance"].unique()
+    if len(records):
         notes.append(f"Checked schedules beat the best known value on: {', '.join(records)}.")
-    return runs, notes
+    return runs, notes, not missing
 
 
 def _trace(record: dict[str, Any]) -> Any:
     """A row for each improvement, with the columns of TRACE. Release 0.1.0 kept no iterations."""
-    points, iterations = np.array(record["trace"], dtype=float), record.get("trace_iterations", ())
+    points = np.array(record["trace"], dtype=float)
+    iterations = record.get("trace_iterations", ())
     return np.insert(points, 2, iterations if len(iterations) == len(points) else np.nan, axis=1)
 
 

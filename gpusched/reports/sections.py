@@ -9,7 +9,8 @@ from gpusched.plots import comparisons, effects
 from gpusched.reports import design, summary
 from gpusched.reports.layout import Section
 
-_MOST_PLOTTED, _INSTANCES_IN_A_FIGURE = 20, 12
+_MOST_PLOTTED = 20
+_INSTANCES_IN_A_FIGURE = 12
 _ERRORS = (
     "BRE, ARE and WRE are the best, average and worst relative errors, in percent above the "
     "reference. Proved counts the runs that proved their result optimal, and hits those that "
@@ -20,10 +21,12 @@ _ERRORS = (
 def sections_of(runs: Any, notes: list[str]) -> Iterator[Section]:
     text = " ".join([notes[0], design.circumstances(runs), *notes[1:]])
     yield Section("Set-up", text, design.table(runs))
-    scores, is_contest = summary.mean_scores(runs).dropna(), runs["label"].nunique() > 1
+    scores = summary.mean_scores(runs).dropna()
+    is_contest = runs["label"].nunique() > 1
     if is_contest:
         yield _ranking(runs, scores)
-    if len(departures := design.departures_from_papers(runs)):
+    departures = design.departures_from_papers(runs)
+    if len(departures):
         yield Section("Departures from the papers", "", departures)
     yield from _side_by_side(runs)
     if is_contest and len(scores) > 1:
@@ -75,7 +78,8 @@ def _grids(runs: Any) -> Iterator[Section]:
 
     measure = _measure(runs)
     for number, grid in enumerate(grids(runs), 1):
-        text, name = "These runs cannot separate the effects.", _file_name(number, grid.algorithm)
+        text = "These runs cannot separate the effects."
+        name = _file_name(number, grid.algorithm)
         plots = {f"effects-{name}": partial(effects.main_effects, grid.effects(), measure)}
         if grid.model is not None:
             text = f"Of the {measure}, type II. The plots' bars are 95% confidence intervals."
@@ -91,14 +95,17 @@ def _pictures(runs: Any) -> Iterator[Section]:
     for number, (size, group) in enumerate(runs.groupby("size", sort=False), 1):
         means = group.groupby("label", sort=False)["score"].mean()
         shown = group[group["label"].isin(means.nsmallest(_MOST_PLOTTED).index)]
-        name, unit = _file_name(number, size), summary.unit_of_the_budget(shown)
+        name = _file_name(number, size)
+        unit = summary.unit_of_the_budget(shown)
         curves = summary.mean_curves(shown, unit)
         plots: dict[str, Callable[[], Any]] = {
             f"errors-{name}": partial(comparisons.box_plots, {size: _scores(shown)}, measure),
             f"convergence-{name}": partial(comparisons.mean_curves, curves, unit, measure),
         }
         each = [(key, _scores(own)) for key, own in shown.groupby("instance", sort=False)]
-        for first in range(0, len(each) * (len(each) > 1), _INSTANCES_IN_A_FIGURE):
+        if len(each) == 1:
+            each = []  # the plot of the whole size shows it already
+        for first in range(0, len(each), _INSTANCES_IN_A_FIGURE):
             panels = dict(each[first : first + _INSTANCES_IN_A_FIGURE])
             plots[f"instances-{name}-{first + 1}"] = partial(comparisons.box_plots, panels, measure)
         text = f"The best {_MOST_PLOTTED} of {len(means)}." if len(means) > _MOST_PLOTTED else ""

@@ -90,7 +90,8 @@ def unit_of_the_budget(runs: Any) -> str:
 
 def mean_curves(runs: Any, unit: str) -> dict[str, tuple[Any, Any]]:
     """For each label, the mean score as the budget is spent, once all its runs have a solution."""
-    curves, column = {}, TRACE.index(unit)
+    curves = {}
+    column = TRACE.index(unit)
     for label, group in runs.groupby("label", sort=False):
         first = max(1e-6 if unit == "seconds" else 1, *(each[0, column] for each in group["trace"]))
         spent = np.geomspace(first, max(1.5 * first, group[unit].max()), 100)

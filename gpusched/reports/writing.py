@@ -29,12 +29,11 @@ def report(*folders: str | os.PathLike[str], out: str | os.PathLike[str] | None 
 
     if not folders:
         raise InputError("name at least one experiment folder")
-    runs, notes = load_runs([Path(folder) for folder in folders])
+    runs, notes, is_finished = load_runs([Path(folder) for folder in folders])
     sections = list(sections_of(runs, notes))
     if out is not None:
         with about(out):
             Path(out, "figures").mkdir(parents=True, exist_ok=True)
-        is_finished = not any(note.startswith("Unfinished") for note in notes)
         instances = summary.by_instance(runs)
         files = {
             "instances.csv": _as_csv(instances, is_finished),
@@ -54,7 +53,8 @@ def _drawn(sections: Sequence[Section], folder: Path) -> dict[str, bytes]:
 
     pictures = {}
     for name, plot in (pair for section in sections for pair in section.plots.items()):
-        axes, picture = plot(), io.BytesIO()
+        axes = plot()
+        picture = io.BytesIO()
         with without_glyph_warnings():
             axes.figure.savefig(picture, format="png", dpi=100)
         axes.figure.set_layout_engine("none")  # it is laid out now, which takes longest

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from gpusched.backends.compiling import clock
 from gpusched.errors import InputError, real_number, whole_number
+from gpusched.runtime.clock import clock
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,8 @@ class Budget:
                 raise InputError(f"time_limit must be more than 0 seconds, not {self.time_limit}")
             object.__setattr__(self, "time_limit", seconds)
         for name, least in (("max_iterations", 0), ("max_evaluations", 1)):
-            if (value := getattr(self, name)) is not None:
+            value = getattr(self, name)
+            if value is not None:
                 object.__setattr__(self, name, whole_number(name, value, least))
 
     def __bool__(self) -> bool:

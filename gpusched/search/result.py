@@ -11,6 +11,8 @@ from gpusched.search.budget import Budget
 
 
 class TracePoint(NamedTuple):
+    """When the best cost fell, and to what."""
+
     seconds: float
     evaluations: int
     cost: float
@@ -44,7 +46,8 @@ class Result:
     stopped: str  # why the run ended
 
     def __repr__(self) -> str:
-        return f"<Result{f' for {self.shop.name}' * bool(self.shop.name)}: {self.summary}>"
+        name = f" for {self.shop.name}" if self.shop.name else ""
+        return f"<Result{name}: {self.summary}>"
 
     def _repr_html_(self) -> str:
         """For notebooks."""
@@ -66,12 +69,13 @@ class Result:
 
     @property
     def shop(self) -> Shop:
+        """The shop that was solved."""
         return self.schedule.shop
 
     @property
     def cost(self) -> float:
         """The objective's value. The bound, the best known value and the trace are about it."""
-        return self.makespan if self.shop.objective == "makespan" else self.schedule.cost
+        return self.makespan if self.shop.cost_function.is_makespan else self.schedule.cost
 
     @property
     def optimal(self) -> bool:

@@ -11,19 +11,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched import interrupts
-from gpusched.arrays import AnyArray, Ints, on_device, to_host
-from gpusched.backends import Evaluator
-from gpusched.backends.breeders import breeding_with
-from gpusched.backends.compiling import this_thread
+from gpusched.arrays import Array, Ints, on_device, to_host
 from gpusched.errors import InputError, log
+from gpusched.evaluator import Evaluator
+from gpusched.operators.choosing import using_backend
 from gpusched.problems import Schedule
 from gpusched.released import SearchNames, makespan_keywords
+from gpusched.runtime.clock import this_thread
 from gpusched.search.budget import Budget, Pace
 from gpusched.search.result import Result
 
 _CELLS_IN_A_SLICE = 100_000_000
 _GENES_IN_A_SLICE = 2_000_000
-_SHARE_FOR_BOUNDS, _LEAST_FOR_BOUNDS = 0.1, 0.05  # of a time limit, and in seconds
+# of a time limit, and in seconds
+_SHARE_FOR_BOUNDS = 0.1
+_LEAST_FOR_BOUNDS = 0.05
 
 
 class Stop(BaseException):
@@ -31,6 +33,8 @@ class Stop(BaseException):
 
 
 class Improvement(NamedTuple):
+    """A new best solution, and when it was found."""
+
     seconds: float
     evaluations: int
     cost: float
@@ -63,21 +67,26 @@ class Search(SearchNames):
         on_improvement: Callable[[Improvement], object] | None = None,
         on_progress: Callable[[Search], None] | None = None,
     ) -> None:
-        self.shop, self.jobs = evaluator.shop, evaluator.shop.jobs
-        self.budget, self.initial = budget, initial
+        self.shop = evaluator.shop
+        self.jobs = evaluator.shop.jobs
+        self.budget = budget
+        self.initial = initial
         self.rng = np.random.default_rng(seed)
         self.backends = evaluator.selection
-        self.iteration = self.evaluations = 0
+        self.iteration = 0
+        self.evaluations = 0
         self.improvements: list[tuple[float, int, int]] = []
         self.improving_iterations: list[int] = []
         # A solution that is being built in place. It counts if the run ends.
         self.unfinished: Ints | None = None
         self._evaluator = evaluator.unchecked if is_trusted else evaluator
-        self._target, self._breaks_ties = target, breaks_ties
-        self._on_improvement, self._on_progress = on_improvement, on_progress
+        self._target = target
+        self._breaks_ties = breaks_ties
+        self._on_improvement = on_improvement
+        self._on_progress = on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
-        passes = 3 if self.shop.since is None else self.jobs  # a sum has no tails
+        passes = 3 if self.shop.cost_function.is_makespan else self.jobs  # only it has tails
         self._insertions_at_once = max(1, _CELLS_IN_A_SLICE // (passes * self.shop.operations))
         self._clock = this_thread.clock
         self._began = self._clock.seconds()
@@ -90,6 +99,7 @@ class Search(SearchNames):
 
     @property
     def seconds_left(self) -> float:
+        """Infinite if there is no time limit."""
         return (self.budget.time_limit or math.inf) - self.seconds
 
     @property
@@ -116,6 +126,7 @@ class Search(SearchNames):
 
     @property
     def best_cost(self) -> int:
+        """The cost of `best`, in ticks."""
         return int(self._incumbent().cost)
 
     def iterations(self) -> Iterator[int]:
@@ -128,7 +139,8 @@ class Search(SearchNames):
 
     def random_population(self, size: int) -> Ints:
         """Uniformly random solutions. A warm start takes the first row."""
-        genes, choices = self.shop.genes, self.shop.rules.choices
+        genes = self.shop.genes
+        choices = self.shop.rules.choices
         population = np.empty((size, self.shop.solution_length), dtype=np.int32)
         at_once = max(1, _GENES_IN_A_SLICE // population.shape[1])
         for first in range(0, size, at_once):
@@ -143,11 +155,11 @@ class Search(SearchNames):
             population[:1] = self.initial
         return population
 
-    def place(self, population: Any) -> AnyArray:
+    def place(self, population: Array) -> Array:
         """Where this population is best kept: a large one goes to the run's GPU, if it has one."""
         return self.backends.place(population if on_device(population) else np.asarray(population))
 
-    def evaluate(self, population: Any) -> AnyArray:
+    def evaluate(self, population: Array) -> Array:
         """One cost a row. Each counts as an evaluation."""
         allowed = self.afford(len(population))
         costs = self._evaluator.costs(population[:allowed])
@@ -156,11 +168,11 @@ class Search(SearchNames):
             raise Stop("max_evaluations")
         return costs
 
-    def rank_keys(self, keys: Any) -> AnyArray:
+    def rank_keys(self, keys: Array) -> Array:
         """See `Evaluator.rank_keys`. Costs no evaluations."""
         return self._evaluator.rank_keys(keys)
 
-    def best_insertions(self, sequences: Any, jobs: Any) -> tuple[AnyArray, AnyArray]:
+    def best_insertions(self, sequences: Array, jobs: Array) -> tuple[Array, Array]:
         """See `Evaluator.best_insertions`. A row counts as one evaluation, whatever its length."""
         at_once = self._insertions_at_once
         is_long = len(sequences) > at_once and len(jobs) == len(sequences)
@@ -180,9 +192,10 @@ class Search(SearchNames):
                 self.offer(whole, int(costs[row]))
         return positions, costs
 
-    def descend(self, population: Any, moves: Any) -> tuple[AnyArray, AnyArray]:
+    def descend(self, population: Array, moves: Array) -> tuple[Array, Array]:
         """See `Evaluator.descend`. Each move counts as an evaluation."""
-        moves = moves if on_device(moves) else np.asarray(moves)
+        if not on_device(moves):
+            moves = np.asarray(moves)
         if moves.ndim != 3 or not moves.size:
             return self._evaluator.descend(population, moves)
         if moves.size // 3 <= self._descents.size and self.budget.max_evaluations is None:
@@ -190,7 +203,8 @@ class Search(SearchNames):
             population, costs = self._evaluator.descend(population, moves)
             self._note(population, costs, moves.size // 3)
             return population, costs
-        rows, done = len(moves), 0
+        rows = len(moves)
+        done = 0
         while done < moves.shape[1]:
             wanted = min(max(1, self._descents.size // rows), moves.shape[1] - done)
             count = self.afford(wanted, each=rows)
@@ -210,7 +224,8 @@ class Search(SearchNames):
             raise Stop("time_limit")
         if self.budget.max_evaluations is None or not count * each:
             return count
-        if not (affordable := (self.budget.max_evaluations - self.evaluations) // each):
+        affordable = (self.budget.max_evaluations - self.evaluations) // each
+        if not affordable:
             raise Stop("max_evaluations")
         return min(count, affordable)
 
@@ -230,7 +245,8 @@ class Search(SearchNames):
     @contextmanager
     def first_phase(self, budget: Budget) -> Iterator[None]:
         """What is inside has only this much of the budget, after which the run goes on."""
-        whole, self.budget = self.budget, budget
+        whole = self.budget
+        self.budget = budget
         try:
             yield
         except Stop as stop:
@@ -238,7 +254,8 @@ class Search(SearchNames):
                 raise
         finally:
             self.budget = whole
-        if (unfinished := self.unfinished) is not None:
+        unfinished = self.unfinished
+        if unfinished is not None:
             self.unfinished = None
             self.offer_unevaluated(unfinished)
 
@@ -247,7 +264,9 @@ class Search(SearchNames):
         limit = self.budget.max_iterations
         if limit is not None and self.iteration >= limit:
             raise Stop("max_iterations")
-        return (2**62 if limit is None else limit) - self.iteration
+        if limit is None:
+            limit = 2**62
+        return limit - self.iteration
 
     @makespan_keywords
     def offer(self, sequence: ArrayLike, cost: int) -> None:
@@ -291,9 +310,10 @@ class Search(SearchNames):
             with (
                 interrupts.allowed(),
                 self.backends.scope(),
-                breeding_with(self.backends.default.name),
+                using_backend(self.backends.default.name),
             ):
-                if (answer := algorithm(self)) is not None:
+                answer = algorithm(self)
+                if answer is not None:
                     self.unfinished = self._returned(answer)
             reason = "finished"
         except Stop as stop:
@@ -338,12 +358,15 @@ class Search(SearchNames):
                 break
         return best
 
-    def _note(self, population: Any, costs: AnyArray, evaluations: int) -> None:
+    def _note(self, population: Array, costs: Array, evaluations: int) -> None:
         self.evaluations += evaluations
-        if len(costs) and self._improves(costs[row := int(costs.argmin())]):
+        if not len(costs):
+            return
+        row = int(costs.argmin())
+        if self._improves(costs[row]):
             self.offer(to_host(population[row]), int(costs[row]))
 
-    def _improves(self, cost: Any) -> bool:
+    def _improves(self, cost: int) -> bool:
         return self._best is None or int(cost) < self._best.cost
 
     def _incumbent(self) -> Improvement:

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.algorithms.flowshop import tours
-from gpusched.algorithms.flowshop.nearest import nearest_neighbour
-from gpusched.backends.line_data import shortest_line_of
-from gpusched.backends.plant_data import plant_of
-from gpusched.backends.price_data import node_work
+from gpusched.algorithms.construction.nearest_neighbour import nearest_neighbour
+from gpusched.algorithms.priced_beam.settings import node_work
+from gpusched.algorithms.tsp import assignment
+from gpusched.evaluator.flow_tables import shortest_flow_tables
+from gpusched.evaluator.job_tables import job_tables
 from gpusched.problems.reduction import coarsest, compact
-from tests import reference_lines, reference_plants
-from tests.reference_plants import COMBINATIONS, name_of, plant, solutions
+from gpusched.problems.rules.dates import DueDates
+from tests import reference_flow_shops, reference_job_shops
+from tests.reference_job_shops import COMBINATIONS, general_job_shop, name_of, solutions
 
 FAR = 1_800_000_000
 
@@ -54,22 +55,24 @@ def moved(shop, origin, scale=1):
 @pytest.mark.parametrize("kind", COMBINATIONS, ids=name_of)
 def test_a_reduced_shop_has_the_same_costs(kind):
     for seed in range(4):
-        shop = moved(plant(kind, seed=seed), origin=17, scale=6)
+        shop = moved(general_job_shop(kind, seed=seed), origin=17, scale=6)
         if seed == 3:  # some are due before any is released
-            shop.rules = type(shop.rules)(**vars(shop.rules) | {"due": shop.rules.due // 6})
+            shop.rules = type(shop.rules)(
+                **vars(shop.rules) | {"due": DueDates(shop.rules.due.ticks // 6)}
+            )
         first = compact(shop)
         second = coarsest(first.shop, first.shop.horizon)
         assert first.shop.machines < shop.machines and not first.shop.release_ticks.min()
         assert seed == 3 or second.scale % 6 == 0
         for row in solutions(shop, 3):
             inner = first.solution(row)
-            cost = second.original_cost(reference_plants.cost(second.shop, inner))
-            assert first.original_cost(cost) == reference_plants.cost(shop, row)
+            cost = second.original_cost(reference_job_shops.cost(second.shop, inner))
+            assert first.original_cost(cost) == reference_job_shops.cost(shop, row)
             assert first.original_solution(inner).tolist() == row.tolist()
 
 
 def test_far_dates_and_unused_machines_change_nothing_in_a_run():
-    shop = plant(reference_plants.EVERYTHING, jobs=8, steps=4, seed=1)
+    shop = general_job_shop(reference_job_shops.EVERYTHING, jobs=8, steps=4, seed=1)
     far, seen = moved(shop, FAR), []
     wanted = gs.solve(shop, max_iterations=20, threads=1)
     found = gs.solve(far, max_iterations=20, threads=1, callback=seen.append)
@@ -107,7 +110,7 @@ def test_one_setup_table_is_not_copied_for_each_machine(fast_backend):
 
 def test_a_slice_of_the_priced_beam_shrinks_with_the_choices_of_machine():
     def work(machines):
-        return node_work(plant_of(gs.JobShop([[dict.fromkeys(range(machines), 5)]] * 30)))
+        return node_work(job_tables(gs.JobShop([[dict.fromkeys(range(machines), 5)]] * 30)))
 
     assert work(1) == work(2) == 30 and work(200) == 3000
 
@@ -119,7 +122,7 @@ def test_nearest_neighbour_takes_the_job_that_leaves_least_idle_time(setups):
     order = gs.solve(shop, nearest_neighbour, backend="numpy").sequence
 
     def sum_of_starts(jobs):
-        return sum(reference_lines.ends(shop, jobs)[jobs[-1]]) - times[jobs[-1]].sum()
+        return sum(reference_flow_shops.ends(shop, jobs)[jobs[-1]]) - times[jobs[-1]].sum()
 
     for place, job in enumerate(order):
         assert sum_of_starts([*order[:place], job]) == min(
@@ -135,9 +138,9 @@ def test_a_large_no_wait_shop_starts_from_it():
 
 def test_a_hurried_tour_search_has_a_true_bound_too():
     shop = gs.load("ta011", flow="no-wait")
-    line = shortest_line_of(shop)
-    bound, reduced = tours.quick_bound(line)
-    assert bound < tours.assignment_bound(line)[0] <= 2044 and reduced.min() == 0
+    line = shortest_flow_tables(shop)
+    bound, reduced = assignment.quick_bound(line)
+    assert bound < assignment.assignment_bound(line)[0] <= 2044 and reduced.min() == 0
     successors = np.roll(np.arange(21), -1)
     length = bound + reduced[np.arange(21), successors].sum()
     assert length == gs.Evaluator(shop).costs([range(20)])[0]

@@ -13,12 +13,14 @@ import psutil
 import pytest
 
 import gpusched as gs
-from gpusched.algorithms.exact import outside, size, tsp
+from gpusched.algorithms import exact, outside
+from gpusched.algorithms.cp_sat import size
+from gpusched.algorithms.tsp import proof as tsp
 from gpusched.problems.reduction import compact
-from tests import reference_lines, reference_plants
+from tests import reference_flow_shops, reference_job_shops
 from tests.reference import ROOT, flow_shop, makespan, needs_data, optimum
-from tests.reference_lines import line
-from tests.reference_plants import every_solution, name_of, plant
+from tests.reference_flow_shops import general_flow_shop
+from tests.reference_job_shops import every_solution, general_job_shop, name_of
 
 pytest.importorskip("ortools")
 
@@ -60,7 +62,7 @@ def test_threads_share_the_tree_and_lose_no_node():
 def proved(prove, shop, start, cost_of):
     """The highest bound that is reported, and the cost of the last solution."""
     said = [0, np.array(start)]
-    prove(outside.Task(shop, said[1], cost_of(shop, start), 0, 1, math.inf), said.append)
+    prove(outside.ProofRequest(shop, said[1], cost_of(shop, start), 0, 1, math.inf), said.append)
     costs = [cost_of(shop, each) for each in said if not isinstance(each, int)]
     return max(each for each in said if isinstance(each, int)), min(costs)
 
@@ -69,39 +71,50 @@ def proved(prove, shop, start, cost_of):
 def test_highs_agrees_with_brute_force(setups):
     for seed in range(24):
         top = [2, 9, 10**4][seed % 3]
-        shop = line("makespan", "no-wait", setups, False, 2 + seed % 5, 2 + seed % 3, top, seed)
-        least = reference_lines.optimum(shop)
-        assert proved(tsp.prove, shop, range(shop.jobs), reference_lines.cost) == (least, least)
+        shop = general_flow_shop(
+            "makespan", "no-wait", setups, False, 2 + seed % 5, 2 + seed % 3, top, seed
+        )
+        least = reference_flow_shops.optimum(shop)
+        assert proved(tsp.prove, shop, range(shop.jobs), reference_flow_shops.cost) == (
+            least,
+            least,
+        )
 
 
 def test_highs_is_not_trusted_beyond_its_tolerance():
-    shops = [line("makespan", "no-wait", False, False, top=10**9, seed=seed) for seed in range(6)]
+    shops = [
+        general_flow_shop("makespan", "no-wait", False, False, top=10**9, seed=seed)
+        for seed in range(6)
+    ]
     bounds, costs = np.transpose(
-        [proved(tsp.prove, shop, range(shop.jobs), reference_lines.cost) for shop in shops]
+        [proved(tsp.prove, shop, range(shop.jobs), reference_flow_shops.cost) for shop in shops]
     )
-    assert costs.tolist() == list(map(reference_lines.optimum, shops))
+    assert costs.tolist() == list(map(reference_flow_shops.optimum, shops))
     assert (0.9999 * costs < bounds).all() and (bounds <= costs).all() and (bounds < costs).any()
 
 
-@pytest.mark.parametrize("kind", reference_lines.COMBINATIONS, ids=str)
-def test_cp_sat_agrees_with_brute_force_on_lines(kind):
-    from gpusched.algorithms.exact import cp_sat
+@pytest.mark.parametrize("kind", reference_flow_shops.COMBINATIONS, ids=str)
+def test_cp_sat_agrees_with_brute_force_on_flow_shops(kind):
+    from gpusched.algorithms.cp_sat import proof as cp_sat
 
     for seed in range(4):
-        shop = line(*kind, jobs=4 + seed % 2, top=[9, 2][seed // 3], seed=seed)
-        least = reference_lines.optimum(shop)
-        assert proved(cp_sat.prove, shop, range(shop.jobs), reference_lines.cost) == (least, least)
+        shop = general_flow_shop(*kind, jobs=4 + seed % 2, top=[9, 2][seed // 3], seed=seed)
+        least = reference_flow_shops.optimum(shop)
+        assert proved(cp_sat.prove, shop, range(shop.jobs), reference_flow_shops.cost) == (
+            least,
+            least,
+        )
 
 
-@pytest.mark.parametrize("kind", [("makespan",), *reference_plants.COMBINATIONS], ids=name_of)
-def test_cp_sat_agrees_with_brute_force_on_plants(kind):
-    from gpusched.algorithms.exact import cp_sat
+@pytest.mark.parametrize("kind", [("makespan",), *reference_job_shops.COMBINATIONS], ids=name_of)
+def test_cp_sat_agrees_with_brute_force_on_job_shops(kind):
+    from gpusched.algorithms.cp_sat import proof as cp_sat
 
     for seed in range(6):
-        shop = plant(kind, jobs=3, machines=2, steps=2, top=[9, 2][seed // 4], seed=seed)
+        shop = general_job_shop(kind, jobs=3, machines=2, steps=2, top=[9, 2][seed // 4], seed=seed)
         rows = every_solution(shop)
         costs = gs.Evaluator(shop, "numpy").costs(rows)
-        found = proved(cp_sat.prove, shop, rows[costs.argmax()], reference_plants.cost)
+        found = proved(cp_sat.prove, shop, rows[costs.argmax()], reference_job_shops.cost)
         assert found == (costs.min(), costs.min()), seed
 
 
@@ -133,7 +146,7 @@ def test_ctrl_c_ends_the_other_process(monkeypatch):
     monkeypatch.setattr(
         outside, "_take", lambda *given: [timer.ident or timer.start(), take(*given)][1]
     )
-    monkeypatch.setitem(gs.algorithms.exact.solver._FIRST_TIME, "cp_sat", 0.01)
+    monkeypatch.setattr(exact, "_CP_SAT", exact._CP_SAT._replace(first_time=0.01))
     result = gs.solve(gs.load("ta21"), "exact", time_limit=60)
     assert result.stopped == "interrupted" and result.seconds < 10
     assert set(psutil.Process().children()) <= others
@@ -179,16 +192,16 @@ def brute_force(shop):
 
 
 def test_a_bound_that_arrives_as_a_float_is_not_rounded_down():
-    from gpusched.algorithms.exact import cp_sat
+    from gpusched.algorithms.cp_sat import proof as cp_sat
 
     routes = [[(1, 42)], [(1, 22), (0, 34)], [(1, 54)]]
     shop = gs.JobShop(routes, objective="flowtime", weights=[89, 15, 134], release=[10, 16, 80])
-    assert proved(cp_sat.prove, shop, shop.genes, reference_plants.cost) == (12354, 12354)
+    assert proved(cp_sat.prove, shop, shop.genes, reference_job_shops.cost) == (12354, 12354)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_bound_does_not_creep_when_times_have_many_digits(seed):
-    from gpusched.algorithms.exact import cp_sat
+    from gpusched.algorithms.cp_sat import proof as cp_sat
 
     rng = np.random.default_rng(seed)
     routes = [
@@ -199,7 +212,7 @@ def test_the_bound_does_not_creep_when_times_have_many_digits(seed):
     rows = every_solution(shop)
     costs = gs.Evaluator(shop, "numpy").costs(rows)
     cp_sat.prove(
-        outside.Task(shop, rows[costs.argmin()], int(costs.min()), 0, 1, 0.05), said.append
+        outside.ProofRequest(shop, rows[costs.argmin()], int(costs.min()), 0, 1, 0.05), said.append
     )
     assert max(each for each in said if isinstance(each, int)) == costs.min()
 
@@ -227,7 +240,7 @@ def test_cp_sat_gets_small_numbers_and_only_the_windows_that_matter():
 
 
 def test_past_the_checked_range_there_is_no_proof(caplog):
-    shop = plant(("flowtime", "setups"), jobs=4, top=2**45, seed=2)
+    shop = general_job_shop(("flowtime", "setups"), jobs=4, top=2**45, seed=2)
     result = gs.solve(shop, "exact", max_iterations=20)
     assert result.lower_bound == shop.lower_bound < result.cost
     assert "more digits than we have checked" in caplog.text
@@ -243,7 +256,8 @@ def test_steps_of_no_length_cannot_wait_for_each_other_in_a_proof():
 def test_highs_returns_when_setups_are_huge_or_tiny():
     code = """
 import numpy as np, gpusched as gs
-from gpusched.algorithms.exact import outside, tsp
+from gpusched.algorithms import outside
+from gpusched.algorithms.tsp import proof as tsp
 seen, milp = [], tsp.milp
 tsp.milp = lambda costs, **more: seen.append(costs.max()) or milp(costs, **more)
 for seed in range(20):
@@ -252,7 +266,7 @@ for seed in range(20):
     setups = rng.integers(21, size=(9, 9)) + 10**9 * (group[:, None] != group)
     shop = gs.FlowShop(rng.integers(10**9, size=(9, 1)), setups=setups)
     cost = shop.cost_of(shop.end_ticks(shop.genes))
-    tsp.prove(outside.Task(shop, shop.genes, cost, 0, 1, 1.0), lambda _: None)
+    tsp.prove(outside.ProofRequest(shop, shop.genes, cost, 0, 1, 1.0), lambda _: None)
 assert 10**4 < max(seen) < 10**6
 """
     subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
@@ -264,7 +278,7 @@ STUCK = "import time; time.sleep(600); "
 
 def test_whatever_the_other_process_prints_the_proof_arrives(monkeypatch):
     monkeypatch.setattr(outside, "_START", NOISY + outside._START)
-    shop = plant(("flowtime", "setups"), jobs=4, seed=2)
+    shop = general_job_shop(("flowtime", "setups"), jobs=4, seed=2)
     result = gs.solve(shop, "exact", time_limit=60)
     assert shop.lower_bound < result.lower_bound == result.cost
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.algorithms.flowshop.papers.local import _bernoulli
-from gpusched.algorithms.flowshop.passes import Passes
+from gpusched.algorithms.beam.bidirectional.passes import Passes
+from gpusched.algorithms.papers.shared.local_search import _bernoulli
 from gpusched.datasets.catalogue import entries
 from gpusched.datasets.folders import find_file
 from tests.reference import DATA, ROOT, flow_shop, makespan, needs_data, optimum
@@ -96,7 +96,7 @@ def test_the_beam_ends_at_its_memory_cap_whatever_the_threads():
 
 
 def test_a_fixed_number_of_chains_makes_threads_irrelevant(monkeypatch):
-    monkeypatch.setattr("gpusched.algorithms.flowshop.greedy._STEPS_BETWEEN_SHARING", 300)
+    monkeypatch.setattr("gpusched.algorithms.iterated_greedy.loop._STEPS_BETWEEN_SHARING", 300)
     one, three = (
         gs.solve(gs.load("ta051"), "ig", chains=4, threads=count, max_iterations=200)
         for count in (1, 3)

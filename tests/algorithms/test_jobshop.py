@@ -6,9 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusched as gs
-from gpusched.backends.cpu.jobshop.sweeper import Sweeper
-from gpusched.backends.cpu.jobshop.walker import Walker
-from gpusched.backends.plant_data import Queueing
+from gpusched.algorithms.construction.dispatch import cpu as cpu_form
+from gpusched.algorithms.construction.dispatch import numpy as numpy_form
+from gpusched.algorithms.construction.dispatch.arrays import Queueing
+from gpusched.algorithms.sweep_annealing.sweep import SweepAnnealing
+from gpusched.algorithms.tabu.classic import TabuSearch
 from tests.reference import job_shop, makespan, needs_data, optimum, population
 
 
@@ -17,18 +19,18 @@ from tests.reference import job_shop, makespan, needs_data, optimum, population
 )
 def test_a_walk_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, top, seed):
     shop = job_shop(jobs, machines, top, seed, longest=8)
-    walker, nodes, real = (
-        (walker := Walker(shop, 3, 10**6, seed)),
-        walker._nodes,
+    tabu, nodes, real = (
+        (tabu := TabuSearch(shop, 3, 10**6, seed)),
+        tabu._nodes,
         slice(shop.operations),
     )
-    walker.start(np.argsort(population(shop, 1, seed)[0], kind="stable"), None)
+    tabu.start(np.argsort(population(shop, 1, seed)[0], kind="stable"), None)
     for _ in range(40):
-        walker.walk(7)
-        assert np.array_equal(nodes["place"][walker._order], np.arange(shop.operations))
+        tabu.walk(7)
+        assert np.array_equal(nodes["place"][tabu._order], np.arange(shop.operations))
         for link in ("job_after", "after"):
             assert (nodes["place"][nodes[link][real]] > nodes["place"][real]).all()
-        assert walker.best == makespan(shop, shop.job_of[walker.best_order])
+        assert tabu.best == makespan(shop, shop.job_of[tabu.best_order])
 
 
 @given(
@@ -36,27 +38,27 @@ def test_a_walk_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, 
 )
 def test_every_sweep_is_a_schedule_of_the_makespan_that_it_reports(jobs, machines, top, seed):
     shop = job_shop(jobs, machines, top, seed, longest=8)
-    sweeper, first = Sweeper(shop, top // 4, 0.2, seed), population(shop, 1, seed)[0]
-    sweeper.start(np.argsort(first, kind="stable"))
-    sweeper.heat(top)
+    annealing, first = SweepAnnealing(shop, top // 4, 0.2, seed), population(shop, 1, seed)[0]
+    annealing.start(np.argsort(first, kind="stable"))
+    annealing.heat(top)
     for sweep in range(6):
-        sweeper.walk(1)
-        order, reported = sweeper._floor.order, sweeper._state["makespan"][0]
+        annealing.walk(1)
+        order, reported = annealing._floor.order, annealing._state["makespan"][0]
         assert np.array_equal(np.argsort(shop.job_of[order], kind="stable"), np.argsort(order))
         assert reported == makespan(shop, shop.job_of[order] if sweep else first)
-        assert sweeper.best == makespan(shop, shop.job_of[sweeper.best_order]) <= reported
+        assert annealing.best == makespan(shop, shop.job_of[annealing.best_order]) <= reported
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_cold_sweep_never_lengthens_the_schedule(seed):
     """That holds only if the paths through each swap are exact."""
     shop, seen = job_shop(12, 6, seed=seed, longest=9), []
-    sweeper = Sweeper(shop, 15, 0.0, seed)
-    sweeper.start(np.arange(shop.operations))
-    sweeper.heat(0.01)
+    annealing = SweepAnnealing(shop, 15, 0.0, seed)
+    annealing.start(np.arange(shop.operations))
+    annealing.heat(0.01)
     for _ in range(30):
-        sweeper.walk(1)
-        seen.append(sweeper._state["makespan"][0])
+        annealing.walk(1)
+        seen.append(annealing._state["makespan"][0])
     assert seen == sorted(seen, reverse=True) and seen[-1] < 0.7 * seen[0]
 
 
@@ -105,12 +107,14 @@ def dispatched(shop, backend):
     queueing = Queueing(
         shop.offsets, shop.machine_of, shop.ticks, -shop.heads_and_tails()[1] - shop.ticks
     )
-    return np.concatenate(list(gs.Evaluator(shop, backend).selection.default.dispatch(queueing)))
+    return np.concatenate(
+        list({"cpu": cpu_form, "numpy": numpy_form}[backend].dispatched(queueing))
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_compiled_dispatching_follows_the_rule(seed, monkeypatch):
-    monkeypatch.setattr("gpusched.backends.cpu.jobshop.dispatch._OPERATIONS_IN_A_CALL", 5)
+    monkeypatch.setattr("gpusched.algorithms.construction.dispatch.cpu._OPERATIONS_IN_A_CALL", 5)
     shop = job_shop(30, 1 + seed, [1, 4, 2**50][seed % 3], seed)
     assert dispatched(shop, "cpu").tolist() == dispatched(shop, "numpy").tolist()
     assert shop.fault(dispatched(shop, "cpu")) is None
@@ -130,7 +134,9 @@ def large():
 
 @pytest.mark.parametrize("algorithm", ["auto", "mxlsga"])
 def test_a_large_shop_gets_a_sensible_schedule_in_no_time(large, algorithm, monkeypatch):
-    monkeypatch.setattr("gpusched.backends.cpu.jobshop.dispatch._OPERATIONS_IN_A_CALL", 50_000)
+    monkeypatch.setattr(
+        "gpusched.algorithms.construction.dispatch.cpu._OPERATIONS_IN_A_CALL", 50_000
+    )
     result = gs.solve(large, algorithm, time_limit=1e-6)
     assert result.stopped == "time_limit" and result.makespan < 1.15 * result.lower_bound
 

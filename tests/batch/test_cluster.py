@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import gpusched as gs
-from gpusched.backends.threads import usable_cores
 from gpusched.batch.shipping import is_installed
+from gpusched.runtime.threads import usable_cores
 from tests.batch.helpers import OWN, essence, start, stored, wait_until
 
 pytest.importorskip("distributed")

@@ -11,9 +11,9 @@ from types import SimpleNamespace
 import pytest
 
 import gpusched as gs
-from gpusched.backends.cuda.gpu import Gpu
 from gpusched.batch import cluster, local, placement
 from gpusched.batch.spec import read_spec
+from gpusched.runtime.cuda.gpu import Gpu
 from tests.batch.helpers import OWN
 
 COUNTED, TIMED = {"max_iterations": 1}, {"time_limit": 0.01}
@@ -145,7 +145,7 @@ def test_timed_runs_of_one_algorithm_all_get_the_same_hardware(monkeypatch):
 def test_the_parent_never_opens_a_gpu(emulate, monkeypatch, tmp_path):
     emulate()
     monkeypatch.setattr(Gpu, "__init__", lambda *_: pytest.fail(f"opened in {os.getpid()}"))
-    monkeypatch.setattr("gpusched.backends.selection.LEAST_FOR_A_GPU", 1)
+    monkeypatch.setattr("gpusched.evaluator.selection.LEAST_FOR_A_GPU", 1)
     monkeypatch.setattr(placement, "visible_gpus", lambda: ["99"])
     assert gs.run_experiment(
         spec("ga", **COUNTED), tmp_path / "out", dry_run=True

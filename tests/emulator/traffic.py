@@ -3,9 +3,9 @@
 from unittest import mock
 
 import gpusched as gs
-from gpusched.algorithms.flowshop.guide import Ranking
-from gpusched.backends.beam_data import FEWER_CHILDREN
-from gpusched.backends.cuda.gpu import BLOCK, Gpu
+from gpusched.algorithms.beam.bidirectional.arrays import FEWER_CHILDREN, open_beam
+from gpusched.algorithms.beam.bidirectional.ranking import Ranking
+from gpusched.runtime.cuda.gpu import BLOCK, Gpu
 from gpusched.search.search import Stop
 
 
@@ -26,7 +26,10 @@ def bytes_per_row(cupy, shop, algorithm, size):
 def beam_level(cupy, shop, width):
     """The first level that both starts and ends with `width` nodes."""
     ranking = Ranking(shop)
-    beam, nodes = gs.Evaluator(shop, "cuda").selection.default.beam(ranking.guide, width), 1
+    beam, nodes = (
+        open_beam(gs.Evaluator(shop, "cuda").selection.default, shop, 2, ranking.guide, width),
+        1,
+    )
     for unscheduled in range(shop.jobs, 0, -1):
         is_full, before = nodes == width, cupy._counts.copy()
         level = ranking.level(shop.horizon, FEWER_CHILDREN, unscheduled)

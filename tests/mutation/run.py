@@ -22,15 +22,17 @@ from tests.mutation import mutants
 
 ROOT = Path(__file__).parents[2]
 PAPERS = {
-    "rules.py": "test_update_rules.py",
-    "genetic.py": "test_update_rules.py",
+    "hwa.py": "",
+    "hiega.py": "test_update_rules.py",
+    "gndo.py": "",
+    "rivals.py": "test_update_rules.py",
     "swarm.py": "",
-    "local.py": "test_discrete_steps.py",
+    "local_search.py": "test_discrete_steps.py",
     "trials.py": "test_discrete_steps.py",
     "ga_ig.py": "test_ga_ig.py",
     "mxlsga.py": "test_mxlsga.py",
 }
-KERNEL_TESTS = "tests/cuda/test_kernels.py", "tests/cuda/test_breeding_kernels.py"
+KERNEL_TESTS = "tests/kernels/test_kernels.py", "tests/kernels/test_operator_kernels.py"
 HARMLESS = tomllib.loads(Path(__file__).with_name("harmless.toml").read_text())
 _SECONDS = 600  # with no fault; a mutant that takes several times as long counts as caught
 
@@ -46,7 +48,7 @@ def targets(root: Path) -> Iterator[tuple[Path, list[str]]]:
     for header, path in sources.items():
         users = [name[:-3] for name in sources if name.endswith(".cu") and includes(name, header)]
         yield path, [*KERNEL_TESTS, "-k", " or ".join(users)]
-    for path in sorted(root.glob("gpusched/algorithms/**/*.py")):
+    for path in sorted(root.glob("gpusched/algorithms/papers/**/*.py")):
         if path.name in PAPERS:
             yield path, [f"tests/algorithms/papers/{PAPERS[path.name]}"]
 

@@ -18,9 +18,11 @@ Rows = Sequence[tuple[int, list[str]]]  # each line's number and cells
 
 def is_a_job(cells: list[str]) -> bool:
     """Whether its counts add up to the line's length."""
-    at, left = 1, int(cells[0]) if is_whole(cells[0]) else 0
+    at = 1
+    left = int(cells[0]) if is_whole(cells[0]) else 0
     while left and at < len(cells) and is_whole(cells[at]) and int(cells[at]):
-        at, left = at + 1 + 2 * int(cells[at]), left - 1
+        at = at + 1 + 2 * int(cells[at])
+        left = left - 1
     return not left and at == len(cells) > 1
 
 
@@ -45,10 +47,12 @@ def _route(cells: list[str], place: str, options: Options) -> Iterator[Any]:
             raise InputError(f"{place}: {cell[:40]!r} is not {what}")
         return int(cell)
 
-    at, steps = 1, whole(cells[0], "a number of operations", 1)
+    at = 1
+    steps = whole(cells[0], "a number of operations", 1)
     for step in range(1, steps + 1):
         count = whole(cells[at], "a number of choices", 1) if at < len(cells) else 1
-        pairs, at = cells[at + 1 : at + 1 + 2 * count], at + 1 + 2 * count
+        pairs = cells[at + 1 : at + 1 + 2 * count]
+        at = at + 1 + 2 * count
         if at > len(cells):
             raise InputError(
                 f"{place} ends within operation {step} of {steps}. It is cut off or damaged."

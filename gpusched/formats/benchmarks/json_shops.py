@@ -44,7 +44,8 @@ def _is_shop(document: Any) -> bool:
 
 
 def _from_matrices(document: dict[str, Any]) -> Routes:
-    durations, machines = document["duration_matrix"], document.get("machines_matrix")
+    durations = document["duration_matrix"]
+    machines = document.get("machines_matrix")
     if (
         not isinstance(durations, list)
         or not isinstance(machines, list)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpusched.errors import InputError
 from gpusched.formats.benchmarks.flexible import is_a_job, read_flexible
-from gpusched.formats.benchmarks.misfit import misfit
+from gpusched.formats.benchmarks.size_mismatch import size_mismatch
 from gpusched.formats.building import (
     Reading,
     Routes,
@@ -34,7 +34,8 @@ class _Row(NamedTuple):
 
 def has_size_line(text: str, options: Options) -> bool:
     """Whether the first line of numbers gives the size, and is not the first row of a table."""
-    lines, title = lines_of(text), list[str]()
+    lines = lines_of(text)
+    title = list[str]()
     for _, line in islice(lines, _MOST_TITLE_LINES):
         if header := _HEADER.fullmatch(line):
             break
@@ -50,7 +51,8 @@ def has_size_line(text: str, options: Options) -> bool:
             return not re.search(rf"(^|\n)\t{re.escape(line)}\n", text[:10_000])  # an empty corner
     if len(title) == width:
         return False  # the names of the columns
-    jobs, machines = int(header[1]), int(header[2])
+    jobs = int(header[1])
+    machines = int(header[2])
     shapes = [(jobs, machines), (machines, jobs)]
     shapes += [] if options.layout else [(jobs, 2 * machines), (2 * jobs, machines)]
     fits = (rows, width) in shapes
@@ -66,7 +68,9 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
     )
     if not header:
         raise InputError("the line with the numbers of jobs and machines is missing")
-    jobs, machines, extras = int(header[1]), int(header[2]), len(header[3].split())
+    jobs = int(header[1])
+    machines = int(header[2])
+    extras = len(header[3].split())
     if not jobs or not machines:
         raise InputError(f"line {number}: a shop needs at least one job and one machine")
     check_size(jobs * machines, f"line {number}")
@@ -97,7 +101,7 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
                 "times."
             )
         if len(rows) != jobs or any(len(row.cells) % 2 for row in rows):
-            raise misfit(rows, jobs, machines, size)
+            raise size_mismatch(rows, jobs, machines, size)
         return _read_pairs(rows, machines, options)
     if is_matrix or (
         count == jobs * machines and options.layout and len(rows) not in (jobs, machines)
@@ -120,7 +124,7 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         return read_flexible(rows, jobs, machines, size, options)  # which says what is wrong
     if len(rows) == jobs and _are_pairs(rows, machines, options):
         return _read_pairs(rows, machines, options)
-    raise misfit(rows, jobs, machines, size)
+    raise size_mismatch(rows, jobs, machines, size)
 
 
 def _read_pairs(rows: list[_Row], machines: int, options: Options) -> Reading:

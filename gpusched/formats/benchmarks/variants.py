@@ -40,7 +40,8 @@ def has_two_size_lines(text: str) -> bool:
 
 def read_naderi(text: str, options: Options) -> Reading:
     (first, jobs), (_, machines), *lines = ((at, line.strip()) for at, line in lines_of(text))
-    n, m = int(jobs), int(machines)
+    n = int(jobs)
+    m = int(machines)
     check_size(n * m, f"line {first}")
     has_dates = len(lines) == n + 1 and len(lines[0][1].split()) == n
     if not has_dates and len(lines) in (n, m, 2 * n) and len(lines) != n + n * m:
@@ -52,9 +53,11 @@ def read_naderi(text: str, options: Options) -> Reading:
             f"off or damaged. With times alone, {n} rows would follow."
         )
     if len(lines) == n + 1:
-        due, times = _matrix(lines[:1], n, options)[0], _matrix(lines[1:], m, options)
+        due = _matrix(lines[:1], n, options)[0]
+        times = _matrix(lines[1:], m, options)
         return Reading(_shop(times, options, due=due), "due dates, then a row for each job")
-    times, setups = _matrix(lines[:n], m, options), _matrix(lines[n:], n, options).reshape(m, n, n)
+    times = _matrix(lines[:n], m, options)
+    setups = _matrix(lines[n:], n, options).reshape(m, n, n)
     return Reading(_shop(times, options, setups=setups), "a row for each job, then the setups")
 
 
@@ -121,7 +124,8 @@ def _expect(number: int, rows: Lines, count: int, what: str) -> None:
 def _matrix(rows: Lines, width: int, options: Options, signed: bool = False) -> Any:
     found = []
     for number, line in rows:
-        if len(cells := line.split()) != width:
+        cells = line.split()
+        if len(cells) != width:
             raise InputError(f"line {number} has {len(cells)} numbers where {width} are expected")
         if "".join(cells).isdecimal() and max(map(len, cells)) < 19:  # there may be millions
             found.append(np.array(cells, dtype=np.int64))

@@ -13,7 +13,7 @@ from gpusched.formats.schedules.results import unescaped
 from gpusched.formats.tables.headings import folded
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.problems import Shop
-from gpusched.problems.choices import CANNOT
+from gpusched.problems.rules.choices import CANNOT
 
 
 class Match(NamedTuple):
@@ -50,17 +50,22 @@ def match(shop: Shop, columns: dict[str, Sheet], starts: list[Any]) -> Match:
     if labelled := _by_label(shop, columns, jobs, steps):
         known, given = labelled
     elif "machine" not in columns or ("step" in columns and steps.count(None) * 2 < len(steps)):
-        known, given = shop.step_of.tolist(), steps
+        known = shop.step_of.tolist()
+        given = steps
     elif shop.is_flexible:
-        known, given = [None] * shop.operations, [None] * len(rows)
+        known = [None] * shop.operations
+        given = [None] * len(rows)
     else:
-        known, given = shop.machine_of.tolist(), machines
+        known = shop.machine_of.tolist()
+        given = machines
     waiting: dict[tuple[Any, Any], list[int]] = defaultdict(list)
     for operation, key in reversed(list(enumerate(zip(shop.job_of.tolist(), known)))):
         waiting[key].append(operation)
-    operations, faults = [-1] * len(rows), []
+    operations = [-1] * len(rows)
+    faults = []
     for index in sorted(range(len(rows)), key=starts.__getitem__):
-        if (key := (jobs[index], given[index])) not in waiting:
+        key = (jobs[index], given[index])
+        if key not in waiting:
             faults.append(f"unknown: {shown(index)} is no operation of this shop")
         elif not waiting[key]:
             faults.append(f"duplicate: {shown(index)} repeats an operation")
@@ -87,7 +92,8 @@ def _by_label(
     """The planner's labels of the steps, in the shop and in the rows, unless numbers fit better."""
     if not shop.step_names or "step" not in columns:
         return None
-    fold, job_of = cache(folded), shop.job_of.tolist()
+    fold = cache(folded)
+    job_of = shop.job_of.tolist()
     known, given = (list(map(fold, each)) for each in (shop.step_names, columns["step"].column(0)))
     by_label = Counter(zip(job_of, known)) & Counter(zip(jobs, given))
     by_number = set(zip(job_of, shop.step_of.tolist())) & set(zip(jobs, steps))
@@ -97,7 +103,8 @@ def _by_label(
 def _able(shop: Shop, operations: Any, machines: list[int | None]) -> tuple[Any, Any]:
     """The rows' machines, and whether each can do its operation."""
     named = np.array([-1 if each is None else each for each in machines], dtype=np.int64)
-    if not (choices := shop.rules.choices):
+    choices = shop.rules.choices
+    if not choices:
         return named, named == shop.machine_of[operations]
     # A schedule may leave the last machine idle, and then not show that it counts from 1.
     readings = [named] if shop.machine_names or 0 in machines else [named, named - 1]

@@ -11,12 +11,12 @@ from gpusched.formats.tables.sheet import Sheet
 from gpusched.formats.xlsx import Page, write_workbook
 from gpusched.problems import Schedule, listing
 from gpusched.problems.calendar import Calendar
-from gpusched.problems.objectives import OBJECTIVES
 from gpusched.search import Result
 from gpusched.version import __version__
 
 FORMAT_VERSION = 1
-SUMMARY, DISPATCH = "Summary", "Dispatch"
+SUMMARY = "Summary"
+DISPATCH = "Dispatch"
 _FINEST_DATE = 0.004  # seconds; a cell keeps a date to about a millisecond
 
 
@@ -29,7 +29,8 @@ def write_plan(result: Result, path: Path) -> None:
 def calendar_in(summary: Sheet) -> Calendar | None:
     """Of a plan that is read back. Refuses one of a later format."""
     facts: Any = {row[0]: row[1] for row in map(summary.row, range(len(summary))) if len(row) > 1}
-    if (version := facts.get("Format version", FORMAT_VERSION)) != FORMAT_VERSION:
+    version = facts.get("Format version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
         raise InputError(
             f"this plan has format version {version}, but this release reads {FORMAT_VERSION}. "
             "Upgrade gpusched."
@@ -41,7 +42,8 @@ def calendar_in(summary: Sheet) -> Calendar | None:
 
 
 def _summary(result: Result, jobs: listing.Columns) -> Page:
-    shop, calendar = result.shop, result.shop.calendar
+    shop = result.shop
+    calendar = result.shop.calendar
     facts = {
         "Plan for": shop.name,
         "Jobs": shop.jobs,
@@ -50,9 +52,9 @@ def _summary(result: Result, jobs: listing.Columns) -> Page:
         "Start": calendar and calendar.start,
         "Shifts": calendar and calendar.shifts,
         "Last job ends": calendar and max(jobs["end_date"]),
-        "Objective": OBJECTIVES[shop.objective].label,
+        "Objective": shop.cost_function.label,
         "Makespan": result.makespan,
-        OBJECTIVES[shop.objective].label.capitalize(): result.cost,
+        shop.cost_function.label.capitalize(): result.cost,
         "No plan can be below": result.lower_bound,
         "Proved optimal": "yes" if result.optimal else "no",
         "Late jobs": sum(map(bool, jobs["late"])) if "late" in jobs else None,
@@ -69,7 +71,8 @@ def _jobs(schedule: Schedule, jobs: listing.Columns) -> Page:
         title: jobs.get(f"{key}_date", jobs[key]) for key, title in names.items() if key in jobs
     }
     if shop.unit and "Late by" in columns:
-        columns[f"Late by ({'working ' * bool(shop.calendar)}{shop.unit})"] = columns.pop("Late by")
+        unit = f"working {shop.unit}" if shop.calendar else shop.unit
+        columns[f"Late by ({unit})"] = columns.pop("Late by")
     rows = list(zip(*columns.values()))
     order = sorted(range(shop.jobs), key=jobs["end"].__getitem__)
     late = frozenset(
@@ -80,7 +83,8 @@ def _jobs(schedule: Schedule, jobs: listing.Columns) -> Page:
 
 def _dispatch(schedule: Schedule) -> Page:
     """Each machine starts a printed page. Only this sheet is read back."""
-    shop, calendar = schedule.shop, schedule.shop.calendar
+    shop = schedule.shop
+    calendar = schedule.shop.calendar
     found = listing.with_dates(schedule, listing.operations(schedule))
     steps = found["step"] if shop.step_names else [step + 1 for step in found["step"]]
     columns = {"Machine": found["machine"], "Job": found["job"], "Step": steps}
@@ -97,7 +101,8 @@ def _dispatch(schedule: Schedule) -> Page:
         columns["Set up from"] = [
             each if each is None or not calendar else calendar.date_of(each) for each in starts
         ]
-    rows, queues = list(zip(*columns.values())), list(filter(None, listing.queues(schedule)))
+    rows = list(zip(*columns.values()))
+    queues = list(filter(None, listing.queues(schedule)))
     breaks = list(accumulate(map(len, queues), initial=1))[1:-1]
     return Page(
         [list(columns), *(rows[operation] for queue in queues for operation in queue)],

@@ -79,7 +79,8 @@ def _from_workbook(shop: Shop, book: Workbook) -> Found:
     sheets = [
         book.sheet(title) for title in ([DISPATCH] if DISPATCH in book.titles else book.visible)
     ]
-    if len(plans := [sheet for sheet in sheets if columns_of(sheet)]) > 1:
+    plans = [sheet for sheet in sheets if columns_of(sheet)]
+    if len(plans) > 1:
         titles = ", ".join(sheet.source.title for sheet in plans)
         raise InputError(
             f"several sheets hold a schedule: {titles}. Call the one to read {DISPATCH}."
@@ -106,7 +107,8 @@ def _from_json(shop: Shop, document: Any) -> Found:
         sheet = sheet_of(enumerate([keys, *rows]), Source("JSON", "operation"))
         schedule, faults = from_sheet(shop, sheet, shop.calendar)
     elif records is None and "sequence" in document:
-        schedule, faults = Schedule.from_sequence(shop, document["sequence"]), []
+        schedule = Schedule.from_sequence(shop, document["sequence"])
+        faults = []
     else:
         raise InputError(
             "expected 'schedule', a list of objects with job, machine, start and end; or 'sequence'"

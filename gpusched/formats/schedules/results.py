@@ -24,7 +24,7 @@ _FORMULA = re.compile(r"'*[-+=@\t\r]")
 def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, Any]:
     shop = result.shop
     document: dict[str, Any] = {
-        "format_version": VARIANT_FORMAT_VERSION if shop.traits else FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if shop.is_classic else VARIANT_FORMAT_VERSION,
         "package_version": __version__,
         "instance": shop.name,
         "checksum": shop.checksum,

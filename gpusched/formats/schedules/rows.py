@@ -18,7 +18,7 @@ from gpusched.formats.tables.long_columns import candidates
 from gpusched.formats.tables.sheet import SAMPLE, Sheet
 from gpusched.problems import Schedule, Shop
 from gpusched.problems.calendar import Calendar
-from gpusched.problems.downtime import work
+from gpusched.problems.rules.downtime import work
 from gpusched.problems.times import MOST_DECIMALS, WHOLE_LIMIT, exact
 
 _ROLES = ("job", "start", "machine", "end", "step", "duration")
@@ -33,7 +33,8 @@ class Found(NamedTuple):
 def columns_of(sheet: Sheet) -> dict[str, Sheet] | None:
     """By role, the cells under the first header with a job, a start, and a machine or step."""
     for row in range(min(SAMPLE, len(sheet)) if sheet.width <= 1000 else 0):
-        headings, found = list(map(heading, sheet.row(row))), dict[str, int]()
+        headings = list(map(heading, sheet.row(row)))
+        found = dict[str, int]()
         stand_ins = {
             "job": candidates(headings, "id"),
             "step": [
@@ -52,7 +53,8 @@ def columns_of(sheet: Sheet) -> dict[str, Sheet] | None:
 
 
 def from_sheet(shop: Shop, sheet: Sheet, calendar: Calendar | None) -> Found:
-    if not (columns := columns_of(sheet)):
+    columns = columns_of(sheet)
+    if not columns:
         raise InputError(
             "a schedule needs a header with job, machine or step, start, and usually end"
         )
@@ -116,7 +118,8 @@ def _from_dates(
             "--shifts and --unit, as when the plan was made."
         )
     values, firsts, which = cells.distinct()
-    order, times = next(filter(None, map(day_order_of, values)), None), []
+    order = next(filter(None, map(day_order_of, values)), None)
+    times = []
     for value, row in zip(values, firsts.tolist()):
         with about(cells.place(row, 0)):
             date, _ = date_of(value, order)

@@ -34,7 +34,8 @@ def read_start(shop: Shop, path: Path) -> list[int]:
         path.is_file() and b"start" in read_bytes(path)[:9999].lower().replace(b"\0", b"")
     ):
         return read_schedule(shop, path).sequence()
-    if not len(rows := read_sequences(shop, path)):
+    rows = read_sequences(shop, path)
+    if not len(rows):
         raise InputError(f"{path}: there is no sequence in this file")
     return rows[0].tolist()
 

@@ -36,7 +36,8 @@ class Amounts(NamedTuple):
 def amounts_of(cells: Sheet, headings: list[Heading], options: Options, units: Any = 0) -> Amounts:
     """A cell's own unit counts, then that of `units`, then its column's heading's."""
     values, firsts, which = cells.distinct()
-    own, plain = np.zeros(len(values), dtype=np.int64), list[Any](values)
+    own = np.zeros(len(values), dtype=np.int64)
+    plain = list[Any](values)
     for at in np.flatnonzero(cells.kinds.ravel()[firsts] >= DURATION).tolist():
         plain[at], own[at] = duration_of(values[at]) or (str(values[at]), 0)
 
@@ -70,7 +71,8 @@ def units_of(cells: Sheet) -> Ints:
     values, firsts, which = cells.distinct()
     units = np.array(list(map(unit_named, values)))
     if (unknown := (units == 0) & (cells.codes.ravel()[firsts] > 0)).any():
-        place, value = cells.first_place(unknown[which]), values[int(unknown.argmax())]
+        place = cells.first_place(unknown[which])
+        value = values[int(unknown.argmax())]
         raise InputError(f"{place}: {value!r} is no unit of time. Write s, min, h or days.")
     return units[which]
 
@@ -79,18 +81,20 @@ class Ruler:
     """Measures everything in the finest unit of the processing times, and dates in working time."""
 
     def __init__(self, times: Amounts, options: Options) -> None:
-        self._options, self._day_order = options, options.dates
+        self._options = options
+        self._day_order = options.dates
         stated = set(np.unique(times.units).tolist()) - {0}
-        self._usual = (
-            UNITS[options.unit] if options.unit else max(stated) if len(stated) == 1 else 0
-        )
+        self._usual = max(stated) if len(stated) == 1 else 0
+        if options.unit:
+            self._usual = UNITS[options.unit]
         finest = min(stated | {self._usual} - {0}, default=0)
         self.unit = UNIT_NAMES.get(finest)
         self.calendar = calendar_of(options, self.unit)
         self.is_mixed = len(stated | {self._usual} - {0}) > 1
 
     def measured(self, amounts: Amounts) -> Any:
-        numbers, units = amounts.numbers, np.where(amounts.units > 0, amounts.units, self._usual)
+        numbers = amounts.numbers
+        units = np.where(amounts.units > 0, amounts.units, self._usual)
         if self.unit is None and not units.any():
             return numbers
         if self.unit is None or (is_bare := (units == 0) & (numbers != 0)).any():
@@ -140,7 +144,7 @@ class Ruler:
                 f"{cells.first_place(is_date[:, None])}: this is a date, so the plan needs a "
                 "start. "
                 f"Pass --start '{self._first_day(cells.part(is_date))} 08:00'"
-                f"{' --unit minutes' * (self.unit is None)}, and --shifts if work has hours."
+                f"{' --unit minutes' if self.unit is None else ''}, and --shifts if work has hours."
             )
         values, firsts, which = (dates := cells.part(is_date)).distinct()
         self._day_order = self._day_order or next(filter(None, map(day_order_of, values)), None)

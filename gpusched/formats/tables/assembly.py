@@ -25,7 +25,8 @@ def assemble(
 ) -> tuple[Shop, Ruler]:
     ruler = Ruler(draft.times, inquiry.options)
     draft.keep(np.lexsort((draft.step, draft.job)))
-    times, rules = _times(draft, ruler, inquiry), _job_rules(draft, ruler, inquiry)
+    times = _times(draft, ruler, inquiry)
+    rules = _job_rules(draft, ruler, inquiry)
     if setups:
         families, rules["families"] = _families(draft, inquiry)
         rules["setups"] = stoppages.setups_of(draft, setups, families, ruler, inquiry)
@@ -45,7 +46,9 @@ def assemble(
         latest = plain.in_units(plain.horizon)
         due = [int(latest) + 1 if date is None else date for date in due]
     shop = build(rules | {"due": due})
-    shop.unit, shop.calendar, shop.undated = ruler.unit, ruler.calendar, undated
+    shop.unit = ruler.unit
+    shop.calendar = ruler.calendar
+    shop.undated = undated
     if draft.step_names is not None:
         shop.step_names = draft.step_names[is_first].tolist()
     return shop, ruler
@@ -61,7 +64,8 @@ def _times(draft: Draft, ruler: Ruler, inquiry: Inquiry) -> Any:
 
 
 def _plain(fact: Fact, inquiry: Inquiry, blank: int | None) -> Any:
-    filled, found = fact.cells.codes[:, 0] > 0, np.full(len(fact.cells), blank, dtype=object)
+    filled = fact.cells.codes[:, 0] > 0
+    found = np.full(len(fact.cells), blank, dtype=object)
     if blank is None and not filled.all():
         raise InputError(f"{fact.cells.first_place(~filled[:, None])}: the cell is empty")
     if filled.any():
@@ -72,7 +76,8 @@ def _plain(fact: Fact, inquiry: Inquiry, blank: int | None) -> Any:
 
 
 def _job_rules(draft: Draft, ruler: Ruler, inquiry: Inquiry) -> dict[str, Any]:
-    rules, options = {}, inquiry.options
+    rules = {}
+    options = inquiry.options
     for role, fact in ((role, draft.facts[role]) for role in _KEYWORDS if role in draft.facts):
         try:
             if role == "weight":
@@ -104,7 +109,8 @@ def _families(draft: Draft, inquiry: Inquiry) -> tuple[dict[str, int], Ints]:
         inquiry.use(fact.reference, "family")
         names, numbers = numbered(fact.cells)
     else:
-        names, numbers = draft.job_names or list(map(str, range(draft.jobs))), np.arange(draft.jobs)
+        names = draft.job_names or list(map(str, range(draft.jobs)))
+        numbers = np.arange(draft.jobs)
     return {folded(name): number for number, name in enumerate(names)}, numbers.ravel()
 
 
@@ -113,8 +119,10 @@ def _refuse_repeats(draft: Draft, is_first: Any) -> None:
         return
     keys = is_first.cumsum() * (draft.machine.max() + 1) + draft.machine
     order = np.argsort(keys, kind="stable")
-    if len(twice := order[1:][np.diff(keys[order]) == 0]):
-        entry, cells = twice[0], draft.times.cells
+    twice = order[1:][np.diff(keys[order]) == 0]
+    if len(twice):
+        entry = twice[0]
+        cells = draft.times.cells
         step = "" if draft.step_names is None else f" {draft.step_names[entry]}"
         job = draft.job_names[draft.job[entry]] if draft.job_names else draft.job[entry]
         raise InputError(
@@ -127,7 +135,8 @@ def _flow_shop(
     draft: Draft, times: Any, rules: dict[str, Any], windows: Any, inquiry: Inquiry
 ) -> Callable[[Any], Shop] | None:
     """If all jobs share one route, and neither a rule nor the user says otherwise."""
-    route, lengths = draft.machine[draft.job == 0], np.bincount(draft.job)
+    route = draft.machine[draft.job == 0]
+    lengths = np.bincount(draft.job)
     is_odd = lengths != len(route)
     if not is_odd.any():
         is_odd = (draft.machine.reshape(draft.jobs, -1) != route).any(axis=1)
@@ -160,7 +169,8 @@ def _job_shop(
     """A machine with a count becomes that many, which share its times, setups and downtime."""
     stages = len(draft.machine_names or ()) or int(draft.machine.max()) + 1
     counts = np.array([draft.counts.get(stage, 1) for stage in range(stages)])
-    firsts, stage_of = counts.cumsum() - counts, np.repeat(np.arange(stages), counts)
+    firsts = counts.cumsum() - counts
+    stage_of = np.repeat(np.arange(stages), counts)
     check_size(int(counts[draft.machine].sum()) // 10, "with its numbers of machines")
     names = draft.machine_names and [
         name if count == 1 else f"{name} #{number + 1}"

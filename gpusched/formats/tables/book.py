@@ -64,7 +64,9 @@ def read_sheets(sheets: list[Sheet], options: Options, chosen: str | None = None
                 f"{option(blamed[0].name, 'ignore')}."
             ) from None
         raise
-    unit = ruler.unit and ruler.unit + ", into which the others are converted" * ruler.is_mixed
+    unit = ruler.unit
+    if unit and ruler.is_mixed:
+        unit += ", into which the others are converted"
     understood = {
         "machines": listed(shop.machine_names or ()) or f"{shop.machines}, with no names",
         "unit": unit or "not stated, so results are in that of the file",
@@ -104,13 +106,9 @@ def _sorted(sheets: list[Sheet], inquiry: Inquiry) -> dict[str, list[Table]]:
             if len(tables) > 1
             else "operations"
         )
-        kind = (
-            said
-            if said in (*TABLE_ROLES, "ignore")
-            else kind_of_table(table)
-            if len(table.body)
-            else "ignore"
-        )
+        kind = said
+        if said not in (*TABLE_ROLES, "ignore"):
+            kind = kind_of_table(table) if len(table.body) else "ignore"
         if table.body.source.title.lower().replace(" ", "") == "readme" and len(tables) > 1:
             continue
         kinds["" if kind == "operations" else kind].append(table)
@@ -134,10 +132,8 @@ def _called(table: Table) -> str:
 def _operations(
     kinds: dict[str, list[Table]], chosen: str | None, inquiry: Inquiry
 ) -> tuple[Table, Draft]:
-    tables, role = (
-        kinds[""],
-        "routes" * bool(kinds["routes"]) or "positions" * bool(kinds["positions"]),
-    )
+    tables = kinds[""]
+    role = next((each for each in ("routes", "positions") if kinds[each]), "")
     timed = [
         each for each in tables if each.body.is_amount.any() or step_cells.has_steps_in_cells(each)
     ]
@@ -160,7 +156,8 @@ def _operations(
             if chosen is None
             else f"the sheet {chosen!r} holds no operations"
         )
-    if len(titles := list(dict.fromkeys(each.body.source.title for each in mains))) > 1:
+    titles = list(dict.fromkeys(each.body.source.title for each in mains))
+    if len(titles) > 1:
         pick(titles, None, "sheet")
     if len(mains) > 1:
         raise InputError(
@@ -168,14 +165,12 @@ def _operations(
             "times. "
             f"Pass {option(mains[1].name, 'ignore')} or {option(mains[0].name, 'ignore')}."
         )
-    (main,), guides = (
-        mains,
-        [
-            each
-            for each in guides
-            if each is not mains[0] and (role or routes.is_routes(each, mains[0]))
-        ],
-    )
+    (main,) = mains
+    guides = [
+        each
+        for each in guides
+        if each is not mains[0] and (role or routes.is_routes(each, mains[0]))
+    ]
     for table in tables:
         if table is not main and table not in guides[:1]:
             inquiry.leave_out(_called(table))

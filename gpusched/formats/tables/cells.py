@@ -20,14 +20,10 @@ _AMOUNT = re.compile(
 
 
 def kind_of(value: Value) -> int:
+    if isinstance(value, datetime):
+        return DATE
     if not isinstance(value, str):
-        return (
-            DATE
-            if isinstance(value, datetime)
-            else DURATION
-            if isinstance(value, timedelta)
-            else NUMBER
-        )
+        return DURATION if isinstance(value, timedelta) else NUMBER
     if value.isdecimal() or is_number(value):
         return NUMBER
     if not value:
@@ -44,7 +40,8 @@ def duration_of(value: Value) -> tuple[Number, int] | None:
     if not isinstance(value, str) or len(value) > 50:
         return None
     if clock := _CLOCK.fullmatch(value):
-        hours, minutes = int(clock[1] or clock[4]), int(clock[2] or clock[5])
+        hours = int(clock[1] or clock[4])
+        minutes = int(clock[2] or clock[5])
         return _in_minutes(hours * HOUR + minutes * MINUTE + int(clock[3] or 0))
     parts = _AMOUNT.findall(value)
     units = [UNIT_WORDS.get(word if len(word) == 1 else word.lower(), 0) for _, word in parts]

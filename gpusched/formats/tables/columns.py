@@ -29,7 +29,8 @@ class Columns(NamedTuple):
 
 def name_column(table: Table, said: list[str]) -> int | None:
     """Of the columns that could name the rows, the first whose names are words and all differ."""
-    body, headings = table.body, table.headings
+    body = table.body
+    headings = table.headings
     if "job" in said or body.width < 2:
         return said.index("job") if "job" in said else None
     found = [at for at, each in enumerate(headings[:50]) if axis_of(each.text) and not said[at]]
@@ -74,7 +75,8 @@ def sort_columns(
             role if role in (*FACTS, "setup", "unit", "ignore") else "work", []
         ).append(column)
     for role in (*FACTS, "unit"):
-        if len(own := roles.get(role, [])) > 1:
+        own = roles.get(role, [])
+        if len(own) > 1:
             raise two_of_a_kind(table, own, role, said)
     facts = {role: fact(table, roles[role][0]) for role in FACTS if role in roles}
     return Columns(
@@ -98,7 +100,8 @@ def two_of_a_kind(table: Table, columns: list[int], role: str, said: list[str]) 
 
 
 def _role(table: Table, column: int, names: int | None, per_piece: bool) -> str:
-    own, kinds = table.headings[column], table.body.kinds[:, column]
+    own = table.headings[column]
+    kinds = table.body.kinds[:, column]
     role = own.sure_role
     if (kinds == EMPTY).all():
         return "ignore"
@@ -138,7 +141,9 @@ def _is_in_doubt(own: Heading) -> bool:
 
 
 def _doubt(table: Table, column: int, role: str) -> InputError:
-    roles = [role] * (role in (*FACTS, "setup")) + ["ignore", "machine"]
+    roles = ["ignore", "machine"]
+    if role in (*FACTS, "setup"):
+        roles.insert(0, role)
     doubt = f"{called(table, column)} may hold something other than a machine's times"
     return ask(table.place(column), doubt, table.reference(column), *roles)
 
@@ -151,7 +156,9 @@ def without_other_rows(
     table: Table, inquiry: Inquiry, labels: list[int], *, has_counts: bool = False
 ) -> tuple[Table, dict[str, int]]:
     """Leaves out totals and rows of units. Gives the row numbers, before that, of those roles."""
-    body, found, dropped = table.body, {}, np.zeros(len(table.body), dtype=bool)
+    body = table.body
+    found = {}
+    dropped = np.zeros(len(table.body), dtype=bool)
     ends = sorted({*range(min(3, len(body))), *range(max(0, len(body) - 6), len(body))})
     for row in range(len(body)) if inquiry.has_roles or len(body) < 5000 else ends:
         texts = [str(body.cell(row, column)) for column in labels]
@@ -159,14 +166,16 @@ def without_other_rows(
         role = inquiry.role_of(line, *texts[:1]) if inquiry.has_roles else ""
         role = role if role in ("ignore", "count", "job", "unit") else _row_role(table, row, texts)
         if role not in ("", "job") and (has_counts or role != "count"):
-            dropped[row], found[role] = True, row
+            dropped[row] = True
+            found[role] = row
             if role == "ignore":
                 inquiry.leave_out(f"the row {texts[0]!r} ({line})" if any(texts[:1]) else line)
     return table.part(~dropped) if dropped.any() else table, found
 
 
 def _row_role(table: Table, row: int, texts: list[str]) -> str:
-    body, labels = table.body, list(map(heading, texts))
+    body = table.body
+    labels = list(map(heading, texts))
     if row == 0 and len(table.header) and len(body) > 1 and not body.is_amount[0].any():
         cells = [cell for cell in body.row(0)[1:] if cell != ""]
         if cells and all(map(unit_named, cells)):

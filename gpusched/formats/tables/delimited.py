@@ -28,7 +28,8 @@ _END = "\0"  # a last line, which is swallowed if a quotation mark is left open
 
 def text_sheet(text: str) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?\n', text):
-        text, delimiter = "\n" + text[declared.end() :], declared[1]
+        text = "\n" + text[declared.end() :]
+        delimiter = declared[1]
     else:
         delimiter = _delimiter(text)
     check_size(text.count("\n") // 4, "the table")
@@ -66,22 +67,27 @@ def _delimiter(text: str) -> str | None:
 
 def _chunks(text: str, delimiter: str) -> Iterator[Chunk]:
     """With no quotation marks, this is twice as fast as a list for each row."""
-    at, first = 0, 1
+    at = 0
+    first = 1
     while at < len(text):
         end = text.find("\n", at + _LETTERS_AT_ONCE) % (len(text) + 1)
         lines = (part := text[at:end]).split("\n")
         lengths = 1 + np.fromiter(map(str.count, lines, repeat(delimiter)), np.int64)
         cells = part.replace("\n", delimiter).split(delimiter)
         yield Chunk(first + np.arange(len(lines)), lengths, cells)
-        at, first = end + 1, first + len(lines)
+        at = end + 1
+        first = first + len(lines)
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     lines = chain(io.StringIO(text), [_END])
-    rows, last, before = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0, 0
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    last = 0
+    before = 0
     try:
         for cells in rows:
-            before, last = last, rows.line_num
+            before = last
+            last = rows.line_num
             if cells == [_END]:
                 return
             yield last, cells

@@ -15,8 +15,10 @@ from gpusched.formats.tables.table import Table
 
 def weigh_numbers(table: Table, columns: Columns, times: Amounts, inquiry: Inquiry) -> None:
     """Asks about whatever does not look like times. A layout given by the user settles rows."""
-    cells, floats = times.cells, times.numbers.astype(float) * np.maximum(times.units, 1)
-    wholes, headings = cells.wholes(), [table.headings[at] for at in columns.work]
+    cells = times.cells
+    floats = times.numbers.astype(float) * np.maximum(times.units, 1)
+    wholes = cells.wholes()
+    headings = [table.headings[at] for at in columns.work]
     is_series = (
         len({re.sub(r"\d+|\b\w$", "", each.text) for each in headings}) == 1 and headings[0].text
     )
@@ -28,11 +30,15 @@ def weigh_numbers(table: Table, columns: Columns, times: Amounts, inquiry: Inqui
             "block; if these are the times, pass --layout jobs."
         )
     doubts = {}
-    if (total := evidence.sum_among(floats.T)) is not None:
+    total = evidence.sum_among(floats.T)
+    if total is not None:
         doubts[total] = "is the sum of the others, so it seems to hold totals"
     for at in () if is_series or cells.width > 200 else range(cells.width):
-        others, is_first = np.delete(floats, at, axis=1), columns.names is None and not at
-        enough = 6 if not is_first else 3 if headings[0].text else 4
+        others = np.delete(floats, at, axis=1)
+        is_first = columns.names is None and not at
+        enough = 6
+        if is_first:
+            enough = 3 if headings[0].text else 4
         is_counter = (
             len(cells) >= enough and evidence.counts_up(wholes[:, at]) and not _counts_on(wholes)
         )
@@ -54,10 +60,9 @@ def weigh_numbers(table: Table, columns: Columns, times: Amounts, inquiry: Inqui
             )
     for at, doubt in sorted(doubts.items()):
         if not columns.said[column := columns.work[at]]:
-            roles = ["job"] * (columns.names is None and "totals" not in doubt) + [
-                "ignore",
-                "machine",
-            ]
+            roles = ["ignore", "machine"]
+            if columns.names is None and "totals" not in doubt:
+                roles.insert(0, "job")
             raise ask(
                 table.place(column),
                 f"{called(table, column)} {doubt}",
@@ -75,8 +80,10 @@ def _counts_on(wholes: np.ndarray) -> bool:
 def _weigh_rows(
     table: Table, columns: Columns, wholes: np.ndarray, floats: np.ndarray, inquiry: Inquiry
 ) -> None:
-    body, doubts = table.body, {}
-    if (total := evidence.sum_among(floats)) is not None:
+    body = table.body
+    doubts = {}
+    total = evidence.sum_among(floats)
+    if total is not None:
         doubts[total] = "this row is the sum of the others, so it seems to hold totals"
     is_bare = not len(table.header) and not inquiry.options.layout and min(wholes.shape) > 2
     if (
@@ -89,7 +96,8 @@ def _weigh_rows(
         doubts[0] = "this row counts up, so it seems to be a header that numbers the machines"
     if columns.names is not None and len(body) > 1:
         for row in (0, len(body) - 1):
-            if (label := heading(body.cell(row, columns.names))).sure_role in (
+            label = heading(body.cell(row, columns.names))
+            if label.sure_role in (
                 "due",
                 "release",
                 "setup",

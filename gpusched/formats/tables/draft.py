@@ -98,10 +98,8 @@ def number_ends(labels: Iterable[str]) -> list[int] | None:
 
 def unique_names(cells: Sheet, advice: str = "") -> list[str]:
     """Of one row or column, in which each must be there and differ from the others."""
-    names, seen = (
-        [str(cells.values[code]) for code in cells.codes.ravel().tolist()],
-        dict[str, int](),
-    )
+    names = [str(cells.values[code]) for code in cells.codes.ravel().tolist()]
+    seen = dict[str, int]()
     for at, name in enumerate(names):
         if not name or seen.setdefault(name, at) != at:
             here, first = (

@@ -70,7 +70,8 @@ def steps_within(groups: Ints, cells: Sheet) -> bool:
     """Whether a column numbers the rows of each group 1, 2, 3 or 10, 20, 30, in any order."""
     numbers = cells.wholes()[:, 0]
     order = np.lexsort((numbers, groups))
-    is_next, steps = np.diff(groups[order]) == 0, np.diff(numbers[order])
+    is_next = np.diff(groups[order]) == 0
+    steps = np.diff(numbers[order])
     firsts = numbers[order][np.append(True, ~is_next)]
     is_even = is_next.any() and steps[is_next][0] in (1, 10) and np.ptp(steps[is_next]) == 0
     return bool(is_even and np.ptp(firsts) == 0 and firsts[0] in (0, 1, 10))

@@ -19,7 +19,8 @@ def add_jobs(draft: Draft, table: Table, inquiry: Inquiry) -> None:
     known = {
         folded(name): job for job, name in enumerate(draft.job_names or map(str, range(draft.jobs)))
     }
-    body, said = table.body, inquiry.roles_of(table)
+    body = table.body
+    said = inquiry.roles_of(table)
     hits = [
         sum(folded(cell) in known for cell in body.column(at))
         * (table.headings[at].sure_role not in FACTS)
@@ -33,7 +34,9 @@ def add_jobs(draft: Draft, table: Table, inquiry: Inquiry) -> None:
         if at != key and each.sure_role in ("job", "id") and len(set(body.column(at))) == len(body)
     ]
     is_orders = len(set(jobs)) < len(jobs) or (others and len(jobs) < len(known))
-    names = said.index("job") if "job" in said else others[0] if is_orders and others else key
+    names = others[0] if is_orders and others else key
+    if "job" in said:
+        names = said.index("job")
     rest = table.part(columns=[at for at in range(body.width) if at != key or at == names])
     columns = sort_columns(rest, inquiry, names - (key < names), draft.times.headings)
     for at in [*columns.work, *columns.setups]:
@@ -55,7 +58,8 @@ def add_jobs(draft: Draft, table: Table, inquiry: Inquiry) -> None:
     draft.facts = {
         role: each._replace(cells=each.cells.part(jobs)) for role, each in draft.facts.items()
     } | columns.facts
-    draft.job_names, draft.file_order = labels, None
+    draft.job_names = labels
+    draft.file_order = None
 
 
 def add_counts(draft: Draft, table: Table, inquiry: Inquiry) -> None:

@@ -127,7 +127,8 @@ def _known_parts(token: str, depth: int = 2) -> list[str]:
     if token in UNIT_WORDS or (token := _singular(token) or token) in WORDS:
         return [token]
     for cut in range(len(token) - 2, 2, -1) if depth else ():
-        if (first := _singular(token[:cut])) and WORDS[first][0] not in ("id", "each"):
+        first = _singular(token[:cut])
+        if first and WORDS[first][0] not in ("id", "each"):
             rest = _known_parts(token[cut:], depth - 1)
             if all(part in WORDS for part in rest) and (
                 len(rest[0]) > 2 or rest[0] in ("id", "nr", "no")
@@ -140,7 +141,9 @@ def _role(tokens: list[str], roles: list[str]) -> str:
     found = set(roles)
     if roles[:1] == ["id"] and (len(tokens) > 2 or tokens[-1].endswith("s")) and len(found) > 1:
         # "Number of machines", and not "machine number".
-        return "count" if "machine" in found else "figure" if "step" in found else "quantity"
+        if "machine" in found:
+            return "count"
+        return "figure" if "step" in found else "quantity"
     for role, evidence in (
         ("due", {"delivery", "date"}),
         ("quantity", {"size", "job"}),

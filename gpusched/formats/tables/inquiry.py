@@ -54,13 +54,14 @@ class Inquiry:
         """For each column. A letter means a column only if that is no heading."""
         if not self._roles:
             return [""] * table.body.width
-        texts, body = [each.text for each in table.headings], table.body
+        texts = [each.text for each in table.headings]
+        body = table.body
         taken = set(map(folded, texts))
         places = (
             f"{body.source.word} {at}" if body.is_turned else letters(at) for at in body.columns_at
         )
         return [
-            self.role_of(text, text.rstrip(":"), place * (folded(place) not in taken))
+            self.role_of(text, text.rstrip(":"), "" if folded(place) in taken else place)
             for text, place in zip(texts, places)
         ]
 
@@ -86,7 +87,7 @@ class Inquiry:
 
 
 def listed(names: list[str] | tuple[str, ...]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
@@ -102,5 +103,6 @@ def ask(place: str, doubt: str, reference: str, *roles: str) -> InputError:
 
 def called(table: Table, column: int) -> str:
     """A column in a sentence."""
-    text, kind = table.headings[column].text, "row" if table.body.is_turned else "column"
+    text = table.headings[column].text
+    kind = "row" if table.body.is_turned else "column"
     return f"the {kind} {text!r}" if text else f"the {kind} {table.reference(column).split()[-1]}"

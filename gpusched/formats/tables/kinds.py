@@ -14,7 +14,8 @@ _SETTINGS = ("start", "shifts", "unit", "dates", "skip")
 
 def kind_of_table(table: Table) -> str:
     """One of those kinds, "plan" for a schedule, or "" if it may hold the operations."""
-    title, body = heading(table.title).roles, table.body
+    title = heading(table.title).roles
+    body = table.body
     roles = {each.sure_role for each in table.headings} if body.width < 1000 else {""}
     if body.width == 2 and len(body) < 20 and settings_of(table):
         return "settings"

@@ -25,10 +25,8 @@ _OR = re.compile(r"\s*[/|,;]\s*|\s+(?:or|oder|ou)\s+")
 def read_long(table: Table, inquiry: Inquiry) -> Draft:
     said = inquiry.roles_of(table)
     check_size(len(table.body), table.body.place(-1) if len(table.body) else "")
-    whole, (table, rows) = (
-        table,
-        without_other_rows(table, inquiry, list(range(min(2, table.body.width)))),
-    )
+    whole = table
+    table, rows = without_other_rows(table, inquiry, list(range(min(2, table.body.width))))
     require_rows(table)
     _refuse_extra_cells(table)
     roles = long_roles(table, said)
@@ -93,7 +91,8 @@ def _units(
 def _machines(table: Table, column: int, said: str) -> tuple[list[str], Ints, Ints]:
     """The names, and each entry's row and machine. A cell such as "Saw/Laser" may give several."""
     values, firsts, which = table.body.part(columns=[column]).distinct()
-    labels, rows = list(map(str, values)), np.bincount(which[:, 0])
+    labels = list(map(str, values))
+    rows = np.bincount(which[:, 0])
     parts = [list(dict.fromkeys(filter(None, _OR.split(label)))) or [label] for label in labels]
     alone = {folded(label) for label, own in zip(labels, parts) if len(own) == 1}
     lists = [at for at, own in enumerate(parts) if len(own) > 1]
@@ -103,10 +102,8 @@ def _machines(table: Table, column: int, said: str) -> tuple[list[str], Ints, In
         lists and said != "machines" and not is_series and not set(mentions) <= alone
     ):
         if not said and (alone & set(mentions) or len(set(mentions)) < len(mentions)):
-            place, doubt = (
-                table.body.place(firsts[lists[0]], column),
-                f"{labels[lists[0]]!r} could be a choice of machines, or the name of one",
-            )
+            place = table.body.place(firsts[lists[0]], column)
+            doubt = f"{labels[lists[0]]!r} could be a choice of machines, or the name of one"
             raise InputError(
                 f"{place}: {doubt}. Pass {option(table.reference(column), 'machines')} for a "
                 f"choice, or {option(table.reference(column), 'machine')} for a name."
@@ -124,7 +121,8 @@ def _machines(table: Table, column: int, said: str) -> tuple[list[str], Ints, In
         counts |= {part: counts.get(part, 0) + count for part in own}
     names, numbers = numbered_labels(list(counts), list(counts.values()))
     number_of = dict(zip(counts, numbers.tolist()))
-    flat, each = np.array([number_of[part] for own in parts for part in own]), sizes[which[:, 0]]
+    flat = np.array([number_of[part] for own in parts for part in own])
+    each = sizes[which[:, 0]]
     check_size(int(each.sum()) // 10, table.start)
     sources = np.repeat(np.arange(len(each)), each)
     within = np.arange(len(sources)) - (each.cumsum() - each)[sources]
@@ -146,7 +144,8 @@ def _steps(cells: Sheet | None, job: Ints, machine: Ints) -> Ints:
     if numbers:
         return np.unique(np.array(numbers, dtype=object), return_inverse=True)[1][which[:, 0]]
     order = np.argsort(job, kind="stable")
-    words, steps = cells.codes[order, 0], np.empty(len(job), dtype=np.int64)
+    words = cells.codes[order, 0]
+    steps = np.empty(len(job), dtype=np.int64)
     goes_on = (
         (np.diff(job[order]) == 0)
         & (np.diff(words) == 0)
@@ -169,9 +168,11 @@ def _account(
     table: Table, roles: dict[str, int], said: list[str], draft: Draft, inquiry: Inquiry
 ) -> None:
     """Says what each column is used as. A quantity counts only if the times are for one piece."""
-    times, role_of = table.headings[roles["duration"]], {at: role for role, at in roles.items()}
+    times = table.headings[roles["duration"]]
+    role_of = {at: role for role, at in roles.items()}
     for column, own in enumerate(table.headings):
-        role, reference = role_of.get(column), table.reference(column)
+        role = role_of.get(column)
+        reference = table.reference(column)
         if role == "quantity" and not said[column] and not times.is_per_piece:
             if "cycle" in times.words or "unit" in times.roles:
                 doubt = f"{times.text!r} may be the time for one piece"
@@ -200,8 +201,10 @@ def _add_facts(
 ) -> None:
     """A job's fact may stand on one of its rows, or on all."""
     for role in [role for role in FACTS if role in roles]:
-        found, column = fact(table, roles[role]), roles[role]
-        codes, rows = found.cells.codes[:, 0], np.empty(draft.jobs, dtype=np.int64)
+        found = fact(table, roles[role])
+        column = roles[role]
+        codes = found.cells.codes[:, 0]
+        rows = np.empty(draft.jobs, dtype=np.int64)
         rows[job] = np.arange(len(job))
         rows[job[codes > 0]] = np.flatnonzero(codes)
         is_optional = role in ("due", "weight", "family") and not said[column]

@@ -22,7 +22,8 @@ def candidates(headings: list[Heading], role: str) -> list[int]:
 
 def is_long(table: Table, said: list[str]) -> bool:
     """Whether one column names the machines, by its heading or by what it holds."""
-    body, headings = table.body, table.headings
+    body = table.body
+    headings = table.headings
     if "step" in said or "machines" in said or {"machine", "duration"} <= set(said):
         return True
     if body.width > 1000 or not len(body):
@@ -45,7 +46,7 @@ def is_long(table: Table, said: list[str]) -> bool:
     ]
     has_machines = bool(set(machines) & set(repeating)) or len(set(texts) & set(repeating)) > 1
     return (
-        2 < body.width < 7 + 9 * bool(machines)
+        2 < body.width < (16 if machines else 7)
         and (0 in repeating or "job" in roles[1:])
         and (has_machines or (len(texts) == 2 and 0 in texts and body.width < 5))
     )
@@ -56,7 +57,8 @@ def long_roles(table: Table, said: list[str]) -> dict[str, int]:
     found = {role: at for at, role in enumerate(said) if role not in ("", "ignore")}
     if "machines" in found:
         found["machine"] = found.pop("machines")
-    headings, body = table.headings, table.body
+    headings = table.headings
+    body = table.body
 
     def free(columns: object) -> list[int]:
         return [at for at in columns if not said[at] and at not in found.values()]  # type: ignore[attr-defined]
@@ -145,5 +147,7 @@ def _require(table: Table, found: dict[str, int], role: str, columns: list[int])
         raise ask(
             table.start, f"{doubt}, or its heading is unknown", table.reference(columns[0]), role
         )
-    way = f", or point at it as in {option('HEADING', role)}" * (len(found) < table.body.width)
+    way = (
+        f", or point at it as in {option('HEADING', role)}" if len(found) < table.body.width else ""
+    )
     raise InputError(f"{table.start}: {doubt}. Add a column {role.capitalize()}{way}.")

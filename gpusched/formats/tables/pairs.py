@@ -15,7 +15,8 @@ from gpusched.formats.tables.table import Table
 
 def pair_columns(table: Table, said: list[str]) -> list[tuple[int, int]]:
     """(machine, time), if the columns come in such pairs by their headings or their numbers."""
-    body, roles = table.body, [given or each.role for given, each in zip(said, table.headings)]
+    body = table.body
+    roles = [given or each.role for given, each in zip(said, table.headings)]
     machines, times = (
         [at for at, own in enumerate(roles) if own == role] for role in ("machine", "duration")
     )

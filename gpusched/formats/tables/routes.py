@@ -20,7 +20,8 @@ from gpusched.formats.tables.table import Table
 
 def is_routes(table: Table, other: Table) -> bool:
     """Whether it lists the machines for the times in `other`."""
-    (cells, times), title = (_without_names(each) for each in (table, other)), heading(table.title)
+    cells, times = (_without_names(each) for each in (table, other))
+    title = heading(table.title)
     if cells.codes.shape != times.codes.shape or not times.is_amount.any():
         return False
     is_named = bool({"route", "machine", "step"} & title.roles) and "duration" not in title.roles
@@ -60,13 +61,15 @@ def read_times_and_routes(times: Table, routes: Table, role: str, inquiry: Inqui
     """`role` is "routes" if a row lists machines in turn, "positions" if it gives each its turn."""
     times, _ = without_other_rows(times, inquiry, [0])
     columns = sort_columns(times, inquiry, names=_names_at(times))
-    work, cells = times.part(columns=columns.work), _without_names(routes)
+    work = times.part(columns=columns.work)
+    cells = _without_names(routes)
     if cells.codes.shape != work.body.codes.shape:
         raise InputError(
             f"{routes.start}: the routes are {len(cells)}×{cells.width}, but the times "
             f"{len(work.body)}×{work.body.width}"
         )
-    names, at = job_names(times, columns), _names_at(routes)
+    names = job_names(times, columns)
+    at = _names_at(routes)
     if names and at is not None:
         rows = {
             folded(name): row
@@ -94,7 +97,8 @@ def read_times_and_routes(times: Table, routes: Table, role: str, inquiry: Inqui
         draft.machine_names = unique_names(work.header) or None
         return draft
     if not by_step[0] and (by_step[1] or not role):
-        work, words = _in_route_order(work, cells), f"{words}, the times by machine"
+        work = _in_route_order(work, cells)
+        words = f"{words}, the times by machine"
     return draft_of(words, times, columns, cells, work, inquiry)
 
 
@@ -122,7 +126,7 @@ def _in_route_order(times: Table, routes: Sheet) -> Table:
                 f"machine {value!r}"
             )
     columns = np.array([known.get(folded(value), 0) for value in values])[which]
-    codes = np.take_along_axis(times.body.codes, columns, axis=1) * (routes.codes > 0)
+    codes = np.where(routes.codes > 0, np.take_along_axis(times.body.codes, columns, axis=1), 0)
     if len({each.unit for each in times.headings}) > 1:
         raise InputError(f"{times.start}: beside a table of routes, write all times in one unit")
     return replace(times, body=replace(times.body, codes=codes))
@@ -130,7 +134,8 @@ def _in_route_order(times: Table, routes: Sheet) -> Table:
 
 def _names_at(table: Table) -> int | None:
     """In a table of machines' names, a first column of jobs is known by not repeating them."""
-    at, codes = name_column(table, [""] * table.body.width), table.body.codes
+    at = name_column(table, [""] * table.body.width)
+    codes = table.body.codes
     is_like_the_rest = (
         at == 0
         and (table.body.kinds[:, 0] == TEXT).all()

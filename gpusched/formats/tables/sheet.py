@@ -81,7 +81,8 @@ class Sheet:
 
     def distinct(self) -> tuple[list[Value], Ints, Ints]:
         """Its values as they come, each one's first place in `codes.flat`, and each cell's."""
-        flat, firsts = self.codes.ravel(), np.full(len(self.values), self.codes.size)
+        flat = self.codes.ravel()
+        firsts = np.full(len(self.values), self.codes.size)
         firsts[flat[::-1]] = np.arange(len(flat))[::-1]
         firsts = np.sort(firsts[firsts < len(flat)])
         numbers = np.zeros(len(self.values), dtype=np.int64)
@@ -101,7 +102,8 @@ class Sheet:
         return f"{letters(number)}{line}"
 
     def place(self, row: int, column: int | None = None) -> str:
-        title, word = f"sheet {self.source.title!r}, " * bool(self.source.title), self.source.word
+        title = f"sheet {self.source.title!r}, " if self.source.title else ""
+        word = self.source.word
         if column is None:
             at = self.rows_at[row]
             return f"{title}column {letters(at)}" if self.is_turned else f"{title}{word} {at}"
@@ -157,9 +159,12 @@ def sheet_of(numbered_rows: Iterable[tuple[int, Any]], source: Source) -> Sheet:
 
 def sheet_from_chunks(chunks: Iterable[Chunk], source: Source) -> Sheet:
     """Without its empty rows and columns."""
-    known, seen, filled = _Codes(), 0, [np.zeros((3, 0), dtype=np.int32)]
+    known = _Codes()
+    seen = 0
+    filled = [np.zeros((3, 0), dtype=np.int32)]
     for numbers, lengths, cells in chunks:
-        if (seen := seen + int(lengths.sum()) + len(lengths)) > MOST_CELLS:
+        seen = seen + int(lengths.sum()) + len(lengths)
+        if seen > MOST_CELLS:
             check_size(seen, f"{source.word} {numbers[-1]}")
         codes = np.fromiter(map(known.__getitem__, cells), np.int32)
         columns = np.arange(1, len(codes) + 1) - (lengths.cumsum() - lengths).repeat(lengths)

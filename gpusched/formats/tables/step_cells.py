@@ -14,7 +14,8 @@ from gpusched.formats.tables.inquiry import Inquiry
 from gpusched.formats.tables.steps import beside_the_steps, job_names
 from gpusched.formats.tables.table import Table
 
-_NAME, _TIME = r"[^\s()\[\]:,;/|>→][^()\[\]:,;/|>→]{0,60}?", r"\d[\d.,:]{0,20}(?: ?[a-z]{1,8})?"
+_NAME = r"[^\s()\[\]:,;/|>→][^()\[\]:,;/|>→]{0,60}?"
+_TIME = r"\d[\d.,:]{0,20}(?: ?[a-z]{1,8})?"
 _STEP = re.compile(
     rf"\s*(?:({_NAME}) ?[(\[]({_TIME})[)\]]|({_NAME}) ?[:=] ?({_TIME})"
     rf"|[(\[]({_NAME}), ?({_TIME})[)\]])"
@@ -24,12 +25,16 @@ _STEP = re.compile(
 
 def _steps_in(value: object) -> list[list[tuple[str, str]]] | None:
     """Cells such as "M1(7)", "Saw: 7 / Laser: 9" or "M1(7) -> M2(5)": each step's choices."""
-    text, at, steps, goes_on = str(value), 0, list[list[tuple[str, str]]](), False
+    text = str(value)
+    at = 0
+    steps = list[list[tuple[str, str]]]()
+    goes_on = False
     while at < len(text) and (found := _STEP.match(text, at)):
         machine, time = (each for each in found.groups()[:6] if each)
         steps += [] if goes_on else [[]]
         steps[-1].append((machine.strip(), time.rstrip(",")))
-        at, goes_on = found.end(), bool(found[7])
+        at = found.end()
+        goes_on = bool(found[7])
     return steps if at == len(text) else None
 
 
@@ -53,13 +58,15 @@ def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
     table, columns = beside_the_steps(
         table, [at for at in range(sample.width) if at not in work], inquiry
     )
-    cells, entries = table.body.part(columns=work), list[tuple[int, int, str, str]]()
+    cells = table.body.part(columns=work)
+    entries = list[tuple[int, int, str, str]]()
     values, _, which = cells.distinct()
     parsed = [[] if each == "-" else _steps_in(each) for each in values]
     for row, own in enumerate(which.tolist()):
         before = len(entries)
         for column, at in enumerate(own):
-            if (steps := parsed[at]) is None:
+            steps = parsed[at]
+            if steps is None:
                 raise InputError(
                     f"{cells.place(row, column)}: {str(values[at])[:40]!r} is not a machine with "
                     "its time, such as M1(7)"
@@ -72,10 +79,8 @@ def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
     job, step, machines, times = zip(*entries)
     labels, texts = (list(dict.fromkeys(each)) for each in (machines, times))
     names, numbers = numbered_labels(labels, [1] * len(labels))
-    number_of, code_of = (
-        dict(zip(labels, numbers.tolist())),
-        {text: at for at, text in enumerate(texts, 1)},
-    )
+    number_of = dict(zip(labels, numbers.tolist()))
+    code_of = {text: at for at, text in enumerate(texts, 1)}
     # The times as a column of their own, each with the row that it came from.
     alone = replace(
         cells.part(list(job), [0]),

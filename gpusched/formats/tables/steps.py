@@ -19,7 +19,9 @@ def beside_the_steps(table: Table, others: list[int], inquiry: Inquiry) -> tuple
     table, _ = without_other_rows(table, inquiry, others[:1])
     require_rows(table)
     rest = table.part(columns=others)
-    names = name_column(rest, inquiry.roles_of(rest)) if len(others) > 1 else 0 if others else None
+    names = 0 if others else None
+    if len(others) > 1:
+        names = name_column(rest, inquiry.roles_of(rest))
     columns = sort_columns(rest, inquiry, names, table.headings)
     for at in [*columns.work, *columns.setups]:
         inquiry.leave_out(f"the column {rest.reference(at)!r}")

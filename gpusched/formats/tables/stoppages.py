@@ -21,7 +21,8 @@ def setups_of(
     draft: Draft, tables: list[Table], families: dict[str, int], ruler: Ruler, inquiry: Inquiry
 ) -> Any:
     """[machine, or one for all][before][after]. One machine's table has its name in the title."""
-    known, size = machine_numbers(draft), len(families)
+    known = machine_numbers(draft)
+    size = len(families)
     found: dict[int | None, Any] = {}
     for table in tables:
         title = f" {folded(table.title)} {folded(table.headings[0].text)} "
@@ -42,7 +43,8 @@ def setups_of(
                     f"{table.start}: these setups are given twice. Put each machine's name in its "
                     "table's title."
                 )
-        inquiry.use(table.name + f" (for {named})" * bool(named), "setups between families")
+        title = f"{table.name} (for {named})" if named else table.name
+        inquiry.use(title, "setups between families")
     usual = found.pop(None, np.zeros((size, size), dtype=object))
     return (
         np.array([found.get(machine, usual) for machine in range(len(known))])
@@ -82,7 +84,8 @@ def _listed_setups(
     before, after, time = (
         column_for(table, roles, *each) for each in (["start"], ["end"], ["duration", "setup"])
     )
-    body, found = table.body, dict[int | None, Any]()
+    body = table.body
+    found = dict[int | None, Any]()
     times = ruler.measured(
         amounts_of(body.part(columns=[time]), [table.headings[time]], inquiry.options)
     )
@@ -104,7 +107,8 @@ def downtime_of(
     draft: Draft, tables: list[Table], ruler: Ruler, inquiry: Inquiry
 ) -> dict[int, list[Any]]:
     """A row with no machine, or "all", is about every machine."""
-    known, found = machine_numbers(draft), dict[int, list[Any]]()
+    known = machine_numbers(draft)
+    found = dict[int, list[Any]]()
     for table in tables:
         roles = [
             given or each.sure_role for given, each in zip(inquiry.roles_of(table), table.headings)

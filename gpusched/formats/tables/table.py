@@ -13,7 +13,8 @@ from gpusched.formats.tables.cells import EMPTY, NUMBER, TEXT
 from gpusched.formats.tables.headings import Heading, heading, unit_named
 from gpusched.formats.tables.sheet import SAMPLE, Sheet, letters
 
-_MOST_TABLES, _WIDEST_NAMED = 200, 2000
+_MOST_TABLES = 200
+_WIDEST_NAMED = 2000
 _AXES = ("job", "machine", "step", "duration", "id")
 
 
@@ -51,10 +52,8 @@ class Table:
         """Rows become columns. The column `names` becomes the header, and the header the first."""
         whole = self.body
         if len(self.header):
-            codes, rows_at = (
-                np.vstack([self.header.codes, whole.codes]),
-                np.append(self.header.rows_at, whole.rows_at),
-            )
+            codes = np.vstack([self.header.codes, whole.codes])
+            rows_at = np.append(self.header.rows_at, whole.rows_at)
             whole = replace(whole, codes=codes, rows_at=rows_at)
         is_header = np.arange(whole.width) == names
         header, body = (whole.part(columns=each).turned() for each in (is_header, ~is_header))
@@ -78,8 +77,10 @@ def _gaps(places: Ints) -> Bools:
 def _blocks(sheet: Sheet) -> list[Sheet]:
     if not len(sheet):
         return []
-    has_amounts, is_wide = sheet.is_amount.any(axis=1), (sheet.codes > 0).sum(axis=1) > 1
-    starts, ends_a_table = [0], np.append(0, has_amounts.cumsum())
+    has_amounts = sheet.is_amount.any(axis=1)
+    is_wide = (sheet.codes > 0).sum(axis=1) > 1
+    starts = [0]
+    ends_a_table = np.append(0, has_amounts.cumsum())
     candidates = np.flatnonzero(_gaps(sheet.rows_at) & ~has_amounts).tolist()
     for row in candidates[:_MOST_TABLES]:
         # Tables of names alone have no amounts, and titles are at most a few narrow rows.
@@ -100,7 +101,8 @@ def _is_only_a_title(earlier: Sheet, sheet: Sheet, row: int) -> bool:
 def _side_by_side(table: Table) -> list[Table]:
     if table.body.width > _WIDEST_NAMED or not len(table.header) or not len(table.body):
         return [table]
-    texts, starts = [each.text for each in table.headings], [0]
+    texts = [each.text for each in table.headings]
+    starts = [0]
     for column in np.flatnonzero(_gaps(table.body.columns_at)).tolist():
         left, right = (
             table.body.codes[:, part].any(axis=1) for part in (slice(column), slice(column, None))
@@ -119,14 +121,16 @@ def _side_by_side(table: Table) -> list[Table]:
 
 
 def _corner(sheet: Sheet) -> str:
-    return f"{sheet.source.title}!" * bool(sheet.source.title) + sheet.address(0, 0)
+    title = f"{sheet.source.title}!" if sheet.source.title else ""
+    return title + sheet.address(0, 0)
 
 
 def _table(block: Sheet) -> Table:
     start, has_header = _named_header(block) or _header_by_shape(block.part(slice(SAMPLE)))
     above = [str(cell) for row in range(start) for cell in block.row(row) if cell != ""]
     rest = block.part(slice(start, None)).trimmed()
-    header, body = rest.part(slice(int(has_header))), rest.part(slice(int(has_header), None))
+    header = rest.part(slice(int(has_header)))
+    body = rest.part(slice(int(has_header), None))
     if has_header and len(body) > 1 and _is_upper_level(header, body):
         lower = body.part(slice(1))
         header = replace(lower, codes=np.where(lower.codes > 0, lower.codes, header.codes))
@@ -163,14 +167,17 @@ def _named_header(block: Sheet) -> tuple[int, bool] | None:
 
 
 def _header_by_shape(sample: Sheet) -> tuple[int, bool]:
-    widths, has_amounts = (sample.codes > 0).sum(axis=1), sample.is_amount.sum(axis=1) > 0
+    widths = (sample.codes > 0).sum(axis=1)
+    has_amounts = sample.is_amount.sum(axis=1) > 0
     if not has_amounts.any():
         return int(widths.argmax()), False
     counts = np.bincount(widths[has_amounts])
-    width, first = len(counts) - 1 - counts[::-1].argmax(), int((sample.codes[-1] > 0).argmax())
+    width = len(counts) - 1 - counts[::-1].argmax()
+    first = int((sample.codes[-1] > 0).argmax())
 
     def is_header(row: int) -> bool:
-        corner, others = sample.cell(row, first), sample.part([row], slice(first + 1, None))
+        corner = sample.cell(row, first)
+        others = sample.part([row], slice(first + 1, None))
         if not others.codes.any():
             return sample.kinds[row, first] == TEXT and widths[-1] == 1
         numbers = others.wholes()[others.codes > 0]
@@ -203,7 +210,8 @@ def axis_of(corner: object) -> str:
 
 def _is_upper_level(header: Sheet, body: Sheet) -> bool:
     """As "Machines" is, merged over a row with their names."""
-    (upper,), lower = header.codes, body.codes[0]
+    (upper,) = header.codes
+    lower = body.codes[0]
     is_merged = not upper[1:].all() or (upper[1:] == upper[:-1]).any()
     is_full = np.count_nonzero(lower) >= max(2, int(np.count_nonzero(upper)) - 1)
     has_units = any(map(unit_named, body.row(0)))

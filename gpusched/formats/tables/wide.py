@@ -21,16 +21,17 @@ _BLANKS = ("", "-", "--", "\u2013", "\u2014", "x", "n/a", "na")
 
 
 def read_wide(table: Table, inquiry: Inquiry) -> Draft:
-    options, names = inquiry.options, name_column(table, inquiry.roles_of(table))
+    options = inquiry.options
+    names = name_column(table, inquiry.roles_of(table))
     if not table.body.is_amount.any():
         raise InputError(f"{table.start}: found no table of times, nor any other known format")
     check_size(len(table.body) * (table.body.width - 20), table.body.place(-1))
     layout = options.layout or _layout(table, names)
     if layout == "machines":
         table, names = table.turned(names), 0 if len(table.header) else None
-    whole, (table, rows) = (
-        table,
-        without_other_rows(table, inquiry, [] if names is None else [names], has_counts=True),
+    whole = table
+    table, rows = without_other_rows(
+        table, inquiry, [] if names is None else [names], has_counts=True
     )
     require_rows(table)
     columns = sort_columns(table, inquiry, names=names)
@@ -65,7 +66,8 @@ def read_wide(table: Table, inquiry: Inquiry) -> Draft:
 
 def _layout(table: Table, names: int | None) -> str:
     """The labels of the rows and of the columns each outweigh the corner."""
-    body, others = table.body, [each for at, each in enumerate(table.headings) if at != names]
+    body = table.body
+    others = [each for at, each in enumerate(table.headings) if at != names]
     if names is None and not len(table.header):
         if len(body) == body.width > 1:
             raise ask_for_layout(table.start, len(body))
@@ -73,10 +75,8 @@ def _layout(table: Table, names: int | None) -> str:
     down = series_role(
         [] if names is None else list(map(heading, body.part(slice(50)).column(names)))
     )
-    across, corner = (
-        series_role(others),
-        "" if names is None else axis_of(table.headings[names].text),
-    )
+    across = series_role(others)
+    corner = "" if names is None else axis_of(table.headings[names].text)
     votes = {"job": 3, "machine": -3, "step": -3, "jobs": 2, "machines": -2, "steps": -2}
     score = votes.get(down, 0) - votes.get(across, 0) + votes.get(corner, 0)
     if not score and down in votes:
@@ -88,7 +88,8 @@ def _layout(table: Table, names: int | None) -> str:
 
 
 def _job_names(table: Table, names: int) -> list[str]:
-    cells, word = table.body.part(columns=[names]), table.body.source.word
+    cells = table.body.part(columns=[names])
+    word = table.body.source.word
     for row in np.flatnonzero(cells.codes[:, 0] == 0)[:1] if not table.body.is_turned else ():
         raise InputError(
             f"{cells.place(row, 0)}: the name is empty. Name it or, if it holds totals or notes, "
@@ -144,7 +145,8 @@ def _setups(table: Table, columns: Columns, times: Amounts, inquiry: Inquiry) ->
         [table.headings[at] for at in columns.setups],
         inquiry.options,
     )
-    numbers, units = np.zeros(times.numbers.shape, dtype=object), times.units.copy()
+    numbers = np.zeros(times.numbers.shape, dtype=object)
+    units = times.units.copy()
     names = [
         " ".join(heading(table.headings[at].text).words) or folded(table.headings[at].text)
         for at in columns.work

@@ -57,7 +57,8 @@ class Workbook:
 
     def warn_of_the_unseen(self, sheet: Sheet) -> None:
         title = sheet.source.title
-        markup, hidden = self._markup(title), []
+        markup = self._markup(title)
+        hidden = []
         for kind, number in _HIDDEN.findall(markup) if b'hidden="' in markup else ():
             if int(number) in (sheet.rows_at if kind == b"row" else sheet.columns_at):
                 hidden.append(
@@ -71,7 +72,8 @@ class Workbook:
                 title,
                 ", ".join(hidden),
             )
-        if (uncomputed := _UNCOMPUTED.search(markup)) and b't="str"' not in uncomputed[0]:
+        uncomputed = _UNCOMPUTED.search(markup)
+        if uncomputed and b't="str"' not in uncomputed[0]:
             log.warning(
                 "In sheet %r, the formula in %s has no stored value, so the cell seems empty. "
                 "Open the workbook and save it again.",
@@ -100,7 +102,8 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[Value]]]:
 def _merged(sheet: Sheet, ranges: list[bytes]) -> Sheet:
     from openpyxl.utils.cell import coordinate_to_tuple
 
-    codes, room = sheet.codes.copy(), 4 * sheet.codes.size
+    codes = sheet.codes.copy()
+    room = 4 * sheet.codes.size
     is_title = (codes > 0).sum(axis=1) == 1
     for corners in ranges:
         (top, left), (bottom, right) = map(coordinate_to_tuple, corners.decode().split(":"))
@@ -137,7 +140,8 @@ def _value(value: Any) -> Value:
         or not math.isfinite(value)
     ):
         return "" if value is None else str(value)
-    if (whole := math.floor(value)) == value:
+    whole = math.floor(value)
+    if whole == value:
         return int(whole)
     # A spreadsheet shows and means 15 digits; the rest is noise from binary arithmetic.
     return Decimal(f"{float(value):.15g}")

@@ -7,9 +7,11 @@ import pytest
 
 import gpusched as gs
 from gpusched.algorithms import CATALOGUE
-from gpusched.algorithms.flowshop.papers import local, trials
-from gpusched.algorithms.flowshop.papers.swarm import GndoPopulation, Population, Swarm, evolve
-from gpusched.backends.selection import ROWS_TO_STAY_ON_A_GPU
+from gpusched.algorithms.papers import gndo, hwa
+from gpusched.algorithms.papers.gndo import GndoPopulation
+from gpusched.algorithms.papers.shared import local_search, trials
+from gpusched.algorithms.papers.shared.swarm import Population, Swarm, evolve
+from gpusched.evaluator.selection import ROWS_TO_STAY_ON_A_GPU
 from gpusched.operators import INSERT, SCRAMBLE, apply_moves
 from gpusched.search.search import Stop
 from tests.algorithms.papers.by_hand import (
@@ -51,7 +53,7 @@ def tried_pairs(rng, lsp):
     return [pairs[at] for at in gaps.cumsum() - 1 if at < len(pairs)]
 
 
-@pytest.mark.parametrize("step", [local.LocalSearch, local.SizedLocalSearch])
+@pytest.mark.parametrize("step", [local_search.LocalSearch, hwa.SizedLocalSearch])
 def test_lss(swarm, step):
     order = swarm.leader_order.tolist()
     for pair in tried_pairs(dice(swarm.search), 0.05):
@@ -62,15 +64,17 @@ def test_lss(swarm, step):
 
 
 def test_lss_with_a_vanishing_probability_tries_nothing(swarm):
-    local.LocalSearch(lsp=1e-300)(swarm)
+    local_search.LocalSearch(lsp=1e-300)(swarm)
     assert swarm.search.evaluations == SIZE
 
 
 def test_lss_goes_on_drawing_until_all_pairs_had_their_chance(swarm, monkeypatch):
-    monkeypatch.setattr(local, "_MOVES_AT_ONCE", 50)
+    monkeypatch.setattr(gndo, "MOVES_AT_ONCE", 50)
     tried = []
-    monkeypatch.setattr(local, "_try", lambda _, trials, *__: tried.append(trials[:, 0]))
-    local.LocalSearch(lsp=1)(swarm)
+    monkeypatch.setattr(
+        gndo, "try_on_the_leader", lambda _, trials, *__: tried.append(trials[:, 0])
+    )
+    local_search.LocalSearch(lsp=1)(swarm)
     moves = np.concatenate(tried)
     assert moves[:, 1:].tolist() == list(map(list, product(range(JOBS), repeat=2))) * SIZE
 
@@ -85,7 +89,7 @@ def test_ilss(swarm):
     for pair, span, shuffle in zip(pairs, spans, shuffles):
         order = unless_worse(order, inserted(order, *pair))
         order = unless_worse(order, apply_moves(np.array([order]), [[shuffle, *span]])[0].tolist())
-    local.ScrambledLocalSearch(lsp=0.05)(swarm)
+    gndo.ScrambledLocalSearch(lsp=0.05)(swarm)
     assert_leader(swarm, order)
     assert swarm.search.evaluations == SIZE + 2 * len(pairs)
 
@@ -114,15 +118,15 @@ def test_the_printed_forms_of_the_local_search(swarm, keep_ties, undo_moves, scr
                 best = x
     settings = {"lsp": 0.2, "keep_ties": keep_ties, "undo_moves": undo_moves}
     if scramble:
-        local.ScrambledLocalSearch(**settings, scramble_apart=scramble == "apart")(swarm)
+        gndo.ScrambledLocalSearch(**settings, scramble_apart=scramble == "apart")(swarm)
     else:
-        local.LocalSearch(**settings)(swarm)
+        local_search.LocalSearch(**settings)(swarm)
     assert_leader(swarm, best)
     assert swarm.search.evaluations == count
 
 
 def test_a_forced_swap_may_worsen_the_leader_and_comes_only_when_due(swarm):
-    order, step = swarm.leader_order.tolist(), local.ForcedSwap(forced_swap=3)
+    order, step = swarm.leader_order.tolist(), hwa.ForcedSwap(forced_swap=3)
     for iteration in range(1, 7):
         next(swarm.search.iterations())
         if iteration % 3 == 0:
@@ -138,7 +142,7 @@ def test_a_block_that_ties_with_the_leader(ties_lead):
     search.lower_bound = 0
     swarm = Swarm(search, Population(population=SIZE))
     last = max(dice(search).integers(SIZE, size=SIZE))
-    local.WhalesBlockInsertion(block=3, ties_lead=ties_lead)(swarm)
+    hwa.WhalesBlockInsertion(block=3, ties_lead=ties_lead)(swarm)
     assert last and swarm.leader_order.tolist() == swarm.orders[last * ties_lead].tolist()
 
 
@@ -162,7 +166,7 @@ def test_swaps_on_the_leader(swarm):
     order = swarm.leader_order.tolist()
     for pair in two_places(dice(swarm.search), JOBS, SIZE * 3):
         order = unless_worse(order, swapped(order, *pair))
-    local.LeaderSwaps(swaps_per_job=0.25)(swarm)
+    gndo.LeaderSwaps(swaps_per_job=0.25)(swarm)
     assert_leader(swarm, order)
 
 
@@ -171,7 +175,7 @@ def test_swap_mutation(swarm):
     for _ in range(3 + 1):
         orders = [swapped(order, *pair) for order, pair in zip(orders, two_places(rng, JOBS, SIZE))]
         best = min([best, *orders], key=value)
-    local.SwapMutation(swaps_per_job=0.25)(swarm)
+    hwa.SwapMutation(swaps_per_job=0.25)(swarm)
     assert_population(swarm, orders)
     assert_leader(swarm, best)
 
@@ -184,7 +188,7 @@ def test_insert_reversed_block(swarm):
             order = orders[row]
             trial = best_place(order[:at] + order[at + 5 :], order[at : at + 5][::-1])
             orders[row] = min([order, trial], key=value)
-        local.BlockInsertion().for_shop(SHOP)(swarm)
+        local_search.BlockInsertion().for_shop(SHOP)(swarm)
     assert_population(swarm, orders)
 
 
@@ -206,7 +210,7 @@ def test_neh_seeding_spares_a_warm_start():
 
 def test_the_whales_local_search_is_thinner_from_500_jobs():
     shops = [gs.FlowShop(np.ones((jobs, 2), dtype=int)) for jobs in (499, 500)]
-    assert [local.SizedLocalSearch().for_shop(shop).lsp for shop in shops] == [0.01, 0.001]
+    assert [hwa.SizedLocalSearch().for_shop(shop).lsp for shop in shops] == [0.01, 0.001]
 
 
 @pytest.mark.parametrize("is_large", [False, True])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpusched import operators
-from gpusched.algorithms.flowshop.papers import ga_ig
+from gpusched.algorithms.papers import ga_ig
 from gpusched.search.search import Stop
 from tests.algorithms.papers.by_hand import (
     SHOP,

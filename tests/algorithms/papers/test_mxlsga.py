@@ -8,7 +8,7 @@ import pytest
 
 import gpusched as gs
 from gpusched import operators
-from gpusched.algorithms.jobshop.papers import mxlsga
+from gpusched.algorithms.papers import mxlsga
 from gpusched.search.search import Stop
 from tests.algorithms.papers import by_hand
 from tests.algorithms.papers.by_hand import dice, evaluated, search_at, two_places

@@ -6,8 +6,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from gpusched.algorithms.flowshop.papers import genetic, rules
-from gpusched.algorithms.flowshop.papers.swarm import Population, Swarm
+from gpusched.algorithms.papers import gndo, hiega, hwa
+from gpusched.algorithms.papers.shared import rivals
+from gpusched.algorithms.papers.shared.swarm import Population, Swarm
 from tests.algorithms.papers.by_hand import SHOP, dice, lrv, search_at, tournament, value
 
 SIZE, JOBS = 15, SHOP.jobs
@@ -47,7 +48,7 @@ def test_whales(encircling, below, seed):
             new[i, j] = best[j] - big_a * abs(big_c * best[j] - x[i, j])
         else:
             new[i, j] = x[other[i], j] - big_a * abs(big_c * x[other[i], j] - x[i, j])
-    rules.Whale(spiral=b, encircling=encircling)(swarm)
+    hwa.Whale(spiral=b, encircling=encircling)(swarm)
     assert_moved(swarm, new, best)
 
 
@@ -70,7 +71,7 @@ def test_generalised_normal_distribution(seed):
             v1 = x[i, j] - x[a1, j] if f[i] <= f[a1] else x[a1, j] - x[i, j]
             v2 = x[a2, j] - x[a3, j] if f[a2] <= f[a3] else x[a3, j] - x[a2, j]
             trials[i, j] += beta[i] * abs(lambda3[i]) * v1 + (1 - beta[i]) * abs(lambda4[i]) * v2
-    rules.NormalDistribution()(swarm)
+    gndo.NormalDistribution()(swarm)
     assert_moved(swarm, the_better(x, trials), best)
 
 
@@ -80,7 +81,7 @@ def test_sine_cosine():
     for i, j in CELLS:
         wave = math.sin if r4[i, j] < 0.5 else math.cos
         new[i, j] += r1 * wave(2 * math.pi * r2[i, j]) * abs(2 * r3[i, j] * best[j] - x[i, j])
-    rules.SineCosine(amplitude=3)(swarm)
+    rivals.SineCosine(amplitude=3)(swarm)
     assert_moved(swarm, new, best)
 
 
@@ -92,7 +93,7 @@ def test_salps():
             x[i, j] = food[j] + c1 * c2[i, j] if c3[i, j] >= 0.5 else food[j] - c1 * c2[i, j]
         else:
             x[i, j] = (x[i, j] + x[i - 1, j]) / 2
-    rules.SalpSwarm()(swarm)
+    rivals.SalpSwarm()(swarm)
     assert_moved(swarm, x, food)
 
 
@@ -107,7 +108,7 @@ def test_equilibrium():
         f = 2 * math.copysign(1, r[i, j] - 0.5) * (math.exp(-rate * t) - 1)
         generation = (0.5 * r1[i] if r2[i] >= 0.4 else 0) * (goal - rate * x[i, j]) * f
         trials[i, j] = goal + (x[i, j] - goal) * f + generation / rate * (1 - f)
-    rules.Equilibrium(a2=1.5, generation_rate=0.4)(swarm)
+    rivals.Equilibrium(a2=1.5, generation_rate=0.4)(swarm)
     assert_moved(swarm, the_better(x, trials), best)
 
 
@@ -136,7 +137,7 @@ def test_marine_predators(progress, fads):
     else:
         one, other = (x[rng.integers(SIZE, size=SIZE)] for _ in range(2))
         trials = x + (fads * (1 - r) + r) * (one - other)
-    rules.MarinePredators(fads=fads)(swarm)
+    rivals.MarinePredators(fads=fads)(swarm)
     assert swarm.keys == pytest.approx(the_better(x, trials))
 
 
@@ -148,7 +149,7 @@ def test_tunicates():
         distance = abs(food[j] - r[i, j] * x[i, j])
         alone[i, j] = food[j] + a * distance if r[i, j] >= 0.5 else food[j] - a * distance
         new[i, j] = (alone[i, j] + alone[i - 1, j]) / (2 + c1[i, j]) if i else alone[i, j]
-    rules.TunicateSwarm(max_speed=4)(swarm)
+    rivals.TunicateSwarm(max_speed=4)(swarm)
     assert_moved(swarm, new, food)
 
 
@@ -187,9 +188,9 @@ def order_based(rng, firsts, seconds):
 @pytest.mark.parametrize(
     ("kind", "cross", "elitism"),
     [
-        (genetic.UacGenetic, uac, True),
-        (genetic.UniformGenetic, uniform, False),
-        (genetic.OrderBasedGenetic, order_based, True),
+        (hiega.UacGenetic, uac, True),
+        (hiega.UniformGenetic, uniform, False),
+        (hiega.OrderBasedGenetic, order_based, True),
     ],
 )
 def test_a_generation_of_a_key_ga(kind, cross, elitism):
@@ -224,5 +225,5 @@ def test_fireflies():
         if f[j] < f[i]:
             squared_distance = sum((new[i] - x[j]) ** 2) / JOBS
             new[i] += 0.9 * math.exp(-3 * squared_distance) * (x[j] - new[i])
-    rules.Fireflies(attraction=0.9, absorption=3, randomness=0.1)(swarm)
+    rivals.Fireflies(attraction=0.9, absorption=3, randomness=0.1)(swarm)
     assert_moved(swarm, new + 0.1 * (noise - 0.5), best)

@@ -1,0 +1,24 @@
+"""Simulated annealing on the graph of a job shop's operations, on the CPU and on a GPU.
+
+A *chain* is one independent run of it, from hot to cold. `arrays` describes its steps.
+"""
+
+from gpusched.algorithms.annealing.loop import AnnealingParams, annealing_rounds
+from gpusched.algorithms.scope import Scope, makespan_or_total_delay
+from gpusched.problems import Shop
+
+__all__ = ["SCOPE", "AnnealingParams", "annealing_rounds"]
+
+
+def _stays_exact(shop: Shop) -> bool:
+    """Whether its sums of lateness, and the bounds on their changes, stay within 64 bits."""
+    return shop.horizon * (sum(shop.weight_ticks.tolist()) + shop.jobs) < 2**58
+
+
+SCOPE = Scope(
+    "jobshop",
+    makespan_or_total_delay,
+    ("choices", "release", "setups", "downtime"),
+    _stays_exact,
+    is_compiled=True,
+)

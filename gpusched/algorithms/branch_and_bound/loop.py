@@ -1,0 +1,103 @@
+"""Proofs under a limit that rises in stages.
+
+A search that finds nothing below its limit proves the limit a bound. Its size grows about
+exponentially with the limit, so each stage aims at a few times the size of the one before, and the
+early ones cost little beside the top one. That has the best makespan as its limit.
+"""
+
+import math
+
+from gpusched.algorithms.portfolio import effort
+from gpusched.problems import FlowShop
+from gpusched.runtime.clock import compiling
+from gpusched.search import Search
+from gpusched.search.budget import Pace
+
+_GROWTH = 5  # in nodes, from stage to stage
+_LEAP = 300  # if the top seems at most this many times as large as the last stage, it comes next
+_MISJUDGED = 100  # a stage below the top is given up at this many times the size of the last
+_HOPE = 4  # by so much the top is taken to be overestimated
+_FEWEST_NODES = 1000  # a smaller search says nothing about growth
+_CELLS_IN_A_ROUND = 20_000_000  # nodes * operations, for each thread: about 10 ms
+_TURN = 0.2  # as a share of all its turns so far
+
+
+class BranchAndBound:
+    """It works in turns, so that other methods can shorten the best order meanwhile."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        shop = search.shop
+        assert isinstance(shop, FlowShop)
+        search.backends.compiled()
+        with compiling():
+            from gpusched.algorithms.branch_and_bound.tree import Tree
+        self._tree = Tree(shop, search.backends.threads)
+        cells = search.backends.threads * _CELLS_IN_A_ROUND
+        self._pace = Pace(cells // shop.operations, search.budget)
+        self._step = math.ceil(shop.ticks.mean() / 4)
+        self._limit = search.lower_bound
+        self._size = _FEWEST_NODES
+        self._nodes = 0
+        self._spent = 0.0
+        self._all_nodes = 0
+        self._log_of_the_top = math.inf
+
+    @property
+    def is_within_reach(self) -> bool:
+        """Whether a timed run seems to have time for the top stage. Such guesses are too high."""
+        affordable = self._all_nodes * self._search.seconds_left / max(self._spent, 1e-9)
+        return self._log_of_the_top < math.log(max(1, _HOPE * affordable - self._nodes))
+
+    def take_turn(self) -> bool:
+        """Whether it has moved the bound or the best."""
+        search = self._search
+        began = effort(self._search)
+        gap = search.best_cost - search.lower_bound
+        self._round()
+        while effort(search) - began < _TURN * self._spent:
+            self._round()
+        self._spent += effort(search) - began
+        return search.best_cost - search.lower_bound < gap
+
+    def _round(self) -> None:
+        search = self._search
+        tree = self._tree
+        if tree.ended or tree.limit <= search.lower_bound:
+            self._begin()
+        wanted = search.afford(self._pace.size)
+        with self._pace.slice(wanted):
+            nodes, order = tree.advance(wanted, search.best_cost)
+        search.spend(nodes)
+        self._nodes = self._nodes + nodes
+        self._all_nodes = self._all_nodes + nodes
+        if order is not None:
+            search.offer(order, tree.limit)
+        if tree.ended:
+            search.prove(tree.limit)
+            self._plan()
+        elif tree.limit < search.best_cost and self._nodes > _MISJUDGED * self._size:
+            self._step = (tree.limit - search.lower_bound) // 2
+            self._size = _GROWTH * self._size
+            self._begin()
+
+    def _begin(self) -> None:
+        search = self._search
+        self._nodes = 0
+        self._tree.start(min(search.best_cost, search.lower_bound + max(1, self._step)))
+
+    def _plan(self) -> None:
+        limit = self._tree.limit
+        size = max(_FEWEST_NODES, self._nodes)
+        rise = limit - self._limit
+        growth = math.log(size / self._size)
+        self._limit = limit
+        self._size = size
+        self._step = 2 * rise
+        if growth > 0:
+            self._step = min(self._step, round(rise * math.log(_GROWTH) / growth))
+        if growth > 0 and size > _GROWTH * _FEWEST_NODES:
+            gap = self._search.best_cost - limit
+            self._log_of_the_top = math.log(size) + gap * growth / max(1, rise)
+            if self._log_of_the_top <= math.log(_LEAP * size):
+                self._step = gap

@@ -1,0 +1,106 @@
+"""Every algorithm by its name, for each kind of shop."""
+
+from gpusched.algorithms import beam, cp_sat, default, exact, iterated_greedy, papers, tabu
+from gpusched.algorithms.algorithm import Algorithm, Need
+from gpusched.algorithms.annealing import AnnealingParams
+from gpusched.algorithms.beam import BeamParams
+from gpusched.algorithms.construction.neh import neh
+from gpusched.algorithms.iterated_greedy import GreedyParams
+from gpusched.algorithms.pool import PoolParams
+from gpusched.algorithms.sweep_annealing import CoolingParams
+from gpusched.algorithms.tabu import TabuParams
+from gpusched.problems import Shop
+from gpusched.search import Budget
+
+_THE_CPU = Need(
+    "runs on the CPU only",
+    lambda _, backend: backend != "cuda",
+    "Use backend 'cpu' or 'auto', or algorithm 'auto', 'anneal' or 'mxlsga' on the GPU.",
+)
+_OR_TOOLS = Need(
+    "needs OR-Tools for proofs by CP-SAT, and that is not installed",
+    lambda shop, _: not exact.needs_or_tools(shop) or not exact.lacks_or_tools(),
+    'In a clone of gpusched, run: pip install ".[exact]"',
+    is_listed=exact.lacks_or_tools,
+)
+_FLOW_PARAMS = (BeamParams(), GreedyParams())
+_JOB_PARAMS = (PoolParams(), TabuParams(), CoolingParams(), AnnealingParams())
+
+
+def _always(*_: object) -> bool:
+    return True
+
+
+def _never(*_: object) -> bool:
+    return False
+
+
+def _has_due_dates(shop: Shop) -> bool:
+    return shop.cost_function.dates == "due"
+
+
+def _exact(summary: str, params: tuple[object, ...]) -> Algorithm:
+    return Algorithm(
+        summary,
+        exact.exact,
+        params,
+        budget=lambda _: Budget(time_limit=exact.SECONDS),
+        scope=cp_sat.SCOPE,
+        needs=(_OR_TOOLS,),
+        fills_a_gpu=_never,
+    )
+
+
+_FLOW_SHOP = {
+    "auto": Algorithm(
+        "beam search and iterated greedy in turns", default.auto, _FLOW_PARAMS, fills_a_gpu=_always
+    ),
+    "exact": _exact("auto, then a proof by branch and bound, HiGHS or CP-SAT", _FLOW_PARAMS),
+    "beam": Algorithm(
+        "bidirectional beam search; proves optimality",
+        beam.beam_search,
+        (BeamParams(),),
+        scope=beam.SCOPE,
+        fills_a_gpu=_always,
+    ),
+    "ig": Algorithm(
+        "iterated greedy, 32 removals at a time",
+        iterated_greedy.iterated_greedy,
+        (GreedyParams(),),
+        scope=iterated_greedy.SCOPE,
+        fills_a_gpu=_always,
+    ),
+    "neh": Algorithm(
+        "the constructive heuristic of Nawaz, Enscore and Ham", neh, budget=lambda _: Budget()
+    ),
+    **papers.FOR_FLOW_SHOPS,
+}
+
+_JOB_SHOP = {
+    "auto": Algorithm(
+        "annealing in sweeps and tabu where they apply, and else anneal",
+        default.auto,
+        _JOB_PARAMS,
+        fills_a_gpu=lambda shop, _: not tabu.SCOPE.covers(shop),
+        breaks_ties=_has_due_dates,
+    ),
+    "exact": _exact("auto, then a proof by CP-SAT", _JOB_PARAMS),
+    "tabu": Algorithm(
+        "tabu search in a population, for the makespan with no setups, release dates or downtime",
+        default.tabu_alone,
+        (PoolParams(), TabuParams()),
+        scope=tabu.SCOPE,
+        needs=(_THE_CPU,),
+        fills_a_gpu=_never,
+    ),
+    "anneal": Algorithm(
+        "beam search guided by prices, then annealing in a population",
+        default.anneal_alone,
+        (PoolParams(), AnnealingParams()),
+        fills_a_gpu=_always,
+        breaks_ties=_has_due_dates,
+    ),
+    **papers.FOR_JOB_SHOPS,
+}
+
+CATALOGUE = {"flowshop": _FLOW_SHOP, "jobshop": _JOB_SHOP}

@@ -1,0 +1,123 @@
+"""A job shop as a model for CP-SAT."""
+
+import math
+from collections.abc import Callable
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from gpusched.algorithms.cp_sat.model import Condition, Expression, Model, Visit
+from gpusched.arrays import Ints
+from gpusched.problems import JobShop, Schedule
+
+_MOST_PAIRS = 100_000
+
+
+class JobModel(Model):
+    """Each machine keeps the visits that are made to it apart."""
+
+    def hint(self, solution: Ints) -> None:
+        super().hint(solution)
+        chosen = Schedule.from_sequence(self.shop, solution).machine_of
+        for machine, queue in enumerate(self.queues):
+            for visit in queue:
+                if visit.is_made is not True:
+                    self.cp.add_hint(visit.is_made, bool(chosen[visit.operation] == machine))
+
+    def solution(self, value: Callable[[Expression], int]) -> Ints:
+        machines = np.empty(self.shop.operations, dtype=np.int64)
+        for machine, queue in enumerate(self.queues):
+            machines[[visit.operation for visit in queue if value(visit.is_made)]] = machine
+        keys = [list(map(value, own)) for own in (self._ranks, self.ends, self.starts)]
+        sequence = self.shop.job_of[np.lexsort(keys)]
+        return np.append(sequence, machines) if self.shop.is_flexible else sequence
+
+    def _add_machines(self) -> None:
+        shop = self.shop
+        assert isinstance(shop, JobShop)
+        cp = self.cp
+        offsets = shop.choices.offsets.tolist()
+        machines = shop.choices.machines.tolist()
+        times = shop.choices.ticks.tolist()
+        intervals: list[list[Any]] = [[] for _ in self.queues]
+        for operation, start in enumerate(self.starts):
+            own = range(offsets[operation], offsets[operation + 1])
+            made = [cp.new_bool_var("") if len(own) > 1 else True for _ in own]
+            cp.add_exactly_one(made)
+            is_plain = len(own) == 1 and not shop.rules.downtime
+            end = start + times[own[0]] if is_plain else self._time()
+            self.ends.append(end)
+            cp.add(end >= start + min(times[at] for at in own))
+            for is_made, at in zip(made, own):
+                machine = machines[at]
+                ticks = times[at]
+                enters = self._in_working_time(machine, start, end, ticks, is_made)
+                self.queues[machine].append(Visit(operation, is_made, enters, enters + ticks))
+                intervals[machine].append(
+                    cp.new_optional_fixed_size_interval_var(enters, ticks, is_made, "")
+                )
+        self._ranks: list[Any] = [0] * shop.operations
+        for own_intervals in intervals:
+            cp.add_no_overlap(own_intervals)
+        if shop.setups is not None:
+            self._add_setups()
+        elif self.has_large_numbers:
+            self._add_pairs()
+
+    def _add_pairs(self) -> None:
+        """A literal for which of two visits is first.
+
+        Without those, CP-SAT branches on starts, and refutes them one tick at a time.
+        """
+        if sum(math.comb(len(queue), 2) for queue in self.queues) > _MOST_PAIRS:
+            return
+        for queue in self.queues:
+            for one, other in combinations(queue, 2):
+                is_first = self.cp.new_bool_var("")
+                both = [one.is_made, other.is_made]
+                self.cp.add(other.enters >= one.leaves).only_enforce_if([is_first, *both])
+                self.cp.add(one.enters >= other.leaves).only_enforce_if([~is_first, *both])
+
+    def _add_setups(self) -> None:
+        """Steps of no length could wait for each other in a circle, so they also get ranks."""
+        shop = self.shop
+        cp = self.cp
+        ranks = self._ranks
+        instant = set(np.flatnonzero(shop.ticks == 0).tolist())
+        for operation in sorted(instant):
+            ranks[operation] = cp.new_int_var(0, len(instant), "")
+            if shop.step_of[operation] and operation - 1 in instant:
+                cp.add(ranks[operation] > ranks[operation - 1])
+        for machine, queue in enumerate(self.queues):
+            if not queue:
+                continue
+            tour = self._tour(queue)
+            self._set_up(machine, tour)
+            for pair, is_next in tour.items():
+                before, after = (queue[at].operation for at in pair)
+                if before in instant and after in instant:
+                    cp.add(ranks[after] > ranks[before]).only_enforce_if(is_next)
+
+    def _in_working_time(
+        self, machine: int, start: Expression, end: Expression, ticks: int, is_made: Condition
+    ) -> Expression:
+        """The start, if the operation is done on this machine. It also settles the end."""
+        cp = self.cp
+        downtime = self.shop.rules.downtime
+        lost = 0
+        windows = downtime.of(machine).tolist() if downtime else []
+        enters = self._time() if windows else start
+        delays: tuple[list[Any], list[Any]] = [], []
+        for opens, closes in windows:
+            # A window delays the start if it has opened by then, and the end if the last tick.
+            for own, moment in zip(delays, (enters, enters + max(0, ticks - 1))):
+                has_opened = cp.new_bool_var("")
+                cp.add(moment >= opens - lost).only_enforce_if(has_opened)
+                cp.add(moment < opens - lost).only_enforce_if(~has_opened)
+                own.append((closes - opens) * has_opened)
+            lost += closes - opens
+        if windows:
+            cp.add(start == enters + sum(delays[0])).only_enforce_if(is_made)
+        cp.add(end == enters + ticks + sum(delays[1])).only_enforce_if(is_made)
+        return enters

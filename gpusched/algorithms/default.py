@@ -1,0 +1,202 @@
+"""`auto`: which methods run on which shop. `TABLE` says it all; the functions only wire them."""
+
+import logging
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched.algorithms import (
+    annealing,
+    beam,
+    branch_and_bound,
+    descent,
+    enumeration,
+    iterated_greedy,
+    priced_beam,
+    sweep_annealing,
+    tabu,
+    tsp,
+)
+from gpusched.algorithms.annealing import AnnealingParams, annealing_rounds
+from gpusched.algorithms.beam import BeamParams
+from gpusched.algorithms.beam.bidirectional.tactics import bidirectional_tactics
+from gpusched.algorithms.beam.forward.fitted import share_of_a_run
+from gpusched.algorithms.beam.forward.tactic import ForwardTactic
+from gpusched.algorithms.construction.dispatch.rule import dispatch
+from gpusched.algorithms.construction.first_order import first_order
+from gpusched.algorithms.iterated_greedy import GreedyParams, GreedyTactic
+from gpusched.algorithms.pool import Pool, PoolParams
+from gpusched.algorithms.portfolio import Tactic, take_turns
+from gpusched.algorithms.priced_beam import priced_passes
+from gpusched.algorithms.scope import Scope
+from gpusched.algorithms.sweep_annealing import CoolingParams, Coolings, sweeps_for
+from gpusched.algorithms.tabu import TabuParams, tabu_rounds
+from gpusched.search import Search
+
+log = logging.getLogger("gpusched")
+
+# Iterated greedy's weight beside the bidirectional beam. It is 1 at so many jobs on 20 machines.
+_GREEDY_JOBS = 75.0
+_GREEDY_BY_DEPTH = 0.7
+_LEAST_GREEDY = 0.1
+_MOST_GREEDY = 4.0
+
+
+class Row(NamedTuple):
+    """Some methods that work well together."""
+
+    scopes: tuple[Scope, ...]  # theirs; the shop must be in all
+    run: Callable[..., None]  # takes the search, and the parameters for that kind of shop
+
+
+def auto(search: Search, *params: object) -> None:
+    """Run the first row of the table that applies."""
+    row = next(row for row in TABLE if all(scope.applies(search) for scope in row.scopes))
+    row.run(search, *params)
+
+
+def classic_flow_tactics(
+    search: Search, passes: BeamParams, chains: GreedyParams, *, depth_first: bool
+) -> list[Tactic]:
+    """Iterated greedy is the stronger the fewer jobs there are, and the fewer for each machine."""
+    shop = search.shop
+    weight = (shop.machines / 20) ** _GREEDY_BY_DEPTH * (_GREEDY_JOBS / shop.jobs) ** 2
+    weight = max(_LEAST_GREEDY, min(_MOST_GREEDY, weight))
+    prover = branch_and_bound.BranchAndBound if depth_first else None
+    return [
+        *bidirectional_tactics(search, passes.memory_mb, prover),
+        GreedyTactic(search, chains, weight),
+    ]
+
+
+def _bidirectional_beam_and_greedy(
+    search: Search, passes: BeamParams, chains: GreedyParams
+) -> None:
+    first_order(search)
+    # Only the CPU searches depth first, and a counted run must be the same on every backend.
+    is_free = search.is_timed and search.backends.default.name != "numpy"
+    depth_first = is_free and branch_and_bound.SCOPE.applies(search)
+    take_turns(search, classic_flow_tactics(search, passes, chains, depth_first=depth_first))
+
+
+def _every_order(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    first_order(search)
+    enumeration.enumerate_orders(search)
+
+
+def _genetic_tsp(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    first_order(search)
+    tactics: list[Tactic] = [tsp.GeneticTactic(search)]
+    # On the CPU the chains add nothing, but they are what counts iterations.
+    if not search.is_timed or search.backends.has_gpu:
+        tactics.append(GreedyTactic(search, chains))
+    take_turns(search, tactics)
+
+
+def _forward_beam_and_greedy(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    first_order(search)
+    forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
+    take_turns(search, [forward, GreedyTactic(search, chains)])
+
+
+def _flow_descent(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    first_order(search)
+    descent.descend(search)
+
+
+def _sweeps_and_tabu(
+    search: Search,
+    pooling: PoolParams,
+    searches: TabuParams,
+    cooling: CoolingParams,
+    chains: AnnealingParams,
+) -> None:
+    """With backend "cuda", a timed run also anneals on the GPU."""
+    pool = _first_pool(search, pooling)
+    coolings = None
+    if sweep_annealing.SCOPE.covers(search.shop) and (sweeps := sweeps_for(search.shop, cooling)):
+        coolings = Coolings(search, pool, sweeps)
+    rounds = tabu_rounds(search, pool, searches, coolings)
+    if search.backends.name == "cuda" and search.is_timed and annealing.SCOPE.covers(search.shop):
+        rounds = _beside_the_gpu(search, pool, chains, rounds)
+    _iterate(search, rounds)
+
+
+def _priced_beam_and_annealing(
+    search: Search,
+    pooling: PoolParams,
+    searches: TabuParams,
+    cooling: CoolingParams,
+    chains: AnnealingParams,
+) -> None:
+    anneal_alone(search, pooling, chains)
+
+
+def _job_descent(search: Search, *params: object) -> None:
+    why = "nothing can be compiled"
+    if search.backends.can_compile:
+        unhandled = annealing.SCOPE.unhandled(search.shop)
+        why = f"that does not handle {unhandled}" if unhandled else "the times are too large"
+    log.warning("A much weaker descent takes the place of the solver, because %s.", why)
+    dispatch(search, search.backends.on_the_host())
+    descent.descend(search)
+
+
+TABLE = (
+    Row((beam.BIDIRECTIONAL, iterated_greedy.SCOPE), _bidirectional_beam_and_greedy),
+    Row((enumeration.SCOPE,), _every_order),
+    Row((tsp.SCOPE, iterated_greedy.SCOPE), _genetic_tsp),
+    Row((beam.SCOPE, iterated_greedy.SCOPE), _forward_beam_and_greedy),
+    Row((Scope("flowshop"), descent.SCOPE), _flow_descent),
+    Row((tabu.SCOPE,), _sweeps_and_tabu),
+    Row((priced_beam.SCOPE, annealing.SCOPE), _priced_beam_and_annealing),
+    Row((Scope("jobshop"), descent.SCOPE), _job_descent),
+)
+
+
+def tabu_alone(search: Search, pooling: PoolParams, searches: TabuParams) -> None:
+    """The algorithm `tabu`."""
+    _iterate(search, tabu_rounds(search, _first_pool(search, pooling), searches))
+
+
+def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None:
+    """The algorithm `anneal`: priced passes, then chains. A timed run with a GPU has both kinds."""
+    if not (priced_beam.SCOPE.applies(search) and annealing.SCOPE.applies(search)):
+        _job_descent(search)
+        return
+    pool = _first_pool(search, pooling)
+    start = pool.incumbent()
+    order = np.argsort(start.ranks, kind="stable")
+    pool.report(pool.score(order, start.choices), order, start.choices)
+    backends = search.backends
+    on_gpu = backends.name == "cuda" and not search.is_timed
+    backend = backends.take(prefer_gpu=True) if on_gpu else backends.compiled()
+    rounds = annealing_rounds(search, pool, chains, backend)
+    if search.is_timed and backends.has_gpu:
+        rounds = _beside_the_gpu(search, pool, chains, rounds)
+    _iterate(search, chain(priced_passes(search, pool, chains.beam_share), rounds))
+
+
+def _first_pool(search: Search, pooling: PoolParams) -> Pool:
+    dispatch(search, search.backends.compiled())
+    return Pool(search, pooling)
+
+
+def _iterate(search: Search, rounds: Iterator[None]) -> None:
+    for _ in zip(search.iterations(), rounds):
+        pass
+
+
+def _beside_the_gpu(
+    search: Search, pool: Pool, chains: AnnealingParams, rounds: Iterator[None]
+) -> Iterator[None]:
+    """The CPU takes its `rounds` while the GPU's chains are under way. All share the pool."""
+    try:
+        gpu = search.backends.take(prefer_gpu=True)
+        free_bytes = search.backends.free_gpu_bytes()
+        yield from annealing_rounds(search, pool, chains, gpu, free_bytes, rounds.__next__)
+    except MemoryError as error:
+        log.warning("The GPU is out of memory, so the CPU goes on. %s", error)
+    yield from rounds

@@ -1,0 +1,148 @@
+"""A group is a number of chains on one backend, which share what they find."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from gpusched.algorithms.iterated_greedy.arrays import BEST, FIELDS, ChainSettings, advancer, named
+from gpusched.arrays import Floats, Ints
+from gpusched.evaluator.protocol import Backend
+from gpusched.problems import FlowShop, Shop
+from gpusched.runtime import LANES, Callback
+from gpusched.search import Search
+from gpusched.search.budget import Pace
+
+_CELLS_IN_A_SLICE = 4_000_000  # steps * operations: a few milliseconds
+
+
+class GroupSettings(NamedTuple):
+    """What its chains do, and how they cool."""
+
+    chain: ChainSettings
+    allowances: Floats  # at the start, for a cost that grows by one with each tick of delay
+    cooling: float
+
+    def in_windows(self) -> Self:
+        """The same, for a GPU."""
+        return self._replace(chain=self.chain._replace(windows=1))
+
+
+class Sharing(NamedTuple):
+    """When and how the chains that stand worst give up."""
+
+    period: int  # steps, at least
+    share: float  # of the chains; those that stand worst give up
+    from_the_best: bool  # they go on from the search's best, or else from where the others stand
+    times: float = math.inf  # in a run, at most
+
+
+class ChainGroup:
+    """All chains start from the search's best."""
+
+    best: int  # the lowest cost that any of them has had
+
+    def __init__(
+        self,
+        search: Search,
+        backend: Backend,
+        settings: GroupSettings,
+        count: int,
+        sharing: Sharing,
+        cells: int = _CELLS_IN_A_SLICE,
+    ) -> None:
+        self.backend = backend
+        self._search = search
+        self._settings = settings
+        self._count = count
+        self._sharing = sharing
+        self._evaluations = 0
+        assert isinstance(search.shop, FlowShop)
+        self._advance = advancer(backend, search.shop, search.backends.threads)
+        self._due = sharing.period
+        self._shared_at = search.fraction
+        self._late = _late_weight(search.shop, search.best)
+        self._pace = Pace(cells // search.shop.operations, search.budget)
+        self._states: Ints = np.zeros((count, FIELDS), dtype=np.int64)
+        fields = named(self._states)
+        fields["random"] = search.rng.integers(2**63, size=count)
+        fields["cursor"] = search.rng.integers(search.jobs, size=count)
+        fields["iterations"] = search.iteration
+        self._orders = backend.upload(np.empty((count, 3, search.jobs), dtype=np.int32))
+        self.restart()
+
+    def advance(self, meanwhile: Callback | None = None) -> None:
+        """Run one short slice, and report what it found. See `Backend.wait` for `meanwhile`."""
+        search = self._search
+        backend = self.backend
+        settings = self._settings
+        allowances = settings.allowances * self._late * (1 - settings.cooling * search.progress)
+        chain_settings = settings.chain._replace(
+            last_iteration=search.iteration + search.iterations_left(),
+            allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
+        )
+        wanted = min(self._pace.size, self._due) if self._due > 0 else self._pace.size
+        steps = search.afford(wanted, each=self._count * min(LANES, search.jobs))
+        with self._pace.slice(steps):
+            states = backend.upload(self._states)
+            self._advance(self._orders, states, chain_settings, steps)
+            backend.wait(meanwhile)
+            self._states = backend.download(states)
+        self._due -= steps
+        self._report()
+        if self._due <= 0 and search.fraction - self._shared_at >= 1 / self._sharing.times:
+            self._due = self._sharing.period
+            self._shared_at = search.fraction
+            self._share()
+
+    def restart(self, chains: Ints | slice = slice(None)) -> None:
+        """These chains go on from the search's best."""
+        fields = named(self._states)
+        search = self._search
+        self._orders[chains] = self.backend.upload(search.best.astype(np.int32))
+        self.best = search.best_cost
+        fields["current"][chains] = self.best
+        fields["best"][chains] = self.best
+        fields["length"][chains] = search.jobs
+        fields["patience"][chains] = self._settings.chain.patience
+
+    def adopt_the_best(self) -> None:
+        """The worse half goes on from the search's best, which came from elsewhere."""
+        self.restart(self._worst_first()[: max(1, self._count // 2)])
+
+    def _worst_first(self) -> Ints:
+        return np.argsort(-named(self._states)["current"], kind="stable")
+
+    def _report(self) -> None:
+        search = self._search
+        fields = named(self._states)
+        spent = self._evaluations
+        self._evaluations = int(fields["evaluations"].sum())
+        iterations = max(0, int(fields["iterations"].min()) - search.iteration)
+        search.spend(self._evaluations - spent, iterations)
+        leader = int(fields["best"].argmin())
+        self.best = min(self.best, int(fields["best"][leader]))
+        if self.best < search.best_cost:
+            search.offer(self.backend.download(self._orders[leader, BEST]), self.best)
+
+    def _share(self) -> None:
+        fields = named(self._states)
+        count = int(self._sharing.share * self._count)
+        if not count:
+            return
+        losers, others = np.split(self._worst_first(), [count])
+        if self._sharing.from_the_best:
+            self.restart(losers)
+            return
+        donors = np.resize(others[::-1], count)
+        self._orders[losers] = self._orders[donors]
+        for name in ("length", "patience", "current", "best"):
+            fields[name][losers] = fields[name][donors]
+
+
+def _late_weight(shop: Shop, order: Ints) -> float:
+    """By how much the cost grows if the whole schedule slips by a tick."""
+    if shop.cost_function.is_makespan:
+        return 1.0
+    is_late = shop.end_ticks(order)[shop.offsets[1:] - 1] > shop.cost_dates
+    return float(max(shop.cost_weights[is_late].sum(), shop.cost_weights.mean()))

@@ -1,0 +1,1 @@
+"""The loops, steps and rival algorithms that several papers use."""

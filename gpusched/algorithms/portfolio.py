@@ -1,0 +1,64 @@
+"""Shares a run between tactics, which are ways to search that can take turns.
+
+A tactic's share is its weight for this shop, times a credit that follows its recent success.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from gpusched.search import Search
+
+_MOST_CREDIT = 2.0
+_REWARD = 1.3  # a tactic's credit is multiplied by this after a turn that improved
+_PENALTY = 0.85
+
+
+class Tactic(Protocol):
+    """A method that goes on from the search's best whenever it gets a turn."""
+
+    def weight(self, gap: float) -> float:
+        """0 if it can do no more. `gap` is in mean processing times."""
+
+    def take_turn(self) -> bool:
+        """Work for a while, longer from turn to turn, and say whether that improved anything."""
+
+
+def effort(search: Search) -> float:
+    """Seconds if time alone limits the run; otherwise evaluations, which keeps it repeatable."""
+    return search.seconds if search.is_timed else search.evaluations
+
+
+class Portfolio:
+    """Keeps account of what each tactic has had, and of its credit."""
+
+    def __init__(self, search: Search, tactics: Sequence[Tactic]) -> None:
+        self._search = search
+        self._mean = float(search.shop.ticks.mean()) or 1.0
+        self._spent = dict.fromkeys(tactics, 0.0)
+        self._credit = dict.fromkeys(tactics, 1.0)
+
+    def take_turn(self) -> bool:
+        """Give a turn to the tactic that is furthest behind its share. False if none is left."""
+        search = self._search
+        gap = (search.best_cost - search.lower_bound) / self._mean
+        shares = {tactic: tactic.weight(gap) * credit for tactic, credit in self._credit.items()}
+        able = [tactic for tactic, share in shares.items() if share]
+        if not able:
+            return False
+        tactic = min(able, key=lambda each: self._spent[each] / shares[each])
+        began = effort(search)
+        improved = tactic.take_turn()
+        self._spent[tactic] += effort(search) - began
+        change = _REWARD if improved else _PENALTY
+        self._credit[tactic] = min(
+            _MOST_CREDIT, max(1 / _MOST_CREDIT, self._credit[tactic] * change)
+        )
+        return True
+
+
+def take_turns(search: Search, tactics: Sequence[Tactic]) -> None:
+    """Until the run ends."""
+    portfolio = Portfolio(search, tactics)
+    while True:
+        search.iterations_left()
+        portfolio.take_turn()

@@ -1,0 +1,1 @@
+"""The kernels for the makespan with no rules."""

@@ -1,0 +1,1 @@
+"""The kernels for every objective and rule, all built on one step."""

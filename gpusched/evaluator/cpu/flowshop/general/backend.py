@@ -1,0 +1,48 @@
+"""Hands the work of a general flow shop to the kernels."""
+
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.evaluator.cpu.flowshop.base import CpuFlowShop
+from gpusched.evaluator.cpu.flowshop.costs import costs_kernel
+from gpusched.evaluator.cpu.flowshop.descend import descent_kernel
+from gpusched.evaluator.cpu.flowshop.general.costs import tile_costs
+from gpusched.evaluator.cpu.flowshop.general.insertion import STRETCH, insert
+from gpusched.evaluator.cpu.flowshop.general.layout import LaneLayout
+from gpusched.evaluator.cpu.flowshop.general.step import LaneTables, Scratch
+from gpusched.evaluator.flow_tables import shortest_flow_tables
+from gpusched.problems import FlowShop
+from gpusched.runtime import LANES
+from gpusched.runtime.simd.layout import native
+from gpusched.runtime.threads import for_rows
+
+
+class CpuGeneralFlowShop(CpuFlowShop):
+    """Methods with kernels of their own read its `layout` too."""
+
+    costs_kernel = costs_kernel(tile_costs)
+    descent_kernel = descent_kernel(tile_costs)
+
+    def __init__(self, shop: FlowShop, threads: int) -> None:
+        super().__init__(shop, threads)
+        self.layout = LaneLayout(shop, shortest_flow_tables(shop))
+
+    def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
+        layout = self.layout
+        count, length = sequences.shape
+        found = np.empty((2, count), dtype=np.int64)
+        stretches = length // STRETCH + 1
+
+        def insert_part(part: slice) -> None:
+            rows = native(sequences[part], np.int32)
+            jobs = native(blocks[part], np.int32)
+            out = np.empty((2, len(rows)), dtype=np.int64)
+            insert(layout.lanes, rows, jobs, layout.scratch(self._space, 2 * stretches), out)
+            found[:, part] = out
+
+        passes = 2 if layout.lanes.is_makespan else 2 + stretches // 2
+        for_rows(insert_part, count, passes * (length + 1) * layout.machines * LANES, self._threads)
+        return found[0], found[1]
+
+    def _for_tiles(self) -> tuple[LaneTables, Scratch]:
+        return self.layout.lanes, self.layout.scratch(self._space)

@@ -1,0 +1,173 @@
+"""Decoding the solutions of a job shop with any objective and rules, and the descent on them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched.arrays import Array
+from gpusched.evaluator.cpu.objective import combine, term
+from gpusched.evaluator.job_tables import (
+    DATE,
+    FAMILY,
+    FIRST_SETUP,
+    FIRST_WINDOW,
+    RELEASE,
+    WEIGHT,
+    JobTables,
+)
+from gpusched.evaluator.protocol import INVALID
+from gpusched.operators.cpu.moves import write_move
+from gpusched.operators.move_kinds import REASSIGN
+from gpusched.problems.rules.choices import CANNOT
+from gpusched.runtime.simd.jit import helper, kernel
+from gpusched.runtime.simd.memory import copy
+
+FREE, UPCOMING = range(2)  # the columns of Decoder.jobs
+WINDOW, SET_UP_FOR = range(1, 3)  # with FREE, those of Decoder.machines
+
+
+class Decoder(NamedTuple):
+    """Scratch."""
+
+    jobs: Array  # [job, 2]
+    machines: Array  # [machine, 3]
+    chosen: Array  # [operation]: its row in JobTables.choices
+
+
+@helper
+def work(windows: Array, at: int, ready: int, ticks: int) -> tuple[int, int]:
+    """When the work ends, and the first window from `at` on that has not opened by then."""
+    while windows[np.uint64(at), 0] <= ready:
+        ready = max(ready, windows[np.uint64(at), 1])
+        at = at + 1
+    end = ready + ticks
+    while windows[np.uint64(at), 0] < end:
+        end = end + windows[np.uint64(at), 1] - windows[np.uint64(at), 0]
+        at = at + 1
+    return end, at
+
+
+@helper
+def choice_of(tables: JobTables, operation: int, machine: int) -> int:
+    """Its row in `JobTables.choices`, or CANNOT."""
+    for choice in range(tables.choice_offsets[operation], tables.choice_offsets[operation + 1]):
+        if tables.choices[np.uint64(choice), 0] == machine:
+            return choice
+    return CANNOT
+
+
+@helper
+def reset(tables: JobTables, decoder: Decoder) -> None:
+    """To the empty schedule."""
+    for job in range(len(tables.jobs)):
+        decoder.jobs[job, FREE] = tables.jobs[job, RELEASE]
+        decoder.jobs[job, UPCOMING] = tables.offsets[job]
+    for machine in range(len(tables.machines)):
+        own = decoder.machines[machine]
+        own[FREE] = 0
+        own[WINDOW] = tables.machines[machine, FIRST_WINDOW]
+        own[SET_UP_FOR] = tables.setups.shape[1]
+
+
+@helper
+def setup_for(tables: JobTables, decoder: Decoder, job: int, machine: int) -> int:
+    """If the job were that machine's next."""
+    before = tables.machines[machine, FIRST_SETUP] + decoder.machines[machine, SET_UP_FOR]
+    return tables.setups[np.uint64(before), np.uint64(tables.jobs[job, FAMILY])]
+
+
+@helper
+def end_if_next(tables: JobTables, decoder: Decoder, job: int, choice: int) -> tuple[int, int]:
+    """The `work` of the job's upcoming operation, if it were that machine's next."""
+    machine = np.uint64(tables.choices[choice, 0])
+    ticks = tables.choices[choice, 1]
+    own = decoder.machines[machine]
+    setup = setup_for(tables, decoder, job, machine)
+    ready, at = work(tables.windows, own[WINDOW], own[FREE], setup)
+    return work(tables.windows, at, max(ready, decoder.jobs[job, FREE]), ticks)
+
+
+@helper
+def push(tables: JobTables, decoder: Decoder, job: int, choice: int) -> None:
+    """Schedule the job's upcoming operation."""
+    own = decoder.machines[np.uint64(tables.choices[choice, 0])]
+    own[FREE], own[WINDOW] = end_if_next(tables, decoder, job, choice)
+    own[SET_UP_FOR] = tables.jobs[job, FAMILY]
+    decoder.jobs[job, FREE] = own[FREE]
+    decoder.jobs[job, UPCOMING] += 1
+
+
+@helper
+def cost_of(tables: JobTables, decoder: Decoder) -> int:
+    """Once all operations have been pushed."""
+    cost = 0
+    for job in range(len(tables.jobs)):
+        date = tables.jobs[job, DATE]
+        weight = tables.jobs[job, WEIGHT]
+        own = term(tables.cost_form, decoder.jobs[job, FREE], date, weight)
+        cost = combine(tables.cost_form, cost, own)
+    return cost
+
+
+@kernel
+def job_general_costs(tables: JobTables, rows: Array, decoder: Decoder, costs: Array) -> None:
+    for row in range(len(rows)):
+        is_able = _choose(tables, rows[row], decoder.chosen)
+        costs[row] = _decode(tables, rows[row], decoder) if is_able else INVALID
+
+
+@kernel
+def job_general_descend(
+    tables: JobTables, rows: Array, moves: Array, trial: Array, decoder: Decoder, costs: Array
+) -> None:
+    for row in range(len(rows)):
+        solution = rows[row]
+        chosen = decoder.chosen
+        copy(solution, trial)
+        _choose(tables, solution, chosen)
+        for number in range(moves.shape[1]):
+            move = moves[row, number]
+            kind = move[0]
+            source = move[1]
+            target = move[2]
+            low = min(source, target)
+            high = max(source, target)
+            choice = chosen[source]
+            if kind == REASSIGN:
+                low = len(chosen) + source
+                high = low
+                trial[low] = target
+                chosen[source] = choice_of(tables, source, target)
+            else:
+                write_move(solution, trial, kind, source, target)
+            cost = _decode(tables, trial, decoder)
+            if cost <= costs[row]:
+                costs[row] = cost
+                copy(trial[low : high + 1], solution[low:])
+            else:
+                chosen[source] = choice
+                copy(solution[low : high + 1], trial[low:])
+
+
+@helper
+def _choose(tables: JobTables, solution: Array, chosen: Array) -> bool:
+    """Whether every operation has a machine that can do it."""
+    for operation in range(len(chosen)):
+        chosen[operation] = operation
+    for operation in range(len(solution) - len(chosen)):
+        chosen[operation] = choice_of(tables, operation, solution[len(chosen) + operation])
+        if chosen[operation] == CANNOT:
+            return False
+    return True
+
+
+@helper
+def _decode(tables: JobTables, solution: Array, decoder: Decoder) -> int:
+    reset(tables, decoder)
+    for position in range(len(decoder.chosen)):
+        job = np.uint64(solution[position])
+        if job >= len(tables.jobs) or decoder.jobs[job, UPCOMING] == tables.offsets[1:][job]:
+            return INVALID
+        operation = np.uint64(decoder.jobs[job, UPCOMING])
+        push(tables, decoder, job, np.uint64(decoder.chosen[operation]))
+    return cost_of(tables, decoder)

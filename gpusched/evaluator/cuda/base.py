@@ -1,0 +1,67 @@
+"""What the GPU does alike for both kinds of shop."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from gpusched.arrays import Array, DeviceArray, HostOrDevice
+from gpusched.operators.cuda.backend import backend_on
+from gpusched.problems import Shop
+from gpusched.runtime import LANES, Callback
+from gpusched.runtime.cuda.gpu import BLOCK, Gpu
+
+TILE_BYTES = 4 * LANES * (LANES + 1) * BLOCK // LANES  # for a block; see kernels/runtime/tile.cuh
+
+
+class CudaBackend(ABC):
+    """It takes host arrays too, and answers those on the host."""
+
+    name = "cuda"
+
+    def __init__(self, shop: Shop, gpu: Gpu) -> None:
+        self.shop = shop
+        self.gpu = gpu
+        self.time = np.dtype(np.int32 if shop.horizon < 2**31 - 2 else np.int64)
+
+    def upload(self, array: Array) -> DeviceArray:
+        uploaded = self.gpu.array(array)
+        self.gpu.wait()  # it may be used on another stream
+        return uploaded
+
+    def wait(self, meanwhile: Callback | None = None) -> None:
+        self.gpu.wait(meanwhile)
+
+    def download(self, array: DeviceArray) -> Array:
+        return array.get()
+
+    def costs(self, sequences: HostOrDevice, check: bool) -> Any:
+        def evaluate(rows: DeviceArray) -> tuple[DeviceArray]:
+            costs = self.gpu.cupy.empty(len(rows), np.int64)
+            if len(rows):
+                self._launch_costs(rows, check, costs)
+            return (costs,)
+
+        return self.gpu.in_chunks(evaluate, sequences)[0]
+
+    def descend(self, sequences: HostOrDevice, moves: HostOrDevice) -> tuple[Any, Any]:
+        def descend(rows: DeviceArray, tried: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+            rows = rows.astype(np.int32)
+            costs = self.gpu.cupy.empty(len(rows), np.int64)
+            if len(rows):
+                self._launch_descend(rows, tried, costs)
+            return rows, costs
+
+        rows, costs = self.gpu.in_chunks(descend, sequences, moves)
+        return rows, costs
+
+    def rank_keys(self, keys: HostOrDevice) -> Any:
+        return backend_on(self.gpu).rank_keys(keys)
+
+    @abstractmethod
+    def _launch_costs(self, rows: DeviceArray, check: bool, costs: DeviceArray) -> None: ...
+
+    @abstractmethod
+    def _launch_descend(
+        self, rows: DeviceArray, moves: DeviceArray, costs: DeviceArray
+    ) -> None: ...

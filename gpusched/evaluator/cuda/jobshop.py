@@ -1,0 +1,97 @@
+"""Launches the job shop kernels. The instance is uploaded once."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpusched.arrays import DeviceArray
+from gpusched.evaluator.cuda.base import TILE_BYTES, CudaBackend
+from gpusched.evaluator.job_tables import job_tables
+from gpusched.problems import JobShop
+from gpusched.runtime import LANES
+from gpusched.runtime.cuda.gpu import BLOCK, Argument, Gpu
+from gpusched.runtime.cuda.source import Variant
+
+
+class CudaJobShop(CudaBackend):
+    """Each thread decodes one solution."""
+
+    def __init__(self, shop: JobShop, gpu: Gpu) -> None:
+        super().__init__(shop, gpu)
+        self._job_shop = shop
+        self._shop_arguments: dict[str, Argument]
+        if shop.is_classic:
+            self._costs_kernel = "job_makespans"
+            self._descent_kernel = "job_descend"
+            self._variant = Variant(time=self.time)
+            self._cells = 2 * shop.jobs + shop.machines  # of a decoder's state
+            operations = np.column_stack([shop.machine_of, shop.ticks]).astype(self.time)
+            self._shop_arguments = {
+                "jobs": shop.jobs,
+                "machines": shop.machines,
+                "offsets": self.upload(shop.offsets.astype(np.int32)),
+                "operations": self.upload(operations),
+            }
+        else:
+            self.time = self.packed.dtype
+            self._costs_kernel = "job_general_costs"
+            self._descent_kernel = "job_general_descend"
+            self._variant = Variant(time=self.time, **shop.cost_function.form._asdict())
+            self._cells = 2 * shop.jobs + 3 * shop.machines
+            self._shop_arguments = {"packed": self.packed, "length": shop.solution_length}
+
+    @cached_property
+    def packed(self) -> DeviceArray:
+        """The `JobTables` in one array; see kernels/evaluator/jobshop/job_tables.cuh."""
+        shop = self._job_shop
+        tables = job_tables(shop)
+        facts = [shop.jobs, shop.machines, shop.operations, tables.setups.shape[1]]
+        facts += [shop.rules.downtime is not None, tables.never, tables.mean_weight]
+        arrays = [each.ravel() for each in tables if isinstance(each, np.ndarray)]
+        starts = np.cumsum([len(facts) + len(arrays), *map(len, arrays[:-1])])
+        return self.upload(np.concatenate([facts, starts, *arrays]).astype(tables.time_type))
+
+    def _launch_costs(self, rows: DeviceArray, check: bool, costs: DeviceArray) -> None:
+        threads, shared, decoders = self._decoders(len(rows), TILE_BYTES, 0)
+        variant = self._variant.replace(gene=rows.dtype)
+        self.gpu.launch(
+            self._costs_kernel,
+            variant,
+            threads,
+            shared,
+            **decoders,
+            sequences=rows,
+            rows=len(rows),
+            costs=costs,
+        )
+
+    def _launch_descend(self, rows: DeviceArray, moves: DeviceArray, costs: DeviceArray) -> None:
+        length = self.shop.solution_length
+        threads, shared, decoders = self._decoders(len(rows) * LANES, 0, 4 * length / LANES)
+        self.gpu.launch(
+            self._descent_kernel,
+            self._variant,
+            threads,
+            shared,
+            sequences=rows,
+            rows=len(rows),
+            moves=moves,
+            count=moves.shape[1],
+            copies=self.gpu.scratch("copies", length * threads // LANES, np.int32),
+            costs=costs,
+            **decoders,
+        )
+
+    def _decoders(
+        self, wanted: int, shared: int, scratch_bytes: float
+    ) -> tuple[int, int, dict[str, Any]]:
+        """Threads, shared bytes and arguments for a kernel in which each thread has a decoder."""
+        gpu = self.gpu
+        state_bytes = self._cells * self.time.itemsize
+        in_shared = shared + BLOCK * state_bytes <= gpu.shared_bytes
+        threads = gpu.threads_for(wanted, scratch_bytes + (0 if in_shared else state_bytes))
+        spill = gpu.scratch("spill", 0 if in_shared else self._cells * threads, self.time)
+        if in_shared:
+            shared += BLOCK * state_bytes
+        return threads, shared, {**self._shop_arguments, "in_shared": in_shared, "spill": spill}

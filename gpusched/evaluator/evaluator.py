@@ -1,0 +1,222 @@
+"""The public face of the backends: checks input, and answers in the user's unit of time."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpusched.arrays import Array, Ints, Rows, on_device, to_host
+from gpusched.errors import InputError
+from gpusched.evaluator.primitives import Primitives
+from gpusched.evaluator.protocol import INVALID
+from gpusched.evaluator.selection import Selection
+from gpusched.operators.move_kinds import REASSIGN
+from gpusched.problems import Shop
+from gpusched.problems.rules.choices import CANNOT
+from gpusched.problems.shop import require_shop
+
+_LAST_KIND = 2**31 - 1
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _on_its_device(method: Method) -> Method:
+    @functools.wraps(method)
+    def scoped(evaluator: "Evaluator", *arguments: object, **keywords: object) -> Any:
+        with evaluator.selection.scope():
+            answer = method(evaluator, *arguments, **keywords)
+            if on_device(answer[0] if isinstance(answer, tuple) else answer):
+                # For the change of unit, which follows the primitive.
+                evaluator.selection.required_cuda().wait()
+            return answer
+
+    return cast(Method, scoped)
+
+
+class Evaluator:
+    """Batched, exact operations on populations: 2-D integer arrays with a solution in each row.
+
+    `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
+    the device and gets CuPy answers. `threads` defaults to all usable cores. An evaluator can be
+    pickled, so it can go to other processes.
+
+    >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
+    array([24, 19])
+    """
+
+    def __init__(
+        self,
+        shop: Shop,
+        backend: str = "auto",
+        threads: int | None = None,
+        *,
+        device: int | None = None,
+    ) -> None:
+        self.shop = require_shop(shop)
+        self._asked_for = backend, threads, device
+        self.selection = Selection(shop, backend, threads, device)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy opens its backend anew at its first use, on whichever machine that is."""
+        opened = ("selection", "unchecked", "_of_the_makespan")
+        return {name: value for name, value in vars(self).items() if name not in opened}
+
+    @functools.cached_property
+    def selection(self) -> Selection:
+        """Which backend does each piece of work."""
+        return Selection(self.shop, *self._asked_for)
+
+    @functools.cached_property
+    def unchecked(self) -> Primitives:
+        """The same operations with no checks, and with costs in ticks."""
+        return Primitives(self.shop, self.selection)
+
+    @property
+    def backend(self) -> str:
+        """The backends that have done the work so far: "cpu", "cuda+cpu" and so on."""
+        return self.selection.used
+
+    @_on_its_device
+    def costs(self, population: Rows, check: bool = True) -> Array:
+        """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
+        rows = self._integers(population, "the population", self.shop.solution_length)
+        return self.shop.cost_in_units(self._costs(rows, check))
+
+    def makespans(self, population: Rows, check: bool = True) -> Array:
+        """One makespan for each row, under the shop's rules, whatever its objective."""
+        if self.shop.cost_function.is_makespan:
+            return self.costs(population, check)
+        return self._of_the_makespan.costs(population, check)
+
+    @_on_its_device
+    def rank_keys(self, keys: Rows) -> Array:
+        """The LRV rule: for each row of real keys, its indices by descending key, ties by index."""
+        keys = self._array(keys, "the keys")
+        if keys.ndim != 2 or keys.dtype.kind not in "fiu":
+            raise InputError(f"the keys must be a 2-D array of numbers, not of shape {keys.shape}")
+        if keys.dtype not in (np.float32, np.float64):
+            keys = keys.astype(np.float64)
+        _refuse_rows(~(abs(keys) < np.inf), "of the keys holds a value that is not finite")
+        return self.unchecked.rank_keys(keys)
+
+    @_on_its_device
+    def best_insertions(self, sequences: Rows, jobs: Rows) -> tuple[Array, Array]:
+        """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
+
+        Returns the first best position and its cost for each row. Flow shops only.
+        """
+        if not hasattr(self.selection.default, "best_insertions"):
+            raise InputError("best insertion applies to flow shops only")
+        sequences = self._integers(sequences, "the sequences")
+        blocks = self._array(jobs, "the jobs")
+        blocks = self._integers(blocks[:, None] if blocks.ndim == 1 else blocks, "the jobs")
+        if len(blocks) != len(sequences):
+            raise InputError(f"there are {len(sequences)} sequences but jobs for {len(blocks)}")
+        if not blocks.shape[1] and len(blocks):
+            raise InputError("each sequence needs at least one job to insert")
+        _same_place(sequences, blocks)
+        whole = np.concatenate([sequences, blocks], axis=1)
+        last = self.shop.jobs - 1
+        _refuse_rows((whole < 0) | (whole > last), f"holds a job outside 0 to {last}")
+        whole.sort(axis=1)
+        _refuse_rows(whole[:, 1:] == whole[:, :-1], "would hold a job twice")
+        positions, costs = self.unchecked.best_insertions(sequences, blocks)
+        return positions, self.shop.cost_in_units(costs)
+
+    @_on_its_device
+    def descend(self, population: Rows, moves: Rows) -> tuple[Array, Array]:
+        """Try moves[row] in order on each row, keeping every move that is no worse.
+
+        A move is (kind, source, target); see `gpusched.operators`. Returns the new population
+        and its costs.
+        """
+        rows = self._integers(population, "the population", self.shop.solution_length)
+        moves = self._array(moves, "the moves")
+        length = len(self.shop.genes)
+        if moves.ndim != 3 or moves.shape[::2] != (len(rows), 3) or moves.dtype.kind not in "iu":
+            raise InputError(
+                f"the moves must be integers of shape ({len(rows)}, moves, 3), not {moves.shape}"
+            )
+        _same_place(rows, moves)
+        self._costs(rows, check=True)
+        if moves.size and (moves.min() < 0 or moves.max() >= length):
+            self._check_moves(to_host(moves))
+        rows, costs = self.unchecked.descend(rows, moves)
+        return rows, self.shop.cost_in_units(costs)
+
+    @functools.cached_property
+    def _of_the_makespan(self) -> "Evaluator":
+        chosen = self.selection
+        return Evaluator(
+            self.shop.variant("makespan"), chosen.name, chosen.threads, device=chosen.device
+        )
+
+    def _check_moves(self, moves: Ints) -> None:
+        kinds, sources, targets = moves.transpose(2, 0, 1)
+        choices = self.shop.rules.choices
+        last = len(self.shop.genes) - 1
+        reassigns = kinds == REASSIGN if choices else np.zeros(kinds.shape, dtype=bool)
+        is_unknown = ((kinds < 0) & ~reassigns) | (kinds > _LAST_KIND)
+        _refuse_rows(is_unknown, "has a move of an unknown kind")
+        places = np.hstack([sources, np.where(reassigns, 0, targets)])
+        half = ", the operation sequence" if choices else ""
+        _refuse_rows((places < 0) | (places > last), f"has a move outside 0 to {last}{half}")
+        if choices:
+            cannot = reassigns & (choices.ticks_on(targets, sources) == CANNOT)
+            _refuse_rows(cannot, "has a move to a machine that cannot do the operation")
+
+    def _costs(self, rows: Array, check: bool) -> Array:
+        costs = self.unchecked.costs(rows, check)
+        if len(rows) and costs.min() == INVALID:
+            number = int(costs.argmin())
+            raise InputError(f"row {number} {self.shop.fault(to_host(rows[number]))}")
+        return costs
+
+    def _array(self, values: Rows, what: str) -> Array:
+        """The checks use only what CuPy's arrays share with NumPy's."""
+        if on_device(values):
+            return cast(Array, self.selection.adopt(values))
+        return _host_array(values, what)
+
+    def _integers(self, values: Rows, what: str, length: int | None = None) -> Array:
+        return _whole_rows(self._array(values, what), what, length)
+
+
+def _host_array(values: Rows, what: str) -> Array:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        lengths = [np.size(row) for row in cast(Iterable[ArrayLike], values)]
+        odd = next((row for row, length in enumerate(lengths) if length != lengths[0]), 0)
+        raise InputError(f"row {odd} of {what} differs in length from the others") from None
+
+
+def _whole_rows(rows: Array, what: str, length: int | None) -> Array:
+    if rows.shape == (0,):
+        rows = rows.reshape(0, length or 0)
+    if rows.ndim != 2:
+        raise InputError(
+            f"{what} must be 2-D with one sequence a row, not of shape {rows.shape}; "
+            "pass a single sequence as [sequence]"
+        )
+    if length is not None and rows.shape[1] != length:
+        hint = ""
+        if length == 2 * rows.shape[1]:
+            hint = ". With a choice of machines, each operation's machine follows the sequence"
+        raise InputError(f"each row of {what} needs {length} entries, not {rows.shape[1]}{hint}")
+    if not rows.size:
+        return rows.astype(np.int32)
+    if rows.dtype.kind not in "iu":
+        raise InputError(f"{what} must hold whole job numbers, not {rows.dtype}")
+    return rows
+
+
+def _same_place(first: Array, second: Array) -> None:
+    if on_device(first) != on_device(second):
+        raise InputError("pass both arrays on the host (NumPy) or both on the device (CuPy)")
+
+
+def _refuse_rows(wrong: Array, complaint: str) -> None:
+    if wrong.any():
+        raise InputError(f"row {int(wrong.any(axis=1).argmax())} {complaint}")

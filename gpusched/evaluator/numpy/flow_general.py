@@ -1,0 +1,55 @@
+"""A general flow shop's costs, and those of inserting a block at each gap."""
+
+import numpy as np
+
+from gpusched.arrays import Ints
+from gpusched.evaluator.flow_tables import FlowTables
+
+
+def costs(tables: FlowTables, rows: Ints) -> Ints:
+    """One for each row."""
+    front: Ints = np.zeros((len(rows), tables.times.shape[1]), dtype=np.int64)
+    total = np.zeros(len(rows), dtype=np.int64)
+    before = tables.jobs
+    for jobs in rows.T:
+        front = tables.push(front, before, jobs)
+        total = tables.objective.combine(total, tables.term(front, jobs))
+        before = jobs
+    return total
+
+
+def insertion_costs(tables: FlowTables, rows: Ints, blocks: Ints) -> Ints:
+    """[row, gap]. The makespan takes heads and tails; any other cost goes on through the row."""
+    combine = tables.objective.combine
+    none = np.full((len(rows), 1), tables.jobs)
+    last = np.hstack([none, rows])
+    fronts = _heads(tables, last)
+    totals = combine.accumulate(tables.term(fronts, last), axis=1)
+    for jobs in blocks.T:
+        fronts = tables.push(fronts, last, jobs[:, None])
+        last = np.repeat(jobs[:, None], last.shape[1], axis=1)
+        totals = combine(totals, tables.term(fronts, last))
+    if tables.objective.is_makespan:
+        return _meet_the_tails(tables, fronts, last, np.hstack([rows, none]))
+    for position, jobs in enumerate(rows.T):
+        gaps = np.s_[:, : position + 1]
+        fronts[gaps] = tables.push(fronts[gaps], last[gaps], jobs[:, None])
+        last[gaps] = jobs[:, None]
+        totals[gaps] = combine(totals[gaps], tables.term(fronts[gaps], last[gaps]))
+    return totals
+
+
+def _meet_the_tails(tables: FlowTables, fronts: Ints, last: Ints, following: Ints) -> Ints:
+    tails = _heads(tables.mirrored(), following[:, ::-1])[:, ::-1, ::-1]
+    through_the_gap = (tables.ready(fronts, last, following) + tails).max(axis=2)
+    from_a_release = tables.release[following] + tails[:, :, 0]
+    from_a_later_release = np.maximum.accumulate(from_a_release[:, ::-1], axis=1)[:, ::-1]
+    return np.maximum(through_the_gap, from_a_later_release)
+
+
+def _heads(tables: FlowTables, rows: Ints) -> Ints:
+    """The front after each position of rows that start with the job "none"."""
+    fronts = np.zeros((*rows.shape, tables.times.shape[1]), dtype=np.int64)
+    for at in range(1, rows.shape[1]):
+        fronts[:, at] = tables.push(fronts[:, at - 1], rows[:, at - 1], rows[:, at])
+    return fronts

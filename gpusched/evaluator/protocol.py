@@ -1,0 +1,44 @@
+"""What a backend offers. All three give the same answers, bit for bit.
+
+Times are ticks. Input has been checked by the `Evaluator`, except in `costs`.
+A primitive that is given device arrays answers with device arrays.
+"""
+
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from gpusched.arrays import Array
+from gpusched.runtime import Callback
+
+INVALID = -1  # the cost of a row that is no solution
+
+Held = TypeVar("Held")
+
+
+class BackendOn(Protocol[Held]):
+    """Evaluates one shop's solutions, in arrays of one kind: on the host, or on a GPU."""
+
+    name: str
+
+    def upload(self, array: Array) -> Held:
+        """The array where this backend computes, to stay there between calls."""
+
+    def download(self, array: Held) -> Array:
+        """The array on the host."""
+
+    def wait(self, meanwhile: Callback | None = None) -> None:
+        """Until the work that was started is done. The host repeats `meanwhile`."""
+
+    def costs(self, sequences: Held, check: bool) -> Held:
+        """One cost a row, or INVALID. Without `check`, repeated jobs may go unseen."""
+
+    def rank_keys(self, keys: Held) -> Held:
+        """Each row's indices by descending key; ties by index."""
+
+    def descend(self, sequences: Held, moves: Held) -> tuple[Held, Held]:
+        """Try moves[row] in order, keeping those no worse: the rows and their costs."""
+
+    # A flow shop's backend also has `best_insertions(sequences, blocks)`: for each row, the first
+    # best position for its block of jobs, and that cost.
+
+
+Backend: TypeAlias = BackendOn[Any]

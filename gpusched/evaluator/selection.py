@@ -1,0 +1,243 @@
+"""Which backend does a piece of work."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
+
+from gpusched.arrays import DeviceArray, HostOrDevice, on_device, to_host
+from gpusched.errors import BackendError, GpuFault, InputError, log, unknown, whole_number
+from gpusched.evaluator.protocol import Backend
+from gpusched.problems import Shop
+from gpusched.runtime.clock import clock, compiling
+from gpusched.runtime.cuda.probe import out_of_memory
+from gpusched.runtime.threads import MOST_THREADS, usable_cores
+
+if TYPE_CHECKING:
+    from gpusched.evaluator.cuda.base import CudaBackend
+    from gpusched.runtime.cuda.gpu import Gpu
+
+BACKENDS = ("auto", "cuda", "cpu", "numpy")
+LEAST_FOR_A_GPU = 4_000_000  # table cells; the CPU does fewer before a transfer and launch end
+ROWS_TO_STAY_ON_A_GPU = 1024  # a smaller population is changed faster than kernels are launched
+_COPIES_OF_A_POPULATION = 48  # of its int32 rows: keys take two each, and an update rule has many
+_TRIALS = 2  # timed calls on each backend before "auto" settles on one for a size of batch
+Answer = TypeVar("Answer")
+
+
+class Selection:
+    """One named backend or, for "auto", the CPU and a GPU if it passes its self-check."""
+
+    def __init__(self, shop: Shop, name: str, threads: int | None, device: int | None) -> None:
+        if name not in BACKENDS:
+            raise unknown("backend", name, BACKENDS)
+        if device is not None:
+            device = whole_number("device", device)
+            if name not in ("auto", "cuda"):
+                raise InputError(f"device={device} picks a GPU, which backend {name!r} never uses")
+        self.name = name
+        self._shop = shop
+        self.device = device
+        if threads is None:
+            threads = usable_cores()
+        self.threads = whole_number("threads", threads, 1, MOST_THREADS)
+        # CuPy works on the current device, so all use of a backend happens inside scope().
+        self.scope: Callable[[], AbstractContextManager[object]] = nullcontext
+        self._used: set[str] = set()
+        self._timings: dict[tuple[str, int, str], list[float]] = defaultdict(list)
+        self._gpu_is_full = False
+        self._spares_the_gpu = False
+        self._opened_gpu: Gpu | None = None
+        self._latest = ""
+        try:
+            self.default = self._open("cpu" if name == "auto" else name)
+        except BackendError as error:
+            if name != "auto":
+                raise
+            _warn_once(f"Using NumPy, which is far slower, because {error}")
+            self.default = self._open("numpy")
+        if device is not None and name == "auto":
+            self.cuda = self._open_cuda()  # asked for by number, so its absence is an error
+
+    @property
+    def used(self) -> str:
+        """The backends that have done work so far, such as "cuda+cpu"."""
+        return "+".join(name for name in BACKENDS if name in self._used) or self.default.name
+
+    @cached_property
+    def cuda(self) -> "CudaBackend | None":
+        """The CUDA backend, if this selection may use one and it works."""
+        if self.name != "auto":
+            return cast("CudaBackend", self.default) if self.name == "cuda" else None
+        try:
+            return self._open_cuda()
+        except BackendError as error:
+            log.log(logging.WARNING if isinstance(error, GpuFault) else logging.DEBUG, "%s", error)
+            return None
+
+    @property
+    def has_gpu(self) -> bool:
+        """Whether new work may go to a GPU."""
+        return not self._gpu_is_full and self.cuda is not None
+
+    @property
+    def can_compile(self) -> bool:
+        """Whether the CPU backend works here, whichever was asked for."""
+        try:
+            return bool(self._cpu)
+        except BackendError:
+            return False
+
+    def free_gpu_bytes(self) -> int:
+        """What can still be allocated on the GPU."""
+        return self.required_cuda().gpu.free_bytes()
+
+    def take(self, prefer_gpu: bool) -> Backend:
+        """A backend for a long piece of work."""
+        return self._recorded(self.required_cuda() if prefer_gpu and self.has_gpu else self.default)
+
+    def compiled(self) -> Backend:
+        """The CPU backend, whichever was asked for, for a method that has no other form."""
+        return self._recorded(self._cpu)
+
+    def on_the_host(self) -> Backend:
+        """A backend for a method that has no CUDA form."""
+        return self._recorded(self._host)
+
+    @contextmanager
+    def sparing_the_gpu(self) -> Iterator[None]:
+        """Meanwhile, `run` gives arrays on the host to a backend on the host."""
+        before = self._spares_the_gpu
+        self._spares_the_gpu = True
+        try:
+            yield
+        finally:
+            self._spares_the_gpu = before
+
+    @contextmanager
+    def releasing_memory(self) -> Iterator[None]:
+        """At the end, what was used on a GPU goes back to its driver, for other processes."""
+        try:
+            yield
+        finally:
+            if self._opened_gpu:
+                self._opened_gpu.release_memory()
+
+    def place(self, population: HostOrDevice) -> Any:
+        """On the GPU if it is large and there is room for its offspring, and else on the host."""
+        if len(population) < ROWS_TO_STAY_ON_A_GPU or not self.has_gpu:
+            return to_host(population)
+        cuda = self.required_cuda()
+        if on_device(population):
+            self._recorded(cuda)
+            self.adopt(population)
+        elif _COPIES_OF_A_POPULATION * 4 * population.size <= self.free_gpu_bytes():
+            return self._recorded(cuda).upload(to_host(population))
+        return population
+
+    def or_on_the_cpu(self, work: Callable[[], Answer]) -> Answer:
+        """If `work` fills a GPU that "auto" chose, give that GPU up and call `work` again."""
+        try:
+            return work()
+        except MemoryError as error:
+            if self.name != "auto" or self._latest != "cuda":
+                raise
+            if not self._gpu_is_full:
+                log.warning("The GPU is out of memory, so the CPU goes on. %s", error)
+            self._gpu_is_full = True
+        return work()
+
+    def run(self, primitive: str, work: int, *arguments: HostOrDevice | bool) -> Any:
+        """Call a primitive on the backend that has been faster at this amount of work."""
+        if type(arguments[0]) is not np.ndarray and on_device(arguments[0]):
+            return self._run_on_device_arrays(primitive, arguments)
+        if self._spares_the_gpu:
+            return getattr(self.on_the_host(), primitive)(*arguments)
+        if work < LEAST_FOR_A_GPU or self.name != "auto" or not self.has_gpu:
+            return getattr(self._recorded(self.default), primitive)(*arguments)
+        on_gpu = self._timings[primitive, work.bit_length(), "cuda"]
+        on_cpu = self._timings[primitive, work.bit_length(), "cpu"]
+        is_trying = len(on_cpu) < _TRIALS
+        prefer_gpu = len(on_gpu) <= len(on_cpu) if is_trying else min(on_gpu) < min(on_cpu)
+        began = clock()
+        answer = self.or_on_the_cpu(lambda: getattr(self.take(prefer_gpu), primitive)(*arguments))
+        if is_trying:
+            timings = on_gpu if prefer_gpu else on_cpu
+            timings.append((clock() - began) / work)
+        return answer
+
+    def adopt(self, array: DeviceArray) -> DeviceArray:
+        """Any library's device array as CuPy's, with no copy. It must lie on our GPU."""
+        return self.required_cuda().gpu.adopt(array)
+
+    def required_cuda(self) -> "CudaBackend":
+        """The CUDA backend, for work that cannot do without."""
+        if self.cuda is None:
+            raise InputError("arrays on the device need backend='cuda'; or call .get() on them")
+        return self.cuda
+
+    def _run_on_device_arrays(
+        self, primitive: str, arguments: Sequence[HostOrDevice | bool]
+    ) -> Any:
+        cuda = self.required_cuda()
+
+        def call() -> Any:
+            backend = self.take(prefer_gpu=True)
+            if backend is cuda:
+                return getattr(cuda, primitive)(*arguments)
+            on_host = [cuda.download(each) if on_device(each) else each for each in arguments]
+            answer = getattr(backend, primitive)(*on_host)
+            if isinstance(answer, tuple):
+                return tuple(map(cuda.upload, answer))
+            return cuda.upload(answer)
+
+        return self.or_on_the_cpu(call)
+
+    def _recorded(self, backend: Backend) -> Backend:
+        self._latest = backend.name
+        self._used.add(backend.name)
+        return backend
+
+    @cached_property
+    def _cpu(self) -> Backend:
+        return self.default if self.default.name == "cpu" else self._open("cpu")
+
+    @cached_property
+    def _host(self) -> Backend:
+        if self.default.name != "cuda":
+            return self.default
+        return self._cpu if self.can_compile else self._open("numpy")
+
+    def _open(self, name: str) -> Backend:
+        if name == "cuda":
+            return self._open_cuda()
+        with compiling():
+            if name == "cpu":
+                from gpusched.evaluator.cpu import cpu_backend
+
+                return cpu_backend(self._shop, self.threads)
+            from gpusched.evaluator.numpy import numpy_backend
+
+            return numpy_backend(self._shop)
+
+    def _open_cuda(self) -> "CudaBackend":
+        with compiling():
+            from gpusched.evaluator.cuda import cuda_backend
+            from gpusched.evaluator.self_check import trusted_gpu
+
+            self._opened_gpu = trusted_gpu(self.device)
+            self.scope = self._opened_gpu.selected
+            try:
+                with self.scope():
+                    return cuda_backend(self._shop, self._opened_gpu)
+            except MemoryError as error:
+                raise out_of_memory(self._opened_gpu.number, error) from None
+
+
+@cache
+def _warn_once(message: str) -> None:
+    log.warning("%s", message)

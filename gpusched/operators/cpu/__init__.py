@@ -1,0 +1,1 @@
+"""The operators' primitives as compiled loops."""

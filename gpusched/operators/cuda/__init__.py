@@ -1,0 +1,1 @@
+"""The operators' primitives as launches of the kernels in kernels/operators/."""

@@ -1,0 +1,124 @@
+"""Lower bounds for job shops. Setups are left out of them, which can only make a bound lower."""
+
+import operator
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from gpusched.arrays import Ints, stable_order
+from gpusched.problems.jobshop.one_machine import one_machine_bound
+from gpusched.problems.rules.choices import only_choices
+from gpusched.problems.rules.downtime import Downtime, work
+from gpusched.problems.shop import Shop
+
+_MOST_GROUPS = 200
+
+
+def heads_and_tails(shop: Shop) -> tuple[Ints, Ints]:
+    """For each operation, the least work of its job before it and after it."""
+    done = np.concatenate([[0], shop.ticks.cumsum()])
+    first = shop.offsets[shop.job_of]
+    last = shop.offsets[shop.job_of + 1]
+    return done[:-1] - done[first], done[last] - done[1:]
+
+
+def lower_bounds(shop: Shop) -> Iterator[int]:
+    """Each job alone, then each group of machines with the work that only it can do."""
+    heads, tails = heads_and_tails(shop)
+    releases = shop.release_ticks[shop.job_of]
+    ends = heads + shop.ticks + releases
+    yield shop.cost_of(ends)
+    if shop.rules.downtime:
+        ends = _ends_alone(shop, shop.rules.downtime)
+        yield shop.cost_of(ends)
+
+    objective = shop.cost_function
+    dates = shop.cost_dates
+    weights = shop.cost_weights
+    costs_alone = objective.terms(ends[shop.offsets[1:] - 1], dates, weights)
+    heads = np.where(shop.step_of > 0, np.roll(ends, 1), releases)
+    longest = int((heads + shop.ticks + tails).max())
+    for own, machines in _groups(shop):
+        if machines == 1:
+            last_end = one_machine_bound(heads[own], shop.ticks[own], tails[own], longest)
+        else:
+            last_end = _shared_out(heads[own], int(shop.ticks[own].sum()), tails[own], machines)
+        if objective.is_makespan:
+            yield last_end
+            continue
+        # Some job ends no earlier than that.
+        costs_as_last = objective.terms(last_end, dates, weights)
+        if objective.is_sum:
+            yield int(costs_alone.sum() + (costs_as_last - costs_alone).min())
+        else:
+            yield int(costs_as_last.min())
+        if objective.is_total_delay:
+            others = int(np.delete(costs_alone, shop.job_of[own]).sum())
+            yield others + _in_smiths_order(shop, own, machines, int(heads[own].min()), tails)
+
+
+def _ends_alone(shop: Shop, downtime: Downtime) -> Ints:
+    """If each job had all machines to itself, but for their downtime."""
+    choices = shop.rules.choices or only_choices(shop.machine_of, shop.ticks)
+    offsets = choices.offsets.tolist()
+    machines = choices.machines.tolist()
+    ticks = choices.ticks.tolist()
+    edges = downtime.edges()
+    ends = []
+    for end, operations in zip(shop.release_ticks.tolist(), pairwise(shop.offsets.tolist())):
+        for operation in range(*operations):
+            own = range(offsets[operation], offsets[operation + 1])
+            end = min(work(edges[machines[at]], end, ticks[at])[1] for at in own)
+            ends.append(end)
+    return np.array(ends, dtype=np.int64)
+
+
+def _groups(shop: Shop) -> Iterator[tuple[Ints, int]]:
+    """The operations that must go to a group of machines, and its size. The busiest come first."""
+    choices = shop.rules.choices
+    fixed = np.arange(shop.operations)
+    if choices:
+        fixed = np.flatnonzero(choices.counts == 1)
+        machines = choices.machines.tolist()
+        sets = Counter(
+            tuple(machines[first:stop])
+            for first, stop in pairwise(choices.offsets.tolist())
+            if stop > first + 1
+        )
+        commonest = [group for group, _ in sets.most_common(_MOST_GROUPS)]
+        for group in [sorted(set(machines)), *commonest]:
+            is_member = np.isin(choices.machines, group)
+            is_inside = np.logical_and.reduceat(is_member, choices.offsets[:-1])
+            yield np.flatnonzero(is_inside), len(group)
+    if not len(fixed):
+        return
+    order = stable_order(shop.machine_of[fixed])
+    counts = np.bincount(shop.machine_of[fixed])
+    queues = np.split(fixed[order], counts.cumsum()[counts > 0][:-1])
+    for own in sorted(queues, key=lambda own: -shop.ticks[own].sum()):
+        yield own, 1
+
+
+def _shared_out(heads: Ints, ticks: int, tails: Ints, machines: int) -> int:
+    """Each machine that takes part waits for its first operation, and after its last."""
+    ends = (sorted(side.tolist())[:machines] for side in (heads, tails))
+    waits = accumulate(map(operator.add, *ends))
+    return min(-(-(ticks + wait) // used) for used, wait in enumerate(waits, 1))
+
+
+def _in_smiths_order(shop: Shop, own: Ints, machines: int, start: int, tails: Ints) -> int:
+    """Those jobs' total delay if the group were one machine of that speed (Smith, 1956)."""
+    jobs, firsts = np.unique(shop.job_of[own], return_index=True)
+    works = np.add.reduceat(shop.ticks[own], firsts).tolist()
+    weights = shop.cost_weights[jobs].tolist()
+    rests = (np.minimum.reduceat(tails[own], firsts) + start - shop.cost_dates[jobs]).tolist()
+    weighted = [job for job in range(len(jobs)) if weights[job]]
+    done = 0
+    total = 0
+    for job in sorted(weighted, key=lambda job: Fraction(works[job], weights[job])):
+        done += works[job]
+        total += weights[job] * (done + machines * rests[job])
+    return max(0, -(-total // machines))

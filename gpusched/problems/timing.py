@@ -1,0 +1,22 @@
+"""What a kind of shop needs to know of a schedule in order to judge it."""
+
+from typing import Protocol
+
+from gpusched.arrays import Ints
+
+
+class Timing(Protocol):
+    """When and where each operation is done, job by job. `Schedule` is one."""
+
+    @property
+    def start_ticks(self) -> Ints: ...
+
+    @property
+    def end_ticks(self) -> Ints: ...
+
+    @property
+    def machine_of(self) -> Ints: ...
+
+    @property
+    def solution(self) -> Ints | None:
+        """The solution that these times came from, if that is known."""

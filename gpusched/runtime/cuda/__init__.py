@@ -1,0 +1,1 @@
+"""Finding a GPU, and launching the kernels in kernels/ on it, through CuPy."""

@@ -1,0 +1,50 @@
+// A general job shop's tables, as gpusched/evaluator/job_tables.py describes them, packed into
+// one array: seven facts, where each table starts, and the tables.
+#pragma once
+#include "../../runtime/common.cuh"
+
+constexpr int CANNOT = -1;
+
+struct JobTables {
+  struct Job { Time release, date, weight, family; };
+  struct Machine { Time first_window, first_setup; };
+  struct Choice { Time machine, ticks; };
+  struct Window { Time start, end; };
+
+  const Time* packed;
+
+  __device__ int jobs() const { return packed[0]; }
+  __device__ int machines() const { return packed[1]; }
+  __device__ int operations() const { return packed[2]; }
+  __device__ int families() const { return packed[3]; }
+  __device__ bool has_downtime() const { return packed[4]; }
+  __device__ Time never() const { return packed[5]; }
+  __device__ Time mean_weight() const { return packed[6]; }
+
+  template <class T> __device__ T row(int table, Index number) const {
+    return ((const T*)(packed + packed[7 + table]))[number];
+  }
+  __device__ int first_operation(int job) const { return row<Time>(0, job); }
+  __device__ Job job(int number) const { return row<Job>(1, number); }
+  __device__ Machine machine(int number) const { return row<Machine>(2, number); }
+  __device__ int first_choice(int operation) const { return row<Time>(3, operation); }
+  __device__ Choice choice(int number) const { return row<Choice>(4, number); }
+  __device__ Window window(int number) const { return row<Window>(5, number); }
+  __device__ Time setup(int on, int before, int after) const {
+    return row<Time>(6, (Index)(machine(on).first_setup + before) * families() + after);
+  }
+
+  template <class Number> __device__ int choice_of(int operation, Number on) const {
+    for (int number = first_choice(operation); number < first_choice(operation + 1); ++number)
+      if ((unsigned long long)choice(number).machine == (unsigned long long)on) return number;
+    return CANNOT;
+  }
+
+  // When the work ends. `at` moves on to the first window that has not opened by then.
+  __device__ Time work(int& at, Time ready, Time ticks) const {
+    for (; window(at).start <= ready; ++at) ready = larger(ready, window(at).end);
+    Time end = ready + ticks;
+    for (; window(at).start < end; ++at) end += window(at).end - window(at).start;
+    return end;
+  }
+};

@@ -1,0 +1,135 @@
+"""Plants, simulated tick by tick from their definitions, and ways to make them."""
+
+import itertools
+
+import numpy as np
+
+import gpusched as gs
+
+RULES = ("choices", "setups", "release", "downtime")
+# An objective, and the rules that are there.
+COMBINATIONS = [
+    (objective, *itertools.compress(RULES, present))
+    for objective in ("makespan", "flowtime", "tardiness")
+    for present in itertools.product((0, 1), repeat=len(RULES))
+][1:]
+EVERYTHING = COMBINATIONS[-1]
+
+
+def name_of(kind):
+    return "-".join(kind)
+
+
+def general_job_shop(kind, jobs=5, machines=3, steps=3, top=9, seed=0, scale=1):
+    """With ties, zeros, repeated visits, and setups that break the triangle inequality."""
+    rng = np.random.default_rng(seed)
+
+    def numbers(*shape, most=top):
+        return rng.integers(most + 1, size=shape) * (rng.random(shape) > 0.2) * scale
+
+    def operation():
+        count = rng.integers(1, machines + 1) if "choices" in kind else 1
+        return dict(zip(rng.permutation(machines).tolist(), numbers(count).tolist()))
+
+    routes = [[operation() for _ in range(rng.integers(1, steps + 1))] for _ in range(jobs)]
+    span, rules = top * jobs * steps // machines // 2 + 1, {}
+    if "setups" in kind:
+        rules["families"] = rng.integers(3, size=jobs) if seed % 3 == 1 else None
+        side = jobs if rules["families"] is None else 3
+        rules["setups"] = numbers(*[machines] * (seed % 4 < 2), side, side)
+    if "release" in kind:
+        rules["release"] = numbers(jobs, most=span // 2)
+    if "downtime" in kind:
+        windows = [numbers(4, 1, most=2 * span) + numbers(4, 1) * [0, 1] for _ in range(machines)]
+        rules["downtime"] = dict(enumerate(windows[:1] * machines if seed % 5 == 2 else windows))
+    rules |= {
+        "due": numbers(jobs, most=span),
+        "weights": numbers(jobs, most=3) // scale if seed % 2 else None,
+    }
+    return gs.JobShop(routes, objective=kind[0], machines=machines, **rules)
+
+
+def operations(shop, solution):
+    """(job, step, machine, start, end), job by job."""
+    routes = [
+        [each if isinstance(each, dict) else dict([each]) for each in route]
+        for route in shop.routes
+    ]
+    solution, downtime, found = list(map(int, solution)), shop.downtime, {}
+    free, last = [0] * shop.machines, {}
+
+    def is_down(machine, tick):
+        return any(start <= tick < end for start, end in downtime.get(machine, ()))
+
+    def after(machine, tick, ticks):
+        while ticks and downtime:
+            tick, ticks = tick + 1, ticks - (not is_down(machine, tick))
+        return tick + ticks
+
+    for job in solution[: shop.operations]:
+        step = sum(key[0] == job for key in found)
+        able, at = routes[job][step], shop.operations + sum(map(len, routes[:job])) + step
+        machine = solution[at] if shop.is_flexible else next(iter(able))
+        start = free[machine]
+        if machine in last and shop.setups is not None:
+            start = after(
+                machine,
+                start,
+                shop.setups[machine, shop.families[last[machine]], shop.families[job]].item(),
+            )
+        released = 0 if shop.release is None else shop.release[job].item()
+        start = max(start, found[job, step - 1][2] if step else released)
+        while is_down(machine, start):
+            start += 1
+        free[machine], last[machine] = after(machine, start, able[machine]), job
+        found[job, step] = machine, start, free[machine]
+    return [(*key, *found[key]) for key in sorted(found)]
+
+
+def cost(shop, solution):
+    ends = {job: end for job, *_, end in operations(shop, solution)}
+    if shop.objective == "makespan":
+        return max(ends.values())
+    dates = shop.due if shop.objective == "tardiness" else shop.release
+    dates, weights = [0] * shop.jobs if dates is None else dates.tolist(), shop.weights.tolist()
+    return sum(weights[job] * max(0, end - dates[job]) for job, end in ends.items())
+
+
+def solutions(shop, rows, seed=0):
+    rng = np.random.default_rng(seed)
+    sequences = rng.permuted(np.tile(shop.genes, (rows, 1)), axis=1)
+    return np.hstack([sequences, gs.operators.random_machines(rng, shop, rows)])
+
+
+def every_solution(shop):
+    able = [shop.choices.of(at).tolist() for at in range(shop.operations * shop.is_flexible)]
+    orders = sorted(set(itertools.permutations(shop.genes.tolist())))
+    return np.array([order + machines for order in orders for machines in itertools.product(*able)])
+
+
+def mixed_moves(shop, shape, seed=0):
+    rng = np.random.default_rng(seed)
+    moves = rng.integers(
+        [gs.operators.SCRAMBLE + 1, shop.operations, shop.operations], size=(*shape, 3)
+    )
+    if shop.is_flexible:
+        moves[:, ::2] = gs.operators.machine_moves(rng, shop, moves[:, ::2].shape[:2])
+    return moves
+
+
+def annealed(backend, shop, count=3, slices=(0, 1, 40, 60), heat=9):
+    """After each slice of steps: every chain's best solution, its state, and its nodes."""
+    from gpusched.algorithms.annealing.arrays import ChainArrays, annealer, scratch_for, started
+    from gpusched.evaluator.job_tables import job_tables
+
+    tables, rows = job_tables(shop), solutions(shop, count)
+    orders = rows[:, : shop.operations].argsort(kind="stable").argsort()
+    choices = np.tile(shop.choices.offsets[1:] - 1, (count, 1))
+    arrays = *scratch_for(tables, count), *started(tables, orders, choices, np.arange(count))
+    chains, seen = ChainArrays(*map(backend.upload, arrays)), []
+    for steps in slices:
+        annealer(backend, shop, 2)(chains, backend.upload(np.array([0, 0, 1, heat])), steps)
+        seen += [
+            backend.download(each).copy() for each in (chains.best, chains.states, chains.nodes)
+        ]
+    return seen
