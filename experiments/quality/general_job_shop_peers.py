@@ -1,4 +1,4 @@
-"""The default solver on job shops with rules, beside CP-SAT if OR-Tools is installed. Two threads, 10 s each.
+"""The default solver on job shops with rules, beside CP-SAT if that is there. 2 threads, 10 s.
 
     python experiments/quality/general_job_shop_peers.py [flexible] [tardiness] [generated] [large]
 

@@ -1,5 +1,7 @@
 """The public face of the backends: checks input, and answers in the user's unit of time."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
@@ -23,7 +25,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 def _on_its_device(method: Method) -> Method:
     @functools.wraps(method)
-    def scoped(evaluator: "Evaluator", *arguments: object, **keywords: object) -> Any:
+    def scoped(evaluator: Evaluator, *arguments: object, **keywords: object) -> Any:
         with evaluator.selection.scope():
             answer = method(evaluator, *arguments, **keywords)
             if on_device(answer[0] if isinstance(answer, tuple) else answer):
@@ -146,7 +148,7 @@ class Evaluator:
         return rows, self.shop.cost_in_units(costs)
 
     @functools.cached_property
-    def _of_the_makespan(self) -> "Evaluator":
+    def _of_the_makespan(self) -> Evaluator:
         chosen = self.selection
         return Evaluator(
             self.shop.variant("makespan"), chosen.name, chosen.threads, device=chosen.device

@@ -14,6 +14,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.algorithms import exact, outside
+from gpusched.algorithms.branch_and_bound.tree import Tree
 from gpusched.algorithms.cp_sat import size
 from gpusched.algorithms.tsp import proof as tsp
 from gpusched.problems.reduction import compact
@@ -27,7 +28,7 @@ pytest.importorskip("ortools")
 
 def searched(shop, limit, threads=1, nodes=10**6):
     """The tree's last limit, its best order, and its size."""
-    tree, best, size = gs.Evaluator(shop, "cpu", threads).selection.default.tree(), None, 0
+    tree, best, size = Tree(shop, threads), None, 0
     tree.start(limit)
     while not tree.ended:
         visited, order = tree.advance(nodes, limit)

@@ -40,7 +40,7 @@ def test_bounds_and_results_agree_with_brute_force(kind):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_a_flexible_walk_never_makes_a_cycle_or_loses_track_of_its_times(seed):
+def test_a_flexible_tabu_search_never_makes_a_cycle_or_loses_track_of_its_times(seed):
     shop = general_job_shop(
         FLEXIBLE,
         jobs=2 + seed % 7,
@@ -51,15 +51,15 @@ def test_a_flexible_walk_never_makes_a_cycle_or_loses_track_of_its_times(seed):
     )
     tabu, real = FlexibleTabuSearch(shop, 3, 10**6, seed), slice(shop.operations)
     tabu.start(solutions(shop, 1)[0, real].argsort(kind="stable"), shop.choices.offsets[:-1])
-    nodes, floor = tabu._nodes, tabu._floor
+    nodes, assignment = tabu._nodes, tabu._assignment
     for _ in range(40):
-        tabu.walk(7)
+        tabu.advance(7)
         for link in ("job_after", "after"):
             assert (nodes["place"][nodes[link][real]] > nodes["place"][real]).all()
-        for machine, (first, last) in enumerate(floor.spans):
-            own = tabu._order[floor.machines[floor.chosen[tabu._order]] == machine]
-            assert floor.queues[first:last].tolist() == own.tolist()
-        machines = floor.machines[tabu.best_choices]
+        for machine, (first, last) in enumerate(assignment.spans):
+            own = tabu._order[assignment.machines[assignment.chosen[tabu._order]] == machine]
+            assert assignment.queues[first:last].tolist() == own.tolist()
+        machines = assignment.machines[tabu.best_choices]
         assert tabu.best == cost(shop, [*shop.job_of[tabu.best_order], *machines])
 
 
@@ -100,7 +100,9 @@ def test_a_timed_run_fills_the_gpu_with_chains(emulate, kind, backend):
 
 
 def test_tabu_refuses_what_it_cannot_model():
-    with pytest.raises(gs.InputError, match=r"no setups.*Use algorithm 'auto'"):
+    with pytest.raises(
+        gs.InputError, match=r"does not handle the objective 'tardiness'. Use algorithm 'auto'"
+    ):
         gs.solve(general_job_shop(EVERYTHING), "tabu")
 
 
@@ -137,11 +139,11 @@ def test_times_too_large_for_annealing_still_get_a_schedule(caplog):
 def test_the_time_in_which_all_machines_rest_is_left_out_of_the_beam():
     downtime = {0: [(2, 6), (10, 20)], 1: [(4, 12), (15, 30)]}
     shop = gs.JobShop([[(0, 1)], [(1, 1)]], release=[5, 25], downtime=downtime, machines=3)
-    working = WorkingTime(job_tables(shop)).plant(job_tables(shop))
+    working = WorkingTime(job_tables(shop)).tables(job_tables(shop))
     assert working.jobs[:, RELEASE].tolist() == [4, 16]
     assert working.windows[[0, 1, 3, 4]].tolist() == [[2, 4], [8, 11], [4, 8], [11, 21]]
     alike = job_tables(gs.JobShop(shop.routes, downtime=dict.fromkeys((0, 1), downtime[0])))
-    assert WorkingTime(alike).plant(alike).windows.tolist() == [[23 - 14] * 2] * 2
+    assert WorkingTime(alike).tables(alike).windows.tolist() == [[23 - 14] * 2] * 2
 
 
 @needs_data

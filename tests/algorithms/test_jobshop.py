@@ -17,7 +17,7 @@ from tests.reference import job_shop, makespan, needs_data, optimum, population
 @given(
     st.integers(2, 9), st.integers(1, 4), st.sampled_from([1, 3, 99, 2**50]), st.integers(0, 2**32)
 )
-def test_a_walk_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, top, seed):
+def test_a_tabu_search_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, top, seed):
     shop = job_shop(jobs, machines, top, seed, longest=8)
     tabu, nodes, real = (
         (tabu := TabuSearch(shop, 3, 10**6, seed)),
@@ -26,7 +26,7 @@ def test_a_walk_never_makes_a_cycle_or_loses_track_of_its_times(jobs, machines, 
     )
     tabu.start(np.argsort(population(shop, 1, seed)[0], kind="stable"), None)
     for _ in range(40):
-        tabu.walk(7)
+        tabu.advance(7)
         assert np.array_equal(nodes["place"][tabu._order], np.arange(shop.operations))
         for link in ("job_after", "after"):
             assert (nodes["place"][nodes[link][real]] > nodes["place"][real]).all()
@@ -42,8 +42,8 @@ def test_every_sweep_is_a_schedule_of_the_makespan_that_it_reports(jobs, machine
     annealing.start(np.argsort(first, kind="stable"))
     annealing.heat(top)
     for sweep in range(6):
-        annealing.walk(1)
-        order, reported = annealing._floor.order, annealing._state["makespan"][0]
+        annealing.advance(1)
+        order, reported = annealing._graph.order, annealing._state["makespan"][0]
         assert np.array_equal(np.argsort(shop.job_of[order], kind="stable"), np.argsort(order))
         assert reported == makespan(shop, shop.job_of[order] if sweep else first)
         assert annealing.best == makespan(shop, shop.job_of[annealing.best_order]) <= reported
@@ -57,7 +57,7 @@ def test_a_cold_sweep_never_lengthens_the_schedule(seed):
     annealing.start(np.arange(shop.operations))
     annealing.heat(0.01)
     for _ in range(30):
-        annealing.walk(1)
+        annealing.advance(1)
         seen.append(annealing._state["makespan"][0])
     assert seen == sorted(seen, reverse=True) and seen[-1] < 0.7 * seen[0]
 

@@ -103,7 +103,7 @@ def test_a_clusters_gpus_are_counted_once_each(monkeypatch, gpus, found):
 def test_a_clusters_worker_waits_for_a_gpu_only_if_that_was_decided(monkeypatch, on_gpus):
     task, waited = next(read_spec(spec("auto", **TIMED)).tasks()), []
     monkeypatch.setattr(cluster, "visible_gpus", lambda: ["4"])
-    monkeypatch.setattr(cluster, "turn", lambda _, gpu: nullcontext(waited.append(gpu)))
+    monkeypatch.setattr(cluster, "cores_and_gpu", lambda _, gpu: nullcontext(waited.append(gpu)))
     monkeypatch.setattr(type(task), "execute", lambda _, on_cores: on_cores)
     on_cores = cluster._execute(pickle.dumps(({}, pickle.dumps(task))), True, on_gpus)
     assert (waited, on_cores) == ((["4"], False) if on_gpus else ([None], True))

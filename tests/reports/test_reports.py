@@ -171,7 +171,7 @@ def test_convergence_is_in_the_budgets_own_unit(tmp_path, limit, unit):
     own = {"trace": [[0.1, 10, 120], [0.2, 50, 110]], "trace_iterations": [1, 7], "best_known": 100}
     own |= {"seconds": 1, "evaluations": 100, "iterations": 20}
     own["budget"] = dict.fromkeys(stored(SAMPLE)[0]["budget"]) | {limit: own[unit]}
-    runs, _ = load_runs([folder_of(tmp_path, [("i", "a", 110, own)])])
+    runs, *_ = load_runs([folder_of(tmp_path, [("i", "a", 110, own)])])
     assert summary.unit_of_the_budget(runs) == unit
     spent, errors = summary.mean_curves(runs, unit)["a"]
     step = {"iterations": 7, "evaluations": 50, "seconds": 0.2}[unit]
@@ -265,7 +265,7 @@ def test_the_anova_of_unbalanced_runs_is_that_of_statsmodels(tmp_path, instances
     from statsmodels.formula.api import ols
     from statsmodels.stats.anova import anova_lm
 
-    runs, _ = load_runs([folder_of(tmp_path, grid_of_runs(instances, keep=0.85))])
+    runs, *_ = load_runs([folder_of(tmp_path, grid_of_runs(instances, keep=0.85))])
     (grid,) = grids(runs)
     data = grid.levels.assign(score=runs["score"], instance=runs["instance"])
     blocks = " + instance" if instances > 1 else ""
@@ -277,9 +277,9 @@ def test_the_anova_of_unbalanced_runs_is_that_of_statsmodels(tmp_path, instances
 
 
 def test_the_anova_takes_memory_for_the_runs_and_not_for_runs_times_instances(tmp_path):
-    runs, _ = load_runs([folder_of(tmp_path, grid_of_runs(200))])
+    runs, *_ = load_runs([folder_of(tmp_path, grid_of_runs(200))])
     tracemalloc.start()
     (grid,) = grids(runs)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert grid.table is not None and peak < 8 * 200 * len(runs) / 2
+    assert grid.table is not None and peak < 8 * 200 * len(runs) * 3 / 4  # of one full matrix

@@ -1,9 +1,9 @@
 """The vector type, and how code that uses it is compiled and cached."""
 
-from functools import cache
+import functools
 
 
-@cache
+@functools.cache
 def obstacle() -> str | None:
     """Why nothing can be compiled here. The lanes are built on parts of Numba that may change."""
     try:

@@ -69,10 +69,10 @@ def test_lss_with_a_vanishing_probability_tries_nothing(swarm):
 
 
 def test_lss_goes_on_drawing_until_all_pairs_had_their_chance(swarm, monkeypatch):
-    monkeypatch.setattr(gndo, "MOVES_AT_ONCE", 50)
+    monkeypatch.setattr(local_search, "MOVES_AT_ONCE", 50)
     tried = []
     monkeypatch.setattr(
-        gndo, "try_on_the_leader", lambda _, trials, *__: tried.append(trials[:, 0])
+        local_search, "try_on_the_leader", lambda _, trials, *__: tried.append(trials[:, 0])
     )
     local_search.LocalSearch(lsp=1)(swarm)
     moves = np.concatenate(tried)
