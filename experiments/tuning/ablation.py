@@ -20,7 +20,7 @@ import numpy as np
 from shops import generated
 
 import gpusched as gs
-from gpusched.algorithms import default, portfolio
+from gpusched.algorithms import branch_and_bound, default, portfolio
 from gpusched.algorithms.annealing import fitted as annealing
 from gpusched.algorithms.beam.bidirectional import tactics
 from gpusched.algorithms.beam.forward.passes import ForwardPasses
@@ -106,7 +106,7 @@ PARTS = {
     "alternating-passes": without_turns(tactics.AlternatingPasses, "flow, deep"),
     "targeted-passes": without_turns(tactics.TargetedPasses, "flow, shallow"),
     "exhaustive-passes": without_turns(tactics.ExhaustivePasses, "flow, shallow"),
-    "depth-first": Part("flow, small", ((default.branch_and_bound, "SCOPE", NEVER),)),
+    "depth-first": Part("flow, small", ((branch_and_bound, "SCOPE", NEVER),)),
     "greedy": without_turns(GreedyTactic, "flow, deep"),
     "credit": Part("flow, deep", ((portfolio, "_REWARD", 1), (portfolio, "_PENALTY", 1))),
     "sharing": Part("flow, rules", ((ChainGroup, "_share", returning(None)),)),
