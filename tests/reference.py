@@ -102,3 +102,16 @@ def descended(row, moves, cost_of):
         trial = gs.operators.apply_moves(row[None], [move])[0]
         row = trial if cost_of(trial) <= cost_of(row) else row
     return row
+
+
+def cost_of_ends(shop, ends):
+    """A built-in objective, by its definition. `ends` is {job: when it ends}."""
+    if shop.objective == "makespan":
+        return max(ends.values())
+    dates = shop.release if shop.objective == "flowtime" else shop.due
+    dates, weights = [0] * shop.jobs if dates is None else dates.tolist(), shop.weights.tolist()
+    if shop.objective == "late-jobs":
+        return sum(weights[job] for job, end in ends.items() if end > dates[job])
+    if shop.objective == "max-tardiness":
+        return max(0, *(end - dates[job] for job, end in ends.items()))
+    return sum(weights[job] * max(0, end - dates[job]) for job, end in ends.items())

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 import gpusched as gs
+from tests.reference import cost_of_ends
 
 FLOWS, OBJECTIVES = ("buffered", "blocking", "no-wait"), ("makespan", "flowtime", "tardiness")
 # (objective, flow, has setups, has release dates)
@@ -58,11 +59,7 @@ def ends(shop, sequence):
 def cost(shop, sequence):
     """Also for a part of the jobs."""
     last = {job: own[-1] for job, own in ends(shop, sequence).items()}
-    if shop.objective == "makespan":
-        return max(last.values())
-    dates = shop.due if shop.objective == "tardiness" else shop.release
-    dates, weights = [0] * shop.jobs if dates is None else dates.tolist(), shop.weights.tolist()
-    return sum(weights[job] * max(0, end - dates[job]) for job, end in last.items())
+    return cost_of_ends(shop, last)
 
 
 def optimum(shop):

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 import gpusched as gs
+from tests.reference import cost_of_ends
 
 RULES = ("choices", "setups", "release", "downtime")
 # An objective, and the rules that are there.
@@ -87,12 +88,7 @@ def operations(shop, solution):
 
 
 def cost(shop, solution):
-    ends = {job: end for job, *_, end in operations(shop, solution)}
-    if shop.objective == "makespan":
-        return max(ends.values())
-    dates = shop.due if shop.objective == "tardiness" else shop.release
-    dates, weights = [0] * shop.jobs if dates is None else dates.tolist(), shop.weights.tolist()
-    return sum(weights[job] * max(0, end - dates[job]) for job, end in ends.items())
+    return cost_of_ends(shop, {job: end for job, *_, end in operations(shop, solution)})
 
 
 def solutions(shop, rows, seed=0):

@@ -15,6 +15,7 @@ from gpusched.arrays import Array
 
 END = 0  # the job's end itself
 DELAY = 1  # its weight, times how long after its date it ends
+LATE = 2  # its weight, if it ends after its date
 
 
 class CostForm(NamedTuple):
@@ -52,13 +53,16 @@ class Objective:
     @property
     def time_power(self) -> int:
         """If all times and dates are doubled, the cost is multiplied by 2 to this power."""
-        return 1
+        return 0 if self.term == LATE else 1
 
     def terms(self, ends: ArrayLike, dates: ArrayLike, weights: ArrayLike) -> Array:
         """What each of these ends costs."""
         if self.term == END:
             return np.asarray(ends)
-        return np.maximum(np.subtract(ends, dates), 0) * np.asarray(weights)
+        delays = np.maximum(np.subtract(ends, dates), 0)
+        if self.term == LATE:
+            return np.minimum(delays, 1) * np.asarray(weights)
+        return delays * np.asarray(weights)
 
     @property
     def combine(self) -> np.ufunc:
@@ -70,4 +74,6 @@ OBJECTIVES = {
     "makespan": Objective("makespan", END, is_sum=False),
     "flowtime": Objective("flow time", DELAY, is_sum=True, dates="release", is_weighted=True),
     "tardiness": Objective("tardiness", DELAY, is_sum=True, dates="due", is_weighted=True),
+    "late-jobs": Objective("number of late jobs", LATE, is_sum=True, dates="due", is_weighted=True),
+    "max-tardiness": Objective("maximum tardiness", DELAY, is_sum=False, dates="due"),
 }

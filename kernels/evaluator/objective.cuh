@@ -10,10 +10,12 @@
 
 #define TERM_END 0
 #define TERM_DELAY 1
+#define TERM_LATE 2
 #define IS_MAKESPAN (TERM == TERM_END && !IS_SUM)
 
 __device__ inline Cost term(Cost end, Cost date, Cost weight) {
   if (TERM == TERM_END) return end;
+  if (TERM == TERM_LATE) return end > date ? weight : 0;
   return weight * larger<Cost>(end - date, 0);
 }
 

@@ -1,8 +1,9 @@
 """Proofs by OR-Tools' CP-SAT. Only `proof` and the models import it, in a process of their own."""
 
-from gpusched.algorithms.scope import Scope, makespan_or_total_delay
+from gpusched.algorithms.scope import Scope
+from gpusched.problems.objectives import DELAY, END, LATE
 
 SCOPE = Scope(
-    objectives=makespan_or_total_delay,
+    objectives=lambda objective: objective.term in (END, DELAY, LATE),
     rules=("release", "setups", "blocking", "no-wait", "choices", "downtime"),
 )

@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from gpusched.arrays import Ints
 from gpusched.problems import Shop
-from gpusched.problems.objectives import END
+from gpusched.problems.objectives import END, LATE
 
 Expression: TypeAlias = cp_model.LinearExpr
 Condition: TypeAlias = cp_model.IntVar | bool  # True where it always holds
@@ -84,6 +84,10 @@ class Model:
         """No less than what this end costs."""
         if self.shop.cost_function.term == END:
             return end
+        if self.shop.cost_function.term == LATE:
+            is_late = self.cp.new_bool_var("")
+            self.cp.add(end <= date).only_enforce_if(~is_late)
+            return weight * is_late
         delay = self._time()
         self.cp.add(delay >= end - date)
         return weight * delay

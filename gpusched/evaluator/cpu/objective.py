@@ -7,9 +7,9 @@ predictable branch for each job.
 from typing import TypeVar
 
 from gpusched.arrays import Array
-from gpusched.problems.objectives import END, CostForm
+from gpusched.problems.objectives import END, LATE, CostForm
 from gpusched.runtime.simd.jit import helper
-from gpusched.runtime.simd.lanes import Lanes, convert, maximum
+from gpusched.runtime.simd.lanes import Lanes, convert, maximum, minimum
 
 Ticks = TypeVar("Ticks", Lanes, int)
 
@@ -19,7 +19,10 @@ def term(form: CostForm, end: Ticks, date: Ticks, weight: Ticks) -> Ticks:
     """What one job's end costs."""
     if form.term == END:
         return end
-    return maximum(end - date, 0) * weight
+    delay = maximum(end - date, 0)
+    if form.term == LATE:
+        return minimum(delay, 1) * weight
+    return delay * weight
 
 
 @helper
