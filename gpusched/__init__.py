@@ -15,31 +15,38 @@ from gpusched import operators
 from gpusched.algorithms.custom import uses_gpu
 from gpusched.api import solve
 from gpusched.batch import run_experiment
-from gpusched.datasets import best_known, load
-from gpusched.errors import BackendError, InputError
+from gpusched.datasets import best_known, generate, load
+from gpusched.errors import BackendError, InputError, ObjectiveError
 from gpusched.evaluator import Evaluator
 from gpusched.formats import read_schedule, save, verify
-from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop
-from gpusched.reports import report
-from gpusched.search import Result, Search
+from gpusched.fronts import pareto
+from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop, Timetables
+from gpusched.reports import read_runs, report
+from gpusched.search import Front, Result, Search
 from gpusched.version import __version__
 
 __all__ = [
     "BackendError",
     "Evaluator",
     "FlowShop",
+    "Front",
     "InputError",
     "JobShop",
+    "ObjectiveError",
     "Operation",
     "Result",
     "Schedule",
     "Search",
     "Shop",
+    "Timetables",
     "__version__",
     "best_known",
+    "generate",
     "load",
     "operators",
+    "pareto",
     "plots",
+    "read_runs",
     "read_schedule",
     "report",
     "run_experiment",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import secrets
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from gpusched import algorithms, datasets, interrupts
 from gpusched.algorithms.algorithm import Algorithm
-from gpusched.errors import InputError, log, real_number, whole_number
+from gpusched.errors import InputError, ObjectiveError, log, real_number, whole_number
 from gpusched.evaluator import Evaluator
 from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.own_objective import ADVICE, is_same_cost
 from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
@@ -28,6 +30,7 @@ def solve(
     time_limit: float | None = None,
     max_iterations: int | None = None,
     max_evaluations: int | None = None,
+    max_schedules: int | None = None,
     target: float | None = None,
     seed: int | None = 0,
     threads: int | None = None,
@@ -43,7 +46,8 @@ def solve(
 
     The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. A second
     Ctrl-C within three seconds raises `KeyboardInterrupt`, whose `result` is the best so far.
-    With no time, iteration or evaluation limit, the algorithm's own budget applies. `initial` is
+    So is that of an `ObjectiveError`, if your own objective fails.
+    With no limit on time or on a count, the algorithm's own budget applies. `initial` is
     a sequence, schedule or result that the answer will be no worse than. `callback` gets each
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
     go to the algorithm, and so does all in `settings`, even if it is named like one of these.
@@ -58,29 +62,33 @@ def solve(
         parameters = method.gathered(parameters, settings, keywords)
         name, method = prepare(shop, algorithm, parameters, backend)
     budget = Budget(
-        time_limit=time_limit, max_iterations=max_iterations, max_evaluations=max_evaluations
+        time_limit=time_limit,
+        max_iterations=max_iterations,
+        max_evaluations=max_evaluations,
+        max_schedules=max_schedules,
     )
     seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
     if target is not None:
-        real_number("target", target)
+        real_number("target", target, -math.inf if shop.own_objective else 0)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
     if isinstance(initial, Result | Schedule):
         initial = initial.sequence if isinstance(initial, Result) else initial.sequence()
     start = None if initial is None else shop.solution(initial, "the initial sequence")
     # A user's algorithm may rely on the shop's own dates and machine numbers.
-    reduction = compact(shop.bare()) if method.is_ours else Reduction(shop.bare())
+    is_as_given = method.reads_all_dates or not method.is_ours
+    reduction = Reduction(shop.bare()) if is_as_given else compact(shop.bare())
     evaluator = Evaluator(reduction.shop, backend, threads, device=device)
     if not budget:
         budget = method.budget(shop)
         if limit := budget.time_limit:
             log.warning("No limit was given, so the search stops after at most %g s.", limit)
 
-    def cost_in_units(cost: int) -> float:
+    def cost_in_units(cost: float) -> float:
         return shop.cost_in_units(reduction.original_cost(cost))
 
     def in_units(found: TracePoint | Improvement) -> Any:
-        return with_makespan(found._replace(cost=cost_in_units(int(found.cost))), shop.objective)
+        return with_makespan(found._replace(cost=cost_in_units(found.cost)), shop.objective_name)
 
     def announce(found: Improvement) -> object:
         sequence = reduction.original_solution(found.sequence).copy()
@@ -88,32 +96,47 @@ def solve(
 
     def draw(run: Search) -> None:
         assert show
-        spent = budget.fraction(run.seconds, run.iteration, run.evaluations)
-        show(spent, f"best {cost_in_units(run.best_cost)}")
+        spent = budget.fraction(run.seconds, run.iteration, run.evaluations, run.schedules)
+        if run.has_best:
+            show(spent, f"best {cost_in_units(run.best_cost)}")
 
     with evaluator.selection.releasing_memory(), progress_bar(name, progress) as show:
         search = Search(
             evaluator,
             budget,
             seed,
-            target=-1 if target is None else reduction.cost(shop.cost_in_ticks(target)),
+            target=-math.inf if target is None else reduction.cost(shop.cost_in_ticks(target)),
             initial=None if start is None else reduction.solution(start),
             breaks_ties=method.breaks_ties(shop),
             is_trusted=method.is_ours,
             on_improvement=announce if callback else None,
             on_progress=draw if show else None,
         )
-        stopped = search.run(method)
+        failure = None
+        try:
+            stopped = search.run(method)
+        except ObjectiveError as error:
+            if not search.has_best:
+                raise
+            failure = error
+            stopped = "objective_failed"
         seconds = search.seconds
     schedule = _checked(shop, search, reduction)
+    lower_bound = cost_in_units(search.lower_bound)
+    if shop.own_objective:
+        failure = failure or _failure_of(schedule)
+        if failure:
+            schedule.remember_cost(search.best_cost)
+        lower_bound = _own_bound(schedule, search)
     result = Result(
         makespan=schedule.makespan,
         sequence=reduction.original_solution(search.best).tolist(),
         schedule=schedule,
-        lower_bound=cost_in_units(search.lower_bound),
+        lower_bound=lower_bound,
         best_known=_best_known(schedule),
         trace=[in_units(TracePoint(*point)) for point in search.improvements],
         trace_iterations=search.improving_iterations,
+        trace_schedules=search.improving_schedules,
         algorithm=name,
         parameters=method.parameters,
         budget=budget,
@@ -122,9 +145,13 @@ def solve(
         threads=evaluator.selection.threads,
         iterations=search.iteration,
         evaluations=search.evaluations,
+        schedules=search.schedules,
         seconds=seconds,
         stopped="interrupted" if interrupts.taken() else stopped,
     )
+    if failure:
+        failure.result = result
+        raise failure
     if interrupts.insisted() and result.stopped == "interrupted":
         interrupt = KeyboardInterrupt()
         interrupt.result = result  # type: ignore[attr-defined]
@@ -151,16 +178,40 @@ def prepare(
 def _checked(shop: Shop, search: Search, reduction: Reduction) -> Schedule:
     schedule = Schedule.from_sequence(shop, reduction.original_solution(search.best))
     faults = violations(schedule)
-    cost = shop.cost_of(schedule.end_ticks)
-    reported = reduction.original_cost(search.best_cost)
-    bound = reduction.original_cost(search.lower_bound)
-    if cost != reported:
-        faults.append(f"the search reported {reported}, but its schedule costs {cost}")
-    if cost < bound:
-        faults.append(f"the cost {cost} is below the lower bound {bound}")
+    if not shop.own_objective:
+        cost = shop.cost_of(schedule.end_ticks)
+        reported = reduction.original_cost(search.best_cost)
+        bound = reduction.original_cost(search.lower_bound)
+        if cost != reported:
+            faults.append(f"the search reported {reported}, but its schedule costs {cost}")
+        if cost < bound:
+            faults.append(f"the cost {cost} is below the lower bound {bound}")
     if faults:
         raise RuntimeError(f"the result failed its check: {faults[0]}")
     return schedule
+
+
+def _failure_of(schedule: Schedule) -> ObjectiveError | None:
+    """Asks a user's objective for the cost of the checked schedule, which remembers it."""
+    try:
+        _ = schedule.cost
+    except ObjectiveError as error:
+        return error
+    return None
+
+
+def _own_bound(schedule: Schedule, search: Search) -> float:
+    """A user's objective must give the same value again, but for rounding. Else no proof holds."""
+    if not is_same_cost(schedule.cost, search.best_cost):
+        log.warning(
+            "The objective gave %s for the best schedule during the search, and %s now. %s",
+            search.best_cost,
+            schedule.cost,
+            ADVICE,
+        )
+        return -math.inf
+    schedule.remember_cost(search.best_cost)  # so that the trace ends at the result's cost
+    return search.lower_bound
 
 
 def _best_known(schedule: Schedule) -> float | None:
@@ -170,7 +221,7 @@ def _best_known(schedule: Schedule) -> float | None:
         log.warning(
             "%s: the checker confirms %s %s, which beats the best known %s.",
             shop.name or "This shop",
-            shop.objective,
+            shop.objective_name,
             schedule.cost,
             best_known,
         )

@@ -35,6 +35,7 @@ class DeviceArray(Protocol):
     def __getitem__(self, index: object) -> Self: ...
     def __setitem__(self, index: object, value: object) -> None: ...
     def __int__(self) -> int: ...
+    def __float__(self) -> float: ...
     def __abs__(self) -> Self: ...
     def __lt__(self, other: object) -> Self: ...
     def __ge__(self, other: object) -> Self: ...
@@ -65,6 +66,19 @@ def frozen(array: Ints) -> Ints:
     array = array.astype(np.int64)
     array.setflags(write=False)
     return array
+
+
+def aligned(array: Array) -> Array:
+    """A copy that starts on a cache line."""
+    copy: Array = np.ndarray(array.shape, array.dtype, aligned_bytes(array.nbytes))
+    copy[...] = array
+    return copy
+
+
+def aligned_bytes(size: int) -> Array:
+    """Bytes that start on a cache line, so that no vector straddles two."""
+    raw = np.zeros(size + 64, dtype=np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size]
 
 
 def on_device(array: object) -> TypeGuard[DeviceArray]:

@@ -5,6 +5,7 @@ import logging
 import math
 import numbers
 from collections.abc import Iterable
+from typing import Any
 
 log = logging.getLogger("gpusched")
 
@@ -26,6 +27,21 @@ class BackendError(InputError, RuntimeError):
     ... except gs.BackendError:
     ...     evaluator = gs.Evaluator(gs.load("ta001"), "cpu")
     """
+
+
+class ObjectiveError(InputError):
+    """Your own objective failed, or gave something other than one finite number for each row.
+
+    If that ended a run, `result` is the best that the run had found until then.
+
+    >>> try:
+    ...     gs.solve(gs.load("ta001", objective=lambda t: t.job_ends))
+    ... except gs.ObjectiveError as error:
+    ...     print("one number for each row" in str(error))
+    True
+    """
+
+    result: Any = None
 
 
 class GpuFault(BackendError):

@@ -19,6 +19,7 @@ KEYWORDS_OF_SOLVE = (
     "time_limit",
     "max_iterations",
     "max_evaluations",
+    "max_schedules",
     "target",
     "seed",
     "threads",
@@ -76,6 +77,9 @@ class Algorithm:
     fixed_departures: tuple[str, ...] = ()
     needs_a_gpu: bool = False  # it may fail without one
     is_ours: bool = True  # then the arrays that it makes are not checked
+    reads_all_dates: bool = False  # even due dates that the objective does not use
+    # Whether it also judges many moves by estimates or bounds, which its count of schedules misses.
+    counts_roughly: bool = False
 
     def __call__(self, search: Search) -> object:
         return self.loop(search, *self.parts)

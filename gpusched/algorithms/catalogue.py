@@ -1,10 +1,20 @@
 """Every algorithm by its name, for each kind of shop."""
 
-from gpusched.algorithms import beam, cp_sat, default, exact, iterated_greedy, papers, tabu
+from gpusched.algorithms import (
+    annealing,
+    baselines,
+    beam,
+    default,
+    exact,
+    iterated_greedy,
+    papers,
+    tabu,
+)
 from gpusched.algorithms.algorithm import Algorithm, Need
 from gpusched.algorithms.annealing import AnnealingParams
 from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.construction.neh import neh
+from gpusched.algorithms.general import GeneralParams
 from gpusched.algorithms.iterated_greedy import GreedyParams
 from gpusched.algorithms.pool import PoolParams
 from gpusched.algorithms.sweep_annealing import CoolingParams
@@ -22,6 +32,18 @@ _OR_TOOLS = Need(
     lambda shop, _: not exact.needs_or_tools(shop) or not exact.lacks_or_tools(),
     'In a clone of gpusched, run: pip install ".[exact]"',
     is_listed=exact.lacks_or_tools,
+)
+_FEW_SOLUTIONS = Need(
+    f"proves your own objective only by trying all solutions, and at most {exact.MOST_SOLUTIONS:,}",
+    lambda shop, _: exact.is_provable(shop),
+    "This shop has more. Use algorithm 'auto'.",
+    is_listed=lambda: False,
+)
+_GENERAL = Algorithm(
+    "annealing that needs only costs, for any objective and rule",
+    default.general_alone,
+    (GeneralParams(),),
+    fills_a_gpu=lambda *_: False,
 )
 _FLOW_PARAMS = (BeamParams(), GreedyParams())
 _JOB_PARAMS = (PoolParams(), TabuParams(), CoolingParams(), AnnealingParams())
@@ -45,15 +67,20 @@ def _exact(summary: str, params: tuple[object, ...]) -> Algorithm:
         exact.exact,
         params,
         budget=lambda _: Budget(time_limit=exact.SECONDS),
-        scope=cp_sat.SCOPE,
-        needs=(_OR_TOOLS,),
+        scope=exact.SCOPE,
+        needs=(_OR_TOOLS, _FEW_SOLUTIONS),
+        counts_roughly=True,
         fills_a_gpu=_never,
     )
 
 
 _FLOW_SHOP = {
     "auto": Algorithm(
-        "beam search and iterated greedy in turns", default.auto, _FLOW_PARAMS, fills_a_gpu=_always
+        "beam search and iterated greedy in turns",
+        default.auto,
+        _FLOW_PARAMS,
+        fills_a_gpu=lambda shop, _: iterated_greedy.SCOPE.covers(shop),
+        counts_roughly=True,
     ),
     "exact": _exact("auto, then a proof by branch and bound, HiGHS or CP-SAT", _FLOW_PARAMS),
     "beam": Algorithm(
@@ -61,6 +88,7 @@ _FLOW_SHOP = {
         beam.beam_search,
         (BeamParams(),),
         scope=beam.SCOPE,
+        counts_roughly=True,
         fills_a_gpu=_always,
     ),
     "ig": Algorithm(
@@ -73,6 +101,8 @@ _FLOW_SHOP = {
     "neh": Algorithm(
         "the constructive heuristic of Nawaz, Enscore and Ham", neh, budget=lambda _: Budget()
     ),
+    "general": _GENERAL,
+    **baselines.FOR_FLOW_SHOPS,
     **papers.FOR_FLOW_SHOPS,
 }
 
@@ -81,7 +111,8 @@ _JOB_SHOP = {
         "annealing in sweeps and tabu where they apply, and else anneal",
         default.auto,
         _JOB_PARAMS,
-        fills_a_gpu=lambda shop, _: not tabu.SCOPE.covers(shop),
+        fills_a_gpu=lambda shop, _: annealing.SCOPE.covers(shop) and not tabu.SCOPE.covers(shop),
+        counts_roughly=True,
         breaks_ties=_has_due_dates,
     ),
     "exact": _exact("auto, then a proof by CP-SAT", _JOB_PARAMS),
@@ -90,6 +121,7 @@ _JOB_SHOP = {
         default.tabu_alone,
         (PoolParams(), TabuParams()),
         scope=tabu.SCOPE,
+        counts_roughly=True,
         needs=(_THE_CPU,),
         fills_a_gpu=_never,
     ),
@@ -97,9 +129,12 @@ _JOB_SHOP = {
         "beam search guided by prices, then annealing in a population",
         default.anneal_alone,
         (PoolParams(), AnnealingParams()),
-        fills_a_gpu=_always,
+        fills_a_gpu=lambda shop, _: annealing.SCOPE.covers(shop),
+        counts_roughly=True,
         breaks_ties=_has_due_dates,
     ),
+    "general": _GENERAL,
+    **baselines.FOR_JOB_SHOPS,
     **papers.FOR_JOB_SHOPS,
 }
 

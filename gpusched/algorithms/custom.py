@@ -1,17 +1,16 @@
 """A user's function as an algorithm."""
 
 import dataclasses
-import importlib
 import inspect
 import re
 import sys
 from collections.abc import Callable
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 from gpusched.algorithms.algorithm import KEYWORDS_OF_SOLVE, Algorithm
 from gpusched.errors import InputError
+from gpusched.importing import imported
 from gpusched.search import Search
 
 _SUMMARY = "a function of your own"
@@ -38,14 +37,9 @@ def uses_gpu(algorithm: Function) -> Function:
     return algorithm
 
 
-def is_own(algorithm: object) -> bool:
-    """Whether it is a function or a "module:function", and not one of our names."""
-    return callable(algorithm) or (isinstance(algorithm, str) and ":" in algorithm)
-
-
 def own_algorithm(algorithm: str | Callable[..., Any]) -> Algorithm:
     """From a function, or from its "module:function"."""
-    return from_function(algorithm if callable(algorithm) else imported(algorithm))
+    return from_function(algorithm if callable(algorithm) else imported(algorithm, "algorithm"))
 
 
 def from_function(function: Callable[..., Any]) -> Algorithm:
@@ -81,23 +75,6 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
         return function(search, **vars(keywords))
 
     return algorithm(loop, (defaults,))
-
-
-def imported(path: str) -> Callable[..., Any]:
-    """The function at module:function. The module is installed, or lies in the working folder."""
-    module, _, name = path.partition(":")
-    folder = str(Path.cwd())
-    if folder not in sys.path:
-        sys.path.append(folder)
-    try:
-        function = getattr(importlib.import_module(module), name)
-    except Exception as error:
-        raise InputError(
-            f"cannot load algorithm {path!r}: {type(error).__name__}: {error}"
-        ) from error
-    if not callable(function):
-        raise InputError(f"algorithm {path!r} is not a function")
-    return function
 
 
 def _imports_a_gpu_library(function: Callable[..., Any]) -> bool:

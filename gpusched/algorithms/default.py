@@ -11,8 +11,8 @@ from gpusched.algorithms import (
     annealing,
     beam,
     branch_and_bound,
-    descent,
     enumeration,
+    general,
     iterated_greedy,
     priced_beam,
     sweep_annealing,
@@ -26,6 +26,7 @@ from gpusched.algorithms.beam.forward.fitted import share_of_a_run
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.construction.dispatch.rule import dispatch
 from gpusched.algorithms.construction.first_order import first_order
+from gpusched.algorithms.general import GeneralParams
 from gpusched.algorithms.iterated_greedy import GreedyParams, GreedyTactic
 from gpusched.algorithms.pool import Pool, PoolParams
 from gpusched.algorithms.portfolio import Tactic, take_turns
@@ -42,6 +43,7 @@ _GREEDY_JOBS = 75.0
 _GREEDY_BY_DEPTH = 0.7
 _LEAST_GREEDY = 0.1
 _MOST_GREEDY = 4.0
+_SHARE_FOR_A_START = 0.2  # of the general search's budget, at most
 
 
 class Row(NamedTuple):
@@ -83,7 +85,7 @@ def _bidirectional_beam_and_greedy(
 
 def _every_order(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     first_order(search)
-    enumeration.enumerate_orders(search)
+    enumeration.try_all(search)
 
 
 def _genetic_tsp(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
@@ -99,11 +101,6 @@ def _forward_beam_and_greedy(search: Search, passes: BeamParams, chains: GreedyP
     first_order(search)
     forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
     take_turns(search, [forward, GreedyTactic(search, chains)])
-
-
-def _flow_descent(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
-    first_order(search)
-    descent.descend(search)
 
 
 def _sweeps_and_tabu(
@@ -134,26 +131,40 @@ def _priced_beam_and_annealing(
     anneal_alone(search, pooling, chains)
 
 
-def _job_descent(search: Search, *params: object) -> None:
-    why = "nothing can be compiled"
-    if search.backends.can_compile:
-        unhandled = annealing.SCOPE.unhandled(search.shop)
-        why = f"that does not handle {unhandled}" if unhandled else "the times are too large"
-    log.warning("A much weaker descent takes the place of the solver, because %s.", why)
-    dispatch(search, search.backends.on_the_host())
-    descent.descend(search)
+def _every_solution(search: Search, *params: object) -> None:
+    enumeration.try_all(search)
+
+
+def _general_search(search: Search, *params: object) -> None:
+    if annealing.SCOPE.unhandled(search.shop) is None:
+        why = (
+            "the times are too large" if search.backends.can_compile else "nothing can be compiled"
+        )
+        log.warning("The much weaker general search takes the solver's place, because %s.", why)
+    general_alone(search, GeneralParams())
 
 
 TABLE = (
     Row((beam.BIDIRECTIONAL, iterated_greedy.SCOPE), _bidirectional_beam_and_greedy),
-    Row((enumeration.SCOPE,), _every_order),
+    Row((Scope("flowshop"), enumeration.SCOPE), _every_order),
     Row((tsp.SCOPE, iterated_greedy.SCOPE), _genetic_tsp),
     Row((beam.SCOPE, iterated_greedy.SCOPE), _forward_beam_and_greedy),
-    Row((Scope("flowshop"), descent.SCOPE), _flow_descent),
     Row((tabu.SCOPE,), _sweeps_and_tabu),
     Row((priced_beam.SCOPE, annealing.SCOPE), _priced_beam_and_annealing),
-    Row((Scope("jobshop"), descent.SCOPE), _job_descent),
+    Row((enumeration.SCOPE,), _every_solution),
+    Row((general.SCOPE,), _general_search),
 )
+_FIRST_SOLUTIONS: dict[str, Callable[[Search], None]] = {
+    "flowshop": first_order,
+    "jobshop": lambda search: dispatch(search, search.backends.on_the_host()),
+}
+
+
+def general_alone(search: Search, params: GeneralParams) -> None:
+    """The algorithm `general`."""
+    with search.first_phase(search.budget.share(_SHARE_FOR_A_START)):
+        _FIRST_SOLUTIONS[search.shop.problem](search)
+    general.anneal(search, params)
 
 
 def tabu_alone(search: Search, pooling: PoolParams, searches: TabuParams) -> None:
@@ -164,7 +175,7 @@ def tabu_alone(search: Search, pooling: PoolParams, searches: TabuParams) -> Non
 def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None:
     """The algorithm `anneal`: priced passes, then chains. A timed run with a GPU has both kinds."""
     if not (priced_beam.SCOPE.applies(search) and annealing.SCOPE.applies(search)):
-        _job_descent(search)
+        _general_search(search)
         return
     pool = _first_pool(search, pooling)
     start = pool.incumbent()

@@ -4,9 +4,10 @@ import importlib.util
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gpusched.algorithms import branch_and_bound, cp_sat, default, outside, tsp
+from gpusched.algorithms import branch_and_bound, cp_sat, default, enumeration, outside, tsp
 from gpusched.algorithms.algorithm import short_time
 from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.construction.neh import neh
@@ -19,6 +20,8 @@ from gpusched.search import Budget, Search
 log = logging.getLogger("gpusched")
 
 SECONDS = 600.0  # the default budget
+MOST_SOLUTIONS = 50_000_000  # the orders of 11 jobs, which take about a minute
+SCOPE = replace(cp_sat.SCOPE, objectives=lambda each: each.is_own or cp_sat.SCOPE.objectives(each))
 _FIRST_SHARE = 0.2  # of the budget, at most, for the default solver
 # Of branch and bound. The default's tactics have about 6 together.
 _EARLY_WEIGHT = 6.0
@@ -38,6 +41,9 @@ _CP_SAT = OutsideSolver(f"{cp_sat.__name__}.proof", 1.0)
 
 def exact(search: Search, *params: Any) -> None:
     """By the first of branch and bound, HiGHS and CP-SAT whose scope has the shop."""
+    if search.shop.own_objective:
+        enumeration.try_all(search)
+        return
     if branch_and_bound.SCOPE.covers(search.shop):
         _by_branch_and_bound(search, *params)
         return
@@ -54,7 +60,13 @@ def lacks_or_tools() -> bool:
 
 def needs_or_tools(shop: Shop) -> bool:
     """Whether only CP-SAT can prove anything about this shop."""
-    return not branch_and_bound.SCOPE.covers(shop) and not tsp.SCOPE.covers(shop)
+    has_another_way = branch_and_bound.SCOPE.covers(shop) or tsp.SCOPE.covers(shop)
+    return not has_another_way and not shop.own_objective
+
+
+def is_provable(shop: Shop) -> bool:
+    """A user's objective is proved only by trying all solutions."""
+    return not shop.own_objective or enumeration.count_solutions(shop) <= MOST_SOLUTIONS
 
 
 def _by_an_outside_solver(search: Search, solver: OutsideSolver, params: Sequence[object]) -> str:
@@ -71,19 +83,12 @@ def _by_an_outside_solver(search: Search, solver: OutsideSolver, params: Sequenc
 
 
 def _first_budget(search: Search, share_of_the_default: float) -> Budget:
-    def share(limit: int | None) -> int | None:
-        return None if limit is None else math.ceil(_FIRST_SHARE * limit)
-
     whole = search.budget
     seconds = whole.time_limit
     if search.is_timed:
         usual = share_of_the_default * (short_time(search.shop).time_limit or 0)
         seconds = min(usual, _FIRST_SHARE * (seconds or math.inf))
-    return Budget(
-        time_limit=seconds,
-        max_iterations=share(whole.max_iterations),
-        max_evaluations=share(whole.max_evaluations),
-    )
+    return replace(whole.share(_FIRST_SHARE), time_limit=seconds)
 
 
 def _by_branch_and_bound(search: Search, passes: BeamParams, chains: GreedyParams) -> None:

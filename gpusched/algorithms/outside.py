@@ -145,8 +145,8 @@ def _work_left(search: Search) -> float:
     works = [math.inf]
     if budget.max_iterations is not None:
         works.append(search.iterations_left() * _WORK_OF_AN_ITERATION)
-    if budget.max_evaluations is not None:
-        works.append(search.afford(budget.max_evaluations) * _WORK_OF_AN_EVALUATION)
+    if budget.limits_work:
+        works.append(search.afford(sys.maxsize) * _WORK_OF_AN_EVALUATION)
     return min(works)
 
 
@@ -155,8 +155,8 @@ def _use_up(search: Search) -> None:
     if search.budget.max_iterations is not None:
         search.spend(iterations=search.iterations_left())
         search.iterations_left()
-    if search.budget.max_evaluations is not None:
-        search.pay(search.budget.max_evaluations - search.evaluations)
+    if search.budget.limits_work:
+        search.pay(search.afford(sys.maxsize))
         search.pay(1)
 
 

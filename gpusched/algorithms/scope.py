@@ -38,7 +38,7 @@ class Scope:
         if self.problem not in (None, shop.problem):
             return f"a {shop.problem}"
         if not self.objectives(shop.cost_function):
-            return f"the objective {shop.objective!r}"
+            return f"the objective {shop.objective_name!r}"
         unknown = set() if self.rules is None else shop.restrictions.difference(self.rules)
         if not unknown:
             return None

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
 
-from gpusched.algorithms.custom import imported
 from gpusched.batch import shipping
 from gpusched.batch.core_locks import cores_and_gpu
 from gpusched.batch.sharing import could_gain
 from gpusched.batch.spec import Spec
 from gpusched.batch.task import Record, Task
 from gpusched.errors import InputError, log
+from gpusched.importing import imported, is_a_function
 from gpusched.runtime.hardware import visible_gpus
 
 _LEAST_IN_FLIGHT = 64  # also what an adaptive cluster sees as demand
@@ -62,7 +62,10 @@ def run_on_cluster(
     if not first:
         return
     tasks = chain([first], tasks)
-    sources = {}
+    sources: dict[str, shipping.Source] = {}
+    algorithms = [each.algorithm for each in spec.configurations.values()]
+    for given in (*algorithms, *(shop.objective for shop in spec.shops.values())):
+        sources |= _shipping(given)
     with connected(scheduler, patience) as client:
         on_gpus = False
         if any(map(could_gain, spec.first_runs)):
@@ -80,10 +83,7 @@ def run_on_cluster(
                     counted = time.monotonic()
                     last_staffed = counted if slots else last_staffed
                 for task in islice(tasks, max(0, max(_LEAST_IN_FLIGHT, 3 * slots) - len(running))):
-                    label = task.configuration.label
-                    if label not in sources:
-                        sources[label] = _shipping(task.configuration.algorithm)
-                    packed = pickle.dumps((sources[label], cloudpickle.dumps(task)))
+                    packed = pickle.dumps((sources, cloudpickle.dumps(task)))
                     future = client.submit(_execute, packed, spec.is_timed, on_gpus, pure=False)
                     future.add_done_callback(ended.put)
                     running[future] = task
@@ -153,12 +153,13 @@ def _record(future: Any, task: Task) -> Record:
         return task.failure(error)
 
 
-def _shipping(algorithm: str | Callable[..., Any]) -> dict[str, shipping.Source]:
-    if callable(algorithm):
-        return shipping.pack(algorithm)
-    return (
-        shipping.pack(imported(algorithm), algorithm.partition(":")[0]) if ":" in algorithm else {}
-    )
+def _shipping(given: str | Callable[..., Any]) -> dict[str, shipping.Source]:
+    """The files of an algorithm or an objective, if it is the user's."""
+    if callable(given):
+        return shipping.pack(given)
+    if not is_a_function(given):
+        return {}
+    return shipping.pack(imported(given, "function"), given.partition(":")[0])
 
 
 def _execute(packed: bytes, timed: bool, on_gpus: bool) -> Record:

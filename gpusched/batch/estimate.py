@@ -56,5 +56,5 @@ def _probe(task: Task) -> float:
     )
     if result.stopped == "interrupted":
         raise KeyboardInterrupt
-    done = budget.fraction(0, max(1, result.iterations), result.evaluations)
+    done = budget.fraction(0, max(1, result.iterations), result.evaluations, result.schedules)
     return result.seconds / done if done and result.stopped == "time_limit" else result.seconds

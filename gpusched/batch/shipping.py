@@ -1,6 +1,7 @@
-"""A user's algorithm travels to a Dask worker as source, with the files that it imports."""
+"""A user's function travels to a Dask worker as source, with the files that it imports."""
 
 import ast
+import functools
 import importlib.abc
 import importlib.util
 import inspect
@@ -21,6 +22,8 @@ class Source(NamedTuple):
 
 def pack(function: Callable[..., Any], *also: str) -> dict[str, Source]:
     """By name: its module, those in `also`, and all that they import, unless it is installed."""
+    while isinstance(function, functools.partial):
+        function = function.func
     module = inspect.getmodule(function)
     waiting = [module.__name__] if module else []
     if waiting == ["__main__"]:  # pickled by value, with references to what it has imported

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gpusched.algorithms.custom import is_own, own_algorithm
+from gpusched.algorithms.custom import own_algorithm
 from gpusched.api import prepare
 from gpusched.batch.task import LIMITS, Configuration, Task
 from gpusched.datasets.catalogue import entries
@@ -20,6 +20,7 @@ from gpusched.errors import InputError, unknown, whole_number
 from gpusched.evaluator import BACKENDS
 from gpusched.formats import Options
 from gpusched.formats.files import about, decode, read_bytes
+from gpusched.importing import is_a_function
 from gpusched.problems import Shop
 from gpusched.runtime.threads import MOST_THREADS
 
@@ -112,8 +113,9 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
             if name in shops and _variant_of(shops[name]) != _variant_of(
                 shop
             ):  # one instance, two variants
-                name = f"{name} ({', '.join(shop.traits) or shop.objective})"
-            if shops.setdefault(name, shop).checksum != shop.checksum:
+                name = f"{name} ({', '.join(shop.traits) or shop.objective_name})"
+            first = shops.setdefault(name, shop)
+            if first.checksum != shop.checksum or _variant_of(first) != _variant_of(shop):
                 raise InputError(f"two instances are called {name!r}; give one a label")
     configurations: dict[str, Configuration] = {}
     for entry in _listed(table, "algorithms"):
@@ -154,7 +156,7 @@ def _shops(entry: Any, folder: Path, variant: dict[str, Any]) -> Iterator[tuple[
     for key, value in settings.items():
         if key not in known:
             raise unknown("instance key", key, known)
-        if key not in ("column", "start") and not isinstance(value, str | os.PathLike):
+        if key not in ("column", "objective", "start") and not isinstance(value, str | os.PathLike):
             raise InputError(f"an instance's {key} must be text, not {value!r}")
     if "path" not in settings:
         raise InputError(f"the instance {entry} needs a path")
@@ -224,7 +226,7 @@ def _configurations(entry: Any, table: Mapping[str, Any]) -> Iterator[Configurat
 
 
 def _has_the_parameter(algorithm: str | Callable[..., Any], name: str) -> bool:
-    return is_own(algorithm) and name in own_algorithm(algorithm).parameters
+    return is_a_function(algorithm) and name in own_algorithm(algorithm).parameters
 
 
 def _nested(settings: object) -> dict[str, Any]:

@@ -9,17 +9,17 @@ from typing import Any, TypeAlias
 
 from gpusched.algorithms import find
 from gpusched.algorithms.algorithm import Algorithm
-from gpusched.algorithms.custom import is_own
 from gpusched.api import prepare, solve
-from gpusched.errors import InputError, real_number
+from gpusched.errors import InputError, ObjectiveError, real_number
 from gpusched.formats.schedules.results import FORMAT_VERSION, result_document, to_json
+from gpusched.importing import is_a_function
 from gpusched.problems import Shop
 from gpusched.runtime.hardware import describe_hardware
 from gpusched.runtime.simd import obstacle
-from gpusched.search import Budget
+from gpusched.search import Budget, Result
 
 Record: TypeAlias = dict[str, Any]
-LIMITS = ("ms_per_operation", "time_limit", "max_iterations", "max_evaluations")
+LIMITS = ("ms_per_operation", "time_limit", "max_iterations", "max_evaluations", "max_schedules")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ class Task:
     @property
     def is_own(self) -> bool:
         """Whether its algorithm is the user's."""
-        return is_own(self.configuration.algorithm)
+        return is_a_function(self.configuration.algorithm)
 
     @property
     def needs_a_gpu(self) -> bool:
@@ -135,11 +135,13 @@ class Task:
                 **vars(self.budget),
                 **self.keywords,
             )
+        except ObjectiveError as error:
+            return self.failure(error) | _best_of(error.result)
         except (Exception, SystemExit) as error:
             return self.failure(error)
         if result.stopped in ("interrupted", "out_of_memory"):  # it did not get its budget
-            best = {"cost": result.cost, "sequence": result.sequence}
-            return self.failure(RuntimeError(f"the run ended early: {result.stopped}")) | best
+            early = RuntimeError(f"the run ended early: {result.stopped}")
+            return self.failure(early) | _best_of(result)
         record = result_document(result, with_schedule=False) | self._identity()
         return json.loads(
             to_json(record | {"hardware": describe_hardware("cuda" in result.backend)})
@@ -153,6 +155,11 @@ class Task:
         names = dict(zip(("instance", "label", "run"), self.key))
         design = self.configuration.design
         return names | {"algorithm": design["algorithm"], "seed": self.seed, "design": design}
+
+
+def _best_of(result: Result | None) -> Record:
+    """What a failed run had found."""
+    return {"cost": result.cost, "sequence": result.sequence} if result else {}
 
 
 def _number(*parts: object) -> int:

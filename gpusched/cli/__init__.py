@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from gpusched import interrupts
-from gpusched.cli import doctor, experiments, instances, schedules
+from gpusched.cli import doctor, experiments, fronts, instances, schedules
+from gpusched.cli.outcome import INTERRUPTED
 from gpusched.errors import InputError, unknown
 from gpusched.version import __version__
 
@@ -31,7 +32,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             with suppress(OSError):  # the terminal may be gone
                 click.echo("Interrupted.", err=True)
-            ctx.exit(schedules.INTERRUPTED)
+            ctx.exit(INTERRUPTED)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if (
@@ -59,6 +60,7 @@ def main() -> None:
 
 for _command in (
     schedules.solve,
+    fronts.pareto,
     schedules.evaluate,
     schedules.verify,
     instances.info,

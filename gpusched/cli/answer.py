@@ -6,6 +6,7 @@ import numpy as np
 from gpusched.algorithms import departures
 from gpusched.algorithms.construction.baseline import first_come_first_served
 from gpusched.cli.options import print_fields
+from gpusched.errors import ObjectiveError
 from gpusched.formats import Reading
 from gpusched.problems import Schedule, Shop, listing
 from gpusched.search import Result
@@ -41,7 +42,7 @@ def print_result(reading: Reading, result: Result) -> None:
             label: f"{result.cost}{proof}",
             "ends": shop.calendar and _moment(shop, result.makespan, is_end=True, year=True),
             "best known": best if gap is None else f"{best} (gap {gap:.2f}%)",
-            "lower bound": f"{result.lower_bound} ({_meaning(result, label)})",
+            "lower bound": _bound(result, label),
             "saving": _saving(reading, result),
             "late jobs": _late_jobs(result.schedule),
             "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
@@ -63,21 +64,27 @@ def _order(result: Result) -> str | None:
     return separator.join(str(shop.job_label(job)) for job in result.sequence)
 
 
-def _meaning(result: Result, label: str) -> str:
-    text = f"no schedule can have a lower {label}"
+def _bound(result: Result, label: str) -> str:
+    if result.shop.own_objective:
+        if not result.optimal:
+            return "none is known for an objective of your own"
+        return f"{result.cost} (all solutions were tried, each starting as early as it can)"
+    text = f"{result.lower_bound} (no schedule can have a lower {label}"
     if result.optimal:
-        return text
+        return f"{text})"
     room = 100 * (1 - result.lower_bound / result.cost)
-    return f"{text}, so at most {room:.1f}% could still be gained"
+    return f"{text}, so at most {room:.1f}% could still be gained)"
 
 
 def _saving(reading: Reading, result: Result) -> str | None:
     shop = result.shop
-    if shop.operations > _MOST_TO_COMPARE:
+    if shop.operations > _MOST_TO_COMPARE or result.stopped == "objective_failed":
         return None
     plain = first_come_first_served(
         shop, np.arange(shop.jobs) if reading.file_order is None else reading.file_order
     )
+    if shop.own_objective:
+        return _own_saving(plain, result)
     before, after = (shop.cost_of(each.end_ticks) for each in (plain, result.schedule))
     against = f"the file's own order, which gives {plain.cost}"
     if before <= after:
@@ -85,6 +92,16 @@ def _saving(reading: Reading, result: Result) -> str | None:
     return (
         f"{shop.cost_in_units(before - after)} ({100 * (1 - after / before):.1f}%) over {against}"
     )
+
+
+def _own_saving(plain: Schedule, result: Result) -> str | None:
+    """With no percentage, since the costs of a user's objective may be negative."""
+    try:
+        saving = plain.cost - result.cost
+    except ObjectiveError:
+        return None
+    amount = f"{saving:.12g}" if saving > 0 else "none"
+    return f"{amount} over the file's own order, which gives {plain.cost}"
 
 
 def _late_jobs(schedule: Schedule) -> str | None:
@@ -100,7 +117,7 @@ def _late_jobs(schedule: Schedule) -> str | None:
     if len(late) > _MOST_LATE:
         named += ", ..."
     advice = ""
-    if schedule.shop.cost_function.dates != "due":
+    if schedule.shop.cost_function.dates != "due" and not schedule.shop.own_objective:
         advice = ". To plan for the due dates, pass --objective tardiness."
     return f"{len(late)} of {len(jobs['job'])}: {named}{advice}"
 

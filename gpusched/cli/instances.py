@@ -18,7 +18,7 @@ from gpusched.datasets.folders import find_file
 from gpusched.errors import InputError
 from gpusched.formats import Reading
 from gpusched.formats.files import check_output
-from gpusched.formats.schedules.results import to_json
+from gpusched.formats.schedules.results import known, to_json
 from gpusched.formats.template import write_template
 
 
@@ -33,14 +33,14 @@ def info(reading: Reading, /, as_json: bool) -> None:
         "instance": shop.name,
         "format": reading.format,
         "problem": shop.problem,
-        "objective": shop.objective,
+        "objective": shop.objective_name,
         "flow": shop.flow,
         "rules": list(shop.rules.given()),
         "jobs": shop.jobs,
         "machines": shop.machines,
         "operations": shop.operations,
         "total_time": shop.in_units(int(shop.ticks.sum())),
-        "lower_bound": shop.lower_bound,
+        "lower_bound": known(shop.lower_bound),
         "best_known": entry and entry.best_known,
         "best_known_from": entry and entry.source,
         "checksum": shop.checksum,

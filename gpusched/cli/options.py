@@ -1,24 +1,62 @@
 """Options and output that several commands share."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import click
 
 from gpusched.datasets.loading import open_instance
+from gpusched.errors import InputError
 from gpusched.evaluator import BACKENDS
+from gpusched.formats import Reading
+from gpusched.formats.files import check_output
 from gpusched.formats.options import CHOICES, COLUMN_ROLES, Options
+from gpusched.problems.objectives import OBJECTIVES
 
 Command = Callable[..., None]
+
+_OBJECTIVES = "|".join([*OBJECTIVES, "MODULE:FUNCTION"])
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def takes_instance(command: Command) -> Command:
     """Adds INSTANCE and the options for reading it. The command gets the `Reading` first."""
+    return click.option(
+        "--objective",
+        metavar=_OBJECTIVES,
+        help="What to minimise.  [default: the makespan, or tardiness for a benchmark of it]",
+    )(_reads_an_instance(command))
 
+
+def takes_instance_and_objectives(command: Command) -> Command:
+    """The same with several objectives, which the command gets as `objectives`."""
+    reading_first = _reads_an_instance(command)
+
+    @click.option(
+        "--objective",
+        "--objectives",
+        "listed",
+        multiple=True,
+        default=["makespan", "flowtime"],
+        show_default=True,
+        metavar=_OBJECTIVES,
+        help="Give two or more, by repeating the option or with commas.",
+    )
+    @functools.wraps(reading_first)
+    def with_objectives(listed: tuple[str, ...], **arguments: Any) -> None:
+        objectives = [name.strip() for text in listed for name in text.split(",")]
+        # A table's dates may be left out only if nothing but the makespan is asked for.
+        demanding = next((name for name in objectives if name != "makespan"), None)
+        reading_first(objective=demanding, objectives=objectives, **arguments)
+
+    return with_objectives
+
+
+def _reads_an_instance(command: Command) -> Command:
     @click.argument("instance")
     @click.option("--name", help="One instance, or one sheet, of a file that holds several.")
     @click.option(
@@ -35,11 +73,6 @@ def takes_instance(command: Command) -> Command:
         help="The decimal mark, if 1.234 is in doubt.",
     )
     @click.option("--encoding", help="The file's encoding, such as cp1250.")
-    @click.option(
-        "--objective",
-        type=click.Choice(CHOICES["objective"]),
-        help="What to minimise.  [default: the makespan, or tardiness for a benchmark of it]",
-    )
     @click.option(
         "--flow", type=click.Choice(CHOICES["flow"]), help="What a job does between machines."
     )
@@ -66,6 +99,30 @@ def takes_instance(command: Command) -> Command:
         command(open_instance(instance, options), **arguments)
 
     return reading_first
+
+
+def takes_budget(command: Command) -> Command:
+    """Adds the limits of a run, and its seed."""
+    for option in (
+        click.option(
+            "--seed", type=int, default=0, show_default=True, help="Seed of the random numbers."
+        ),
+        click.option("--max-schedules", type=int, help="Stop after trying this many schedules."),
+        click.option("--max-evaluations", type=int, help="Stop after this many evaluations."),
+        click.option("--max-iterations", type=int, help="Stop after this many iterations."),
+        click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long."),
+    ):
+        command = option(command)
+    return command
+
+
+def check_outputs(reading: Reading, *outputs: tuple[Path | None, Sequence[str]]) -> None:
+    """Refuse a bad path before the search. Each comes with the endings that it may have."""
+    for path, suffixes in outputs:
+        if path:
+            check_output(path, suffixes)
+            if reading.path and path.exists() and path.samefile(reading.path):
+                raise InputError(f"{path} is the instance itself; write to another file")
 
 
 def takes_backend(command: Command) -> Command:

@@ -3,24 +3,32 @@
 import inspect
 import tomllib
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from gpusched import algorithms, api, formats, interrupts
+from gpusched import algorithms, api, formats
 from gpusched.cli.answer import print_result, understanding
-from gpusched.cli.options import as_json, print_fields, takes_backend, takes_instance
+from gpusched.cli.options import (
+    as_json,
+    check_outputs,
+    print_fields,
+    takes_backend,
+    takes_budget,
+    takes_instance,
+)
+from gpusched.cli.outcome import kept
 from gpusched.errors import InputError
 from gpusched.evaluator import Evaluator
 from gpusched.formats import Reading
-from gpusched.formats.files import PICTURES, about, check_output
+from gpusched.formats.files import PICTURES, about
 from gpusched.formats.schedules.results import to_json
 from gpusched.formats.schedules.saving import SUFFIXES
 from gpusched.formats.schedules.sequences import read_sequences, read_start
 from gpusched.search import Result
 
-INTERRUPTED = 130
 _FILE = click.Path(path_type=Path)
 _MOST_VIOLATIONS = 1000
 _PAGE = ".html"
@@ -31,11 +39,8 @@ _PAGE = ".html"
 @click.option(
     "-a", "--algorithm", default="auto", help="A name from `list algorithms`, or module:function."
 )
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long.")
-@click.option("--max-iterations", type=int, help="Stop after this many iterations.")
-@click.option("--max-evaluations", type=int, help="Stop after this many evaluations.")
+@takes_budget
 @click.option("--target", type=float, help="Stop at this cost or better.")
-@click.option("--seed", type=int, default=0, show_default=True, help="Seed of the random numbers.")
 @takes_backend
 @click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the algorithm."
@@ -59,11 +64,7 @@ def solve(
     **arguments: Any,
 ) -> None:
     """Find a good schedule for INSTANCE. Ctrl-C or SIGTERM stops it, with the best so far."""
-    for path, suffixes in ((out, SUFFIXES), (gantt, (*PICTURES, _PAGE)), (convergence, PICTURES)):
-        if path:
-            check_output(path, suffixes)
-            if reading.path and path.exists() and path.samefile(reading.path):
-                raise InputError(f"{path} is the instance itself; write to another file")
+    check_outputs(reading, (out, SUFFIXES), (gantt, (*PICTURES, _PAGE)), (convergence, PICTURES))
     start = read_start(reading.shop, initial) if initial else None
     _, algorithm = algorithms.find(arguments["algorithm"], reading.shop.problem)
     parameters = dict(map(_setting, settings))
@@ -74,13 +75,8 @@ def solve(
                 "see `gpusched solve --help` for its option"
             )
     arguments |= algorithm.as_keywords(parameters)
-    with interrupts.held(), ExitStack() as outputs:
-        try:
-            result = api.solve(reading.shop, initial=start, progress=True, **arguments)
-        except KeyboardInterrupt as interrupt:  # after a second press, the best is still saved
-            if not hasattr(interrupt, "result"):
-                raise
-            result = interrupt.result
+    search = partial(api.solve, reading.shop, initial=start, progress=True, **arguments)
+    with kept(search) as result, ExitStack() as outputs:
         # These run last to first, and each does even if another fails.
         for plot, path in {"convergence": convergence, "gantt": gantt}.items():
             if path:
@@ -88,8 +84,6 @@ def solve(
         outputs.callback(_print_json if as_json else print_result, reading, result)
         if out:
             outputs.callback(formats.save, result, out)
-    if result.stopped == "interrupted":
-        raise click.exceptions.Exit(INTERRUPTED)
 
 
 @click.command(short_help="Print the costs of given sequences.")
@@ -124,7 +118,9 @@ def verify(reading: Reading, /, schedule: Path, as_json: bool) -> None:
             "violations": faults,
         }
         click.echo(
-            to_json(verdict | {"objective": reading.shop.objective, "cost": found and found.cost})
+            to_json(
+                verdict | {"objective": reading.shop.objective_name, "cost": found and found.cost}
+            )
         )
     elif faults:
         shown = f" (the first {_MOST_VIOLATIONS} follow)" if len(faults) > _MOST_VIOLATIONS else ""

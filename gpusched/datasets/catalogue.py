@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     source: str | None = None  # of the best known value
 
     def fits(self, shop: Shop) -> bool:
-        size = shop.problem, shop.jobs, shop.machines, shop.decimals, shop.objective, shop.flow
+        size = shop.problem, shop.jobs, shop.machines, shop.decimals, shop.objective_name, shop.flow
         wanted = self.problem, self.jobs, self.machines, 0, self.objective, self.flow
         return size == wanted and shop.checksum.startswith(self.checksum)
 

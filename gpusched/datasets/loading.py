@@ -20,6 +20,7 @@ from gpusched.formats.dates import calendar_of
 from gpusched.formats.files import about
 from gpusched.formats.instances import read_frame
 from gpusched.problems import Shop
+from gpusched.problems.own_objective import GivenObjective
 from gpusched.problems.shop import require_shop
 
 _LIST = "`gpusched list instances` shows the names."
@@ -34,7 +35,7 @@ def load(
     problem: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    objective: str | None = None,
+    objective: GivenObjective | None = None,
     flow: str | None = None,
     column: Mapping[str, str] | Iterable[str] | None = None,
     columns: Mapping[str, str] | Iterable[str] | None = None,
@@ -50,11 +51,17 @@ def load(
     several. `layout` says what a row is, and `problem` overrides what the routes suggest.
     `columns`, or `column`, is {heading: role}. `skip`, `decimal`, `dates` and `encoding` settle
     what a file leaves open. With `start`, `shifts` and a `unit`, the plan is in dates.
+    `objective` may also be a function of `Timetables`.
 
     >>> gs.load("ta051", flow="blocking")
     <FlowShop ta051: 50 jobs, 20 machines, blocking>
     """
-    reading = {"name": name, "layout": layout, "problem": problem, "decimal": decimal}
+    reading: dict[str, Any] = {
+        "name": name,
+        "layout": layout,
+        "problem": problem,
+        "decimal": decimal,
+    }
     reading |= {"encoding": encoding, "objective": objective, "flow": flow, "skip": skip}
     reading |= {"unit": unit, "shifts": shifts, "dates": dates}
     return open_instance(source, Options(column=column or columns, start=start, **reading)).shop

@@ -4,7 +4,8 @@ import numpy as np
 
 from gpusched.problems import FlowShop, JobShop
 
-_MODULUS = 2**31 - 1
+MODULUS = 2**31 - 1
+_TIMES = (1, 99)
 
 
 class _Lehmer:
@@ -12,18 +13,20 @@ class _Lehmer:
         self._state = seed
 
     def between(self, low: int, high: int) -> int:
-        self._state = self._state * 16807 % _MODULUS
-        return low + self._state * (high - low + 1) // _MODULUS
+        self._state = self._state * 16807 % MODULUS
+        return low + self._state * (high - low + 1) // MODULUS
 
 
-def flow_shop(jobs: int, machines: int, time_seed: int) -> FlowShop:
+def flow_shop(jobs: int, machines: int, time_seed: int, span: tuple[int, int] = _TIMES) -> FlowShop:
     times = _Lehmer(time_seed)
     return FlowShop(
-        np.array([[times.between(1, 99) for _ in range(jobs)] for _ in range(machines)]).T
+        np.array([[times.between(*span) for _ in range(jobs)] for _ in range(machines)]).T
     )
 
 
-def job_shop(jobs: int, machines: int, time_seed: int, machine_seed: int) -> JobShop:
+def job_shop(
+    jobs: int, machines: int, time_seed: int, machine_seed: int, span: tuple[int, int] = _TIMES
+) -> JobShop:
     times = _Lehmer(time_seed)
     swaps = _Lehmer(machine_seed)
     routes = []
@@ -32,7 +35,7 @@ def job_shop(jobs: int, machines: int, time_seed: int, machine_seed: int) -> Job
         for step in range(machines):
             other = swaps.between(step, machines - 1)
             route[step], route[other] = route[other], route[step]
-        routes.append([(machine, times.between(1, 99)) for machine in route])
+        routes.append([(machine, times.between(*span)) for machine in route])
     return JobShop(routes)
 
 

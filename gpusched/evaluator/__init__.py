@@ -1,4 +1,4 @@
-"""The core: costs, insertions and descents of whole populations, exact and in integers.
+"""The core: costs, timetables, insertions and descents of whole populations, exact and in integers.
 
 Each is written once for NumPy, for SIMD CPUs and for CUDA. A *classic* shop minimises the makespan
 and has no rules; it has kernels of its own, so it pays nothing for the others. The *general*

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched.arrays import Array, Ints, Rows, on_device, to_host
+from gpusched.dlpack import adopted, exportable, is_foreign
 from gpusched.errors import InputError
+from gpusched.evaluator.own_primitives import OwnPrimitives
 from gpusched.evaluator.primitives import Primitives
-from gpusched.evaluator.protocol import INVALID
 from gpusched.evaluator.selection import Selection
+from gpusched.evaluator.tabulator import Tabulator
 from gpusched.operators.move_kinds import REASSIGN
-from gpusched.problems import Shop
+from gpusched.problems import Shop, Timetables
 from gpusched.problems.rules.choices import CANNOT
 from gpusched.problems.shop import require_shop
 
@@ -31,6 +33,9 @@ def _on_its_device(method: Method) -> Method:
             if on_device(answer[0] if isinstance(answer, tuple) else answer):
                 # For the change of unit, which follows the primitive.
                 evaluator.selection.required_cuda().wait()
+            elif arguments and is_foreign(arguments[0]):
+                is_pair = isinstance(answer, tuple)
+                return tuple(map(exportable, answer)) if is_pair else exportable(answer)
             return answer
 
     return cast(Method, scoped)
@@ -40,8 +45,8 @@ class Evaluator:
     """Batched, exact operations on populations: 2-D integer arrays with a solution in each row.
 
     `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
-    the device and gets CuPy answers. `threads` defaults to all usable cores. An evaluator can be
-    pickled, so it can go to other processes.
+    the device and gets CuPy answers. PyTorch's and JAX's arrays are read through DLPack. `threads`
+    defaults to all usable cores. An evaluator can be pickled, so it can go to other processes.
 
     >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
     array([24, 19])
@@ -61,7 +66,7 @@ class Evaluator:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy opens its backend anew at its first use, on whichever machine that is."""
-        opened = ("selection", "unchecked", "_of_the_makespan")
+        opened = ("selection", "unchecked", "_of_the_makespan", "_tabulator")
         return {name: value for name, value in vars(self).items() if name not in opened}
 
     @functools.cached_property
@@ -72,7 +77,8 @@ class Evaluator:
     @functools.cached_property
     def unchecked(self) -> Primitives:
         """The same operations with no checks, and with costs in ticks."""
-        return Primitives(self.shop, self.selection)
+        kind = OwnPrimitives if self.shop.own_objective else Primitives
+        return kind(self.shop, self.selection)
 
     @property
     def backend(self) -> str:
@@ -83,13 +89,31 @@ class Evaluator:
     def costs(self, population: Rows, check: bool = True) -> Array:
         """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
         rows = self._integers(population, "the population", self.shop.solution_length)
-        return self.shop.cost_in_units(self._costs(rows, check))
+        return self.shop.cost_in_units(self.unchecked.checked_costs(rows, check))
 
     def makespans(self, population: Rows, check: bool = True) -> Array:
         """One makespan for each row, under the shop's rules, whatever its objective."""
         if self.shop.cost_function.is_makespan:
             return self.costs(population, check)
         return self._of_the_makespan.costs(population, check)
+
+    def timetables(self, population: Rows) -> Timetables:
+        """When and where each row's jobs and operations are done, whatever the objective."""
+        if not self.shop.cost_function.is_makespan:
+            return self._of_the_makespan.timetables(population)  # whose kernels may be faster
+        is_for_export = is_foreign(population)
+
+        def finish(field: Array) -> Array:
+            if on_device(field):
+                self.selection.required_cuda().wait()
+            return exportable(field) if is_for_export else field
+
+        with self.selection.scope():
+            rows = self._integers(population, "the population", self.shop.solution_length)
+            job_ends = self._tabulator.checked(rows)
+            # The caller may change the population before the other fields are read.
+            kept = rows.astype(np.min_scalar_type(max(self.shop.jobs, self.shop.machines)))
+            return self._tabulator.timetables(kept, job_ends, finish)
 
     @_on_its_device
     def rank_keys(self, keys: Rows) -> Array:
@@ -106,9 +130,10 @@ class Evaluator:
     def best_insertions(self, sequences: Rows, jobs: Rows) -> tuple[Array, Array]:
         """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
 
-        Returns the first best position and its cost for each row. Flow shops only.
+        Returns the first best position and its cost for each row. Flow shops only. Your own
+        objective gets whole orders: the jobs that are still missing follow, by their numbers.
         """
-        if not hasattr(self.selection.default, "best_insertions"):
+        if not self.selection.has_insertions:
             raise InputError("best insertion applies to flow shops only")
         sequences = self._integers(sequences, "the sequences")
         blocks = self._array(jobs, "the jobs")
@@ -141,7 +166,7 @@ class Evaluator:
                 f"the moves must be integers of shape ({len(rows)}, moves, 3), not {moves.shape}"
             )
         _same_place(rows, moves)
-        self._costs(rows, check=True)
+        self.unchecked.check(rows)
         if moves.size and (moves.min() < 0 or moves.max() >= length):
             self._check_moves(to_host(moves))
         rows, costs = self.unchecked.descend(rows, moves)
@@ -153,6 +178,10 @@ class Evaluator:
         return Evaluator(
             self.shop.variant("makespan"), chosen.name, chosen.threads, device=chosen.device
         )
+
+    @functools.cached_property
+    def _tabulator(self) -> Tabulator:
+        return Tabulator(self.shop, self.selection)
 
     def _check_moves(self, moves: Ints) -> None:
         kinds, sources, targets = moves.transpose(2, 0, 1)
@@ -168,15 +197,9 @@ class Evaluator:
             cannot = reassigns & (choices.ticks_on(targets, sources) == CANNOT)
             _refuse_rows(cannot, "has a move to a machine that cannot do the operation")
 
-    def _costs(self, rows: Array, check: bool) -> Array:
-        costs = self.unchecked.costs(rows, check)
-        if len(rows) and costs.min() == INVALID:
-            number = int(costs.argmin())
-            raise InputError(f"row {number} {self.shop.fault(to_host(rows[number]))}")
-        return costs
-
     def _array(self, values: Rows, what: str) -> Array:
         """The checks use only what CuPy's arrays share with NumPy's."""
+        values = adopted(values)
         if on_device(values):
             return cast(Array, self.selection.adopt(values))
         return _host_array(values, what)

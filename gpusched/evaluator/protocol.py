@@ -1,15 +1,17 @@
 """What a backend offers. All three give the same answers, bit for bit.
 
-Times are ticks. Input has been checked by the `Evaluator`, except in `costs`.
+Times are ticks. Input has been checked by the `Evaluator`, except in `costs` and `timetables`.
 A primitive that is given device arrays answers with device arrays.
 """
 
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from gpusched.arrays import Array
+from gpusched.problems import Shop
 from gpusched.runtime import Callback
 
 INVALID = -1  # the cost of a row that is no solution
+JOB_ENDS, STARTS, ENDS = range(3)  # the fields of a timetable that a backend computes
 
 Held = TypeVar("Held")
 
@@ -31,6 +33,12 @@ class BackendOn(Protocol[Held]):
     def costs(self, sequences: Held, check: bool) -> Held:
         """One cost a row, or INVALID. Without `check`, repeated jobs may go unseen."""
 
+    def timetables(self, sequences: Held, field: int) -> Held:
+        """[row, job] for JOB_ENDS, and else [row, operation], as int64.
+
+        Only JOB_ENDS takes rows that are no solutions. It gives such a row INVALID for job 0.
+        """
+
     def rank_keys(self, keys: Held) -> Held:
         """Each row's indices by descending key; ties by index."""
 
@@ -42,3 +50,8 @@ class BackendOn(Protocol[Held]):
 
 
 Backend: TypeAlias = BackendOn[Any]
+
+
+def timetable_width(shop: Shop, field: int) -> int:
+    """The columns of that field."""
+    return shop.jobs if field == JOB_ENDS else shop.operations

@@ -40,7 +40,8 @@ class Selection:
             if name not in ("auto", "cuda"):
                 raise InputError(f"device={device} picks a GPU, which backend {name!r} never uses")
         self.name = name
-        self._shop = shop
+        # For a user's objective, the backends only make timetables.
+        self._shop = shop.variant("makespan") if shop.own_objective else shop
         self.device = device
         if threads is None:
             threads = usable_cores()
@@ -83,6 +84,11 @@ class Selection:
     def has_gpu(self) -> bool:
         """Whether new work may go to a GPU."""
         return not self._gpu_is_full and self.cuda is not None
+
+    @property
+    def has_insertions(self) -> bool:
+        """Whether this kind of shop has the primitive `best_insertions`."""
+        return hasattr(self.default, "best_insertions")
 
     @property
     def can_compile(self) -> bool:
@@ -151,7 +157,7 @@ class Selection:
             self._gpu_is_full = True
         return work()
 
-    def run(self, primitive: str, work: int, *arguments: HostOrDevice | bool) -> Any:
+    def run(self, primitive: str, work: int, *arguments: HostOrDevice | int) -> Any:
         """Call a primitive on the backend that has been faster at this amount of work."""
         if type(arguments[0]) is not np.ndarray and on_device(arguments[0]):
             return self._run_on_device_arrays(primitive, arguments)
@@ -180,9 +186,7 @@ class Selection:
             raise InputError("arrays on the device need backend='cuda'; or call .get() on them")
         return self.cuda
 
-    def _run_on_device_arrays(
-        self, primitive: str, arguments: Sequence[HostOrDevice | bool]
-    ) -> Any:
+    def _run_on_device_arrays(self, primitive: str, arguments: Sequence[HostOrDevice | int]) -> Any:
         cuda = self.required_cuda()
 
         def call() -> Any:

@@ -11,7 +11,7 @@ from gpusched.arrays import Array
 from gpusched.errors import BackendError, GpuFault
 from gpusched.evaluator.cuda import cuda_backend
 from gpusched.evaluator.numpy import numpy_backend
-from gpusched.evaluator.protocol import Backend
+from gpusched.evaluator.protocol import JOB_ENDS, STARTS, Backend
 from gpusched.problems import FlowShop, JobShop, Shop
 from gpusched.runtime import LANES
 from gpusched.runtime.cuda.gpu import Gpu, open_gpu
@@ -82,6 +82,7 @@ def _mismatches(
     if others:
         moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
         calls.append(("descend", others, rows, moves))
+        calls += [("timetables", others, rows, field) for field in (JOB_ENDS, STARTS)]
         calls.append(("rank_keys", others, rng.random((DISTINCT, shop.jobs))))
     if others and hasattr(oracle, "best_insertions"):
         calls.append(("best_insertions", others, rows[:, 2:], rows[:, :2]))
@@ -126,9 +127,9 @@ def small_job_shop() -> JobShop:
     return JobShop(routes, objective="tardiness", downtime={1: [(20, 30), (45, 50)]}, **rules)
 
 
-def repeated(rows: Array | bool, size: int) -> Any:
-    """The rows again and again, up to this many. A flag stays as it is."""
-    return rows if isinstance(rows, bool) else rows[np.arange(size) % len(rows)]
+def repeated(rows: Array | int, size: int) -> Any:
+    """The rows again and again, up to this many. A flag or a field stays as it is."""
+    return rows if isinstance(rows, int) else rows[np.arange(size) % len(rows)]
 
 
 def trusted_gpu(device: int | None) -> Gpu:

@@ -8,8 +8,9 @@ from typing import Any
 
 from gpusched.errors import InputError, unknown
 from gpusched.problems.calendar import UNITS
-from gpusched.problems.objectives import OBJECTIVES
+from gpusched.problems.own_objective import GivenObjective
 from gpusched.problems.rules.flow import FLOWS
+from gpusched.problems.shop import check_objective
 
 MOST_OPERATIONS = 1_000_000
 MOST_BYTES = 100_000_000
@@ -17,7 +18,6 @@ CHOICES = {
     "layout": ("jobs", "machines", "operations", "pairs"),
     "problem": ("flowshop", "jobshop"),
     "decimal": ("point", "comma"),
-    "objective": tuple(OBJECTIVES),
     "flow": FLOWS,
     "skip": ("blank", "zero"),
     "dates": ("day-first", "month-first"),
@@ -65,7 +65,7 @@ class Options:
     problem: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    objective: str | None = None
+    objective: GivenObjective | None = None
     flow: str | None = None
     column: Any = None  # {heading: role}, "HEADING=ROLE", or several of those
     skip: str | None = None  # which cells of a wide table mean that the job skips the machine
@@ -79,6 +79,8 @@ class Options:
             value = getattr(self, option)
             if value is not None and value not in choices:
                 raise unknown(option, value, choices)
+        if self.objective is not None:
+            check_objective(self.objective)
         if self.unit is not None:
             object.__setattr__(self, "unit", _unit(self.unit))
         if isinstance(self.start, date):

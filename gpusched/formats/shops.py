@@ -9,6 +9,7 @@ from gpusched.formats.building import Reading, as_problem, keywords_of
 from gpusched.formats.dates import calendar_of
 from gpusched.formats.files import parse_json
 from gpusched.formats.options import Options
+from gpusched.importing import is_a_function
 from gpusched.problems import FlowShop, JobShop, Shop
 
 FORMAT = "gpusched shop"
@@ -19,7 +20,7 @@ _KINDS: dict[str, Any] = {"flowshop": FlowShop, "jobshop": JobShop}
 
 def shop_document(shop: Shop) -> dict[str, Any]:
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, "problem": shop.problem}
-    keywords = keywords_of(shop)
+    keywords = keywords_of(shop) | {"objective": shop.objective_name}
     for name in ("flow", "machines", "times", "routes"):
         if name in inspect.signature(type(shop)).parameters:
             keywords[name] = getattr(shop, name)
@@ -50,6 +51,13 @@ def read_shop(text: str, options: Options) -> Reading:
         wanted = {"name": str, "job_names": list, "machine_names": list}.get(key, object)
         if value is not None and not isinstance(value, wanted):
             raise InputError(f"{key!r} must be a {wanted.__name__}, not {value!r:.60}")
+    if is_a_function(named := document.get("objective")):
+        if options.objective is None:
+            raise InputError(
+                f"this shop's objective is the function {named!r:.80}, and opening a file never "
+                "runs code. Name the objective yourself, with --objective (objective= in Python)."
+            )
+        del document["objective"]
     rows = document.get(main)
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise InputError(f"a {problem} needs {main!r}, a list with a list for each job")

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from gpusched.arrays import Array, DeviceArray, on_device
+from gpusched.dlpack import adopted
 from gpusched.errors import InputError
 from gpusched.operators.placing import beside
 
@@ -43,8 +44,9 @@ def lenient(operator: Operator) -> Operator:
 
     @functools.wraps(operator)
     def checked(*arguments: object, **keywords: object) -> Any:
-        given = list(arguments)
-        resident = next(filter(on_device, (*arguments, *keywords.values())), None)
+        given = list(map(adopted, arguments))
+        keywords = {name: adopted(value) for name, value in keywords.items()}
+        resident = next(filter(on_device, (*given, *keywords.values())), None)
         try:
             with nullcontext() if resident is None else resident.device:
                 is_one_row = convert(given, keywords, resident)

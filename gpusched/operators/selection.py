@@ -37,12 +37,15 @@ def rank_selection(rng: Rng, costs: Ints, count: int, pressure: float = 2.0) -> 
 
 @makespan_keywords
 def roulette_selection(rng: Rng, costs: Ints, count: int) -> Ints:
-    """In proportion to 1 / cost.
+    """In proportion to 1 / cost. Negative costs are shifted, until the worst is twice the best.
 
     >>> roulette_selection(np.random.default_rng(0), [30, 10, 20], count=6)
     array([1, 1, 0, 0, 2, 2])
     """
-    return beside(costs, _spin(rng, _wheel(1 / np.maximum(to_host(costs), 1e-12)), count))
+    values = to_host(costs)
+    if values.min() < 0:
+        values = values - values.min() + np.ptp(values)
+    return beside(costs, _spin(rng, _wheel(1 / np.maximum(values, 1e-12)), count))
 
 
 def _spin(rng: Rng, wheel: Floats, count: int) -> Ints:

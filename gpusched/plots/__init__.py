@@ -2,7 +2,8 @@
 
 from gpusched.plots.convergence import convergence
 from gpusched.plots.figures import save_figure
+from gpusched.plots.fronts import front
 from gpusched.plots.gantt import gantt
 from gpusched.plots.page import save_gantt_page
 
-__all__ = ["convergence", "gantt", "save_figure", "save_gantt_page"]
+__all__ = ["convergence", "front", "gantt", "save_figure", "save_gantt_page"]

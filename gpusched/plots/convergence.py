@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from matplotlib.axes import Axes
@@ -30,11 +31,12 @@ def convergence(results: Result | Iterable[Result], axes: Axes | None = None) ->
     if best_known is not None:
         lines.append(axes.axhline(best_known, color="black", linestyle="--", linewidth=1))
         labels.append("best known")
-    lines.append(
-        axes.axhline(max(result.lower_bound for result in results), color="grey", linestyle=":")
-    )
+    bound = max(result.lower_bound for result in results)
+    if bound > -math.inf:
+        lines.append(axes.axhline(bound, color="grey", linestyle=":"))
+        labels.append("lower bound")
     log_scale(axes, "seconds")
     axes.set_ylabel(results[0].shop.cost_function.label)
     axes.set_title(results[0].shop.name or "", loc="left")
-    add_legend(axes, lines, [*labels, "lower bound"])
+    add_legend(axes, lines, labels)
     return axes

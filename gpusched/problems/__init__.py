@@ -5,5 +5,6 @@ from gpusched.problems.flowshop import FlowShop
 from gpusched.problems.jobshop import JobShop
 from gpusched.problems.schedule import Operation, Schedule
 from gpusched.problems.shop import Shop
+from gpusched.problems.timetables import Timetables
 
-__all__ = ["FlowShop", "JobShop", "Operation", "Schedule", "Shop", "violations"]
+__all__ = ["FlowShop", "JobShop", "Operation", "Schedule", "Shop", "Timetables", "violations"]

@@ -16,6 +16,7 @@ from gpusched.arrays import Array
 END = 0  # the job's end itself
 DELAY = 1  # its weight, times how long after its date it ends
 LATE = 2  # its weight, if it ends after its date
+OWN = -1  # none of these, but a user's function; see `own_objective.py`
 
 
 class CostForm(NamedTuple):
@@ -51,9 +52,14 @@ class Objective:
         return self.term == DELAY and self.is_sum
 
     @property
+    def is_own(self) -> bool:
+        """Whether it is a user's function. That has no terms, and its values are not ticks."""
+        return self.term == OWN
+
+    @property
     def time_power(self) -> int:
         """If all times and dates are doubled, the cost is multiplied by 2 to this power."""
-        return 0 if self.term == LATE else 1
+        return 0 if self.term in (LATE, OWN) else 1
 
     def terms(self, ends: ArrayLike, dates: ArrayLike, weights: ArrayLike) -> Array:
         """What each of these ends costs."""

@@ -7,6 +7,7 @@ are counted, or on machines that no job uses.
 import copy
 import math
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from gpusched.arrays import Ints, frozen
 from gpusched.problems.rules import RuleSet
 from gpusched.problems.rules.rule import Retiming, retimed_table
 from gpusched.problems.shop import Shop
+
+Cost = TypeVar("Cost", int, float)
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,12 @@ class Reduction:
     scale: int = 1
     machines: Ints | None = None  # each machine's number in the original, if some were dropped
 
-    def cost(self, original: int) -> int:
+    def cost(self, original: Cost) -> Cost:
         """The largest cost of the reduced shop that stands for no more than this."""
-        return (original - self.offset) // self.scale
+        shifted = original - self.offset
+        return shifted if self.scale == 1 else shifted // self.scale
 
-    def original_cost(self, cost: int) -> int:
+    def original_cost(self, cost: Cost) -> Cost:
         """The original's cost, or bound, for one of the reduced shop."""
         return self.offset + self.scale * cost
 
@@ -50,6 +54,8 @@ class Reduction:
 
 def compact(shop: Shop) -> Reduction:
     """With only the machines that are used, and with time 0 at the first release."""
+    if shop.own_objective:
+        return Reduction(shop)  # it may depend on both
     choices = shop.rules.choices
     loads = np.bincount(choices.machines if choices else shop.machine_of, minlength=shop.machines)
     machines = None

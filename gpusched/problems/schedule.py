@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -110,10 +111,14 @@ class Schedule:
         """When the last operation ends."""
         return self.shop.in_units(int(self.end_ticks.max()))
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """The value of the shop's objective."""
-        return self.shop.cost_in_units(self.shop.cost_of(self.end_ticks))
+        return self.shop.cost_in_units(self.shop.cost_of_timing(self))
+
+    def remember_cost(self, cost: float) -> None:
+        """So that a user's objective that has begun to fail is not asked again."""
+        vars(self)["cost"] = cost
 
     def sequence(self) -> list[int]:
         """A solution in this order. If this schedule is feasible, the solution's is no worse."""

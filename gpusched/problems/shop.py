@@ -16,8 +16,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.arrays import Array, Ints, frozen
 from gpusched.errors import InputError, unknown
+from gpusched.importing import is_a_function
 from gpusched.problems.calendar import Calendar
 from gpusched.problems.objectives import OBJECTIVES, Objective
+from gpusched.problems.own_objective import GivenObjective, OwnObjective, own_objective
 from gpusched.problems.rules import RuleSet, read_rules
 from gpusched.problems.rules.flow import FLOWS
 from gpusched.problems.rules.rule import Keywords, Outline
@@ -25,13 +27,14 @@ from gpusched.problems.solutions import Encoding
 from gpusched.problems.times import (
     DECIMAL_LIMIT,
     WHOLE_LIMIT,
-    Whole,
+    Ticks,
     exact,
     scaled,
     to_ticks,
     too_large,
     with_point,
 )
+from gpusched.problems.timetables import Timetables
 from gpusched.problems.timing import Timing
 
 Names = Iterable[object] | None
@@ -52,7 +55,8 @@ class Shop(ABC):
     problem: ClassVar[str]
     solution_kind: ClassVar[str]  # what a solution is called in a message
     flows: ClassVar[tuple[str, ...]] = ("buffered",)  # those that this kind of shop takes
-    objective = "makespan"
+    objective: GivenObjective = "makespan"
+    own_objective: OwnObjective | None = None  # if that is a function
     flow = "buffered"
     rules = RuleSet()
     published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
@@ -169,8 +173,13 @@ class Shop(ABC):
 
     @property
     def cost_function(self) -> Objective:
-        """What the name in `objective` stands for."""
-        return OBJECTIVES[self.objective]
+        """What `objective` stands for."""
+        return self.own_objective or OBJECTIVES[self.objective_name]
+
+    @property
+    def objective_name(self) -> str:
+        """As it is stored. A function's is "module:function"."""
+        return self.own_objective.name if self.own_objective else str(self.objective)
 
     @property
     def cost_dates(self) -> Ints:
@@ -188,8 +197,8 @@ class Shop(ABC):
 
     @property
     def lower_bound(self) -> float:
-        """No schedule costs less than this."""
-        return self.cost_in_units(max(self.bounds()))
+        """No schedule costs less than this. For your own objective, it is minus infinity."""
+        return self.cost_in_units(max(self.bounds(), default=-math.inf))
 
     @property
     @abstractmethod
@@ -203,9 +212,13 @@ class Shop(ABC):
         weight = sum(weights) if self.cost_function.is_sum else max(weights)
         return self.horizon * max(1, weight)
 
-    @abstractmethod
     def bounds(self) -> Iterator[int]:
         """Lower bounds in ticks, the most promising first, for a caller that may be in a hurry."""
+        return iter(()) if self.own_objective else self._bounds()
+
+    @abstractmethod
+    def _bounds(self) -> Iterator[int]:
+        """Those of a built-in objective."""
 
     @abstractmethod
     def end_ticks(self, sequence: Ints) -> Ints:
@@ -220,8 +233,29 @@ class Shop(ABC):
     def sequence_of(self, timing: Timing) -> Ints:
         """The solution that takes the operations in the order of their times."""
 
+    def cost_of_timing(self, timing: Timing) -> float:
+        """The objective's value, in ticks if it is a built-in one."""
+        if self.own_objective is None:
+            return self.cost_of(timing.end_ticks)
+        one_row = {
+            "job_ends": self.in_units(timing.end_ticks[self.offsets[1:] - 1]),
+            "starts": self.in_units(timing.start_ticks),
+            "ends": self.in_units(timing.end_ticks),
+            "machines": timing.machine_of,
+        }
+        fields = self.job_facts() | {name: np.array([row]) for name, row in one_row.items()}
+        return self.own_objective.costs(Timetables(fields.__getitem__), 1).item()
+
+    def job_facts(self) -> dict[str, Any]:
+        """Fresh copies of the fields of `Timetables` that have a value for each job."""
+        return {
+            "release": self.in_units(self.release_ticks).copy(),
+            "due": None if self.due is None else self.due.copy(),
+            "weights": self.weights.copy(),
+        }
+
     def cost_of(self, ends: Ints) -> int:
-        """The objective's value if the operations end at these ticks."""
+        """A built-in objective's value if the operations end at these ticks."""
         objective = self.cost_function
         if objective.is_makespan:
             return int(ends.max())
@@ -255,22 +289,26 @@ class Shop(ABC):
         for array in (self.offsets, self.machine_of, self.ticks):
             digest.update(array.astype("<i8").tobytes())
         if self.rules or not self.is_classic:
-            digest.update(f"{self.objective} {self.flow} {self._weight_decimals}".encode())
+            digest.update(f"{self.objective_name} {self.flow} {self._weight_decimals}".encode())
+        if self.own_objective:
+            digest.update(self.own_objective.source.encode())
         for rule in self.rules:
             for name, array in rule.arrays():
                 digest.update(f"{name} {array.shape}".encode() + array.astype("<i8").tobytes())
         return digest.hexdigest()
 
-    def in_units(self, ticks: Whole) -> Any:
+    def in_units(self, ticks: Ticks) -> Any:
         """Ticks, a number or an array, in the user's unit. Whole times stay integers."""
         return with_point(ticks, self.decimals)
 
-    def cost_in_units(self, ticks: Whole) -> Any:
+    def cost_in_units(self, ticks: Ticks) -> Any:
         """The same for costs, whose ticks may be finer by the weights' decimals."""
         return with_point(ticks, self._cost_decimals)
 
-    def cost_in_ticks(self, cost: float) -> int:
-        """The largest cost in ticks that is no more than this."""
+    def cost_in_ticks(self, cost: float) -> float:
+        """The largest cost in ticks that is no more than this. A user's function has no ticks."""
+        if self.own_objective:
+            return cost
         return math.floor(exact(cost) * 10**self._cost_decimals)
 
     def in_ticks(self, time: float) -> int:
@@ -287,6 +325,8 @@ class Shop(ABC):
         shop.step_names = None
         shop.unit = None
         shop.calendar = None
+        if self.own_objective:
+            return shop  # which reads times in the user's unit
         shop.decimals = 0
         if self.rules.weights:
             shop.rules = replace(self.rules, weights=replace(self.rules.weights, decimals=0))
@@ -302,7 +342,7 @@ class Shop(ABC):
         shop.decimals = decimals
         return shop
 
-    def variant(self, objective: str | None = None, flow: str | None = None) -> Self:
+    def variant(self, objective: GivenObjective | None = None, flow: str | None = None) -> Self:
         """The same jobs under another objective or flow."""
         shop = copy.copy(self)
         shop._set_variant(objective or self.objective, flow or self.flow)
@@ -349,21 +389,22 @@ class Shop(ABC):
         self.rules = rules.finer(decimals - of_rules)
         self.decimals = decimals
 
-    def _set_variant(self, objective: str, flow: str) -> None:
+    def _set_variant(self, objective: GivenObjective, flow: str) -> None:
         """Take on an objective and a flow, if they suit the shop and its costs stay exact."""
-        if not isinstance(objective, str) or objective not in OBJECTIVES:
-            raise unknown("objective", objective, OBJECTIVES)
+        check_objective(objective)
         if not isinstance(flow, str) or flow not in FLOWS:
             raise unknown("flow", flow, FLOWS)
         if flow not in self.flows:
             raise InputError(f"flow {flow!r} is for flow shops, but this is a {self.problem}")
-        if OBJECTIVES[objective].dates == "due" and self.rules.due is None:
+        if objective is not self.objective:
+            self.own_objective = own_objective(objective) if is_a_function(objective) else None
+        self.objective = objective
+        self.flow = flow
+        if self.cost_function.dates == "due" and self.rules.due is None:
             raise InputError(
                 f"the objective {objective!r} needs due dates, but this shop has none. "
                 "Give one for each job: due= in Python, or a file that holds them."
             )
-        self.objective = objective
-        self.flow = flow
         if self.is_classic and not self.rules:
             return
         if max(self.horizon, sum(self.ticks.tolist())) >= _limit(self.decimals):
@@ -388,6 +429,13 @@ class Shop(ABC):
 
 def _limit(decimals: int) -> int:
     return DECIMAL_LIMIT if decimals else WHOLE_LIMIT
+
+
+def check_objective(objective: object) -> None:
+    """Refuse what is neither one of our names nor a function."""
+    if not is_a_function(objective) and str(objective) not in OBJECTIVES:
+        choices = f"Choose from: {', '.join(OBJECTIVES)}, or your own as module:function."
+        raise unknown("objective", objective, OBJECTIVES, choices)
 
 
 def require_shop(shop: object) -> Shop:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.arrays import Ints, stable_order
+from gpusched.arrays import Ints, stable_order, to_host
+from gpusched.dlpack import adopted
 from gpusched.errors import InputError
 from gpusched.problems.rules.choices import CANNOT, Choices
 
@@ -36,7 +37,7 @@ class Encoding:
     def checked(self, sequence: ArrayLike, what: str) -> Ints:
         """`sequence` as an array, if it is a solution. `what` names it for a message."""
         try:
-            row = np.asarray(sequence)
+            row = to_host(adopted(sequence))
         except ValueError:
             row = np.empty(())
         if row.ndim != 1 or (row.size and row.dtype.kind not in "iu"):

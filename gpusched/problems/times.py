@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gpusched.arrays import HostOrDevice, Ints
 from gpusched.errors import InputError
 
-Whole: TypeAlias = int | np.integer[Any] | HostOrDevice
+Ticks: TypeAlias = float | np.integer[Any] | HostOrDevice  # whole, but for the costs of a function
 
 MOST_DECIMALS = 9
 WHOLE_LIMIT = 2**62  # a sum of two such times still fits 64 bits
@@ -47,7 +47,7 @@ def table_to_ticks(
     return np.array(ticks, dtype=np.int64)[spread], decimals
 
 
-def with_point(ticks: Whole, decimals: int) -> Any:
+def with_point(ticks: Ticks, decimals: int) -> Any:
     """Ticks, a number or an array, in the user's unit. Whole times stay integers."""
     return cast(Any, ticks) / 10**decimals if decimals else ticks
 

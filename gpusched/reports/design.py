@@ -11,6 +11,7 @@ _LIMITS = {
     "time_limit": "{} s",
     "max_iterations": "{} iterations",
     "max_evaluations": "{} evaluations",
+    "max_schedules": "{} schedules",
 }
 _LONGEST_HEADING = 14
 
@@ -34,6 +35,7 @@ def circumstances(runs: Any) -> str:
 def table(runs: Any) -> Any:
     rows = []
     codes = headings(runs)
+    is_counted = runs["stopped"].str.startswith("max_").any() and runs["schedules"].notna().all()
     for label, group in runs.groupby("label", sort=False):
         design = group["design"].iloc[0]
         rows.append(
@@ -42,6 +44,7 @@ def table(runs: Any) -> Any:
                 **({"code": codes[label]} if codes[label] != label else {}),
                 "budget": _budget(design["limits"], list(group["budget"])),
                 "runs": _span(group["instance"].value_counts().tolist()),
+                **(_schedules_tried(group) if is_counted else {}),
                 "seed": design["seed"],
                 "threads": design["threads"],
                 "backend": ", ".join(group["backend"].unique()),
@@ -61,6 +64,10 @@ def departures_from_papers(runs: Any) -> Any:
             found.setdefault(clause, {})[codes[run.label]] = None
     rows = [(clause, ", ".join(labels)) for clause, labels in found.items()]
     return pd.DataFrame(rows, columns=["unlike in its paper", "algorithms"])
+
+
+def _schedules_tried(runs: Any) -> dict[str, str]:
+    return {"schedules": f"{runs['schedules'].mean():,.0f}"}
 
 
 def _budget(limits: dict[str, Any], budgets: list[dict[str, Any]]) -> str:

@@ -60,10 +60,17 @@ def _columns(section: Section) -> list[Column]:
     is_contest = section.compares and len(table.columns) > section.keys + 1
     for at, (name, values) in enumerate(table.items()):
         layout = ".2f" if section.compares else _layout(name, "instance" in table)
+        if name in ("best", "mean", "worst", "sd") and layout == ".2f" and _are_small(table):
+            layout = ".4g"
         cells = [_shown(value, layout) for value in (name, *values)]
         bold = list(values == best) if is_contest and at >= section.keys else [False] * len(values)
         columns.append(Column(cells, values.dtype.kind not in "iuf", [False, *bold]))
     return columns
+
+
+def _are_small(table: Any) -> bool:
+    """Whether two decimals would hide the costs, as they may those of a user's objective."""
+    return "mean" in table and bool(table["mean"].abs().between(0, 0.1, "neither").any())
 
 
 def _layout(column: str, is_by_instance: bool) -> str:

@@ -11,11 +11,13 @@ import pandas as pd
 from gpusched.batch import store
 from gpusched.errors import InputError
 from gpusched.formats.files import about
+from gpusched.reports.fairness import unfairness
 
-TRACE = ["seconds", "evaluations", "iterations", "cost"]
+TRACE = ["seconds", "evaluations", "iterations", "schedules", "cost"]
 _KEPT = ["instance", "label", "run", "algorithm", "parameters", "package_version"]
 _KEPT += ["cost", "best_known", "optimal", "seconds", "evaluations", "iterations"]
-_KEPT += ["problem", "design", "budget", "backend"]
+_KEPT += ["problem", "design", "budget", "backend", "stopped"]
+_KEPT += ["objective", "jobs", "machines", "seed", "threads", "makespan", "lower_bound"]
 
 
 def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
@@ -23,6 +25,8 @@ def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
 
     A run's `score` is what is compared: its cost above `origin`, in percent of `unit`.
     """
+    if not folders:
+        raise InputError("name at least one experiment folder")
     rows: dict[tuple[str, str, int], dict[str, Any]] = {}
     wanted: dict[tuple[str, str, int], None] = {}
     failed = set()
@@ -41,6 +45,7 @@ def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
                     record["instance"], record["checksum"], record["label"], record["design"]
                 )
             row = {name: record[name] for name in _KEPT}
+            row["schedules"] = record.get("schedules", np.nan)  # counted from release 0.3.0 on
             size = f"{record['problem']} {record['jobs']}×{record['machines']}"
             row["size"] = ", ".join([size, *record["traits"]])
             machine = record["hardware"]
@@ -67,7 +72,8 @@ def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
     runs["reference"] = known.where(known.notna(), found).astype(runs["cost"].dtype)
     runs["against"] = np.where(known.notna(), "best known", "best found")
     runs["hit"] = (runs["cost"] <= runs["reference"]) & known.notna()
-    runs["error"] = 100 * (runs["cost"] - runs["reference"]) / runs["reference"].replace(0, np.nan)
+    positive = runs["reference"].where(runs["reference"] > 0)
+    runs["error"] = 100 * (runs["cost"] - runs["reference"]) / positive
     runs["score"] = runs["error"]
     runs["origin"] = runs["reference"]
     runs["unit"] = runs["reference"]
@@ -78,9 +84,10 @@ def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
         runs["RDI"] = 100 * (runs["cost"] - runs["origin"]) / runs["unit"]
         runs["score"] = runs["RDI"]
         notes.append(
-            "A reference of 0 has no relative error, so tests and plots use the relative deviation "
-            "index (RDI): 0 for an instance's reference, and 100 for its worst run."
+            "A reference of 0 or less has no relative error, so tests and plots use the relative "
+            "deviation index (RDI): 0 for an instance's reference, and 100 for its worst run."
         )
+    notes += unfairness(runs)
     kinds = runs["hardware"].nunique()
     if kinds > 1:
         notes.append(f"The runs used {kinds} kinds of hardware, so compare timed ones with care.")
@@ -96,10 +103,12 @@ def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str], bool]:
 
 
 def _trace(record: dict[str, Any]) -> Any:
-    """A row for each improvement, with the columns of TRACE. Release 0.1.0 kept no iterations."""
-    points = np.array(record["trace"], dtype=float)
-    iterations = record.get("trace_iterations", ())
-    return np.insert(points, 2, iterations if len(iterations) == len(points) else np.nan, axis=1)
+    """A row for each improvement, with the columns of TRACE. Earlier releases kept fewer counts."""
+    seconds, evaluations, costs = np.array(record["trace"], dtype=float).T
+    unknown = np.full(len(costs), np.nan)
+    counts = [record.get(f"trace_{name}", ()) for name in ("iterations", "schedules")]
+    counts = [each if len(each) == len(costs) else unknown for each in counts]
+    return np.column_stack([seconds, evaluations, *counts, costs])
 
 
 def _key(record: dict[str, Any]) -> tuple[str, str, int]:

@@ -9,7 +9,12 @@ import pandas as pd
 from gpusched.reports.runs import TRACE
 
 _MEASURES = ["best", "mean", "worst", "sd", "seconds", "BRE", "ARE", "WRE", "RDI"]
-_UNITS = {"time_limit": "seconds", "max_evaluations": "evaluations", "max_iterations": "iterations"}
+_UNITS = {
+    "time_limit": "seconds",
+    "max_schedules": "schedules",
+    "max_evaluations": "evaluations",
+    "max_iterations": "iterations",
+}
 _DECIMALS = 9  # of a score; what differs beyond them is the rounding of floats
 
 
@@ -80,10 +85,9 @@ def hits(runs: Any) -> Any:
 
 def unit_of_the_budget(runs: Any) -> str:
     """One that all these runs are limited by, or else the one that compares them best."""
-    limits = pd.DataFrame(list(runs["budget"])).notna()
+    limits = pd.DataFrame(list(runs["budget"]), columns=list(_UNITS)).notna()
     unit = next((unit for name, unit in _UNITS.items() if limits[name].all()), None)
-    is_unknown = unit == "iterations" and any(np.isnan(each).any() for each in runs["trace"])
-    if unit is None or is_unknown:
+    if unit is None or any(np.isnan(each[:, TRACE.index(unit)]).any() for each in runs["trace"]):
         return "seconds" if limits["time_limit"].any() else "evaluations"
     return unit
 

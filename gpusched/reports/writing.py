@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from gpusched.errors import InputError
 from gpusched.formats.files import about, write_text
 from gpusched.formats.schedules.results import to_csv
 from gpusched.reports import latex, render
@@ -27,8 +26,6 @@ def report(*folders: str | os.PathLike[str], out: str | os.PathLike[str] | None 
     from gpusched.reports.runs import load_runs
     from gpusched.reports.sections import sections_of
 
-    if not folders:
-        raise InputError("name at least one experiment folder")
     runs, notes, is_finished = load_runs([Path(folder) for folder in folders])
     sections = list(sections_of(runs, notes))
     if out is not None:

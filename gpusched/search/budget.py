@@ -16,6 +16,7 @@ class Budget:
     time_limit: float | None = None
     max_iterations: int | None = None
     max_evaluations: int | None = None
+    max_schedules: int | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -23,7 +24,7 @@ class Budget:
             if seconds <= 0:
                 raise InputError(f"time_limit must be more than 0 seconds, not {self.time_limit}")
             object.__setattr__(self, "time_limit", seconds)
-        for name, least in (("max_iterations", 0), ("max_evaluations", 1)):
+        for name, least in (("max_iterations", 0), ("max_evaluations", 1), ("max_schedules", 1)):
             value = getattr(self, name)
             if value is not None:
                 object.__setattr__(self, name, whole_number(name, value, least))
@@ -33,10 +34,22 @@ class Budget:
 
     @property
     def is_counted(self) -> bool:
-        """Whether it limits iterations or evaluations, with or without a time limit beside."""
-        return self.max_iterations is not None or self.max_evaluations is not None
+        """Whether it limits some count, with or without a time limit beside."""
+        return self.max_iterations is not None or self.limits_work
 
-    def fraction(self, seconds: float, iterations: int, evaluations: int) -> float:
+    @property
+    def limits_work(self) -> bool:
+        """Whether it limits evaluations or schedules."""
+        return self.max_evaluations is not None or self.max_schedules is not None
+
+    def share(self, part: float) -> "Budget":
+        """That part of each limit. Counts are rounded up."""
+        counts = {name: limit for name, limit in vars(self).items() if limit is not None}
+        seconds = counts.pop("time_limit", None)
+        shares = {name: math.ceil(part * limit) for name, limit in counts.items()}
+        return Budget(time_limit=seconds and part * seconds, **shares)
+
+    def fraction(self, seconds: float, iterations: int, evaluations: int, schedules: int) -> float:
         """How much is spent, from 0 to 1.
 
         Time counts in whole percent, so that a generous time limit beside a counted one leaves
@@ -49,6 +62,8 @@ class Budget:
             spent.append(iterations / max(1, self.max_iterations))
         if self.max_evaluations is not None:
             spent.append(evaluations / self.max_evaluations)
+        if self.max_schedules is not None:
+            spent.append(schedules / self.max_schedules)
         return min(1.0, max(spent))
 
 
@@ -59,7 +74,7 @@ class Pace:
 
     def __init__(self, most: int, budget: Budget) -> None:
         self.size = 1
-        self._most = max(1, most)
+        self.most = max(1, most)
         self._short = self._SHORT if budget.time_limit else math.inf
         if budget.time_limit and budget.is_counted:  # a generous limit leaves the run repeatable
             self._short = max(self._SHORT, budget.time_limit / 100)
@@ -73,4 +88,4 @@ class Pace:
         if seconds > 2 * self._short:
             self.size = max(1, self.size // 2)
         elif seconds < self._short and 2 * size > self.size:
-            self.size = min(self._most, 2 * self.size)
+            self.size = min(self.most, 2 * self.size)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -30,10 +31,11 @@ class Result:
     makespan: float
     sequence: list[int]
     schedule: Schedule
-    lower_bound: float
+    lower_bound: float  # minus infinity if none is known
     best_known: float | None
     trace: list[TracePoint]  # a point for each improvement
     trace_iterations: list[int] = field(default_factory=list)  # in which each point was found
+    trace_schedules: list[int] = field(default_factory=list)  # how many had been tried by then
     algorithm: str
     parameters: dict[str, Any]
     budget: Budget
@@ -42,6 +44,7 @@ class Result:
     threads: int
     iterations: int
     evaluations: int
+    schedules: int = 0  # how many were tried, whole or in part
     seconds: float
     stopped: str  # why the run ended
 
@@ -62,6 +65,8 @@ class Result:
     def summary(self) -> str:
         """What it costs, how good that is, and how it was found."""
         merit = "proved optimal" if self.optimal else f"lower bound {self.lower_bound}"
+        if self.lower_bound == -math.inf:
+            merit = "no lower bound"
         gap = "" if self.gap is None else f", {self.gap:.2f}% above the best known"
         return (
             f"{self.schedule.summary} ({merit}{gap}), by {self.algorithm} in {self.seconds:.2f} s"

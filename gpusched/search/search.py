@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Set, Sized
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched import interrupts
 from gpusched.arrays import Array, Ints, on_device, to_host
+from gpusched.dlpack import adopted
 from gpusched.errors import InputError, log
 from gpusched.evaluator import Evaluator
 from gpusched.operators.choosing import using_backend
@@ -23,6 +24,7 @@ from gpusched.search.result import Result
 
 _CELLS_IN_A_SLICE = 100_000_000
 _GENES_IN_A_SLICE = 2_000_000
+_ROWS_OF_AN_OWN_OBJECTIVE = 1000
 # of a time limit, and in seconds
 _SHARE_FOR_BOUNDS = 0.1
 _LEAST_FOR_BOUNDS = 0.05
@@ -45,7 +47,8 @@ class Search(SearchNames):
     """The shop, the random numbers and the budgeted primitives of one run.
 
     Every cost that passes through here may become the result, and every method ends the run
-    once a limit is reached, so an algorithm needs no bookkeeping. Times are whole ticks.
+    once a limit is reached, so an algorithm needs no bookkeeping. Times and costs are whole
+    ticks. With your own objective, they are in your unit, and a cost may be a float or negative.
 
     >>> def sampling(search):
     ...     for _ in search.iterations():
@@ -60,7 +63,7 @@ class Search(SearchNames):
         budget: Budget,
         seed: int,
         *,
-        target: int = -1,
+        target: float = -math.inf,
         initial: Ints | None = None,
         breaks_ties: bool = False,
         is_trusted: bool = False,
@@ -75,19 +78,24 @@ class Search(SearchNames):
         self.backends = evaluator.selection
         self.iteration = 0
         self.evaluations = 0
+        self.schedules = 0
         self.improvements: list[tuple[float, int, int]] = []
         self.improving_iterations: list[int] = []
+        self.improving_schedules: list[int] = []
         # A solution that is being built in place. It counts if the run ends.
         self.unfinished: Ints | None = None
         self._evaluator = evaluator.unchecked if is_trusted else evaluator
+        self._uncounted = evaluator.unchecked
         self._target = target
         self._breaks_ties = breaks_ties
         self._on_improvement = on_improvement
-        self._on_progress = on_progress
+        self.on_progress = on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
         passes = 3 if self.shop.cost_function.is_makespan else self.jobs  # only it has tails
         self._insertions_at_once = max(1, _CELLS_IN_A_SLICE // (passes * self.shop.operations))
+        if self.shop.own_objective:  # which may be slow
+            self._insertions_at_once = max(1, _ROWS_OF_AN_OWN_OBJECTIVE // self.jobs)
         self._clock = this_thread.clock
         self._began = self._clock.seconds()
         self.lower_bound = self._first_bound()
@@ -106,7 +114,7 @@ class Search(SearchNames):
     def progress(self) -> float:
         """The share of the budget that is spent, from 0 to 1."""
         seconds = self.seconds if self.budget.time_limit else 0.0
-        return self.budget.fraction(seconds, self.iteration, self.evaluations)
+        return self.budget.fraction(seconds, self.iteration, self.evaluations, self.schedules)
 
     @property
     def is_timed(self) -> bool:
@@ -120,6 +128,11 @@ class Search(SearchNames):
         return min(1.0, self.seconds / limit) if limit and self.is_timed else self.progress
 
     @property
+    def has_best(self) -> bool:
+        """Whether any solution has been evaluated yet."""
+        return self._best is not None
+
+    @property
     def best(self) -> Ints:
         """A copy of the best solution so far."""
         return self._incumbent().sequence.copy()
@@ -127,7 +140,7 @@ class Search(SearchNames):
     @property
     def best_cost(self) -> int:
         """The cost of `best`, in ticks."""
-        return int(self._incumbent().cost)
+        return cast(int, self._incumbent().cost)
 
     def iterations(self) -> Iterator[int]:
         """Counts iterations, and ends the run when the budget does."""
@@ -157,23 +170,31 @@ class Search(SearchNames):
 
     def place(self, population: Array) -> Array:
         """Where this population is best kept: a large one goes to the run's GPU, if it has one."""
+        population = adopted(population)
         return self.backends.place(population if on_device(population) else np.asarray(population))
 
     def evaluate(self, population: Array) -> Array:
         """One cost a row. Each counts as an evaluation."""
+        population = adopted(population)
         allowed = self.afford(len(population))
         costs = self._evaluator.costs(population[:allowed])
         self._note(population, costs, allowed)
         if allowed < len(population):
-            raise Stop("max_evaluations")
+            self._affordable(1, 1, 1)  # which names the limit
         return costs
+
+    def peek(self, population: Array) -> Array:
+        """The costs of valid rows. The caller then counts and offers those that it has used."""
+        return self._uncounted.costs(population)
 
     def rank_keys(self, keys: Array) -> Array:
         """See `Evaluator.rank_keys`. Costs no evaluations."""
         return self._evaluator.rank_keys(keys)
 
     def best_insertions(self, sequences: Array, jobs: Array) -> tuple[Array, Array]:
-        """See `Evaluator.best_insertions`. A row counts as one evaluation, whatever its length."""
+        """See `Evaluator.best_insertions`. A row is one evaluation, and a schedule for each gap."""
+        sequences = adopted(sequences)
+        jobs = adopted(jobs)
         at_once = self._insertions_at_once
         is_long = len(sequences) > at_once and len(jobs) == len(sequences)
         if is_long and self.is_timed and not on_device(sequences):
@@ -181,24 +202,27 @@ class Search(SearchNames):
             answers = [self.best_insertions(sequences[part], jobs[part]) for part in parts]
             positions, costs = map(np.concatenate, zip(*answers))
             return positions, costs
-        self.afford(1, each=len(sequences))
+        gaps = len(sequences) and np.size(sequences[0]) + 1
+        self.afford(1, each=len(sequences), schedules_each=gaps)
         positions, costs = self._evaluator.best_insertions(sequences, jobs)
-        self.evaluations += len(sequences)
+        self.spend(len(sequences), schedules_each=gaps)
         size = jobs.size if hasattr(jobs, "size") else np.size(jobs)
         if len(sequences) and len(sequences[0]) + size // len(sequences) == self.jobs:
             row = int(costs.argmin())
             if self._improves(costs[row]):
                 whole = np.insert(to_host(sequences[row]), int(positions[row]), to_host(jobs[row]))
-                self.offer(whole, int(costs[row]))
+                self.offer(whole, costs[row])
         return positions, costs
 
     def descend(self, population: Array, moves: Array) -> tuple[Array, Array]:
         """See `Evaluator.descend`. Each move counts as an evaluation."""
+        population = adopted(population)
+        moves = adopted(moves)
         if not on_device(moves):
             moves = np.asarray(moves)
         if moves.ndim != 3 or not moves.size:
             return self._evaluator.descend(population, moves)
-        if moves.size // 3 <= self._descents.size and self.budget.max_evaluations is None:
+        if moves.size // 3 <= self._descents.size and not self.budget.limits_work:
             self.pause()
             population, costs = self._evaluator.descend(population, moves)
             self._note(population, costs, moves.size // 3)
@@ -214,29 +238,35 @@ class Search(SearchNames):
             done += count
         return population, costs
 
-    def afford(self, count: int, each: int = 1) -> int:
-        """How many of `count` tasks of `each` evaluations may start. If none, the run ends."""
-        if self._on_progress and self._best:
-            self._on_progress(self)
+    def afford(self, count: int, each: int = 1, schedules_each: int = 1) -> int:
+        """How many of `count` tasks of `each` evaluations may start. If none, the run ends.
+
+        Here and in the next two methods, an evaluation tries `schedules_each` schedules.
+        """
+        if self.on_progress:
+            self.on_progress(self)
         if interrupts.taken():
             raise Stop("interrupted")
         if self.budget.time_limit and self.seconds_left <= 0:
             raise Stop("time_limit")
-        if self.budget.max_evaluations is None or not count * each:
-            return count
-        affordable = (self.budget.max_evaluations - self.evaluations) // each
-        if not affordable:
-            raise Stop("max_evaluations")
-        return min(count, affordable)
+        return self._affordable(count, each, schedules_each)
 
-    def spend(self, evaluations: int = 0, iterations: int = 0) -> None:
+    def spend(self, evaluations: int = 0, iterations: int = 0, schedules_each: int = 1) -> None:
         """Count work that a backend did outside this class's own methods, after `afford`."""
         self.evaluations += evaluations
+        self.schedules += evaluations * schedules_each
         self.iteration += iterations
 
-    def pay(self, evaluations: int) -> None:
+    def absorb(self, result: Result) -> None:
+        """Count the work of another run, which was a part of this one."""
+        self.evaluations += result.evaluations
+        self.schedules += result.schedules
+        self.iteration += result.iterations
+
+    def pay(self, evaluations: int, schedules_each: int = 1) -> None:
         """Count work that cannot be split, before it starts. If it is too much, the run ends."""
-        self.evaluations += self.afford(1, each=evaluations) * evaluations
+        self.afford(1, evaluations, schedules_each)
+        self.spend(evaluations, schedules_each=schedules_each)
 
     def pause(self) -> None:
         """Let the run end here, if its time is up or it was interrupted."""
@@ -273,10 +303,12 @@ class Search(SearchNames):
         """Report a solution that was evaluated elsewhere. The result is checked at the end."""
         if not self._improves(cost):
             return
-        best = Improvement(self.seconds, self.evaluations, int(cost), np.array(sequence))
+        cost = self._number(cost)
+        best = Improvement(self.seconds, self.evaluations, cost, np.array(sequence))
         self._best = best
-        self.improvements.append((best.seconds, best.evaluations, int(cost)))
+        self.improvements.append((best.seconds, best.evaluations, cost))
         self.improving_iterations.append(self.iteration)
+        self.improving_schedules.append(self.schedules)
         if self._on_improvement and self._on_improvement(best):
             raise Stop("callback")
         self.prove(self.lower_bound)
@@ -286,7 +318,8 @@ class Search(SearchNames):
     def offer_unevaluated(self, sequence: Ints) -> None:
         """Report a solution whose cost is not known yet. It counts as no evaluation."""
         if not self.shop.fault(sequence):  # Ctrl-C can leave an unfinished one half-written
-            self.offer(sequence, self.shop.cost_of(self.shop.end_ticks(sequence)))
+            schedule = Schedule.from_sequence(self.shop, sequence)
+            self.offer(sequence, cast(int, self.shop.cost_of_timing(schedule)))
 
     def prove(self, lower_bound: int) -> None:
         """Report that no cost is below `lower_bound`."""
@@ -335,6 +368,7 @@ class Search(SearchNames):
         return reason
 
     def _returned(self, answer: object) -> Ints:
+        answer = adopted(answer)
         if isinstance(answer, Result):
             answer = answer.sequence
         elif isinstance(answer, Schedule):
@@ -351,7 +385,7 @@ class Search(SearchNames):
 
     def _first_bound(self) -> int:
         patience = max(_LEAST_FOR_BOUNDS, _SHARE_FOR_BOUNDS * (self.budget.time_limit or math.inf))
-        best = 0
+        best = cast(int, -math.inf) if self.shop.own_objective else 0
         for tried, bound in enumerate(self.shop.bounds()):
             best = max(best, bound)
             if tried and self.seconds > patience:
@@ -359,15 +393,31 @@ class Search(SearchNames):
         return best
 
     def _note(self, population: Array, costs: Array, evaluations: int) -> None:
-        self.evaluations += evaluations
+        self.spend(evaluations)
         if not len(costs):
             return
         row = int(costs.argmin())
         if self._improves(costs[row]):
-            self.offer(to_host(population[row]), int(costs[row]))
+            self.offer(to_host(population[row]), costs[row])
 
     def _improves(self, cost: int) -> bool:
-        return self._best is None or int(cost) < self._best.cost
+        return self._best is None or self._number(cost) < self._best.cost
+
+    def _number(self, cost: int) -> int:
+        """As Python's own. Only a user's objective has floats, and its methods expect them."""
+        return to_host(cost).item() if self.shop.own_objective else int(cost)
+
+    def _affordable(self, count: int, each: int, schedules_each: int) -> int:
+        budget = self.budget
+        if budget.max_evaluations is not None and count * each:
+            count = min(count, (budget.max_evaluations - self.evaluations) // each)
+            if not count:
+                raise Stop("max_evaluations")
+        if budget.max_schedules is not None and count * each * schedules_each:
+            count = min(count, (budget.max_schedules - self.schedules) // (each * schedules_each))
+            if not count:
+                raise Stop("max_schedules")
+        return count
 
     def _incumbent(self) -> Improvement:
         if self._best is None:

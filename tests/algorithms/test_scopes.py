@@ -52,7 +52,7 @@ def test_auto_takes_the_first_row_that_covers_the_shop(rows_taken, shop, row):
 @pytest.mark.parametrize("shop", [flow_shop(12, 4), job_shop(6, 4)])
 def test_a_new_rule_goes_to_the_general_search(a_new_rule, rows_taken, shop):
     gs.solve(shop, max_iterations=1)
-    assert len(rows_taken) == 1 and rows_taken[0].endswith("_descent")
+    assert rows_taken == ["_general_search"]
 
 
 @pytest.mark.parametrize(

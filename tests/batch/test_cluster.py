@@ -130,3 +130,18 @@ def test_no_scheduler_gives_advice(tmp_path):
                 scheduler=address,
                 wait=0.5,
             )
+
+
+@pytest.mark.slow
+def test_an_objective_travels_with_what_it_imports(cluster, tmp_path):
+    address, add_worker = cluster
+    add_worker()
+    (tmp_path / "rates.py").write_text("RATE = -0.5")
+    (tmp_path / "earnings.py").write_text(
+        "def last(t):\n    import rates\n    return t.job_ends.max(axis=1) * rates.RATE"
+    )
+    (spec := tmp_path / "spec.toml").write_text(
+        'instances = ["ta001"]\nalgorithms = ["fifo"]\nobjective = "earnings:last"'
+    )
+    assert gs.run_experiment(spec, tmp_path / "out", scheduler=address).finished == 1
+    assert stored(tmp_path / "out")[0]["cost"] == -1448 / 2

@@ -119,5 +119,8 @@ class DeviceArray(NDArrayOperatorsMixin):
     def __int__(self):
         return int(self._downloaded())
 
+    def __float__(self):
+        return float(self._downloaded())
+
     def __bool__(self):
         return bool(int(self))

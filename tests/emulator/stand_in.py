@@ -202,6 +202,9 @@ class StandIn:
         self._pinned = max(self._pinned, a.nbytes)
         return self._allocated(np.array(a, order="K"))  # Fortran order survives, as in CuPy
 
+    def from_dlpack(self, array):
+        return array._wrapped
+
     def ascontiguousarray(self, a, dtype=None):
         converted = np.ascontiguousarray(unwrap(a), dtype)
         return a if np.may_share_memory(converted, a._host) else self._allocated(converted)

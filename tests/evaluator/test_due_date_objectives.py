@@ -65,7 +65,7 @@ def test_cp_sat_finds_and_proves_the_optimum(objective, kind, monkeypatch):
     pytest.importorskip("ortools")
     monkeypatch.setattr(exact.default, "auto", lambda *_: None)  # it starts from a poor schedule
     if kind == "flow":
-        shop = flow.general_flow_shop(objective, "blocking", True, True, seed=5)
+        shop = flow.general_flow_shop(objective, "blocking", True, True, seed=13)
         optimum = flow.optimum(shop)
     else:
         shop = job.general_job_shop((objective, *job.RULES), jobs=4, steps=2, seed=5)

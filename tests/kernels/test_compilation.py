@@ -56,6 +56,10 @@ VARIANTS = {
     "flow_general_costs": GENERAL_FLOW_SHOPS + GENES[:2],
     "flow_general_descend": GENERAL_FLOW_SHOPS,
     "flow_general_insertion": GENERAL_FLOW_SHOPS + GENES[:2],
+    "flow_timetables": [
+        each.replace(field=at % 3) for at, each in enumerate(GENERAL_FLOW_SHOPS[::2])
+    ],
+    "job_timetables": [each.replace(field=field) for each in PLAIN for field in range(3)],
     "mark_repeats": GENES,
     "anneal": PLAIN,
     "job_general_costs": PLAIN + GENES[:2],

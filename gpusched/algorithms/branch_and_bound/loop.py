@@ -65,10 +65,11 @@ class BranchAndBound:
         tree = self._tree
         if tree.ended or tree.limit <= search.lower_bound:
             self._begin()
-        wanted = search.afford(self._pace.size)
+        # A node bounds each job that is left at both ends, and on average half are left.
+        wanted = search.afford(self._pace.size, schedules_each=search.jobs)
         with self._pace.slice(wanted):
             nodes, order = tree.advance(wanted, search.best_cost)
-        search.spend(nodes)
+        search.spend(nodes, schedules_each=search.jobs)
         self._nodes = self._nodes + nodes
         self._all_nodes = self._all_nodes + nodes
         if order is not None:

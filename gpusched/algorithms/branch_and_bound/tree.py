@@ -18,12 +18,11 @@ from gpusched.algorithms.branch_and_bound.dive import (
     DiveTables,
     dive_on,
 )
-from gpusched.arrays import Ints
+from gpusched.arrays import Ints, aligned
 from gpusched.evaluator.cpu.flowshop.base import lane_type
 from gpusched.evaluator.flow_tables import both_sides, order_of_sides
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
-from gpusched.runtime.simd.layout import aligned
 from gpusched.runtime.threads import for_each
 
 _DIVES_A_THREAD = 3

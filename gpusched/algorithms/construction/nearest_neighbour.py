@@ -37,7 +37,7 @@ def nearest_neighbour(search: Search, share: float = math.inf) -> None:
     for place in range(shop.jobs - 1):
         if search.seconds > deadline:
             break
-        search.pay(1)
+        search.pay(1, schedules_each=shop.jobs - place)
         ready = free
         if place and shop.rules.setups is not None:
             ready = free + shop.rules.setup(order[place - 1], order[place:]).T

@@ -57,6 +57,8 @@ class ChainGroup:
         self._count = count
         self._sharing = sharing
         self._evaluations = 0
+        # For the makespan, an evaluation tries one job everywhere.
+        self._places = search.jobs if search.shop.cost_function.is_makespan else 1
         assert isinstance(search.shop, FlowShop)
         self._advance = advancer(backend, search.shop, search.backends.threads)
         self._due = sharing.period
@@ -82,7 +84,9 @@ class ChainGroup:
             allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
         )
         wanted = min(self._pace.size, self._due) if self._due > 0 else self._pace.size
-        steps = search.afford(wanted, each=self._count * min(LANES, search.jobs))
+        steps = search.afford(
+            wanted, each=self._count * min(LANES, search.jobs), schedules_each=self._places
+        )
         with self._pace.slice(steps):
             states = backend.upload(self._states)
             self._advance(self._orders, states, chain_settings, steps)
@@ -119,7 +123,7 @@ class ChainGroup:
         spent = self._evaluations
         self._evaluations = int(fields["evaluations"].sum())
         iterations = max(0, int(fields["iterations"].min()) - search.iteration)
-        search.spend(self._evaluations - spent, iterations)
+        search.spend(self._evaluations - spent, iterations, self._places)
         leader = int(fields["best"].argmin())
         self.best = min(self.best, int(fields["best"][leader]))
         if self.best < search.best_cost:

@@ -14,6 +14,7 @@ import numpy as np
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.algorithms.construction.neh import neh
 from gpusched.algorithms.papers.shared.generations import costs_of, rows_where, run_generations
+from gpusched.algorithms.papers.shared.permutations import neh_items, on_permutations
 from gpusched.algorithms.parameters import (
     Amount,
     Count,
@@ -83,7 +84,8 @@ def paper_budget(shop: Shop) -> Budget:
 
 def genetic(search: Search, params: GeneticParams, greedy: IgaParams) -> None:
     """The first population is NEH's order, and NEH on random orders."""
-    neh(search)
+    search = on_permutations(search)
+    neh(search, order=neh_items(search))
     first = search.best  # NEH's order, or a warm start that is better
     seeds = search.random_population(params.population - 1)
     seeds, _ = search.backends.or_on_the_cpu(
@@ -131,7 +133,8 @@ def _generation(
 
 def iga(search: Search, params: IgaParams) -> None:
     """IGA alone, from NEH's order."""
-    neh(search)
+    search = on_permutations(search)
+    neh(search, order=neh_items(search))
     _iterate(search, params, search.best, search.best_cost, math.inf)
 
 

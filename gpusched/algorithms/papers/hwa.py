@@ -15,6 +15,7 @@ import numpy as np
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.algorithms.papers.shared.generations import costs_of
 from gpusched.algorithms.papers.shared.local_search import BlockInsertion, KeepTies, LocalSearch
+from gpusched.algorithms.papers.shared.permutations import count_items
 from gpusched.algorithms.papers.shared.rivals import Fireflies
 from gpusched.algorithms.papers.shared.swarm import Population, Swarm, swarm_algorithm
 from gpusched.algorithms.parameters import Amount, Printed, Probability, Range, parameters
@@ -138,7 +139,7 @@ class SizedLocalSearch:
     keep_ties: KeepTies = True
 
     def for_shop(self, shop: Shop) -> Self:
-        default = 0.01 if shop.jobs < 500 else 0.001
+        default = 0.01 if count_items(shop) < 500 else 0.001
         return dataclasses.replace(self, lsp=default if self.lsp is None else self.lsp)
 
     def __call__(self, swarm: Swarm) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.arrays import Array, DeviceArray, HostOrDevice
+from gpusched.evaluator.protocol import timetable_width
 from gpusched.operators.cuda.backend import backend_on
 from gpusched.problems import Shop
 from gpusched.runtime import LANES, Callback
@@ -44,6 +45,15 @@ class CudaBackend(ABC):
 
         return self.gpu.in_chunks(evaluate, sequences)[0]
 
+    def timetables(self, sequences: HostOrDevice, field: int) -> Any:
+        def tabulate(rows: DeviceArray) -> tuple[DeviceArray]:
+            times = self.gpu.cupy.empty((len(rows), timetable_width(self.shop, field)), np.int64)
+            if len(rows):
+                self._launch_timetables(rows, field, times)
+            return (times,)
+
+        return self.gpu.in_chunks(tabulate, sequences)[0]
+
     def descend(self, sequences: HostOrDevice, moves: HostOrDevice) -> tuple[Any, Any]:
         def descend(rows: DeviceArray, tried: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
             rows = rows.astype(np.int32)
@@ -60,6 +70,9 @@ class CudaBackend(ABC):
 
     @abstractmethod
     def _launch_costs(self, rows: DeviceArray, check: bool, costs: DeviceArray) -> None: ...
+
+    @abstractmethod
+    def _launch_timetables(self, rows: DeviceArray, field: int, times: DeviceArray) -> None: ...
 
     @abstractmethod
     def _launch_descend(

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpusched.arrays import DeviceArray, Ints
 from gpusched.evaluator.cuda.base import TILE_BYTES
+from gpusched.evaluator.cuda.flow_general import CudaGeneralFlowShop
 from gpusched.evaluator.cuda.flowshop import CudaFlowShop
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
@@ -51,6 +52,14 @@ class CudaClassicFlowShop(CudaFlowShop):
             self._by_threads(self._pairs_in_costs, rows, makespans)
         if check:
             self._mark_repeats(rows, makespans)
+
+    def _launch_timetables(self, rows: DeviceArray, field: int, times: DeviceArray) -> None:
+        self._general._launch_timetables(rows, field, times)
+
+    @cached_property
+    def _general(self) -> CudaGeneralFlowShop:
+        assert isinstance(self.shop, FlowShop)
+        return CudaGeneralFlowShop(self.shop, self.gpu)
 
     def _launch_descend(
         self, rows: DeviceArray, moves: DeviceArray, makespans: DeviceArray

@@ -6,6 +6,7 @@ from gpusched.arrays import DeviceArray, Ints
 from gpusched.evaluator.cuda.base import TILE_BYTES
 from gpusched.evaluator.cuda.flowshop import CudaFlowShop
 from gpusched.evaluator.flow_tables import flow_tables
+from gpusched.evaluator.protocol import INVALID, JOB_ENDS
 from gpusched.problems import FlowShop
 from gpusched.problems.rules.flow import FLOWS
 from gpusched.runtime.cuda.gpu import Gpu
@@ -52,6 +53,22 @@ class CudaGeneralFlowShop(CudaFlowShop):
         )
         if check:
             self._mark_repeats(rows, costs)
+
+    def _launch_timetables(self, rows: DeviceArray, field: int, times: DeviceArray) -> None:
+        if field == JOB_ENDS:
+            times[:] = INVALID
+        threads = self.gpu.threads_for(len(rows), self.spill_bytes)
+        self.gpu.launch(
+            "flow_timetables",
+            self.variant.replace(gene=rows.dtype, field=field),
+            threads,
+            TILE_BYTES,
+            **self.shop_arguments,
+            sequences=rows,
+            rows=len(rows),
+            spill=self._spill(threads),
+            out=times,
+        )
 
     def _launch_descend(self, rows: DeviceArray, moves: DeviceArray, costs: DeviceArray) -> None:
         threads, batch = self._descent(rows, moves)

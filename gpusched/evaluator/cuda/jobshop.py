@@ -17,11 +17,13 @@ from gpusched.runtime.cuda.source import Variant
 class CudaJobShop(CudaBackend):
     """Each thread decodes one solution."""
 
-    def __init__(self, shop: JobShop, gpu: Gpu) -> None:
+    def __init__(self, shop: JobShop, gpu: Gpu, *, is_general: bool = False) -> None:
+        """With `is_general`, even a classic shop gets the general kernels."""
         super().__init__(shop, gpu)
         self._job_shop = shop
         self._shop_arguments: dict[str, Argument]
-        if shop.is_classic:
+        self._is_general = is_general or not shop.is_classic
+        if not self._is_general:
             self._costs_kernel = "job_makespans"
             self._descent_kernel = "job_descend"
             self._variant = Variant(time=self.time)
@@ -65,6 +67,23 @@ class CudaJobShop(CudaBackend):
             rows=len(rows),
             costs=costs,
         )
+
+    def _launch_timetables(self, rows: DeviceArray, field: int, times: DeviceArray) -> None:
+        threads, shared, decoders = self._general._decoders(len(rows), TILE_BYTES, 0)
+        self.gpu.launch(
+            "job_timetables",
+            Variant(time=self._general.time, gene=rows.dtype, field=field),
+            threads,
+            shared,
+            **decoders,
+            sequences=rows,
+            rows=len(rows),
+            out=times,
+        )
+
+    @cached_property
+    def _general(self) -> "CudaJobShop":
+        return self if self._is_general else CudaJobShop(self._job_shop, self.gpu, is_general=True)
 
     def _launch_descend(self, rows: DeviceArray, moves: DeviceArray, costs: DeviceArray) -> None:
         length = self.shop.solution_length

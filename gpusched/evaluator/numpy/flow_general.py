@@ -1,9 +1,11 @@
-"""A general flow shop's costs, and those of inserting a block at each gap."""
+"""A general flow shop's costs and timetables, and the costs of inserting a block at each gap."""
 
 import numpy as np
 
 from gpusched.arrays import Ints
 from gpusched.evaluator.flow_tables import FlowTables
+from gpusched.evaluator.protocol import JOB_ENDS, STARTS
+from gpusched.problems.rules.flow import push
 
 
 def costs(tables: FlowTables, rows: Ints) -> Ints:
@@ -16,6 +18,22 @@ def costs(tables: FlowTables, rows: Ints) -> Ints:
         total = tables.objective.combine(total, tables.term(front, jobs))
         before = jobs
     return total
+
+
+def timetables(tables: FlowTables, rows: Ints, field: int) -> Ints:
+    """See `Backend.timetables`."""
+    machines = tables.times.shape[1]
+    front: Ints = np.zeros((len(rows), machines), dtype=np.int64)
+    kept = 1 if field == JOB_ENDS else machines
+    times = np.empty((len(rows), tables.jobs, kept), dtype=np.int64)
+    before = tables.jobs
+    for jobs in rows.T:
+        ready = tables.ready(front, before, jobs)
+        ends, front = push(tables.flow, ready, tables.times[jobs], tables.release[jobs])
+        found = ends - tables.times[jobs] if field == STARTS else ends
+        times[np.arange(len(rows)), jobs] = found[:, -kept:]
+        before = jobs
+    return times.reshape(len(rows), tables.jobs * kept)
 
 
 def insertion_costs(tables: FlowTables, rows: Ints, blocks: Ints) -> Ints:

@@ -42,3 +42,6 @@ class NumpyFlowShop(NumpyBase):
 
     def _decode(self, rows: Ints) -> Ints:
         return self._costs(rows)
+
+    def _times(self, rows: Ints, field: int) -> Ints:
+        return flow_general.timetables(flow_tables(self._shop), rows, field)

@@ -1,23 +1,11 @@
-"""The job shop primitives: semi-active decoding of operation sequences."""
+"""Semi-active decoding of a classic job shop's operation sequences."""
 
 import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.evaluator.numpy.base import NumpyBase
 from gpusched.problems import JobShop
 
 MANY_ROWS = 8  # with fewer, a loop in Python beats the NumPy calls for each operation
-
-
-class NumpyJobShop(NumpyBase):
-    """For the classic job shop."""
-
-    def __init__(self, shop: JobShop) -> None:
-        super().__init__(shop)
-        self._shop = shop
-
-    def _decode(self, rows: Ints) -> Ints:
-        return _makespans(self._shop, rows)
 
 
 def operations_of(sequences: Ints) -> Ints:
@@ -28,7 +16,8 @@ def operations_of(sequences: Ints) -> Ints:
     return operations
 
 
-def _makespans(shop: JobShop, sequences: Ints) -> Ints:
+def makespans(shop: JobShop, sequences: Ints) -> Ints:
+    """One for each row."""
     count = len(sequences)
     if count < MANY_ROWS:
         return np.array([shop.end_ticks(row).max() for row in sequences], dtype=np.int64)

@@ -1,67 +1,88 @@
-"""Decoding a job shop with any objective, choices of machine, dates, setups and downtime."""
+"""Decoding a job shop with any objective, choices of machine, dates, setups and downtime.
+
+All rows take their next operation together.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.arrays import Bools, Ints
-from gpusched.evaluator.job_tables import job_tables
-from gpusched.evaluator.numpy.job_classic import MANY_ROWS, NumpyJobShop, operations_of
+from gpusched.arrays import Ints
+from gpusched.evaluator.job_tables import DATE, WEIGHT, JobTables
+from gpusched.evaluator.numpy.job_classic import MANY_ROWS, operations_of
+from gpusched.evaluator.protocol import JOB_ENDS, STARTS, timetable_width
 from gpusched.problems import JobShop
-from gpusched.problems.rules.choices import CANNOT
 
 
-class NumpyGeneralJobShop(NumpyJobShop):
-    """All rows take their next operation together."""
+class Step(NamedTuple):
+    """One position of all rows."""
 
-    def __init__(self, shop: JobShop) -> None:
-        super().__init__(shop)
-        self._tables = job_tables(shop)
+    jobs: Ints
+    operations: Ints
+    starts: Ints
+    ends: Ints
 
-    def _is_valid(self, rows: Ints) -> Bools:
-        ticks = self._shop.choices.ticks_on(self._machines(rows))
-        return super()._is_valid(rows) & (ticks != CANNOT).all(axis=1)
 
-    def _machines(self, rows: Ints) -> Ints:
-        shop = self._shop
-        if shop.is_flexible:
-            return rows[:, shop.operations :]
-        return np.broadcast_to(shop.machine_of, rows.shape)
+def costs(shop: JobShop, tables: JobTables, rows: Ints) -> Ints:
+    """One for each row."""
+    if len(rows) < MANY_ROWS:
+        return np.array([shop.cost_of(shop.end_ticks(row)) for row in rows], dtype=np.int64)
+    objective = shop.cost_function
+    ends = timetables(shop, tables, rows, JOB_ENDS)
+    terms = objective.terms(ends, tables.jobs[:, DATE], tables.jobs[:, WEIGHT])
+    return objective.combine.reduce(terms, axis=1)
 
-    def _decode(self, rows: Ints) -> Ints:
-        shop = self._shop
-        if len(rows) < MANY_ROWS:
-            return np.array([shop.cost_of(shop.end_ticks(row)) for row in rows], dtype=np.int64)
-        tables = self._tables
-        sequences = rows[:, : shop.operations]
-        operations = operations_of(sequences)
-        machines = np.take_along_axis(self._machines(rows), operations, axis=1)
-        times = shop.choices.ticks_on(machines, operations)
-        release, dates, weights, families = tables.jobs.T
-        first_window, first_setup = tables.machines.T
-        job_free = np.tile(release, (len(rows), 1))
-        window = np.tile(first_window, (len(rows), 1))
-        machine_free = np.zeros_like(window)
-        set_up_for = np.full_like(window, tables.setups.shape[1])
-        each = np.arange(len(rows))
-        for job, machine, ticks in zip(sequences.T, machines.T, times.T):
-            at = window[each, machine]
-            setup = tables.setups[first_setup[machine] + set_up_for[each, machine], families[job]]
-            ready = self._work(at, machine_free[each, machine], setup)
-            end = self._work(at, np.maximum(ready, job_free[each, job]), ticks)
-            job_free[each, job] = end
-            machine_free[each, machine] = end
-            window[each, machine] = at
-            set_up_for[each, machine] = families[job]
-        objective = shop.cost_function
-        return objective.combine.reduce(objective.terms(job_free, dates, weights), axis=1)
 
-    def _work(self, at: Ints, ready: Ints, ticks: Ints) -> Ints:
-        """When the work ends. `at` moves on to the first window that has not opened by then."""
-        starts, ends = self._tables.windows.T
-        while (is_open := starts[at] <= ready).any():
-            ready = np.where(is_open, np.maximum(ready, ends[at]), ready)
-            at += is_open
-        end = ready + ticks
-        while (pauses := starts[at] < end).any():
-            end += np.where(pauses, ends[at] - starts[at], 0)
-            at += pauses
-        return end
+def timetables(shop: JobShop, tables: JobTables, rows: Ints, field: int) -> Ints:
+    """See `Backend.timetables`."""
+    times = np.empty((len(rows), timetable_width(shop, field)), dtype=np.int64)
+    each = np.arange(len(rows))
+    for step in _steps(shop, tables, rows):
+        columns = step.jobs if field == JOB_ENDS else step.operations
+        times[each, columns] = step.starts if field == STARTS else step.ends
+    return times
+
+
+def machines_of(shop: JobShop, rows: Ints) -> Ints:
+    """[row, operation]"""
+    if shop.is_flexible:
+        return rows[:, shop.operations :]
+    return np.broadcast_to(shop.machine_of, rows.shape)
+
+
+def work(tables: JobTables, at: Ints, ready: Ints, ticks: Ints) -> tuple[Ints, Ints]:
+    """When the work starts and ends. `at` moves on to the first window that is not open by then."""
+    opens, closes = tables.windows.T
+    while (is_open := opens[at] <= ready).any():
+        ready = np.where(is_open, np.maximum(ready, closes[at]), ready)
+        at += is_open
+    end = ready + ticks
+    while (pauses := opens[at] < end).any():
+        end += np.where(pauses, closes[at] - opens[at], 0)
+        at += pauses
+    return ready, end
+
+
+def _steps(shop: JobShop, tables: JobTables, rows: Ints) -> Iterator[Step]:
+    sequences = rows[:, : shop.operations]
+    operations = operations_of(sequences)
+    machines = np.take_along_axis(machines_of(shop, rows), operations, axis=1)
+    times = shop.choices.ticks_on(machines, operations)
+    release, _, _, families = tables.jobs.T
+    first_window, first_setup = tables.machines.T
+    job_free = np.tile(release, (len(rows), 1))
+    window = np.tile(first_window, (len(rows), 1))
+    machine_free = np.zeros_like(window)
+    set_up_for = np.full_like(window, tables.setups.shape[1])
+    each = np.arange(len(rows))
+    for job, operation, machine, ticks in zip(sequences.T, operations.T, machines.T, times.T):
+        at = window[each, machine]
+        setup = tables.setups[first_setup[machine] + set_up_for[each, machine], families[job]]
+        _, ready = work(tables, at, machine_free[each, machine], setup)
+        start, end = work(tables, at, np.maximum(ready, job_free[each, job]), ticks)
+        job_free[each, job] = end
+        machine_free[each, machine] = end
+        window[each, machine] = at
+        set_up_for[each, machine] = families[job]
+        yield Step(job, operation, start, end)

@@ -7,6 +7,7 @@ from typing import Any
 from gpusched.errors import InputError
 from gpusched.formats.dates import calendar_of
 from gpusched.formats.options import Options
+from gpusched.formats.schedules.results import known
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.formats.xlsx import Page, write_workbook
 from gpusched.problems import Schedule, listing
@@ -54,8 +55,8 @@ def _summary(result: Result, jobs: listing.Columns) -> Page:
         "Last job ends": calendar and max(jobs["end_date"]),
         "Objective": shop.cost_function.label,
         "Makespan": result.makespan,
-        shop.cost_function.label.capitalize(): result.cost,
-        "No plan can be below": result.lower_bound,
+        "Cost" if shop.own_objective else shop.cost_function.label.capitalize(): result.cost,
+        "No plan can be below": known(result.lower_bound),
         "Proved optimal": "yes" if result.optimal else "no",
         "Late jobs": sum(map(bool, jobs["late"])) if "late" in jobs else None,
         "Made by": f"gpusched {__version__}, {result.algorithm}, seed {result.seed}",

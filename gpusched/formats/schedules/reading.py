@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from gpusched.errors import InputError
 from gpusched.formats.files import about, decode, looks_like_json, parse_json, read_bytes
@@ -20,6 +20,7 @@ from gpusched.formats.tables.delimited import text_sheet
 from gpusched.formats.tables.sheet import Source, sheet_of
 from gpusched.formats.tables.workbook import ZIP_MARK, Workbook
 from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.own_objective import is_same_cost
 from gpusched.problems.shop import require_shop
 from gpusched.search import Result
 
@@ -121,13 +122,21 @@ def _from_json(shop: Shop, document: Any) -> Found:
 
 
 def _misstatements(schedule: Schedule, document: dict[str, Any]) -> Iterator[str]:
-    truths = {"makespan": ("ends at", schedule.makespan)}
-    if document.get("objective") == schedule.shop.objective != "makespan":
-        truths["cost"] = ("costs", schedule.cost)
-    for key, (verb, truth) in truths.items():
-        stated: Any = document.get(key)
-        if (
-            type(stated) in (int, Decimal)
-            and f"{Decimal(stated):.9f}" != f"{Decimal(str(truth)):.9f}"
-        ):
-            yield f"{key}: the file states {stated}, but its schedule {verb} {truth}"
+    """A stated cost is checked if it is that of this shop's objective. Nothing is imported."""
+    shop = schedule.shop
+    makespan = document.get("makespan")
+    if _is_number(makespan) and not _is_exactly(makespan, schedule.makespan):
+        yield f"makespan: the file states {makespan}, but its schedule ends at {schedule.makespan}"
+    cost = document.get("cost")
+    if _is_number(cost) and document.get("objective") == shop.objective_name != "makespan":
+        is_same = is_same_cost if shop.own_objective else _is_exactly
+        if not is_same(cost, schedule.cost):
+            yield f"cost: the file states {cost}, but its schedule costs {schedule.cost}"
+
+
+def _is_number(stated: object) -> TypeGuard[float]:
+    return type(stated) in (int, Decimal)
+
+
+def _is_exactly(stated: float, truth: float) -> bool:
+    return f"{Decimal(stated):.9f}" == f"{Decimal(str(truth)):.9f}"

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import io
 import json
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -11,25 +12,27 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.problems import Operation, Schedule, listing
+from gpusched.problems import Operation, Schedule, Shop, listing
 from gpusched.search import Result
 from gpusched.version import __version__
 
 FORMAT_VERSION = 1
 # Release 0.1.0 would take such a shop's bound and trace for the classic makespan's.
 VARIANT_FORMAT_VERSION = 2
+# Release 0.2.0 would take a user's costs to be positive, and expect a lower bound.
+OWN_OBJECTIVE_FORMAT_VERSION = 3
 _FORMULA = re.compile(r"'*[-+=@\t\r]")
 
 
 def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, Any]:
     shop = result.shop
     document: dict[str, Any] = {
-        "format_version": FORMAT_VERSION if shop.is_classic else VARIANT_FORMAT_VERSION,
+        "format_version": _format_version(shop),
         "package_version": __version__,
         "instance": shop.name,
         "checksum": shop.checksum,
         "problem": shop.problem,
-        "objective": shop.objective,
+        "objective": shop.objective_name,
         "flow": shop.flow,
         "traits": shop.traits,
         "jobs": shop.jobs,
@@ -41,15 +44,17 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
         "budget": dataclasses.asdict(result.budget),
     }
     fields = "seed backend threads cost makespan lower_bound optimal best_known gap"
-    fields += " iterations evaluations"
+    fields += " iterations evaluations schedules"
     document |= {name: getattr(result, name) for name in fields.split()}
     document |= {
+        "lower_bound": known(result.lower_bound),
         "seconds": round(result.seconds, 6),
         "stopped": result.stopped,
         "sequence": result.sequence,
     }
     document["trace"] = [[round(at, 6), spent, best] for at, spent, best in result.trace]
     document["trace_iterations"] = result.trace_iterations
+    document["trace_schedules"] = result.trace_schedules
     if with_schedule:
         document["schedule"] = [
             dict(zip(Operation._fields, row)) for row in labelled(result.schedule)
@@ -66,12 +71,23 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
     return document
 
 
+def known(bound: float) -> float | None:
+    """JSON and workbooks have no minus infinity."""
+    return None if bound == -math.inf else bound
+
+
+def _format_version(shop: Shop) -> int:
+    if shop.own_objective:
+        return OWN_OBJECTIVE_FORMAT_VERSION
+    return FORMAT_VERSION if shop.is_classic else VARIANT_FORMAT_VERSION
+
+
 def check_version(document: dict[str, Any]) -> None:
     version = document.get("format_version", FORMAT_VERSION)
-    if version not in (FORMAT_VERSION, VARIANT_FORMAT_VERSION):
+    if version not in (FORMAT_VERSION, VARIANT_FORMAT_VERSION, OWN_OBJECTIVE_FORMAT_VERSION):
         raise InputError(
             f"this has format version {version}, but this release reads up to "
-            f"{VARIANT_FORMAT_VERSION}. Upgrade gpusched."
+            f"{OWN_OBJECTIVE_FORMAT_VERSION}. Upgrade gpusched."
         )
 
 

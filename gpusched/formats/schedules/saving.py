@@ -8,23 +8,27 @@ from pathlib import Path
 from gpusched.errors import InputError, log
 from gpusched.formats.files import check_output, write_text
 from gpusched.formats.options import MOST_BYTES
+from gpusched.formats.schedules import fronts
 from gpusched.formats.schedules.plan import write_plan
 from gpusched.formats.schedules.results import labelled, result_document, to_csv, to_json
 from gpusched.formats.shops import shop_document
 from gpusched.problems import Operation, Shop
-from gpusched.search import Result
+from gpusched.search import Front, Result
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 
 
-def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
+def save(result: Result | Shop | Front, path: str | os.PathLike[str]) -> None:
     """Write a result or a shop to .json, a schedule to .csv, or a plan for people to .xlsx.
 
-    The file appears in one step, complete.
+    A front goes to .json or .csv. The file appears in one step, complete.
 
     >>> gs.save(gs.solve(gs.load("ta001"), "neh"), "plan.xlsx")
     """
     path = Path(path)
+    if isinstance(result, Front):
+        _save_front(result, path)
+        return
     if not isinstance(result, Result | Shop):
         raise InputError(f"expected a result or a shop to save, not {type(result).__name__}")
     check_output(path, SUFFIXES if isinstance(result, Result) else [".json"])
@@ -38,3 +42,11 @@ def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
         write_plan(result, path)
     else:
         write_text(path, to_csv([Operation._fields, *labelled(result.schedule)]))
+
+
+def _save_front(front: Front, path: Path) -> None:
+    check_output(path, fronts.SUFFIXES)
+    if path.suffix.lower() == ".json":
+        write_text(path, to_json(fronts.front_document(front)) + "\n")
+    else:
+        write_text(path, fronts.front_csv(front))

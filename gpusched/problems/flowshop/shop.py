@@ -12,6 +12,7 @@ from gpusched.arrays import Ints, frozen
 from gpusched.errors import InputError
 from gpusched.problems.flowshop import bounds, checker
 from gpusched.problems.labels import not_a_time
+from gpusched.problems.own_objective import GivenObjective
 from gpusched.problems.rules.flow import FLOWS, departures, push
 from gpusched.problems.shop import Names, Shop
 from gpusched.problems.timing import Timing
@@ -26,9 +27,10 @@ class FlowShop(Shop):
     `times[job][machine]` is a list of lists, an array, or a pandas frame whose labels give
     the names. A solution is a permutation of the jobs.
 
-    `objective` is "makespan", "flowtime" or "tardiness", and `flow` is "buffered", "blocking" or
-    "no-wait". `release`, `due`, `weights` and `families` have a value for each job. `setups` is
-    [before][after] or [machine][before][after], by family; by default each job is its own.
+    `objective` is a name such as "flowtime", or a function of `Timetables`. `flow` is "buffered",
+    "blocking" or "no-wait". `release`, `due`, `weights` and `families` have a value for each job.
+    `setups` is [before][after] or [machine][before][after], by family; by default each job is its
+    own.
 
     >>> shop = gs.FlowShop([[5, 6], [8, 4], [2, 7]])  # three jobs on two machines
     >>> gs.solve(shop).sequence
@@ -46,7 +48,7 @@ class FlowShop(Shop):
         name: str | None = None,
         job_names: Names = None,
         machine_names: Names = None,
-        objective: str = "makespan",
+        objective: GivenObjective = "makespan",
         flow: str = "buffered",
         setups: ArrayLike | None = None,
         families: ArrayLike | None = None,
@@ -83,7 +85,7 @@ class FlowShop(Shop):
     def horizon(self) -> int:
         return bounds.horizon(self, self.table)
 
-    def bounds(self) -> Iterator[int]:
+    def _bounds(self) -> Iterator[int]:
         return bounds.lower_bounds(self, self.table)
 
     def sequence_of(self, timing: Timing) -> Ints:

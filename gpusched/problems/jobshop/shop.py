@@ -12,6 +12,7 @@ from gpusched.arrays import Ints, stable_order
 from gpusched.errors import whole_number
 from gpusched.problems.jobshop import bounds, checker
 from gpusched.problems.jobshop.routes import read_choices, read_routes
+from gpusched.problems.own_objective import GivenObjective
 from gpusched.problems.rules.choices import MOST_MACHINES, Choices, only_choices
 from gpusched.problems.rules.downtime import work
 from gpusched.problems.shop import Names, Shop
@@ -25,10 +26,10 @@ class JobShop(Shop):
     can do it. Routes may differ in length and come back to a machine. A solution lists each job
     once for each of its operations and then, if there is any choice, each operation's machine.
 
-    `objective` is "makespan", "flowtime" or "tardiness". `release`, `due`, `weights` and
-    `families` have a value for each job. `setups` is [before][after] or [machine][before][after],
-    by family; by default each job is its own. `downtime` is {machine: [(start, end), ...]}.
-    `machines` is their number, if the last ones are in no route.
+    `objective` is a name such as "flowtime", or a function of `Timetables`. `release`, `due`,
+    `weights` and `families` have a value for each job. `setups` is [before][after] or
+    [machine][before][after], by family; by default each job is its own. `downtime` is
+    {machine: [(start, end), ...]}. `machines` is their number, if the last ones are in no route.
 
     >>> shop = gs.JobShop([[(0, 3), (1, 2)], [(1, 4)]])
     >>> gs.solve(shop).makespan
@@ -45,7 +46,7 @@ class JobShop(Shop):
         name: str | None = None,
         job_names: Names = None,
         machine_names: Names = None,
-        objective: str = "makespan",
+        objective: GivenObjective = "makespan",
         setups: ArrayLike | None = None,
         families: ArrayLike | None = None,
         release: ArrayLike | None = None,
@@ -106,7 +107,7 @@ class JobShop(Shop):
         """For each operation, the ticks of its job before it and after it."""
         return bounds.heads_and_tails(self)
 
-    def bounds(self) -> Iterator[int]:
+    def _bounds(self) -> Iterator[int]:
         return bounds.lower_bounds(self)
 
     def own_violations(self, timing: Timing, is_sound: bool) -> Iterator[str]:

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpusched.arrays import Array
+from gpusched.arrays import Array, aligned, aligned_bytes
 from gpusched.runtime.simd.transpose import GROUP
 
 _INT32 = np.dtype(np.int32)
@@ -26,7 +26,7 @@ class Workspace:
             return view
         size = math.prod(shape) * np.dtype(dtype).itemsize
         if name not in self._buffers or len(self._buffers[name]) < size:
-            self._buffers[name] = _aligned(size)
+            self._buffers[name] = aligned_bytes(size)
         view = np.ndarray(shape, dtype, self._buffers[name])
         self._latest[name] = (shape, dtype), view
         return view
@@ -49,19 +49,6 @@ def grouped(table: Array, width: int = GROUP) -> Array:
 def paired(table: Array) -> Array:
     """Each number twice along a new last axis, for `memory.broadcast`."""
     return np.ascontiguousarray(np.stack([table, table], axis=-1))
-
-
-def aligned(array: Array) -> Array:
-    """A copy that starts on a cache line."""
-    copy: Array = np.ndarray(array.shape, array.dtype, _aligned(array.nbytes))
-    copy[...] = array
-    return copy
-
-
-def _aligned(size: int) -> Array:
-    """Bytes that start on a cache line, so that no vector straddles two."""
-    raw = np.zeros(size + 64, dtype=np.uint8)
-    return raw[-raw.ctypes.data % 64 :][:size]
 
 
 def native(rows: Array, dtype: DTypeLike | None = None) -> Array:

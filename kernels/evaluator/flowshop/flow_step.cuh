@@ -41,6 +41,11 @@ struct FlowTables {
 
   // Appends a job to the front, and returns when it ends.
   template <int SIDE> __device__ Time push(Front& front, int last, int job) const {
+    return push<SIDE>(front, last, job, [](int, Time, Time) {});
+  }
+
+  // The same, and calls worked(i, start, end) for each machine.
+  template <int SIDE, class Worked> __device__ Time push(Front& front, int last, int job, Worked worked) const {
     const Time* own = times + (Index)job * machine_count(machines);
     Time end = SIDE ? 0 : (Time)facts[job].release;
     if (FLOW == NO_WAIT) {  // it starts as much before the end that buffers would give as its work takes
@@ -50,7 +55,9 @@ struct FlowTables {
     if (FLOW == BLOCKING) end = larger(end, ready<SIDE>(front, 0, last, job));
     FOR_MACHINES(i) {
       if (FLOW == BUFFERED) end = larger(end, ready<SIDE>(front, i, last, job));
+      const Time start = end;
       end += own[machine<SIDE>(i)];
+      worked(i, start, end);
       if (FLOW == BLOCKING && i + 1 < machine_count(machines))
         end = larger(end, ready<SIDE>(front, i + 1, last, job));
       front[i] = end;

@@ -31,6 +31,12 @@ struct GeneralDecoder {
 
   // machine_of(operation) is called only if the shop has choices.
   template <class MachineOf> __device__ void push(int job, bool is_flexible, MachineOf machine_of) {
+    push(job, is_flexible, machine_of, [](int, Time, Time) {});
+  }
+
+  // The same, and calls worked(operation, start, end).
+  template <class MachineOf, class Worked>
+  __device__ void push(int job, bool is_flexible, MachineOf machine_of, Worked worked) {
     invalid |= job == tables.jobs() || upcoming(job) == tables.first_operation(job + 1);
     if (invalid) return;
     const int operation = upcoming(job)++, family = tables.job(job).family;
@@ -40,7 +46,9 @@ struct GeneralDecoder {
     int at = of_machine(machine, WINDOW);
     const Time setup = tables.setup(machine, of_machine(machine, SET_UP_FOR), family);
     const Time ready = larger(job_free(job), tables.work(at, of_machine(machine, FREE), setup));
-    job_free(job) = of_machine(machine, FREE) = tables.work(at, ready, ticks);
+    const Time start = tables.begin(at, ready);
+    job_free(job) = of_machine(machine, FREE) = tables.finish(at, start, ticks);
+    worked(operation, start, job_free(job));
     of_machine(machine, WINDOW) = at, of_machine(machine, SET_UP_FOR) = family;
   }
 

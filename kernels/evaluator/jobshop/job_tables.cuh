@@ -41,9 +41,15 @@ struct JobTables {
   }
 
   // When the work ends. `at` moves on to the first window that has not opened by then.
-  __device__ Time work(int& at, Time ready, Time ticks) const {
+  __device__ Time work(int& at, Time ready, Time ticks) const { return finish(at, begin(at, ready), ticks); }
+
+  // Its two halves: when it starts, and when it then ends.
+  __device__ Time begin(int& at, Time ready) const {
     for (; window(at).start <= ready; ++at) ready = larger(ready, window(at).end);
-    Time end = ready + ticks;
+    return ready;
+  }
+  __device__ Time finish(int& at, Time start, Time ticks) const {
+    Time end = start + ticks;
     for (; window(at).start < end; ++at) end += window(at).end - window(at).start;
     return end;
   }

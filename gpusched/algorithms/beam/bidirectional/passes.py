@@ -75,7 +75,8 @@ class Passes:
         exhaustive = True
         for depth in range(jobs):
             side = FEWER_CHILDREN if balanced and depth > 1 else depth % 2
-            search.pay(nodes)
+            sides = 2 if side == FEWER_CHILDREN else 1
+            search.pay(nodes, schedules_each=sides * (jobs - depth))
             visited += nodes
             level = self._ranking.level(limit, side, jobs - depth)
             nodes, dropped = beam.advance(level, search.pause, is_proof)

@@ -64,10 +64,10 @@ class ForwardPasses:
         values[0] += surcharges
         backends = search.backends
         beam = open_nodes(backends.on_the_host(), self._shop, backends.threads, values)
-        history = []
+        history: list[Ints] = []
         sets: Ints = np.zeros(1, dtype=np.int64)
         for level in ranking.levels():
-            search.pay(len(sets))
+            search.pay(len(sets), schedules_each=search.jobs - len(history))
             keys, _ = best_children(beam, level, len(sets), width, search.pause)
             codes, sets = self._distinct(keys, sets)
             history.append(codes.astype(np.uint32))

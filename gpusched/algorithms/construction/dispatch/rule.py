@@ -25,6 +25,9 @@ def dispatch(search: Search, backend: Backend) -> None:
     dispatcher: Dispatcher = form_for(backend, __package__).dispatched
     solution = _dispatched(search.shop, dispatcher, None, lambda: search.seconds_left <= 0)
     search.spend(1)
+    if search.shop.own_objective:
+        search.offer_unevaluated(solution)
+        return
     if search.backends.name == "cuda":
         backend = search.backends.take(prefer_gpu=True)
     search.offer(solution, int(backend.costs(solution[np.newaxis], check=False)[0]))
@@ -55,9 +58,9 @@ def _dispatched(
 
 
 def _urgency(shop: JobShop) -> Ints:
-    """For the makespan, the most work remaining goes first; otherwise urgent and short jobs."""
+    """Without dates, the most work remaining goes first; otherwise urgent and short jobs."""
     tails = shop.heads_and_tails()[1] + shop.ticks
-    if shop.cost_function.is_makespan:
+    if shop.cost_function.dates is None:
         return -tails
     lightness = shop.cost_weights.mean() / np.maximum(shop.cost_weights, 0.1)
     dates = shop.cost_dates + tails[shop.offsets[:-1]] * lightness

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 import numpy as np
 
+from gpusched.algorithms.papers.shared.permutations import count_items
 from gpusched.algorithms.papers.shared.swarm import Swarm
 from gpusched.algorithms.papers.shared.trials import try_in_turn
 from gpusched.algorithms.parameters import Count, Printed, Probability, parameters
@@ -47,7 +48,7 @@ class BlockInsertion:
     block: Count | None = None
 
     def for_shop(self, shop: Shop) -> Self:
-        return dataclasses.replace(self, block=self.block or max(1, min(5, shop.jobs // 2)))
+        return dataclasses.replace(self, block=self.block or max(1, min(5, count_items(shop) // 2)))
 
     def __call__(self, swarm: Swarm) -> None:
         assert self.block

@@ -8,6 +8,7 @@ import numpy as np
 from gpusched.algorithms.algorithm import Algorithm, generations
 from gpusched.algorithms.construction.neh import neh
 from gpusched.algorithms.papers.shared.generations import costs_of, rows_where
+from gpusched.algorithms.papers.shared.permutations import neh_items, on_permutations
 from gpusched.algorithms.parameters import PopulationSize, Probability, parameters
 from gpusched.arrays import Array, Bools, Floats, Ints, to_host
 from gpusched.evaluator import selection
@@ -51,7 +52,7 @@ class Swarm:
         free_rows = self.size if search.initial is None else self.size - 1
         seeded = min(round(start.neh_share * self.size), free_rows)
         if seeded:
-            orders[-seeded:] = neh(search)
+            orders[-seeded:] = neh(search, order=neh_items(search))
         self.orders = orders
         self._backend = backend_for(orders)
         self._on_the_host = self._backend
@@ -155,7 +156,7 @@ class Swarm:
 
 def evolve(search: Search, start: Population, *steps: Callable[[Swarm], None]) -> None:
     """In each iteration, take the steps in their order."""
-    swarm = Swarm(search, start)
+    swarm = Swarm(on_permutations(search), start)
     if swarm.size >= selection.ROWS_TO_STAY_ON_A_GPU:
         steps = tuple(partial(Swarm.take_anywhere, step=step) for step in steps)
     for _ in search.iterations():

@@ -24,14 +24,14 @@ def try_in_turn(
     while done < len(trials):
         numbers = done + np.arange(search.afford(min(_AT_ONCE, len(trials) - done)))
         rows = _made(order, trials, np.maximum(firsts[numbers], kept_until), numbers)
-        costs = search.backends.run("costs", 0, rows, False)
+        costs = search.peek(rows)
         good = np.flatnonzero(costs <= cost if keep_ties else costs < cost)
         count = int(good[0]) + 1 if len(good) else len(rows)
         search.spend(count)
         done += count
         if len(good):
             order = rows[count - 1]
-            cost = int(costs[count - 1])
+            cost = costs[count - 1].item()
             kept_until = done
             search.offer(order, cost)
     return order, cost

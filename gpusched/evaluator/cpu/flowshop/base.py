@@ -9,12 +9,14 @@ import numpy as np
 
 from gpusched.arrays import Array, Ints
 from gpusched.evaluator.host import OnHost
+from gpusched.evaluator.protocol import timetable_width
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
 from gpusched.runtime.simd.layout import Workspace, native
 from gpusched.runtime.threads import for_rows, is_small
 
 _CELLS_AT_ONCE = 2**20  # bounds the copy of a population that has to be converted
+_WORK_OF_A_WRITE = 10  # of a single number, in vectorised cells
 
 
 def lane_type(shop: FlowShop, *more: int) -> type[np.integer[Any]]:
@@ -63,6 +65,16 @@ class CpuFlowShop(OnHost, ABC):
         for_rows(evaluate, len(sequences), self._operations, self._threads, LANES)
         return costs
 
+    def timetables(self, sequences: Ints, field: int) -> Ints:
+        times = np.empty((len(sequences), timetable_width(self._shop, field)), dtype=np.int64)
+
+        def fill(part: slice) -> None:
+            self._fill_timetables(native(sequences[part]), field, times[part])
+
+        work = self._operations + _WORK_OF_A_WRITE * times.shape[1]
+        for_rows(fill, len(sequences), work, self._threads, LANES)
+        return times
+
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
         return self._descend(sequences, moves, self._descend_in_lanes)[:2]
 
@@ -91,6 +103,10 @@ class CpuFlowShop(OnHost, ABC):
         tables, scratch = self._for_tiles()
         own = self._own
         return type(self).descent_kernel(tables, rows, moves, own.trials, own.done, scratch, costs)
+
+    @abstractmethod
+    def _fill_timetables(self, rows: Ints, field: int, times: Ints) -> None:
+        """On the calling thread."""
 
     @abstractmethod
     def _for_tiles(self) -> tuple[Any, Any]:

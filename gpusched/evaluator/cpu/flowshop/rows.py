@@ -1,5 +1,9 @@
 """Reads 32 rows of a population side by side, as offsets into a table of the jobs."""
 
+from typing import Any
+
+import numpy as np
+
 from gpusched.arrays import Array
 from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import helper
@@ -32,3 +36,9 @@ def read_offsets(rows: Array, first: int, start: int, jobs: int, offsets: Array)
     for lane in range(present, LANES):
         store(offsets, lane, 0)
     return out_of_range
+
+
+@helper
+def job_in(offsets: Array, lane: int, position: int) -> Any:
+    """The job that `read_offsets` has put there, as an index with no sign."""
+    return np.uint64(offsets[lane, position]) // np.uint64(GROUP)

@@ -5,10 +5,17 @@ from functools import cached_property
 import numpy as np
 
 from gpusched.arrays import Ints
-from gpusched.evaluator.cpu.jobshop.classic import OPERATION, job_descend, job_makespans
-from gpusched.evaluator.cpu.jobshop.general import Decoder, job_general_costs, job_general_descend
+from gpusched.evaluator.cpu.jobshop.classic import OPERATION, job_descend, job_ends, job_makespans
+from gpusched.evaluator.cpu.jobshop.general import (
+    Decoder,
+    job_general_costs,
+    job_general_descend,
+    job_general_ends,
+    job_general_times,
+)
 from gpusched.evaluator.host import OnHost
 from gpusched.evaluator.job_tables import JobTables, job_tables
+from gpusched.evaluator.protocol import JOB_ENDS, timetable_width
 from gpusched.problems import JobShop
 from gpusched.runtime.simd.layout import Workspace, native
 from gpusched.runtime.threads import for_rows
@@ -37,6 +44,19 @@ class CpuJobShop(OnHost):
         for_rows(evaluate, len(sequences), self._row_work, self._threads)
         return costs
 
+    def timetables(self, sequences: Ints, field: int) -> Ints:
+        times = np.empty((len(sequences), timetable_width(self._shop, field)), dtype=np.int64)
+
+        def fill(part: slice) -> None:
+            rows = native(sequences[part])
+            if field == JOB_ENDS:
+                self._job_ends(rows, times[part])
+            else:
+                job_general_times(self._tables, rows, field, self._decoder(), times[part])
+
+        for_rows(fill, len(sequences), self._row_work, self._threads)
+        return times
+
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
         rows = np.array(sequences, dtype=np.int32, order="C")
         costs = self.costs(rows, check=False)
@@ -54,6 +74,9 @@ class CpuJobShop(OnHost):
 
     def _evaluate(self, rows: Ints, costs: Ints) -> None:
         job_general_costs(self._tables, rows, self._decoder(), costs)
+
+    def _job_ends(self, rows: Ints, ends: Ints) -> None:
+        job_general_ends(self._tables, rows, self._decoder(), ends)
 
     def _descend(self, rows: Ints, moves: Ints, trial: Ints, costs: Ints) -> None:
         job_general_descend(self._tables, rows, moves, trial, self._decoder(), costs)
@@ -79,6 +102,10 @@ class CpuClassicJobShop(CpuJobShop):
     def _evaluate(self, rows: Ints, costs: Ints) -> None:
         state = self._space.own("state", (self._state_size,), np.int64)
         job_makespans(self._operations, self._shop.offsets, rows, state, costs)
+
+    def _job_ends(self, rows: Ints, ends: Ints) -> None:
+        state = self._space.own("state", (self._state_size,), np.int64)
+        job_ends(self._operations, self._shop.offsets, rows, state, ends)
 
     def _descend(self, rows: Ints, moves: Ints, trial: Ints, costs: Ints) -> None:
         shop = self._shop

@@ -22,22 +22,37 @@ OPERATION = np.dtype([("machine", np.uint64), ("ticks", np.int64)])
 
 @kernel
 def job_makespans(operations: Array, offsets: Array, rows: Array, state: Array, out: Array) -> None:
+    for row in range(len(rows)):
+        out[row] = _makespan(operations, offsets, rows[row], state)
+
+
+@kernel
+def job_ends(operations: Array, offsets: Array, rows: Array, state: Array, out: Array) -> None:
+    """The field JOB_ENDS of the timetables."""
+    for row in range(len(rows)):
+        if _makespan(operations, offsets, rows[row], state) == INVALID:
+            out[row, 0] = INVALID
+        else:
+            copy_block(state[: out.shape[1]], out[row])
+
+
+@helper
+def _makespan(operations: Array, offsets: Array, sequence: Array, state: Array) -> int:
+    """Or INVALID."""
     jobs = len(offsets) - 1
     free = state[:-jobs]
     upcoming = state[-jobs:]
-    for row in range(len(rows)):
-        sequence = rows[row]
-        invalid = False
-        makespan = 0
-        for position in range(len(sequence)):
-            invalid |= (sequence[position] < 0) | (sequence[position] >= jobs)
-        if not invalid:
-            _reset(offsets, free, upcoming)
-            _decode(operations, sequence, free, upcoming)
-            for job in range(jobs):
-                makespan = max(makespan, free[job])
-                invalid |= upcoming[job] != offsets[job + 1]
-        out[row] = INVALID if invalid else makespan
+    invalid = False
+    makespan = 0
+    for position in range(len(sequence)):
+        invalid |= (sequence[position] < 0) | (sequence[position] >= jobs)
+    if not invalid:
+        _reset(offsets, free, upcoming)
+        _decode(operations, sequence, free, upcoming)
+        for job in range(jobs):
+            makespan = max(makespan, free[job])
+            invalid |= upcoming[job] != offsets[job + 1]
+    return INVALID if invalid else makespan
 
 
 @helper

@@ -15,7 +15,7 @@ from gpusched.evaluator.job_tables import (
     WEIGHT,
     JobTables,
 )
-from gpusched.evaluator.protocol import INVALID
+from gpusched.evaluator.protocol import INVALID, STARTS
 from gpusched.operators.cpu.moves import write_move
 from gpusched.operators.move_kinds import REASSIGN
 from gpusched.problems.rules.choices import CANNOT
@@ -79,8 +79,14 @@ def setup_for(tables: JobTables, decoder: Decoder, job: int, machine: int) -> in
 @helper
 def end_if_next(tables: JobTables, decoder: Decoder, job: int, choice: int) -> tuple[int, int]:
     """The `work` of the job's upcoming operation, if it were that machine's next."""
+    return _work_if_next(tables, decoder, job, choice, tables.choices[choice, 1])
+
+
+@helper
+def _work_if_next(
+    tables: JobTables, decoder: Decoder, job: int, choice: int, ticks: int
+) -> tuple[int, int]:
     machine = np.uint64(tables.choices[choice, 0])
-    ticks = tables.choices[choice, 1]
     own = decoder.machines[machine]
     setup = setup_for(tables, decoder, job, machine)
     ready, at = work(tables.windows, own[WINDOW], own[FREE], setup)
@@ -114,6 +120,38 @@ def job_general_costs(tables: JobTables, rows: Array, decoder: Decoder, costs: A
     for row in range(len(rows)):
         is_able = _choose(tables, rows[row], decoder.chosen)
         costs[row] = _decode(tables, rows[row], decoder) if is_able else INVALID
+
+
+@kernel
+def job_general_ends(tables: JobTables, rows: Array, decoder: Decoder, out: Array) -> None:
+    """The field JOB_ENDS of the timetables."""
+    for row in range(len(rows)):
+        is_able = _choose(tables, rows[row], decoder.chosen)
+        if is_able and _decode(tables, rows[row], decoder) != INVALID:
+            copy(decoder.jobs[:, FREE], out[row])
+        else:
+            out[row, 0] = INVALID
+
+
+@kernel
+def job_general_times(
+    tables: JobTables, rows: Array, field: int, decoder: Decoder, out: Array
+) -> None:
+    """The field STARTS or ENDS."""
+    for row in range(len(rows)):
+        solution = rows[row]
+        times = out[row]
+        _choose(tables, solution, decoder.chosen)
+        reset(tables, decoder)
+        for position in range(len(times)):
+            job = np.uint64(solution[position])
+            operation = np.uint64(decoder.jobs[job, UPCOMING])
+            choice = np.uint64(decoder.chosen[operation])
+            if field == STARTS:  # work of no length ends when it starts
+                times[operation] = _work_if_next(tables, decoder, job, choice, 0)[0]
+            push(tables, decoder, job, choice)
+            if field != STARTS:
+                times[operation] = decoder.jobs[job, FREE]
 
 
 @kernel

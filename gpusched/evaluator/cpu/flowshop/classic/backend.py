@@ -10,12 +10,14 @@ from gpusched.evaluator.cpu.flowshop.base import CpuFlowShop, lane_type
 from gpusched.evaluator.cpu.flowshop.classic.descend import descend_by_windows
 from gpusched.evaluator.cpu.flowshop.classic.insertion_by_gap import insert_by_gap
 from gpusched.evaluator.cpu.flowshop.classic.insertion_by_row import insert_by_row
-from gpusched.evaluator.cpu.flowshop.classic.makespans import group_width, tile_makespans
+from gpusched.evaluator.cpu.flowshop.classic.makespans import group_width, job_ends, tile_makespans
 from gpusched.evaluator.cpu.flowshop.costs import costs_kernel
 from gpusched.evaluator.cpu.flowshop.descend import descent_kernel
 from gpusched.evaluator.flow_tables import both_sides
+from gpusched.evaluator.protocol import JOB_ENDS
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
+from gpusched.runtime.clock import compiling
 from gpusched.runtime.simd.layout import grouped, native
 from gpusched.runtime.threads import for_rows, is_small
 
@@ -59,6 +61,11 @@ class CpuClassicFlowShop(CpuFlowShop):
         for_rows(insert_part, count, work, self._threads, LANES if by_row else 1)
         return found[0], found[1]
 
+    def timetables(self, sequences: Ints, field: int) -> Ints:
+        if field == JOB_ENDS:
+            return super().timetables(sequences, field)
+        return self._general.timetables(sequences, field)
+
     def descend(self, sequences: Ints, moves: Ints) -> tuple[Ints, Ints]:
         # Lanes pay if each round of 32 gets several moves on: with many rows, or few kept moves.
         in_lanes = self._keep_rate < len(sequences) * _KEEP_RATE_FOR_LANES
@@ -91,6 +98,17 @@ class CpuClassicFlowShop(CpuFlowShop):
     @cached_property
     def _both_sides(self) -> Ints:
         return both_sides(self._shop.table)
+
+    @cached_property
+    def _general(self) -> CpuFlowShop:
+        """The classic kernel keeps the front in registers, so it cannot tell single operations."""
+        with compiling():
+            from gpusched.evaluator.cpu.flowshop.general.backend import CpuGeneralFlowShop
+        return CpuGeneralFlowShop(self._shop, self._threads)
+
+    def _fill_timetables(self, rows: Ints, field: int, times: Ints) -> None:
+        tables, scratch = self._for_tiles()
+        job_ends(tables, rows, scratch, times)
 
     def _for_tiles(self) -> tuple[Any, Any]:
         own = self._own

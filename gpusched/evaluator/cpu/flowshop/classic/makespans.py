@@ -1,4 +1,4 @@
-"""Classic flow shop makespans, one permutation a lane.
+"""Classic flow shop makespans and job ends, one permutation a lane.
 
 Machines go in groups, whose front stays in registers. The kernels are compiled for a group's width,
 which comes to them as a tuple of that length.
@@ -10,11 +10,15 @@ machines to the next, and the others hold the front.
 
 from gpusched.arrays import Array, Ints
 from gpusched.evaluator.cpu.flowshop.rows import read_offsets
+from gpusched.evaluator.cpu.flowshop.timetables import clear, mark_invalid, scatter
 from gpusched.runtime import LANES
-from gpusched.runtime.simd.jit import helper
+from gpusched.runtime.simd.jit import helper, kernel
 from gpusched.runtime.simd.lanes import Lanes, running_ends
 from gpusched.runtime.simd.memory import load, load_each, prefetch, store, store_each
 from gpusched.runtime.simd.transpose import read_group
+
+Tables = tuple[Array, tuple[int, ...]]  # the groups, and their width
+Scratch = tuple[Array, Array]  # offsets and work
 
 # a wide lane takes two registers
 _WIDTHS = (5, 10, 16, 20)
@@ -30,27 +34,56 @@ def group_width(table: Ints) -> int:
 
 
 @helper
-def tile_makespans(
-    tables: tuple[Array, tuple[int, ...]], rows: Array, first: int, scratch: tuple[Array, Array]
-) -> tuple[Lanes, int]:
-    """The hardware cannot foresee 32 rows read in turns, so the next tile is fetched meanwhile."""
-    groups, width = tables
+def tile_makespans(tables: Tables, rows: Array, first: int, scratch: Scratch) -> tuple[Lanes, int]:
+    """See `TileCosts`."""
+    work = scratch[1]
+    out_of_range = 0
+    _empty_the_front(work)
+    for start in range(0, rows.shape[1], LANES):
+        out_of_range |= _push_positions(tables, rows, first, start, scratch)
+    return load(work, len(work) - 1), out_of_range
+
+
+@kernel
+def job_ends(tables: Tables, rows: Array, scratch: Scratch, out: Array) -> None:
+    """The field JOB_ENDS of the timetables."""
     offsets, work = scratch
     length = rows.shape[1]
-    out_of_range = 0
+    for first in range(0, len(rows), LANES):
+        tile = out[first : first + LANES]
+        out_of_range = 0
+        clear(tile)
+        _empty_the_front(work)
+        for start in range(0, length, LANES):
+            out_of_range |= _push_positions(tables, rows, first, start, scratch)
+            scatter(work, offsets, min(LANES, length - start), tile)
+        mark_invalid(tile, out_of_range)
+
+
+@helper
+def _empty_the_front(work: Array) -> None:
     for machine in range(LANES, len(work)):
         store(work, machine, 0)
-    for start in range(0, length, LANES):
-        count = min(LANES, length - start)
-        out_of_range |= read_offsets(rows, first, start, groups.shape[1], offsets)
+
+
+@helper
+def _push_positions(tables: Tables, rows: Array, first: int, start: int, scratch: Scratch) -> int:
+    """Append the 32 positions from `start` on, whose ends are then in `work`. See `read_offsets`.
+
+    The hardware cannot foresee 32 rows read in turns, so the next tile is fetched meanwhile.
+    """
+    groups, width = tables
+    offsets, work = scratch
+    count = min(LANES, rows.shape[1] - start)
+    out_of_range = read_offsets(rows, first, start, groups.shape[1], offsets)
+    for position in range(count):
+        store(work, position, 0)
+    for group in range(len(groups)):
+        front = load_each(work, LANES + group * len(width), width)
         for position in range(count):
-            store(work, position, 0)
-        for group in range(len(groups)):
-            front = load_each(work, LANES + group * len(width), width)
-            for position in range(count):
-                prefetch(rows, (first + LANES, (start + position) * LANES))
-                times = read_group(groups, group, offsets, (0, position), front)
-                front = running_ends(front, load(work, position), times)
-                store(work, position, front[-1])
-            store_each(work, LANES + group * len(width), front)
-    return load(work, len(work) - 1), out_of_range
+            prefetch(rows, (first + LANES, (start + position) * LANES))
+            times = read_group(groups, group, offsets, (0, position), front)
+            front = running_ends(front, load(work, position), times)
+            store(work, position, front[-1])
+        store_each(work, LANES + group * len(width), front)
+    return out_of_range

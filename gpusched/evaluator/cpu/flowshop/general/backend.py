@@ -1,5 +1,7 @@
 """Hands the work of a general flow shop to the kernels."""
 
+from functools import cached_property
+
 import numpy as np
 
 from gpusched.arrays import Ints
@@ -10,10 +12,12 @@ from gpusched.evaluator.cpu.flowshop.general.costs import tile_costs
 from gpusched.evaluator.cpu.flowshop.general.insertion import STRETCH, insert
 from gpusched.evaluator.cpu.flowshop.general.layout import LaneLayout
 from gpusched.evaluator.cpu.flowshop.general.step import LaneTables, Scratch
-from gpusched.evaluator.flow_tables import shortest_flow_tables
+from gpusched.evaluator.cpu.flowshop.general.timetables import job_ends, operation_times
+from gpusched.evaluator.flow_tables import flow_tables, shortest_flow_tables
+from gpusched.evaluator.protocol import JOB_ENDS
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
-from gpusched.runtime.simd.layout import native
+from gpusched.runtime.simd.layout import Workspace, native
 from gpusched.runtime.threads import for_rows
 
 
@@ -43,6 +47,19 @@ class CpuGeneralFlowShop(CpuFlowShop):
         passes = 2 if layout.lanes.is_makespan else 2 + stretches // 2
         for_rows(insert_part, count, passes * (length + 1) * layout.machines * LANES, self._threads)
         return found[0], found[1]
+
+    def _fill_timetables(self, rows: Ints, field: int, times: Ints) -> None:
+        if field == JOB_ENDS:
+            ends = self._space.own("ends", (LANES, LANES), self.layout.time)
+            tables, scratch = self._for_tiles()
+            job_ends(tables, rows, scratch, ends, times)
+        else:
+            layout, space = self._with_all_machines
+            operation_times(layout.lanes, rows, field, layout.scratch(space), times)
+
+    @cached_property
+    def _with_all_machines(self) -> tuple[LaneLayout, Workspace]:
+        return LaneLayout(self._shop, flow_tables(self._shop)), Workspace()
 
     def _for_tiles(self) -> tuple[LaneTables, Scratch]:
         return self.layout.lanes, self.layout.scratch(self._space)

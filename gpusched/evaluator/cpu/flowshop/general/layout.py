@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.arrays import Array, Ints
+from gpusched.arrays import Array, Ints, aligned
 from gpusched.evaluator.cpu.flowshop.base import lane_type
 from gpusched.evaluator.cpu.flowshop.general.step import SHORT_GROUP, Flag, LaneTables, Scratch
 from gpusched.evaluator.flow_tables import FlowTables
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
-from gpusched.runtime.simd.layout import Workspace, aligned, grouped, paired
+from gpusched.runtime.simd.layout import Workspace, grouped, paired
 from gpusched.runtime.simd.transpose import GROUP
 
 

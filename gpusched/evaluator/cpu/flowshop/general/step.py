@@ -67,8 +67,12 @@ def push(
     setups: Source,
     arrival: Lanes,
     moving: Lanes,
+    ends: Array | None = None,
 ) -> Lanes:
-    """Append a job to the front in the lanes `moving`, and return when it ends."""
+    """Append a job to the front in the lanes `moving`, and return when it ends.
+
+    `ends`, if it is given, gets the end of its work on each machine.
+    """
     machines = tables.times.shape[2]
     if tables.no_wait:  # it starts as much before the end that buffers would give as its work takes
         work = full(0, after)
@@ -83,6 +87,8 @@ def push(
         if not tables.no_wait and not tables.blocking:
             arrival = maximum(arrival, _ready(tables, before, setups, machine))
         arrival = arrival + read(times, machine)
+        if ends is not None:
+            store(ends, machine, arrival)
         if tables.blocking and machine + 1 < machines:
             arrival = maximum(arrival, _ready(tables, before, setups, machine + 1))
         store(after, machine, where(moving, arrival, read(before, machine)))
@@ -148,6 +154,7 @@ def push_jobs(
     offsets: Array,
     column: Index,
     scratch: Scratch,
+    ends: Array | None = None,
 ) -> tuple[Lanes, Lanes, Lanes]:
     """A different job in each lane, named as for `read_group`, after the families `previous`.
 
@@ -163,7 +170,7 @@ def push_jobs(
         families, release, dates, weights = facts[:4]
     own = convert(families, previous)
     read_setups(tables, previous, own, scratch)
-    end = push(tables, front, front, scratch.times, scratch.setups, release, all_lanes())
+    end = push(tables, front, front, scratch.times, scratch.setups, release, all_lanes(), ends)
     cost = full(0, tables.dates)
     if not tables.is_makespan:
         cost = term(

@@ -1,0 +1,204 @@
+"""`pareto`: wires several objectives to the search for a front, and checks what that found."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from typing import Any
+
+import numpy as np
+
+from gpusched import interrupts
+from gpusched.algorithms import enumeration
+from gpusched.algorithms.algorithm import short_time
+from gpusched.algorithms.pareto import Archive, FrontSearch
+from gpusched.algorithms.pareto.archive import MOST_POINTS
+from gpusched.api import solve
+from gpusched.arrays import Array, Ints
+from gpusched.errors import InputError, ObjectiveError, log, whole_number
+from gpusched.evaluator import Evaluator
+from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.own_objective import ADVICE, GivenObjective, is_same_cost
+from gpusched.problems.shop import check_objective, require_shop
+from gpusched.runtime.clock import compiling
+from gpusched.search import Budget, Front, Result, Search
+from gpusched.search.bar import progress_bar
+from gpusched.search.search import Stop
+
+_SHARE_FOR_THE_ENDS = float(os.environ.get("PE", 0.25))
+_MOST_OBJECTIVES = 8
+_OPERATIONS_TO_CHECK = 2_000_000  # beyond that, the checker sees an even sample of the points
+
+
+@interrupts.held()
+def pareto(
+    shop: Shop,
+    objectives: Sequence[GivenObjective] = ("makespan", "flowtime"),
+    *,
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    max_evaluations: int | None = None,
+    max_schedules: int | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    backend: str = "auto",
+    device: int | None = None,
+    progress: bool = False,
+) -> Front:
+    """The best compromises between two or more objectives: our names, or your own functions.
+
+    The keywords are those of `solve`. Ctrl-C ends the search with the front so far. If one of
+    your objectives fails, that front is the `result` of the `ObjectiveError`.
+
+    >>> front = gs.pareto(gs.load("ta001"), ["makespan", "flowtime"], time_limit=0.5)
+    >>> front.schedule(0).makespan
+    1278
+    """
+    with interrupts.allowed():  # a user's module may be slow to import
+        shops = _variants(require_shop(shop), objectives)
+    budget = Budget(
+        time_limit=time_limit,
+        max_iterations=max_iterations,
+        max_evaluations=max_evaluations,
+        max_schedules=max_schedules,
+    )
+    if not budget:
+        budget = short_time(shop)
+        log.warning(
+            "No limit was given, so the search stops after at most %g s.", budget.time_limit
+        )
+    seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
+    evaluators = [Evaluator(each.bare(), backend, threads, device=device) for each in shops]
+    archive = Archive(len(shops), shop.solution_length)
+    if len(shops) > 2:
+        with compiling():
+            import moocore  # noqa: F401 - off the clock
+
+    def best_for(each: Shop, part: Budget) -> Result:
+        return solve(each, seed=seed, threads=threads, backend=backend, device=device, **vars(part))
+
+    def method(search: Search) -> None:
+        front_search = FrontSearch(search, evaluators, archive)
+        front_search.take_in(shop.completed(shop.genes[:0]))
+        if enumeration.SCOPE.covers(shop):
+            for rows in enumeration.all_solutions(shop):
+                front_search.evaluate(rows)
+            raise Stop("optimal")
+        _find_the_ends(search, shops, best_for, front_search.take_in)
+        front_search.run()
+
+    failure = None
+    with evaluators[0].selection.releasing_memory(), progress_bar("pareto", progress) as show:
+        # This search only keeps the budget, so it needs no objective that could fail.
+        search = Search(
+            Evaluator(shops[0].variant("makespan").bare(), backend, threads, device=device),
+            budget,
+            seed,
+        )
+        if show:
+            search.on_progress = lambda _: show(search.progress, f"{len(archive)} points")
+        try:
+            stopped = search.run(method)
+        except ObjectiveError as error:
+            if not len(archive):
+                raise
+            failure = error
+            stopped = "objective_failed"
+        seconds = search.seconds
+    if not len(archive):
+        raise KeyboardInterrupt
+    if archive.is_thinned:
+        log.warning("The front passed %d points, so its most crowded were dropped.", MOST_POINTS)
+    costs = np.column_stack(
+        [each.cost_in_units(column) for each, column in zip(shops, archive.costs.T)]
+    )
+    is_repeatable = _check(shops, archive.rows, costs, asks_functions=not failure)
+    front = Front(
+        shops=shops,
+        costs=costs,
+        sequences=archive.rows,
+        optimal=stopped == "optimal" and is_repeatable and not archive.is_thinned,
+        budget=budget,
+        seed=seed,
+        backend=evaluators[0].backend,
+        threads=search.backends.threads,
+        evaluations=search.evaluations,
+        schedules=search.schedules,
+        seconds=seconds,
+        stopped="interrupted" if interrupts.taken() else stopped,
+    )
+    if failure:
+        failure.result = front
+        raise failure
+    if interrupts.insisted() and front.stopped == "interrupted":
+        interrupt = KeyboardInterrupt()
+        interrupt.result = front  # type: ignore[attr-defined]
+        raise interrupt
+    return front
+
+
+def _variants(shop: Shop, objectives: Sequence[GivenObjective]) -> tuple[Shop, ...]:
+    listed: list[Any] = list(objectives) if isinstance(objectives, list | tuple) else [objectives]
+    if not 2 <= len(listed) <= _MOST_OBJECTIVES:
+        raise InputError(
+            f"a front needs a list of 2 to {_MOST_OBJECTIVES} objectives, not {objectives!r:.80}"
+        )
+    for at, objective in enumerate(listed):
+        check_objective(objective)
+        if objective in listed[:at]:
+            raise InputError(f"the objective {objective!r} is listed twice")
+    return tuple(map(shop.variant, listed))
+
+
+def _find_the_ends(
+    search: Search,
+    shops: Sequence[Shop],
+    best_for: Callable[[Shop, Budget], Result],
+    take_in: Callable[[Ints], None],
+) -> None:
+    """By the default solver, for each objective alone. Its work counts as the search's."""
+    part = search.budget.share(_SHARE_FOR_THE_ENDS / len(shops))
+    for shop in shops:
+        search.afford(1, each=part.max_evaluations or part.max_schedules or 1)
+        if part.max_iterations:
+            search.iterations_left()
+        try:
+            result = best_for(shop, part)
+        except ObjectiveError as error:
+            if error.result:
+                with suppress(ObjectiveError):
+                    take_in(np.array(error.result.sequence))
+            raise
+        search.absorb(result)
+        take_in(np.array(result.sequence))
+        if result.stopped == "interrupted":
+            raise Stop(result.stopped)
+
+
+def _check(shops: Sequence[Shop], rows: Ints, costs: Array, *, asks_functions: bool) -> bool:
+    """Raises at a fault of ours. Says whether the user's objectives gave the same values again."""
+    stride = -(-len(rows) * shops[0].operations // _OPERATIONS_TO_CHECK)
+    for row, stated in zip(rows[::stride], costs[::stride].tolist()):
+        schedule = Schedule.from_sequence(shops[0], row)
+        faults = violations(schedule)
+        for shop, cost in zip(shops, stated):
+            if not shop.own_objective:
+                found = shop.cost_in_units(shop.cost_of(schedule.end_ticks))
+                if type(cost)(found) != cost:
+                    faults.append(f"the search reported {cost}, but its schedule costs {found}")
+            elif asks_functions and not _gives_again(shop, schedule, cost):
+                return False
+        if faults:
+            raise RuntimeError(f"the front failed its check: {faults[0]}")
+    return True
+
+
+def _gives_again(shop: Shop, schedule: Schedule, cost: float) -> bool:
+    with suppress(ObjectiveError):
+        if is_same_cost(shop.cost_of_timing(schedule), cost):
+            return True
+    log.warning("The objective %s did not give %s again. %s", shop.objective_name, cost, ADVICE)
+    return False

@@ -1,0 +1,105 @@
+"""What a search for several objectives found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpusched.arrays import Array, Floats, Ints
+from gpusched.errors import InputError, whole_number
+from gpusched.problems import Schedule, Shop
+from gpusched.search.budget import Budget
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MARGIN = 0.2  # of each objective's range, by which the default reference lies past the worst
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Front:
+    """Schedules of which none beats another in all objectives, in the order of the first.
+
+    >>> front = gs.pareto(gs.FlowShop([[1, 1], [2, 9], [8, 2], [7, 3]]), ["makespan", "flowtime"])
+    >>> front.costs.tolist(), front.optimal
+    ([[20, 49]], True)
+    """
+
+    shops: tuple[Shop, ...]  # the shop under each objective
+    costs: Array  # [point, objective], in the shop's own unit
+    sequences: Ints  # [point, position]
+    optimal: bool  # whether all solutions were tried, so that it is the whole front
+    budget: Budget
+    seed: int
+    backend: str
+    threads: int
+    evaluations: int
+    schedules: int
+    seconds: float
+    stopped: str
+
+    def __repr__(self) -> str:
+        name = f" for {self.shop.name}" if self.shop.name else ""
+        return f"<Front{name}: {len(self)} points of {', '.join(self.objectives)}>"
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    @property
+    def shop(self) -> Shop:
+        """Under the first objective."""
+        return self.shops[0]
+
+    @property
+    def objectives(self) -> list[str]:
+        """Their names. Where two functions have the same, their places follow it."""
+        names = [
+            shop.cost_function.label if shop.own_objective else shop.objective_name
+            for shop in self.shops
+        ]
+        taken = [*names, "sequence"]
+        return [name if taken.count(name) == 1 else f"{name} {at}" for at, name in enumerate(names)]
+
+    def schedule(self, point: int) -> Schedule:
+        """That point's. Its `cost` is that of the first objective."""
+        point = whole_number("the point", point, -len(self), len(self) - 1)
+        return Schedule.from_sequence(self.shop, self.sequences[point])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A pandas frame with a row for each point: its costs, and its sequence."""
+        import pandas as pd
+
+        return pd.DataFrame(self.costs, columns=self.objectives).assign(
+            sequence=self.sequences.tolist()
+        )
+
+    def hypervolume(self, reference: ArrayLike | None = None) -> float:
+        """The volume of the costs that the front beats, up to a reference point. More is better.
+
+        To compare fronts, give all of them one reference. By default it is `reference_point`.
+        """
+        import moocore
+
+        point = self.reference_point if reference is None else self._checked(reference)
+        return float(moocore.hypervolume(self.costs, point))
+
+    @property
+    def reference_point(self) -> Floats:
+        """Each objective's worst value, plus a fifth of its range, or plus 1 if it has none."""
+        ranges = np.ptp(self.costs, axis=0)
+        return self.costs.max(axis=0) + np.where(ranges, _MARGIN * ranges, 1.0)
+
+    def _checked(self, reference: ArrayLike) -> Floats:
+        try:
+            point = np.asarray(reference, dtype=float)
+        except (TypeError, ValueError):
+            point = np.empty(0)
+        if point.shape != (len(self.shops),) or not np.isfinite(point).all():
+            raise InputError(
+                f"the reference must be {len(self.shops)} finite numbers, one for each objective, "
+                f"not {reference!r:.60}"
+            )
+        return point
