@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-
 from typing import Any
 
 import numpy as np
@@ -14,7 +12,7 @@ import numpy as np
 from gpusched import interrupts
 from gpusched.algorithms import enumeration
 from gpusched.algorithms.algorithm import short_time
-from gpusched.algorithms.pareto import Archive, FrontSearch
+from gpusched.algorithms.pareto import Archive, Weighing, search_front
 from gpusched.algorithms.pareto.archive import MOST_POINTS
 from gpusched.api import solve
 from gpusched.arrays import Array, Ints
@@ -28,7 +26,10 @@ from gpusched.search import Budget, Front, Result, Search
 from gpusched.search.bar import progress_bar
 from gpusched.search.search import Stop
 
-_SHARE_FOR_THE_ENDS = float(os.environ.get("PE", 0.25))
+# Of the budget. Weighted sums are poor at shortening the makespan, and its solver is far better.
+_FOR_THE_MAKESPAN = 0.2
+_FOR_ANOTHER_END = 0.1
+_LONG = 50  # a shorter sequence needs less than that
 _MOST_OBJECTIVES = 8
 _OPERATIONS_TO_CHECK = 2_000_000  # beyond that, the checker sees an even sample of the points
 
@@ -81,14 +82,14 @@ def pareto(
         return solve(each, seed=seed, threads=threads, backend=backend, device=device, **vars(part))
 
     def method(search: Search) -> None:
-        front_search = FrontSearch(search, evaluators, archive)
-        front_search.take_in(shop.completed(shop.genes[:0]))
+        weighing = Weighing(search, evaluators, archive)
+        weighing.take_in(shop.completed(shop.genes[:0])[np.newaxis])
         if enumeration.SCOPE.covers(shop):
             for rows in enumeration.all_solutions(shop):
-                front_search.evaluate(rows)
+                weighing.evaluate(rows)
             raise Stop("optimal")
-        _find_the_ends(search, shops, best_for, front_search.take_in)
-        front_search.run()
+        _find_the_ends(weighing, shops, best_for)
+        search_front(weighing)
 
     failure = None
     with evaluators[0].selection.releasing_memory(), progress_bar("pareto", progress) as show:
@@ -154,14 +155,14 @@ def _variants(shop: Shop, objectives: Sequence[GivenObjective]) -> tuple[Shop, .
 
 
 def _find_the_ends(
-    search: Search,
-    shops: Sequence[Shop],
-    best_for: Callable[[Shop, Budget], Result],
-    take_in: Callable[[Ints], None],
+    weighing: Weighing, shops: Sequence[Shop], best_for: Callable[[Shop, Budget], Result]
 ) -> None:
     """By the default solver, for each objective alone. Its work counts as the search's."""
-    part = search.budget.share(_SHARE_FOR_THE_ENDS / len(shops))
+    search = weighing.search
     for shop in shops:
+        is_makespan = shop.cost_function.is_makespan
+        share = _FOR_THE_MAKESPAN if is_makespan else _FOR_ANOTHER_END
+        part = search.budget.share(share * min(1, len(shop.genes) / _LONG) ** 2)
         search.afford(1, each=part.max_evaluations or part.max_schedules or 1)
         if part.max_iterations:
             search.iterations_left()
@@ -170,10 +171,10 @@ def _find_the_ends(
         except ObjectiveError as error:
             if error.result:
                 with suppress(ObjectiveError):
-                    take_in(np.array(error.result.sequence))
+                    weighing.take_in(np.array([error.result.sequence], np.int32))
             raise
         search.absorb(result)
-        take_in(np.array(result.sequence))
+        weighing.take_in(np.array([result.sequence], np.int32))
         if result.stopped == "interrupted":
             raise Stop(result.stopped)
 

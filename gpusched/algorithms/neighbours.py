@@ -4,11 +4,10 @@ A *chain* is one solution that goes from neighbour to neighbour. All chains' nei
 batch, so a user's objective is called once for each step.
 """
 
-import os
 
 import numpy as np
 
-from gpusched.arrays import Array, Floats, Ints, Rng
+from gpusched.arrays import Array, Ints, Rng
 from gpusched.operators import plain as operators
 from gpusched.operators.choosing import backend_for
 from gpusched.operators.mutation import as_moves
@@ -16,12 +15,12 @@ from gpusched.operators.placing import beside
 from gpusched.problems import Shop
 from gpusched.runtime import LANES
 from gpusched.search import Search
+from gpusched.search.budget import Pace
 
-_T = lambda n, d: float(os.environ.get(n, d))
-_OPERATIONS_IN_A_BATCH = int(_T("OPS", 200_000))
-_MOST_IN_A_BATCH = int(_T("MB", 512))
+_OPERATIONS_IN_A_BATCH = 200_000
+_MOST_IN_A_BATCH = 512
 _GROWTH_ON_A_GPU = 64
-_SWAPS = _T("SW", 0.3)  # of the moves in the sequence; the others are insertions
+_SWAPS = 0.3  # of the moves in the sequence; the others are insertions
 _REASSIGNMENTS = 0.25  # of all moves, in a flexible shop
 _BATCHES_IN_STOCK = 16
 _LEAST_STOCK = 2**14
@@ -30,40 +29,59 @@ _FEWEST_RISES = 64  # from which a thermostat takes a whole step
 _MOST_CHANGE = 0.1  # of the temperature's logarithm, in a step
 
 
-def batch_size(search: Search) -> int:
-    """A small batch lets a chain take more steps. A large one spends less of its time in Python."""
-    size = min(_MOST_IN_A_BATCH, _OPERATIONS_IN_A_BATCH // search.shop.operations)
-    size = LANES * max(1, size // LANES)
-    return _GROWTH_ON_A_GPU * size if search.is_timed and search.backends.name == "cuda" else size
+def batch_pace(search: Search, size: int | None = None, times: int = 1) -> Pace:
+    """A small batch lets a chain take more steps. A large one spends less of its time in Python.
+
+    In a timed run it starts small, since a user's objective may be slow.
+    """
+    if size is None:
+        size = min(_MOST_IN_A_BATCH, _OPERATIONS_IN_A_BATCH // search.shop.operations)
+        size = times * LANES * max(1, size // LANES)
+        if search.is_timed and search.backends.name == "cuda":
+            size *= _GROWTH_ON_A_GPU
+    pace = Pace(size, search.budget)
+    pace.size = min(size, LANES) if search.is_timed else size
+    return pace
+
+
+def placed(search: Search, rows: Ints) -> Ints:
+    """On the GPU only if that was asked for, as the objective may be written for NumPy alone."""
+    backends = search.backends
+    return backends.take(prefer_gpu=True).upload(rows) if backends.name == "cuda" else rows
 
 
 class Neighbours:
-    """Each tenfold range of distances gets as many moves, since short ones succeed more often."""
+    """Short moves succeed more often, so each tenfold range of distances gets as many.
 
-    def __init__(self, shop: Shop, rng: Rng) -> None:
+    Without `are_near`, all pairs of positions are equally likely.
+    """
+
+    def __init__(self, shop: Shop, rng: Rng, *, are_near: bool = True) -> None:
+        self._are_near = are_near
         self._shop = shop
         self._rng = rng
-        self._stock: Ints = np.empty((0, 3), dtype=np.int32)
-        self._placed = self._stock  # the same moves, where the rows lie
+        self._stock: Ints = np.empty((0, 1, 3), dtype=np.int32)
         self._left = 0
 
-    def of(self, rows: Ints, each: int) -> tuple[Ints, Ints]:
-        """So many for each row, row by row, where the rows lie; and their moves, on the host."""
+    def of(self, rows: Ints, each: int) -> Ints:
+        """So many for each row, row by row, where the rows lie."""
         count = len(rows) * each
         if self._left < count or len(self._stock) < 2 * count:
             size = max(_LEAST_STOCK, _BATCHES_IN_STOCK * count)
-            self._stock = self._drawn(size)
-            self._placed = beside(rows, self._stock[:, None])
+            self._stock = beside(rows, self._drawn(size)[:, None])
             self._left = _USES * size
         self._left -= count
         first = int(self._rng.random() * (len(self._stock) - count))
-        part = slice(first, first + count)
-        return after(rows, self._placed[part]), self._stock[part]
+        copies = np.broadcast_to(rows[:, None], (len(rows), each, rows.shape[1]))
+        moves = self._stock[first : first + count]
+        return backend_for(rows).apply_moves(copies.reshape(count, -1), moves)
 
     def _drawn(self, count: int) -> Ints:
         rng = self._rng
         length = len(self._shop.genes)
-        distances = np.minimum(length ** rng.random(count), length - 1).astype(np.int32)
+        draws = rng.random(count)
+        distances = length**draws if self._are_near else 1 + (length - 1) * (1 - np.sqrt(draws))
+        distances = np.minimum(distances, length - 1).astype(np.int32)
         lows = (rng.random(count) * (length - distances)).astype(np.int32)
         is_forward = rng.random(count) < 0.5
         sources = np.where(is_forward, lows, lows + distances)
@@ -73,13 +91,6 @@ class Neighbours:
             places = np.flatnonzero(rng.random(count) < _REASSIGNMENTS)
             moves[places] = operators.machine_moves(rng, self._shop, len(places))
         return moves
-
-
-def after(rows: Ints, moves: Ints) -> Ints:
-    """Each row takes an equal part of moves[neighbour, move], and makes those neighbours."""
-    shape = len(rows), len(moves) // len(rows), rows.shape[1]
-    copies = np.broadcast_to(rows[:, None], shape).reshape(len(moves), -1)
-    return backend_for(rows).apply_moves(copies, moves)
 
 
 class Thermostat:
@@ -100,24 +111,18 @@ class Thermostat:
         self.temperature *= np.exp(_MOST_CHANGE * error * min(1, len(rises) / _FEWEST_RISES))
 
 
-_TIES = _T("TI", 1)
-def allowances(rng: Rng, rises: Array, temperature: float) -> Floats:
-    """By how much each neighbour may cost more, as Metropolis has it. Both are [chain, neighbour].
+def accepted(rng: Rng, rises: Array, temperature: float) -> tuple[Ints, Ints]:
+    """From rises[chain, neighbour]: the chains that move, and the rows of the batch that they take.
 
-    Many moves change nothing, and one of them would nearly always draw the most. So a chain's ties
-    share one chance.
+    Of the neighbours that pass the test of Metropolis, a chain takes the one that passes by most.
+    Many moves change nothing, and one of them would nearly always win. So ties share one chance.
     """
+    chains, each = rises.shape
     draws = rng.standard_exponential(rises.shape)
     is_tie = rises == 0
-    if is_tie.any():
-        handicap = np.log(np.maximum(1, is_tie.sum(axis=1, keepdims=True) / _TIES))
-        draws = np.where(is_tie, np.maximum(draws - handicap, 1e-9 * draws), draws)
-    return temperature * draws
-
-
-def winners(margins: Floats) -> tuple[Ints, Ints]:
-    """The chains that move, and the rows of the batch with their largest margins, from 0 up."""
-    chains, each = margins.shape
-    best = margins.argmax(axis=1) + np.arange(0, chains * each, each)
-    moving = np.flatnonzero(margins.take(best) >= 0)
-    return moving, best[moving]
+    handicaps = np.log(np.maximum(1, is_tie.sum(axis=1, keepdims=True)))
+    draws = np.where(is_tie, np.maximum(draws - handicaps, 0), draws)
+    margins = temperature * draws - rises
+    winners = margins.argmax(axis=1) + np.arange(0, chains * each, each)
+    moving = np.flatnonzero(margins.take(winners) >= 0)
+    return moving, winners[moving]

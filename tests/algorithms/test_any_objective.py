@@ -90,7 +90,7 @@ def test_a_population_on_the_device_gives_it_device_arrays(emulate, monkeypatch,
 
 def test_every_pair_of_positions_gets_moves():
     rows = np.arange(5, dtype=np.int32)[None]
-    found = set(map(tuple, Neighbours(flow_shop(5, 2), np.random.default_rng(0)).of(rows, 3000)[0]))
+    found = set(map(tuple, Neighbours(flow_shop(5, 2), np.random.default_rng(0)).of(rows, 3000)))
     pairs = list(itertools.permutations(range(5), 2))
     moves = (gs.operators.insert, gs.operators.swap)
     assert found == {tuple(move(rows[0], *pair)) for move in moves for pair in pairs}

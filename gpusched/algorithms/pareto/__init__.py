@@ -1,9 +1,7 @@
-"""The search for a front of several objectives. It needs only costs and moves."""
+"""The search for a front of several objectives. Its general form needs only costs and moves."""
 
 from gpusched.algorithms.pareto.archive import Archive
-from gpusched.algorithms.pareto.loop import FrontSearch
-from gpusched.algorithms.scope import ANY_SHOP
+from gpusched.algorithms.pareto.loop import search_front
+from gpusched.algorithms.pareto.weighing import Weighing
 
-__all__ = ["SCOPE", "Archive", "FrontSearch"]
-
-SCOPE = ANY_SHOP
+__all__ = ["Archive", "Weighing", "search_front"]

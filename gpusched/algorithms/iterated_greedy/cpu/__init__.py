@@ -1,6 +1,7 @@
 """The chains on the CPU: a thread takes a chain, and the lanes try 32 moves of a step."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from gpusched.algorithms.iterated_greedy.arrays import Advance, ChainSettings, named
 from gpusched.algorithms.iterated_greedy.cpu import classic_step, makespan_step, sum_step
 from gpusched.algorithms.iterated_greedy.cpu.chain import chain_kernel
+from gpusched.algorithms.iterated_greedy.cpu.sum_moves import spaces_for
 from gpusched.arrays import Ints
 from gpusched.evaluator.cpu.flowshop.base import lane_type
 from gpusched.evaluator.cpu.flowshop.general.backend import CpuGeneralFlowShop
@@ -71,12 +73,4 @@ def _for_the_makespan(layout: LaneLayout, space: Workspace) -> _Kernel:
 
 
 def _for_a_sum(layout: LaneLayout, space: Workspace) -> _Kernel:
-    jobs = layout.tables.jobs
-    checkpoints = jobs // sum_step.SPACING + 2
-
-    def scratch() -> sum_step.Spaces:
-        own = layout.scratch(space, checkpoints)
-        own.fronts[0] = 0
-        return own, np.zeros((checkpoints + 1, 2), np.int64), np.zeros(jobs + 1, np.int32)
-
-    return _Kernel(_sum_chain, layout.lanes, scratch)
+    return _Kernel(_sum_chain, layout.lanes, partial(spaces_for, layout, space))

@@ -1,7 +1,7 @@
 """Writing the job ends of up to 32 rows also checks them: a repeated job leaves another's unset."""
 
-from gpusched.evaluator.cpu.flowshop.rows import job_in
 from gpusched.arrays import Array
+from gpusched.evaluator.cpu.flowshop.rows import job_in
 from gpusched.evaluator.protocol import INVALID
 from gpusched.runtime.simd.jit import helper
 
