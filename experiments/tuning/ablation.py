@@ -4,7 +4,8 @@
 
 Each part is switched off in turn, on generated shops of the kind that it serves, with two threads.
 A line gives the mean rise of the cost and of the gap to the proved bound, in percent of the cost,
-each with its standard error. A part earns its place if one of them is twice its error.
+and of the time to the end of the run, in percent of the limit. Each has its standard error. A part
+earns its place if one of them is twice its error.
 """
 
 import argparse
@@ -64,15 +65,17 @@ def late_job_shops(jobs: int) -> Callable[[int], gs.Shop]:
 
 
 SHOPS = {
-    "flow, deep": flow_shops(["buffered"], [(50, 20), (100, 20), (200, 20)]),
-    "flow, shallow": flow_shops(["buffered"], [(50, 10), (100, 10), (200, 10)]),
-    "flow, small": flow_shops(["buffered"], [(20, 20), (30, 15), (30, 10)]),
+    "flow, deep": flow_shops(["buffered"], [(100, 40), (200, 40), (100, 20)]),
+    "flow, long": flow_shops(["buffered"], [(300, 20), (500, 20), (200, 15)]),
+    "flow, square": flow_shops(["buffered"], [(40, 30), (40, 40), (50, 20)]),
+    "flow, small": flow_shops(["buffered"], [(20, 12), (18, 20), (40, 10)]),
+    "flow, blocking": flow_shops(["blocking", "setups"], [(200, 10), (100, 20)]),
     "flow, rules": flow_shops(["blocking", "setups"], [(50, 10), (100, 10)]),
     "flow, sums": flow_shops(["flowtime", "tardiness"], [(150, 10), (200, 20)]),
     "flow, no-wait": flow_shops(["no-wait"], [(200, 10), (400, 20)]),
     "job, square": classic_job_shops([(20, 20), (30, 20)]),
     "job, long": classic_job_shops([(100, 20), (60, 15)]),
-    "job, small": classic_job_shops([(15, 10), (15, 15)]),
+    "job, small": classic_job_shops([(20, 10), (16, 15)]),
     "late, large": late_job_shops(20),
     "late, small": late_job_shops(12),
 }
@@ -84,6 +87,7 @@ class Part(NamedTuple):
     shops: str
     patches: tuple[tuple[object, str, object], ...] = ()
     parameters: tuple[tuple[str, object], ...] = ()
+    always: tuple[tuple[str, object], ...] = ()  # parameters of the runs with it, too
 
 
 def returning(value: object) -> Callable[..., object]:
@@ -104,14 +108,16 @@ def without_row(run: object) -> tuple[object, str, object]:
 NEVER = Scope(fits=lambda _: False)
 PARTS = {
     "alternating-passes": without_turns(tactics.AlternatingPasses, "flow, deep"),
-    "targeted-passes": without_turns(tactics.TargetedPasses, "flow, shallow"),
-    "exhaustive-passes": without_turns(tactics.ExhaustivePasses, "flow, shallow"),
+    "targeted-passes": without_turns(tactics.TargetedPasses, "flow, long"),
+    "exhaustive-passes": without_turns(tactics.ExhaustivePasses, "flow, deep"),
     "depth-first": Part("flow, small", ((branch_and_bound, "SCOPE", NEVER),)),
-    "greedy": without_turns(GreedyTactic, "flow, deep"),
+    "greedy": without_turns(GreedyTactic, "flow, square"),
     "credit": Part("flow, deep", ((portfolio, "_REWARD", 1), (portfolio, "_PENALTY", 1))),
-    "sharing": Part("flow, rules", ((ChainGroup, "_share", returning(None)),)),
+    "sharing": Part(
+        "flow, square", ((ChainGroup, "_share", returning(None)),), always=(("chains", 32),)
+    ),
     "forward-passes": without_turns(ForwardTactic, "flow, rules"),
-    "learning-passes": Part("flow, rules", ((ForwardPasses, "learn", returning(None)),)),
+    "learning-passes": Part("flow, blocking", ((ForwardPasses, "learn", returning(None)),)),
     "annealed-sums": Part("flow, sums", ((greedy, "is_better_annealed", returning(False)),)),
     "tsp": Part("flow, no-wait", (without_row(default._genetic_tsp),)),
     "sweeps": Part("job, square", parameters=(("sweeps", 0),)),
@@ -126,13 +132,13 @@ PARTS = {
 }
 
 
-def solved(shop: gs.Shop, seconds: float, part: Part | None = None) -> gs.Result:
+def solved(shop: gs.Shop, seconds: float, part: Part) -> gs.Result:
     """By `auto`, without that part."""
     with ExitStack() as stack:
-        for owner, name, value in part.patches if part else ():
+        for owner, name, value in part.patches:
             switch: AbstractContextManager[Any] = patch.object(owner, name, value)
             stack.enter_context(switch)
-        parameters = dict(part.parameters if part else ())
+        parameters = dict(part.parameters + part.always)
         return gs.solve(shop, time_limit=seconds, threads=2, settings=parameters)
 
 
@@ -148,21 +154,25 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=1.0)
     parser.add_argument("--shops", type=int, default=24)
     asked = parser.parse_args()
-    whole: dict[tuple[str, int], gs.Result] = {}
+    whole: dict[tuple[Part, int], gs.Result] = {}
     for name in asked.parts:
         part = PARTS[name]
         costs = []
         gaps = []
+        times = []
+        intact = Part(part.shops, always=part.always)
         for number in range(asked.shops):
             shop = SHOPS[part.shops](number)
-            if (part.shops, number) not in whole:
-                whole[part.shops, number] = solved(shop, asked.seconds)
-            base = whole[part.shops, number]
+            if (intact, number) not in whole:
+                whole[intact, number] = solved(shop, asked.seconds, intact)
+            base = whole[intact, number]
             result = solved(shop, asked.seconds, part)
             percent = 100 / max(base.cost, result.cost, 1)
             costs.append(percent * (result.cost - base.cost))
             gaps.append(costs[-1] - percent * (result.lower_bound - base.lower_bound))
-        print(f"{name:<20}{part.shops:<15}cost {summary(costs)}   gap {summary(gaps)}", flush=True)
+            times.append(100 * (result.seconds - base.seconds) / asked.seconds)
+        rises = f"cost {summary(costs)}   gap {summary(gaps)}   time {summary(times)}"
+        print(f"{name:<20}{part.shops:<16}{rises}", flush=True)
 
 
 if __name__ == "__main__":
