@@ -21,7 +21,7 @@ import numpy as np
 from shops import generated
 
 import gpusched as gs
-from gpusched.algorithms import branch_and_bound, default, portfolio
+from gpusched.algorithms import branch_and_bound, default
 from gpusched.algorithms.annealing import fitted as annealing
 from gpusched.algorithms.beam.bidirectional import tactics
 from gpusched.algorithms.beam.forward.passes import ForwardPasses
@@ -112,7 +112,6 @@ PARTS = {
     "exhaustive-passes": without_turns(tactics.ExhaustivePasses, "flow, deep"),
     "depth-first": Part("flow, small", ((branch_and_bound, "SCOPE", NEVER),)),
     "greedy": without_turns(GreedyTactic, "flow, square"),
-    "credit": Part("flow, deep", ((portfolio, "_REWARD", 1), (portfolio, "_PENALTY", 1))),
     "sharing": Part(
         "flow, square", ((ChainGroup, "_share", returning(None)),), always=(("chains", 32),)
     ),

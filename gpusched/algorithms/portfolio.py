@@ -1,16 +1,12 @@
 """Shares a run between tactics, which are ways to search that can take turns.
 
-A tactic's share is its weight for this shop, times a credit that follows its recent success.
+A tactic's share is its weight for this shop.
 """
 
 from collections.abc import Sequence
 from typing import Protocol
 
 from gpusched.search import Search
-
-_MOST_CREDIT = 2.0
-_REWARD = 1.3  # a tactic's credit is multiplied by this after a turn that improved
-_PENALTY = 0.85
 
 
 class Tactic(Protocol):
@@ -19,8 +15,8 @@ class Tactic(Protocol):
     def weight(self, gap: float) -> float:
         """0 if it can do no more. `gap` is in mean processing times."""
 
-    def take_turn(self) -> bool:
-        """Work for a while, longer from turn to turn, and say whether that improved anything."""
+    def take_turn(self) -> None:
+        """Work for a while, longer from turn to turn."""
 
 
 def effort(search: Search) -> float:
@@ -29,30 +25,25 @@ def effort(search: Search) -> float:
 
 
 class Portfolio:
-    """Keeps account of what each tactic has had, and of its credit."""
+    """Keeps account of what each tactic has had."""
 
     def __init__(self, search: Search, tactics: Sequence[Tactic]) -> None:
         self._search = search
         self._mean = float(search.shop.ticks.mean()) or 1.0
         self._spent = dict.fromkeys(tactics, 0.0)
-        self._credit = dict.fromkeys(tactics, 1.0)
 
     def take_turn(self) -> bool:
         """Give a turn to the tactic that is furthest behind its share. False if none is left."""
         search = self._search
         gap = (search.best_cost - search.lower_bound) / self._mean
-        shares = {tactic: tactic.weight(gap) * credit for tactic, credit in self._credit.items()}
+        shares = {tactic: tactic.weight(gap) for tactic in self._spent}
         able = [tactic for tactic, share in shares.items() if share]
         if not able:
             return False
         tactic = min(able, key=lambda each: self._spent[each] / shares[each])
         began = effort(search)
-        improved = tactic.take_turn()
+        tactic.take_turn()
         self._spent[tactic] += effort(search) - began
-        change = _REWARD if improved else _PENALTY
-        self._credit[tactic] = min(
-            _MOST_CREDIT, max(1 / _MOST_CREDIT, self._credit[tactic] * change)
-        )
         return True
 
 

@@ -49,16 +49,14 @@ class BranchAndBound:
         affordable = self._all_nodes * self._search.seconds_left / max(self._spent, 1e-9)
         return self._log_of_the_top < math.log(max(1, _HOPE * affordable - self._nodes))
 
-    def take_turn(self) -> bool:
-        """Whether it has moved the bound or the best."""
+    def take_turn(self) -> None:
+        """See `Tactic`."""
         search = self._search
         began = effort(self._search)
-        gap = search.best_cost - search.lower_bound
         self._round()
         while effort(search) - began < _TURN * self._spent:
             self._round()
         self._spent += effort(search) - began
-        return search.best_cost - search.lower_bound < gap
 
     def _round(self) -> None:
         search = self._search

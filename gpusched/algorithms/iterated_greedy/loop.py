@@ -69,7 +69,7 @@ class GreedyTactic:
     def weight(self, gap: float) -> float:
         return self._weight
 
-    def take_turn(self) -> bool:
+    def take_turn(self) -> None:
         search = self._search
         best = search.best_cost
         began = effort(search)
@@ -78,7 +78,6 @@ class GreedyTactic:
             self._chains.advance()
         self._spent += effort(search) - began
         self._own_best = search.best_cost
-        return self._own_best < best
 
 
 def group_settings(shop: Shop, params: GreedyParams, anneals: bool) -> GroupSettings:

@@ -36,17 +36,15 @@ class GeneticTactic:
     def weight(self, gap: float) -> float:
         return 20
 
-    def take_turn(self) -> bool:
+    def take_turn(self) -> None:
         if self._idle == _IDLE_GENERATIONS:
             self._restart()
         else:
             self._cross()
         cities = np.arange(len(self._reduced))
         costs = self._bound + self._reduced[cities, self._tours].sum(axis=1)
-        if costs.min() >= self._search.best_cost:
-            return False
-        self._search.offer(order_of_tour(self._tours[costs.argmin()]), int(costs.min()))
-        return True
+        if costs.min() < self._search.best_cost:
+            self._search.offer(order_of_tour(self._tours[costs.argmin()]), int(costs.min()))
 
     def _restart(self) -> None:
         search = self._search

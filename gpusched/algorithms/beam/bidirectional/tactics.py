@@ -23,7 +23,7 @@ class DepthFirst(Protocol):
     def is_within_reach(self) -> bool:
         """Whether it seems to have time to finish."""
 
-    def take_turn(self) -> bool:
+    def take_turn(self) -> None:
         """See `Tactic`."""
 
 
@@ -47,11 +47,10 @@ class AlternatingPasses(Widening):
     def weight(self, gap: float) -> float:
         return (gap + fitted.ALTERNATING_AT_NO_GAP) / (gap + 1) if self._affordable() else 0
 
-    def take_turn(self) -> bool:
+    def take_turn(self) -> None:
         limit = self._search.best_cost
-        improved = self._run(partial(self._passes.run, limit=limit, balanced=False))
+        self._run(partial(self._passes.run, limit=limit, balanced=False))
         self._widen()
-        return improved
 
 
 class TargetedPasses(Widening):
@@ -70,7 +69,7 @@ class TargetedPasses(Widening):
             return 0
         return fitted.TARGETED / (1 + (gap / fitted.TARGETED_HALF_GAP) ** 2)
 
-    def take_turn(self) -> bool:
+    def take_turn(self) -> None:
         low = self._search.lower_bound
         best = self._search.best_cost
         limits = {min(best, low + math.ceil(share * (best - low))) for share in self._SHARES}
@@ -81,7 +80,6 @@ class TargetedPasses(Widening):
         if limit == best:
             self._misses = 0
             self._widen()
-        return improved
 
 
 class ExhaustivePasses:
@@ -104,14 +102,15 @@ class ExhaustivePasses:
         is_stuck = self._stuck_at == self._search.best_cost
         return 0 if is_stuck else fitted.LEAST_PROOF + 1 / (1 + gap) ** 2
 
-    def take_turn(self) -> bool:
+    def take_turn(self) -> None:
         if self._open_depth_first is None or self._nodes < _NODES_FOR_DEPTH_FIRST:
-            return self._by_passes()
+            self._by_passes()
+            return
         if self._depth_first is None:
             self._depth_first = self._open_depth_first(self._search)
-        return self._depth_first.take_turn()
+        self._depth_first.take_turn()
 
-    def _by_passes(self) -> bool:
+    def _by_passes(self) -> None:
         search = self._search
         bound = search.lower_bound
         until = search.evaluations + 2 * self._nodes
@@ -129,7 +128,6 @@ class ExhaustivePasses:
         if self._nodes >= most and not improved:
             self._stuck_at = search.best_cost
         self._nodes = min(GROWTH * self._nodes, most)
-        return improved
 
     def _try(self, limit: int) -> bool:
         return self._passes.run(self._nodes // 4, limit, balanced=True, proof_nodes=self._nodes)

@@ -25,14 +25,12 @@ class ForwardTactic(Widening):
             return 0
         return 1e6 if self._search.is_timed else self._share / (1 - self._share + 1e-6)
 
-    def take_turn(self) -> bool:
-        best = self._search.best_cost
+    def take_turn(self) -> None:
         self._learn(min(_MOST_LEARNING_PASSES, self._affordable() // _WIDTH_FOR_A_LEARNING_PASS))
         self._run(self._pass)
         self._widen()
         if self._fitting() < (1 + GROWTH) * self._width:  # one last pass beats two narrower ones
             self._width = self._passes.widest
-        return self._search.best_cost < best
 
     def _seconds(self) -> float:
         limit = self._search.budget.time_limit

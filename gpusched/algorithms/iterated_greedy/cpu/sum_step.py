@@ -1,7 +1,5 @@
 """A chain's step for a sum: one job is moved to, or swapped with, another position in each lane."""
 
-
-
 from gpusched.algorithms.iterated_greedy.arrays import REACH, ChainSettings
 from gpusched.algorithms.iterated_greedy.cpu.chain import move_job
 from gpusched.algorithms.iterated_greedy.cpu.sum_moves import Spaces, catch_up, move_costs
