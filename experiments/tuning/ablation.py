@@ -24,7 +24,6 @@ import gpusched as gs
 from gpusched.algorithms import branch_and_bound, default
 from gpusched.algorithms.annealing import fitted as annealing
 from gpusched.algorithms.beam.bidirectional import tactics
-from gpusched.algorithms.beam.forward.passes import ForwardPasses
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.iterated_greedy import GreedyTactic
 from gpusched.algorithms.iterated_greedy import fitted as greedy
@@ -69,7 +68,6 @@ SHOPS = {
     "flow, long": flow_shops(["buffered"], [(300, 20), (500, 20), (200, 15)]),
     "flow, square": flow_shops(["buffered"], [(40, 30), (40, 40), (50, 20)]),
     "flow, small": flow_shops(["buffered"], [(20, 12), (18, 20), (40, 10)]),
-    "flow, blocking": flow_shops(["blocking", "setups"], [(200, 10), (100, 20)]),
     "flow, rules": flow_shops(["blocking", "setups"], [(50, 10), (100, 10)]),
     "flow, sums": flow_shops(["flowtime", "tardiness"], [(150, 10), (200, 20)]),
     "flow, no-wait": flow_shops(["no-wait"], [(200, 10), (400, 20)]),
@@ -116,7 +114,6 @@ PARTS = {
         "flow, square", ((ChainGroup, "_share", returning(None)),), always=(("chains", 32),)
     ),
     "forward-passes": without_turns(ForwardTactic, "flow, rules"),
-    "learning-passes": Part("flow, blocking", ((ForwardPasses, "learn", returning(None)),)),
     "annealed-sums": Part("flow, sums", ((greedy, "is_better_annealed", returning(False)),)),
     "tsp": Part("flow, no-wait", (without_row(default._genetic_tsp),)),
     "sweeps": Part("job, square", parameters=(("sweeps", 0),)),

@@ -127,11 +127,6 @@ SETUPS = ForwardFit(
 )
 
 
-# A narrow pass moves a price by up to half this share of the time between two jobs' ends, and the
-# wide passes take up this share of the difference.
-LEARNING_STEP = 0.04
-LEARNING_UPTAKE = 0.25
-
 _LEAST_SHARE = 0.05
 _MOST_SHARE = 0.9
 # The numbers of jobs between which the beam's share rises from the least to the most.

@@ -8,13 +8,12 @@ import numpy as np
 
 from gpusched.algorithms.beam.codes import codes_of
 from gpusched.algorithms.beam.forward.arrays import open_nodes
-from gpusched.algorithms.beam.forward.fitted import LEARNING_STEP, LEARNING_UPTAKE, ranking_fit
+from gpusched.algorithms.beam.forward.fitted import ranking_fit
 from gpusched.algorithms.beam.forward.ranking import ForwardRanking
 from gpusched.algorithms.beam.levels import HOST_MEMORY_MB, best_children, order_of
-from gpusched.arrays import Floats, Ints
+from gpusched.arrays import Ints
 from gpusched.evaluator.flow_tables import shortest_flow_tables
 from gpusched.problems import FlowShop
-from gpusched.runtime import LANES
 from gpusched.search import Search
 
 _INDEX_BITS = 24
@@ -31,7 +30,6 @@ class ForwardPasses:
         self._tables = shortest_flow_tables(shop)
         # A set of jobs is known by the XOR of their marks, and its last job by a second mark.
         self._marks = np.random.default_rng(0).integers(2**63, size=(2, shop.jobs))
-        self._surcharges, self._trial_surcharges = np.zeros((2, shop.jobs))
         # A node's history, two levels of state, and its share of the keys being selected.
         node_bytes = 4 * shop.jobs + 2 * (16 * shop.machines + shop.jobs // 8 + 24) + 192
         most = min(2**31 // shop.jobs - 1, 2**_INDEX_BITS)
@@ -39,31 +37,11 @@ class ForwardPasses:
 
     def run(self, width: int, reference: Ints | None = None) -> int:
         """The cost of the pass's best order. The guide is read off `reference`, or the best."""
-        return self._pass(self._ranking(reference), self._surcharges, width)[1]
-
-    def learn(self, passes: int) -> None:
-        """For the makespan: narrow passes raise the prices of the jobs that they leave for last."""
-        if not passes or not self._tables.objective.is_makespan:
-            return
-        ranking = self._ranking(None)
-        jobs = self._search.jobs
-        for _ in range(passes):
-            order, _ = self._pass(ranking, self._trial_surcharges, LANES)
-            self._trial_surcharges[order] += (
-                LEARNING_STEP * ranking.pace * np.linspace(-0.5, 0.5, jobs)
-            )
-            self._surcharges += LEARNING_UPTAKE * (self._trial_surcharges - self._surcharges)
-
-    def _ranking(self, reference: Ints | None) -> ForwardRanking:
-        order = self._search.best if reference is None else reference
-        return ForwardRanking(self._tables, order, ranking_fit(self._shop))
-
-    def _pass(self, ranking: ForwardRanking, surcharges: Floats, width: int) -> tuple[Ints, int]:
         search = self._search
-        values = ranking.values.copy()
-        values[0] += surcharges
+        guide = search.best if reference is None else reference
+        ranking = ForwardRanking(self._tables, guide, ranking_fit(self._shop))
         backends = search.backends
-        beam = open_nodes(backends.on_the_host(), self._shop, backends.threads, values)
+        beam = open_nodes(backends.on_the_host(), self._shop, backends.threads, ranking.values)
         history: list[Ints] = []
         sets: Ints = np.zeros(1, dtype=np.int64)
         for level in ranking.levels():
@@ -75,7 +53,7 @@ class ForwardPasses:
         leaf, cost = beam.shortest()
         order = order_of(history, leaf)
         search.offer(order, cost)
-        return order, cost
+        return cost
 
     def _distinct(self, keys: Ints, sets: Ints) -> tuple[Ints, Ints]:
         """The codes of the children that go on, best first, and their sets of jobs."""
