@@ -12,7 +12,6 @@ import argparse
 import random
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
-from dataclasses import replace
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -22,14 +21,11 @@ from shops import generated
 
 import gpusched as gs
 from gpusched.algorithms import branch_and_bound, default
-from gpusched.algorithms.annealing import fitted as annealing
 from gpusched.algorithms.beam.bidirectional import tactics
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.iterated_greedy import GreedyTactic
 from gpusched.algorithms.iterated_greedy import fitted as greedy
 from gpusched.algorithms.iterated_greedy.groups import ChainGroup
-from gpusched.algorithms.pool import Pool
-from gpusched.algorithms.priced_beam import fitted as prices
 from gpusched.algorithms.scope import Scope
 from gpusched.algorithms.sweep_annealing import Coolings
 
@@ -75,7 +71,6 @@ SHOPS = {
     "job, long": classic_job_shops([(100, 20), (60, 15)]),
     "job, small": classic_job_shops([(20, 10), (16, 15)]),
     "late, large": late_job_shops(20),
-    "late, small": late_job_shops(12),
 }
 
 
@@ -120,11 +115,6 @@ PARTS = {
     "first-tabu": Part("job, long", ((Coolings, "trial", returning(returning(False))),)),
     "spread": Part("job, small", parameters=(("spread", 0),)),
     "priced-passes": Part("late, large", parameters=(("beam_share", 0),)),
-    "blur": Part("late, large", ((prices, "FIT", replace(prices.FIT, most_blur=0)),)),
-    "crossovers": Part(
-        "late, small", ((Pool, "mix_jobs", Pool.blend), (Pool, "splice", Pool.blend))
-    ),
-    "cool-chains": Part("late, small", ((annealing, "FIT", replace(annealing.FIT, cool_heat=1)),)),
 }
 
 

@@ -144,18 +144,6 @@ class Pool:
             choices = np.where(rng.random(len(choices)) < weight, choices, second.choices)
         return Start(weight * first.ranks + (1 - weight) * second.ranks, choices)
 
-    def mix_jobs(self, first: Member, second: Member) -> Start:
-        """Each job runs as it does in one of the parents."""
-        own = (self._search.rng.random(self.shop.jobs) < 0.5)[self.shop.job_of]
-        ranks = np.where(own, first.ranks, second.ranks)
-        return Start(ranks, np.where(own, first.choices, second.choices))
-
-    def splice(self, first: Member, second: Member) -> Start:
-        """The start of one parent, and the rest in the order of the other."""
-        own = first.ranks < self._search.rng.integers(len(first.ranks))
-        ranks = np.where(own, first.ranks, len(own) + second.ranks)
-        return Start(ranks, np.where(own, first.choices, second.choices))
-
     def add(self, score: int, order: Ints, choices: Ints) -> None:
         """If the pool is full, a member that is too near a better one goes, or else the worst."""
         shop = self.shop

@@ -13,8 +13,6 @@ class AnnealingFit:
     steps: float = 0.5  # of a chain, for each operation squared
     least_steps: int = 30  # for each operation
     last_heat: float = 0.15  # as a share of the first temperature
-    cool_heat: float = 0.4  # likewise, of every other generation from `first_cool` on
-    first_cool: int = 60
 
 
 FIT = AnnealingFit()

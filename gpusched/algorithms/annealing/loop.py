@@ -1,6 +1,5 @@
 """Generations of chains, which start from a pool's children and give it their results."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -75,10 +74,8 @@ def annealing_rounds(
     mean = max(shop.ticks.mean(), tables.setups.mean(), 1)
     heat = params.temperature * mean * tables.jobs[:, WEIGHT].mean()
     starts = [pool.incumbent(), *(Start(each.ranks, each.choices) for each in pool.members[1:])]
-    for generation in itertools.count():
-        # Cool chains find narrow optima that hot ones melt, so a long run has both.
-        warmth = fit.cool_heat if generation >= fit.first_cool and generation % 2 else 1.0
-        solutions = _taken(search, pool, starts, count)
+    while True:
+        solutions = _taken(pool, starts, count)
         seeds = search.rng.integers(2**63, size=count)
         chains = ChainArrays._make(
             [*scratch, *map(backend.upload, started(tables, *solutions, seeds))]
@@ -91,7 +88,7 @@ def annealing_rounds(
             # If the budget will end first, the chains cool by it, and are never as hot.
             spent = (search.fraction - began) / max(1 - began, 1e-9)
             hurry = min(1.0, done / steps / spent) if spent else 1.0
-            temperature = warmth * heat * hurry ** (1 / 3) * fit.last_heat ** max(cooled, spent)
+            temperature = heat * hurry ** (1 / 3) * fit.last_heat ** max(cooled, spent)
             allowances = backend.upload((temperature * _CHANCES).astype(np.int64))
             now = search.afford(pace.size, each=count)
             with pace.slice(now):
@@ -109,13 +106,12 @@ def annealing_rounds(
             pool.add(int(scores[chain]), *_solution(backend, chains, chain))
 
 
-def _taken(search: Search, pool: Pool, starts: list[Start], count: int) -> tuple[Ints, Ints]:
+def _taken(pool: Pool, starts: list[Start], count: int) -> tuple[Ints, Ints]:
     """Orders and choices: the first of `starts`, which are used up, and then children."""
     taken = starts[:count]
-    crossovers = (pool.blend, pool.mix_jobs, pool.splice)
     del starts[:count]
     while len(taken) < min(count, _MOST_CHILDREN) and pool.members:
-        taken.append(crossovers[search.rng.integers(len(crossovers))](*pool.parents()))
+        taken.append(pool.blend(*pool.parents()))
     ranks, choices = map(np.array, zip(*taken))
     return np.argsort(ranks, kind="stable"), choices
 

@@ -92,6 +92,5 @@ def _settings(
         early_setup=setup,
         step=fit.step,
         rounds=rounds,
-        blur=rng.uniform(0, fit.most_blur),
         width=width,
     )

@@ -61,8 +61,7 @@ class PricedPass:
                 allowed = yield made
                 made = 0
         self._prices = mean / settings.bucket
-        padded = np.pad(mean, ((0, 0), (1, 1)), "edge")
-        pricing.prices[:] = mean + settings.blur * np.diff(padded, 2)
+        pricing.prices[:] = mean
         plan(tables, pricing, 0.0, usual)
         beam = self._beam(settings)
         most = max(1, _JOBS_IN_A_SLICE // node_work(tables))

@@ -22,7 +22,6 @@ class PassSettings(NamedTuple):
     early_setup: float  # how much of an idle time a setup is expected to fill
     step: float  # of the prices, at first
     rounds: int  # of price changes
-    blur: float  # the share of a price that goes to each neighbouring bucket
     width: int
 
 
