@@ -25,7 +25,6 @@ from gpusched.algorithms.beam.bidirectional import tactics
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.iterated_greedy import GreedyTactic
 from gpusched.algorithms.iterated_greedy import fitted as greedy
-from gpusched.algorithms.iterated_greedy.groups import ChainGroup
 from gpusched.algorithms.scope import Scope
 from gpusched.algorithms.sweep_annealing import Coolings
 
@@ -80,7 +79,6 @@ class Part(NamedTuple):
     shops: str
     patches: tuple[tuple[object, str, object], ...] = ()
     parameters: tuple[tuple[str, object], ...] = ()
-    always: tuple[tuple[str, object], ...] = ()  # parameters of the runs with it, too
 
 
 def returning(value: object) -> Callable[..., object]:
@@ -105,9 +103,6 @@ PARTS = {
     "exhaustive-passes": without_turns(tactics.ExhaustivePasses, "flow, deep"),
     "depth-first": Part("flow, small", ((branch_and_bound, "SCOPE", NEVER),)),
     "greedy": without_turns(GreedyTactic, "flow, square"),
-    "sharing": Part(
-        "flow, square", ((ChainGroup, "_share", returning(None)),), always=(("chains", 32),)
-    ),
     "forward-passes": without_turns(ForwardTactic, "flow, rules"),
     "annealed-sums": Part("flow, sums", ((greedy, "is_better_annealed", returning(False)),)),
     "tsp": Part("flow, no-wait", (without_row(default._genetic_tsp),)),
@@ -124,7 +119,7 @@ def solved(shop: gs.Shop, seconds: float, part: Part) -> gs.Result:
         for owner, name, value in part.patches:
             switch: AbstractContextManager[Any] = patch.object(owner, name, value)
             stack.enter_context(switch)
-        parameters = dict(part.parameters + part.always)
+        parameters = dict(part.parameters)
         return gs.solve(shop, time_limit=seconds, threads=2, settings=parameters)
 
 
@@ -146,7 +141,7 @@ def main() -> None:
         costs = []
         gaps = []
         times = []
-        intact = Part(part.shops, always=part.always)
+        intact = Part(part.shops)
         for number in range(asked.shops):
             shop = SHOPS[part.shops](number)
             if (intact, number) not in whole:

@@ -7,7 +7,6 @@ excess, in percent, over the best that any policy found on the same generated sh
 """
 
 import sys
-from functools import partial
 
 import numpy as np
 
@@ -17,16 +16,12 @@ from gpusched.algorithms.iterated_greedy.loop import GreedyParams, group_setting
 
 
 def policies(steps: int) -> dict[str, Sharing]:
-    best, others = (partial(Sharing, from_the_best=each) for each in (True, False))
     return {
-        "none": best(2**30, 0),
-        "worse half from the best, every 256 steps": best(256, 1 / 2),
-        "worse half from the best, every 32": best(32, 1 / 2),
-        "all from the best, every 32": best(32, 1),
-        "worse half from the others, every 32": others(32, 1 / 2),
-        f"worse half from the others, every {steps // 24}": others(steps // 24, 1 / 2),
-        "worse 7/8 from the others, every 32": others(32, 7 / 8),
-        "worse 7/8 from the others, every 128": others(128, 7 / 8),
+        "none": Sharing(2**30, 0),
+        "worse half, every 32 steps": Sharing(32, 1 / 2),
+        f"worse half, every {steps // 24}": Sharing(steps // 24, 1 / 2),
+        "worse 7/8, every 32": Sharing(32, 7 / 8),
+        "worse 7/8, every 128": Sharing(128, 7 / 8),
     }
 
 

@@ -32,8 +32,7 @@ class Sharing(NamedTuple):
     """When and how the chains that stand worst give up."""
 
     period: int  # steps, at least
-    share: float  # of the chains; those that stand worst give up
-    from_the_best: bool  # they go on from the search's best, or else from where the others stand
+    share: float  # of the chains; they go on from where the others stand
     times: float = math.inf  # in a run, at most
 
 
@@ -135,9 +134,6 @@ class ChainGroup:
         if not count:
             return
         losers, others = np.split(self._worst_first(), [count])
-        if self._sharing.from_the_best:
-            self.restart(losers)
-            return
         donors = np.resize(others[::-1], count)
         self._orders[losers] = self._orders[donors]
         for name in ("length", "patience", "current", "best"):

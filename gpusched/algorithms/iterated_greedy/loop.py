@@ -23,10 +23,11 @@ _GPU_CHAINS = 4096
 _GPU_CELLS = 2**28  # chains * operations; bounds the memory that they take
 _GPU_BYTES_A_JOB = 96  # a chain's three orders, in an eighth of the free memory
 _CELLS_BESIDE_A_GPU = 100_000  # steps * operations: a slice so short that the GPU hardly waits
-_STEPS_BETWEEN_SHARING = 2**15  # of all chains together
-_FEWEST_STEPS_BETWEEN_SHARING = 256
-# By experiments/tuning/sharing.py. Sharing more often makes the chains alike too soon.
-_SHARING_ON_A_GPU = Sharing(32, 1 / 2, from_the_best=False, times=24)
+# By experiments/tuning/sharing.py. Sharing more often makes the chains alike too soon, and a few
+# long chains do best alone.
+_SHARING = Sharing(32, 1 / 2, times=24)
+_ALONE = Sharing(2**62, 0)
+_CHAINS_TO_SHARE = 128
 _TURN = 0.2  # of the tactic, as a share of all its turns so far
 
 
@@ -138,13 +139,12 @@ class AllChains:
         search = self._search
         shop = search.shop
         few = self._wanted or search.backends.threads
-        period = max(_FEWEST_STEPS_BETWEEN_SHARING, _STEPS_BETWEEN_SHARING // few)
-        sharing = Sharing(period, 1 / 2, from_the_best=True)
+        sharing = _SHARING if few >= _CHAINS_TO_SHARE else _ALONE
         if backend.name != "cuda" or not self._fills_a_gpu:
             return [ChainGroup(search, backend, self._settings, few, sharing)]
         fitting = search.backends.free_gpu_bytes() // (_GPU_BYTES_A_JOB * shop.jobs)
         many = max(few, min(_GPU_CHAINS, _GPU_CELLS // shop.operations, fitting))
-        groups = [ChainGroup(search, backend, self._settings.in_windows(), many, _SHARING_ON_A_GPU)]
+        groups = [ChainGroup(search, backend, self._settings.in_windows(), many, _SHARING)]
         if search.backends.can_compile:
             cpu = search.backends.compiled()
             groups.append(
