@@ -1,7 +1,8 @@
 """The methods, a folder for each, and the algorithms that users call by name.
 
 A method's folder holds its loop, its parameters, its arrays, its compiled code and its `SCOPE`.
-Methods do not import each other: `default` and `exact` combine them, and `catalogue` names them.
+Methods do not import each other: `default`, `exact` and `pareto` combine them, and `catalogue`
+names them.
 """
 
 from collections.abc import Callable, Mapping

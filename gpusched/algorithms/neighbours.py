@@ -4,7 +4,6 @@ A *chain* is one solution that goes from neighbour to neighbour. All chains' nei
 batch, so a user's objective is called once for each step.
 """
 
-
 import numpy as np
 
 from gpusched.arrays import Array, Ints, Rng

@@ -62,15 +62,23 @@ def test_a_tiny_shop_gets_its_whole_front(names):
         assert front.optimal and list(map(tuple, front.costs.tolist())) == wanted
 
 
-def test_the_search_finds_a_front_that_enumeration_confirms():
-    shop = gs.generate("flowshop", 9, 8, seed=2)
+@pytest.mark.parametrize(
+    ("goals", "flow_rule"),
+    [
+        (["makespan", "flowtime"], "buffered"),
+        (["flowtime", "makespan"], "no-wait"),
+        (["makespan", objectives.flow_time], "buffered"),
+    ],
+)
+def test_the_search_finds_a_front_that_enumeration_confirms(goals, flow_rule):
+    shop = gs.generate("flowshop", 9, 8, seed=2, flow=flow_rule)
     rows = np.array(list(itertools.permutations(range(9))), np.int32)
-    costs = np.column_stack([gs.Evaluator(shop.variant(name)).costs(rows) for name in THREE[:2]])
+    costs = np.column_stack([gs.Evaluator(shop.variant(name)).costs(rows) for name in goals])
     least = pd.DataFrame(costs).groupby(0)[1].min()
     wanted = unbeaten(least.items())
-    front = gs.pareto(shop, THREE[:2], max_evaluations=60_000, threads=1)
-    assert list(map(tuple, front.costs.tolist())) == wanted and len(wanted) > 3
-    assert not front.optimal and (front.evaluations, front.stopped) == (60_000, "max_evaluations")
+    front = gs.pareto(shop, goals, max_evaluations=100_000, threads=2)
+    assert list(map(tuple, front.costs.tolist())) == wanted and len(wanted) > 2
+    assert not front.optimal and 99_900 < front.evaluations <= 100_000
 
 
 def test_own_objectives_on_a_plant_in_decimals():
@@ -165,3 +173,29 @@ def test_the_command(cli):
     assert document["objectives"] == ["flowtime", "makespan", "tests.objectives:busy_late"]
     assert document["format_version"] == 1 and len(document["costs"]) == len(document["sequences"])
     assert cli("pareto", "ta011", "--objective", "flowtime").exit_code == 2
+
+
+def test_the_compiled_form_notes_exactly_the_neighbours_that_the_archive_does_not_beat():
+    from gpusched.algorithms.pareto import Weighing
+    from gpusched.algorithms.pareto.flow_chains import FlowChains
+
+    shop = gs.generate("flowshop", 40, 5, objective="tardiness", setups=30, weights=3, release=0.2)
+    evaluators = [gs.Evaluator(each) for each in (shop, shop.variant("makespan"))]
+    order = np.array([gs.solve(shop, "neh").sequence], np.int32)
+    kept = archive.Archive(2, 40)
+
+    def explore(search):
+        weighing = Weighing(search, evaluators, kept)
+        weighing.take_in(order)
+        FlowChains(weighing).explore(0)
+
+    gs.solve(shop, explore)
+    pairs = np.indices((40, 40)).reshape(2, -1)
+    rows = np.vstack(
+        [move(order.repeat(1600, 0), *pairs) for move in (gs.operators.insert, gs.operators.swap)]
+    )
+    least = pd.Series(evaluators[1].costs(rows)).groupby(evaluators[0].costs(rows)).min()
+    assert kept.costs.tolist() == list(
+        map(list, least[least < least.cummin().shift(fill_value=10**9)].items())
+    )
+    assert len(kept) > 3

@@ -16,7 +16,8 @@ def test_taillards_generator_gives_his_instances():
 
 
 @pytest.mark.parametrize(
-    ("kind", "checksum"), [("flowshop", "eb20a749bce5"), ("jobshop", "6146574e10e3"), ("flexible", "6d00b69b383a")]
+    ("kind", "checksum"),
+    [("flowshop", "eb20a749bce5"), ("jobshop", "6146574e10e3"), ("flexible", "6d00b69b383a")],
 )
 def test_a_seed_gives_the_same_shop_in_every_release(kind, checksum):
     shop = gs.generate(kind, 6, 4, seed=7, **ALL)

@@ -1,6 +1,6 @@
 """The fast form, for the makespan against flow time or tardiness in a flow shop.
 
-Each thread runs a chain of iterated greedy on the total delay plus a whole multiple of the makespan.
+Each thread runs a chain of iterated greedy on the total delay plus a multiple of the makespan.
 """
 
 from dataclasses import dataclass
@@ -23,13 +23,14 @@ from gpusched.search.budget import Pace
 _CELLS_IN_A_SLICE = 8_000_000  # steps * operations: a few milliseconds
 _NOTES = 2048
 _CHANCES = -np.log(np.arange(0.5, 1024) / 1024)
-F_STEPS = 200.0
-F_HOT = 0.1
-F_COLD = 0.02
-F_MIN = 16
-F_ALPHA = 0.5
-F_D = 6
-F_PAT = 2.0
+# These were fitted on generated shops of 20 to 100 jobs.
+_STEPS = 200  # of a cooling, times the square of the number of jobs
+_LONGEST_COOLING = 1 / 16  # of the budget
+_HOT = 5.0  # a cooling's first temperature, in mean times for a job of mean weight
+_COLD = 0.25  # its last, as a share of that
+_DESTROY = 6
+_PATIENCE = 2  # failed steps that end a local search, for each job
+_LEAST_SLICES = 8  # of a cooling, each at one temperature
 
 
 @dataclass
@@ -37,7 +38,7 @@ class _Chain:
     orders: Ints
     state: Array  # one record of iterated greedy's
     makespan_weight: int
-    heat: float  # what a slip of the schedule by a mean time costs
+    heat: float  # the unit of its temperature
     spaces: Spaces
 
 
@@ -54,21 +55,22 @@ class FlowChains:
         self._shop = shop
         self._layout = LaneLayout(shop, shortest_flow_tables(shop))
         self._workspaces = [Workspace() for _ in range(self._search.backends.threads)]
+        self._patience = _PATIENCE * shop.jobs * LANES
         self._pace = Pace(_CELLS_IN_A_SLICE // shop.operations, self._search.budget)
 
     def cool(self, until: float) -> None:
         search = self._search
         jobs = self._shop.jobs
         chains = list(map(self._new_chain, self._workspaces))
-        length = F_STEPS * jobs**2
+        length = _STEPS * jobs**2
         began = search.fraction
-        span = max(1e-9, min(until - began, 1 / F_MIN))
+        span = max(1e-9, min(until - began, _LONGEST_COOLING))
         steps = 0
         for _ in search.iterations():
             done = max(steps / length, (search.fraction - began) / span)
             if done >= 1:
                 return
-            steps += self._advance(chains, F_HOT ** (1 - done) * F_COLD**done, int(length / 8) + 1)
+            steps += self._advance(chains, _HOT * _COLD**done, length // _LEAST_SLICES)
 
     def explore(self, member: int) -> None:
         search = self._search
@@ -99,10 +101,10 @@ class FlowChains:
         state = np.zeros(1, STATE)
         state["random"] = rng.integers(2**63)
         state["length"] = shop.jobs
-        state["patience"] = F_PAT * shop.jobs * LANES
+        state["patience"] = self._patience
         state["current"] = costs.min()
         state["best"] = costs.min()
-        heat = shop.ticks.mean() * (F_ALPHA * weight + shop.cost_weights.sum() / 2)
+        heat = shop.ticks.mean() * (weight + shop.cost_weights.sum()) / shop.jobs
         orders = np.tile(self._archive.rows[costs.argmin()], (3, 1))
         return _Chain(orders, state, weight, heat, spaces_for(self._layout, workspace))
 
@@ -116,13 +118,12 @@ class FlowChains:
         def advance(at: int) -> None:
             chain = chains[at]
             allowances = np.minimum(temperature * chain.heat * _CHANCES, 2.0**62)
-            patience = int(F_PAT * jobs * LANES)
             settings = ChainSettings(
-                destroy=min(F_D, jobs - 1),
-                patience=patience,
-                partial_patience=0 if F_D else patience,
+                destroy=min(_DESTROY, jobs - 1),
+                patience=self._patience,
+                partial_patience=0,
                 last_iteration=2**62,
-                anneals=int(not F_D),
+                anneals=0,
                 allowances=allowances.astype(np.int64),
             )
             scratch = chain.makespan_weight, notes[at], chain.spaces

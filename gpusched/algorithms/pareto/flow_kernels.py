@@ -1,4 +1,4 @@
-"""Compiled work on the makespan against a total delay, which notes what the archive does not beat."""
+"""Compiled work on the makespan against a total delay. It notes what no member beats."""
 
 from typing import NamedTuple
 

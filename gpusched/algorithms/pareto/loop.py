@@ -1,7 +1,7 @@
 """Weighted sums and Pareto local search, in turns (Dubois-Lacoste, López-Ibáñez and Stützle, 2011).
 
-A *cooling* takes some chains from hot to cold, each on a random weighted sum of the objectives, from
-the archive's best member for that sum. To *explore* a member is to try its neighbours.
+A *cooling* takes some chains from hot to cold, each on a random weighted sum of the objectives,
+from the archive's best member for that sum. To *explore* a member is to try its neighbours.
 """
 
 from typing import Protocol
