@@ -18,8 +18,9 @@ from gpusched.problems.own_objective import ADVICE, is_same_cost
 from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
-from gpusched.search import Budget, Improvement, Result, Search, TracePoint
+from gpusched.search import Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
+from gpusched.search.budget import budget_of
 
 
 @interrupts.held()
@@ -61,7 +62,7 @@ def solve(
         _, method = algorithms.find(algorithm, require_shop(shop).problem)
         parameters = method.gathered(parameters, settings, keywords)
         name, method = prepare(shop, algorithm, parameters, backend)
-    budget = Budget(
+    budget = budget_of(
         time_limit=time_limit,
         max_iterations=max_iterations,
         max_evaluations=max_evaluations,

@@ -24,6 +24,7 @@ from gpusched.problems.shop import check_objective, require_shop
 from gpusched.runtime.clock import compiling
 from gpusched.search import Budget, Front, Result, Search
 from gpusched.search.bar import progress_bar
+from gpusched.search.budget import budget_of
 from gpusched.search.search import Stop
 
 # Of the budget. Weighted sums are poor at shortening the makespan, and its solver is far better.
@@ -60,7 +61,7 @@ def pareto(
     """
     with interrupts.allowed():  # a user's module may be slow to import
         shops = _variants(require_shop(shop), objectives)
-    budget = Budget(
+    budget = budget_of(
         time_limit=time_limit,
         max_iterations=max_iterations,
         max_evaluations=max_evaluations,

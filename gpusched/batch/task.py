@@ -17,6 +17,7 @@ from gpusched.problems import Shop
 from gpusched.runtime.hardware import describe_hardware
 from gpusched.runtime.simd import obstacle
 from gpusched.search import Budget, Result
+from gpusched.search.budget import budget_of
 
 Record: TypeAlias = dict[str, Any]
 LIMITS = ("ms_per_operation", "time_limit", "max_iterations", "max_evaluations", "max_schedules")
@@ -62,7 +63,7 @@ class Configuration:
                 raise InputError("give either time_limit or ms_per_operation")
             milliseconds = real_number("ms_per_operation", limits.pop("ms_per_operation"), 1e-9)
             limits["time_limit"] = milliseconds * shop.operations / 1000
-        return Budget(**limits)
+        return budget_of(**limits)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from gpusched.errors import InputError, real_number, whole_number
 from gpusched.runtime.clock import clock
@@ -16,7 +17,7 @@ class Budget:
     time_limit: float | None = None
     max_iterations: int | None = None
     max_evaluations: int | None = None
-    max_schedules: int | None = None
+    max_schedules: ClassVar[int | None] = None  # a field only in `ScheduleBudget`
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -47,7 +48,7 @@ class Budget:
         counts = {name: limit for name, limit in vars(self).items() if limit is not None}
         seconds = counts.pop("time_limit", None)
         shares = {name: math.ceil(part * limit) for name, limit in counts.items()}
-        return Budget(time_limit=seconds and part * seconds, **shares)
+        return budget_of(time_limit=seconds and part * seconds, **shares)
 
     def fraction(self, seconds: float, iterations: int, evaluations: int, schedules: int) -> float:
         """How much is spent, from 0 to 1.
@@ -65,6 +66,20 @@ class Budget:
         if self.max_schedules is not None:
             spent.append(schedules / self.max_schedules)
         return min(1.0, max(spent))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleBudget(Budget):
+    """A class apart, since programs for earlier releases unpack a budget's three fields."""
+
+    max_schedules: int | None = None  # type: ignore[misc]
+
+
+def budget_of(max_schedules: int | None = None, **limits: Any) -> Budget:
+    """With any of the four limits."""
+    if max_schedules is None:
+        return Budget(**limits)
+    return ScheduleBudget(max_schedules=max_schedules, **limits)
 
 
 class Pace:

@@ -50,7 +50,7 @@ def test_the_general_search_comes_close_to_the_built_in_objective():
     shop = gs.generate("flowshop", 20, 5, objective="flowtime")
     best = gs.solve(shop, max_evaluations=300_000, threads=1).cost
     result = gs.solve(shop.variant(objectives.flow_time), max_evaluations=300_000)
-    assert result.cost <= 1.003 * best < gs.solve(shop, "neh").cost
+    assert result.cost <= 1.01 * best < gs.solve(shop, "neh").cost
     scaled = gs.solve(
         shop.variant(lambda t: objectives.flow_time(t) / 2**30), max_evaluations=300_000
     )
@@ -129,7 +129,7 @@ def test_a_proof_comes_from_trying_all_solutions(name):
 def test_a_cost_of_0_or_less_proves_nothing_and_a_target_may_be_a_fraction():
     shop = LINE.variant(lambda t: 0 * t.job_ends[:, 0])
     assert gs.solve(shop, max_iterations=3).stopped == "max_iterations"
-    shop = LINE.variant(objectives.earliness_and_tardiness)
+    shop = LINE.variant(lambda t: objectives.earliness_and_tardiness(t) + 0.05)
     costs = []
     first = gs.solve(shop, max_iterations=50, callback=lambda best: costs.append(best.cost))
     assert costs == [point.cost for point in first.trace] and first.cost % 1

@@ -153,7 +153,7 @@ def test_a_timed_run_may_end_between_long_insertions(monkeypatch):
     found, counts = [], []
 
     def insert(search):
-        monkeypatch.setattr(search, "afford", lambda _, each: counts.append(each))
+        monkeypatch.setattr(search, "afford", lambda _, each, **__: counts.append(each))
         found.extend(search.best_insertions(rows[:, 1:], rows[:, 0]))
 
     gs.solve(shop, insert, time_limit=60)

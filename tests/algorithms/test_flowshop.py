@@ -96,7 +96,7 @@ def test_the_beam_ends_at_its_memory_cap_whatever_the_threads():
 
 
 def test_a_fixed_number_of_chains_makes_threads_irrelevant(monkeypatch):
-    monkeypatch.setattr("gpusched.algorithms.iterated_greedy.loop._STEPS_BETWEEN_SHARING", 300)
+    monkeypatch.setattr("gpusched.algorithms.iterated_greedy.loop._CHAINS_TO_SHARE", 4)
     one, three = (
         gs.solve(gs.load("ta051"), "ig", chains=4, threads=count, max_iterations=200)
         for count in (1, 3)

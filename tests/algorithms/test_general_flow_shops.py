@@ -28,14 +28,14 @@ def test_bounds_and_proofs_agree_with_brute_force(kind, monkeypatch):
         assert max(result.makespan, max(shop.end_ticks(shop.genes))) <= shop.horizon
         if top < 100:
             with monkeypatch.context() as patch:
-                patch.setattr("gpusched.algorithms.enumeration._MOST_JOBS", 0)
+                patch.setattr("gpusched.algorithms.enumeration._FEW", 0)
                 result = gs.solve(shop, max_iterations=1, backend="numpy", threads=1)
             assert result.lower_bound <= best <= result.cost, seed
 
 
 @pytest.mark.parametrize("top", [1, 9, 2**40])
 def test_the_assignment_bound_is_true_and_tours_reach_the_optimum(top, monkeypatch):
-    monkeypatch.setattr("gpusched.algorithms.enumeration._MOST_JOBS", 0)
+    monkeypatch.setattr("gpusched.algorithms.enumeration._FEW", 0)
     raised = 0
     for seed in range(12):
         shop = general_flow_shop(

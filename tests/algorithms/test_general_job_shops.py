@@ -66,7 +66,9 @@ def test_a_flexible_tabu_search_never_makes_a_cycle_or_loses_track_of_its_times(
 @pytest.mark.parametrize("name", [name for name in CATALOGUE["jobshop"] if name != "tabu"])
 def test_every_algorithm_minimises_the_cost_alike_on_every_backend(name):
     shop = general_job_shop(EVERYTHING, jobs=6, seed=1)
-    options = {"max_iterations": 2, "seed": 4, "threads": 2, "population": 6}
+    options = {"max_iterations": 2, "seed": 4, "threads": 2}
+    if "population" in CATALOGUE["jobshop"][name].parameters:
+        options["population"] = 6
     found, wanted = (gs.solve(shop, name, backend=each, **options) for each in ("cpu", "numpy"))
     assert found.sequence == wanted.sequence
     assert list(found.schedule) == operations(shop, found.sequence)
@@ -132,7 +134,8 @@ def test_with_nothing_late_the_makespan_is_shortened_with_nothing_late(seed):
 
 def test_times_too_large_for_annealing_still_get_a_schedule(caplog):
     shop = gs.JobShop([[{0: 2**59, 1: 2**58}], [(1, 2**59)], [(0, 1)]], release=[0, 1, 0])
-    assert gs.solve(shop, max_iterations=3).makespan == 2**59 + 1
+    assert gs.solve(shop, max_iterations=3).optimal
+    assert gs.solve(shop, "anneal", max_iterations=3).makespan == 2**59 + 1
     assert "too large" in caplog.text
 
 

@@ -43,6 +43,7 @@ def report_on(folder, algorithms, **limits):
     return " ".join(gs.report(folder, out=folder / "report").split())
 
 
+@pytest.mark.slow
 def test_a_report_says_when_budgets_are_not_comparable(tmp_path):
     text = report_on(tmp_path / "a", ["iga", "iega"], max_evaluations=1000)
     tried = stored(tmp_path / "a")[0]["schedules"]

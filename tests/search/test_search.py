@@ -20,6 +20,7 @@ SHOPS = {
     "jobshop": gs.JobShop([route[:4] for route in gs.load("ta01").routes[:6]] * 2),
 }
 EVERY = [(problem, name) for problem, algorithms in CATALOGUE.items() for name in algorithms]
+EVERY = [(problem, name) for problem, name in EVERY if name not in ("edd", "atc")]  # need due dates
 FAMILIES = [("flowshop", name) for name in ("auto", "beam", "ig", "hwa", "ihgndo", "ga-ig")]
 FAMILIES += [("jobshop", "tabu"), ("jobshop", "mxlsga")]
 HARD = {"flowshop": gs.load("ta051"), "jobshop": gs.load("ta41")}

@@ -143,5 +143,5 @@ class FlowChains:
         return Notes(makespans, delays, rows, np.zeros(1, np.int64))
 
     def _take_in(self, notes: Notes) -> None:
-        if notes.count[0]:
-            self._weighing.take_in(notes.rows[: notes.count[0]])
+        if notes.made[0]:
+            self._weighing.take_in(notes.rows[: notes.made[0]])

@@ -28,7 +28,7 @@ class Notes(NamedTuple):
     makespans: Array  # [member], ascending
     delays: Array  # [member], descending
     rows: Array  # [note, position]
-    count: Array  # [1]: how many were made
+    made: Array  # [1]: how many
 
 
 @helper
@@ -77,8 +77,8 @@ def try_neighbours(
 @helper
 def _note(notes: Notes, order: Array) -> int:
     """Returns the row that now holds this order."""
-    row = notes.count[0] % len(notes.rows)
-    notes.count[0] += 1
+    row = notes.made[0] % len(notes.rows)
+    notes.made[0] += 1
     copy(order, notes.rows[row])
     return row
 
