@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,7 @@ from gpusched.evaluator import Evaluator
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.own_objective import ADVICE, GivenObjective, is_same_cost
 from gpusched.problems.shop import check_objective, require_shop
-from gpusched.runtime.clock import compiling
-from gpusched.search import Budget, Front, Result, Search
+from gpusched.search import Front, Result, Search
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
 from gpusched.search.search import Stop
@@ -73,65 +73,26 @@ def pareto(
             "No limit was given, so the search stops after at most %g s.", budget.time_limit
         )
     seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
-    evaluators = [Evaluator(each.bare(), backend, threads, device=device) for each in shops]
-    archive = Archive(len(shops), shop.solution_length)
-    if len(shops) > 2:
-        with compiling():
-            import moocore  # noqa: F401 - off the clock
-
-    def best_for(each: Shop, part: Budget) -> Result:
-        return solve(each, seed=seed, threads=threads, backend=backend, device=device, **vars(part))
-
-    def method(search: Search) -> None:
-        weighing = Weighing(search, evaluators, archive)
-        weighing.take_in(shop.completed(shop.genes[:0])[np.newaxis])
-        if enumeration.SCOPE.covers(shop):
-            for rows in enumeration.all_solutions(shop):
-                weighing.evaluate(rows)
-            raise Stop("optimal")
-        _find_the_ends(weighing, shops, best_for)
-        search_front(weighing)
-
+    hardware: dict[str, Any] = {"backend": backend, "threads": threads, "device": device}
+    evaluators = [Evaluator(each.bare(), **hardware) for each in shops]
+    # This search only keeps the budget, so it has no objective that could fail.
+    search = Search(Evaluator(shop.variant("makespan").bare(), **hardware), budget, seed)
+    weighing = Weighing(search, evaluators, Archive(len(shops), shop.solution_length))
+    solver = partial(solve, seed=seed, **hardware)
     failure = None
     with evaluators[0].selection.releasing_memory(), progress_bar("pareto", progress) as show:
-        # This search only keeps the budget, so it needs no objective that could fail.
-        search = Search(
-            Evaluator(shops[0].variant("makespan").bare(), backend, threads, device=device),
-            budget,
-            seed,
-        )
         if show:
-            search.on_progress = lambda _: show(search.progress, f"{len(archive)} points")
+            search.on_progress = lambda _: show(search.progress, f"{len(weighing.archive)} points")
         try:
-            stopped = search.run(method)
+            stopped = search.run(lambda _: _fill(weighing, shops, solver))
         except ObjectiveError as error:
-            if not len(archive):
+            if not len(weighing.archive):
                 raise
             failure = error
             stopped = "objective_failed"
-        seconds = search.seconds
-    if not len(archive):
+    if not len(weighing.archive):
         raise KeyboardInterrupt
-    if archive.is_thinned:
-        log.warning("The front passed %d points, so its most crowded were dropped.", MOST_POINTS)
-    costs = np.column_stack(
-        [each.cost_in_units(column) for each, column in zip(shops, archive.costs.T)]
-    )
-    is_repeatable = _check(shops, archive.rows, costs, asks_functions=not failure)
-    front = Front(
-        shops=shops,
-        costs=costs,
-        sequences=archive.rows,
-        optimal=stopped == "optimal" and is_repeatable and not archive.is_thinned,
-        budget=budget,
-        seed=seed,
-        backend=evaluators[0].backend,
-        threads=search.backends.threads,
-        evaluations=search.evaluations,
-        schedules=search.schedules,
-        seconds=seconds,
-        stopped="interrupted" if interrupts.taken() else stopped,
-    )
+    front = _checked_front(weighing, shops, seed, stopped, evaluators[0].backend)
     if failure:
         failure.result = front
         raise failure
@@ -140,6 +101,45 @@ def pareto(
         interrupt.result = front  # type: ignore[attr-defined]
         raise interrupt
     return front
+
+
+def _fill(weighing: Weighing, shops: Sequence[Shop], solver: Callable[..., Result]) -> None:
+    """Until the run ends. A first solution makes sure that the front is never empty."""
+    shop = shops[0]
+    weighing.take_in(shop.completed(shop.genes[:0])[np.newaxis])
+    if enumeration.SCOPE.covers(shop):
+        for rows in enumeration.all_solutions(weighing.search):
+            weighing.evaluate(rows)
+        raise Stop("optimal")
+    _find_the_ends(weighing, shops, solver)
+    search_front(weighing)
+
+
+def _checked_front(
+    weighing: Weighing, shops: tuple[Shop, ...], seed: int, stopped: str, backend: str
+) -> Front:
+    search = weighing.search
+    archive = weighing.archive
+    seconds = search.seconds
+    if archive.is_thinned:
+        log.warning("The front passed %d points, so its most crowded were dropped.", MOST_POINTS)
+    columns = [shop.cost_in_units(column) for shop, column in zip(shops, archive.costs.T)]
+    costs = np.column_stack(columns)
+    is_repeatable = _check(shops, archive.rows, costs, asks_functions=stopped != "objective_failed")
+    return Front(
+        shops=shops,
+        costs=costs,
+        sequences=archive.rows,
+        optimal=stopped == "optimal" and is_repeatable and not archive.is_thinned,
+        budget=search.budget,
+        seed=seed,
+        backend=backend,
+        threads=search.backends.threads,
+        evaluations=search.evaluations,
+        schedules=search.schedules,
+        seconds=seconds,
+        stopped="interrupted" if interrupts.taken() else stopped,
+    )
 
 
 def _variants(shop: Shop, objectives: Sequence[GivenObjective]) -> tuple[Shop, ...]:
@@ -156,7 +156,7 @@ def _variants(shop: Shop, objectives: Sequence[GivenObjective]) -> tuple[Shop, .
 
 
 def _find_the_ends(
-    weighing: Weighing, shops: Sequence[Shop], best_for: Callable[[Shop, Budget], Result]
+    weighing: Weighing, shops: Sequence[Shop], solver: Callable[..., Result]
 ) -> None:
     """By the default solver, for each objective alone. Its work counts as the search's."""
     search = weighing.search
@@ -168,7 +168,7 @@ def _find_the_ends(
         if part.max_iterations:
             search.iterations_left()
         try:
-            result = best_for(shop, part)
+            result = solver(shop, **vars(part))
         except ObjectiveError as error:
             if error.result:
                 with suppress(ObjectiveError):

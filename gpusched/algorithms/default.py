@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from gpusched.algorithms import (
     tsp,
 )
 from gpusched.algorithms.annealing import AnnealingParams, annealing_rounds
+from gpusched.algorithms.baselines import AtcParams, dispatching, priorities
 from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.beam.bidirectional.tactics import bidirectional_tactics
 from gpusched.algorithms.beam.forward.fitted import share_of_a_run
@@ -154,16 +156,15 @@ TABLE = (
     Row((enumeration.SCOPE,), _every_solution),
     Row((general.SCOPE,), _general_search),
 )
-_FIRST_SOLUTIONS: dict[str, Callable[[Search], None]] = {
-    "flowshop": first_order,
-    "jobshop": lambda search: dispatch(search, search.backends.on_the_host()),
-}
 
 
 def general_alone(search: Search, params: GeneralParams) -> None:
     """The algorithm `general`."""
     with search.first_phase(search.budget.share(_SHARE_FOR_A_START)):
-        _FIRST_SOLUTIONS[search.shop.problem](search)
+        if search.backends.has_insertions:
+            first_order(search)
+        else:
+            _dispatch_by_several_rules(search)
     general.anneal(search, params)
 
 
@@ -188,6 +189,18 @@ def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -
     if search.is_timed and backends.has_gpu:
         rounds = _beside_the_gpu(search, pool, chains, rounds)
     _iterate(search, chain(priced_passes(search, pool, chains.beam_share), rounds))
+
+
+def _dispatch_by_several_rules(search: Search) -> None:
+    """Nothing tells which rule suits the objective. The first is by far the quickest."""
+    dispatch(search, search.backends.on_the_host())
+    if not dispatching.OF_OPERATIONS.covers(search.shop):
+        return
+    rules = [priorities.spt, priorities.lwkr, priorities.mwkr]
+    if search.shop.rules.due:
+        rules += [priorities.edd, partial(priorities.atc, look_ahead=AtcParams().look_ahead)]
+    for rule in rules:
+        dispatching.operations(search, rule)
 
 
 def _first_pool(search: Search, pooling: PoolParams) -> Pool:

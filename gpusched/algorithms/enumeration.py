@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gpusched.algorithms.neighbours import batch_pace
 from gpusched.algorithms.scope import Scope
 from gpusched.arrays import Ints
 from gpusched.problems import Shop
@@ -19,16 +20,21 @@ SCOPE = Scope(fits=lambda shop: count_solutions(shop) <= _FEW)
 
 def try_all(search: Search) -> None:
     """This ends the run."""
-    for rows in all_solutions(search.shop):
+    for rows in all_solutions(search):
         search.evaluate(rows)
     search.prove(search.best_cost)
 
 
-def all_solutions(shop: Shop) -> Iterator[Ints]:
-    """In batches."""
-    count = count_solutions(shop)
-    for first in range(0, count, _AT_ONCE):
-        yield _solutions(shop, np.arange(first, min(count, first + _AT_ONCE)))
+def all_solutions(search: Search) -> Iterator[Ints]:
+    """In batches, which stay short enough for a time limit even if the objective is slow."""
+    count = count_solutions(search.shop)
+    pace = batch_pace(search, _AT_ONCE)
+    done = 0
+    while done < count:
+        numbers = np.arange(done, min(count, done + pace.size))
+        with pace.slice(len(numbers)):
+            yield _solutions(search.shop, numbers)
+        done += len(numbers)
 
 
 def count_solutions(shop: Shop) -> int:

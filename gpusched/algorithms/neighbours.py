@@ -17,6 +17,7 @@ from gpusched.search import Search
 from gpusched.search.budget import Pace
 
 _OPERATIONS_IN_A_BATCH = 200_000
+_PAIRS_IN_A_BATCH = 1_500_000  # of positions: a long sequence needs many steps
 _MOST_IN_A_BATCH = 512
 _GROWTH_ON_A_GPU = 64
 _SWAPS = 0.3  # of the moves in the sequence; the others are insertions
@@ -34,7 +35,10 @@ def batch_pace(search: Search, size: int | None = None, times: int = 1) -> Pace:
     In a timed run it starts small, since a user's objective may be slow.
     """
     if size is None:
-        size = min(_MOST_IN_A_BATCH, _OPERATIONS_IN_A_BATCH // search.shop.operations)
+        by_operations = _OPERATIONS_IN_A_BATCH // search.shop.operations
+        size = min(
+            _MOST_IN_A_BATCH, by_operations, _PAIRS_IN_A_BATCH // len(search.shop.genes) ** 2
+        )
         size = times * LANES * max(1, size // LANES)
         if search.is_timed and search.backends.name == "cuda":
             size *= _GROWTH_ON_A_GPU

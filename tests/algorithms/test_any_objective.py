@@ -107,7 +107,9 @@ def test_the_thermostat_settles_at_the_share_that_is_asked_for(scale):
 @pytest.mark.parametrize("seed", range(4))
 def test_all_solutions_are_listed_once(seed):
     shop = job.general_job_shop(job.EVERYTHING, jobs=3, steps=2, seed=seed)
-    listed = np.concatenate(list(enumeration.all_solutions(shop))).tolist()
+    batches = []
+    gs.solve(shop, lambda search: batches.extend(enumeration.all_solutions(search)), time_limit=60)
+    listed = np.concatenate(batches).tolist()
     assert sorted(listed) == sorted(job.every_solution(shop).tolist())
 
 

@@ -48,6 +48,11 @@ def mwkr(waiting: Waiting) -> Array:
     return -waiting.work_left
 
 
+def lwkr(waiting: Waiting) -> Array:
+    """Least work remaining."""
+    return waiting.work_left
+
+
 def mor(waiting: Waiting) -> Array:
     """Most operations remaining."""
     return -waiting.operations_left
