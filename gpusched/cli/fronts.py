@@ -53,13 +53,12 @@ def pareto(
 
 
 def _print_front(reading: Reading, front: Front) -> None:
-    reference = ", ".join(f"{each:.10g}" for each in front.reference_point)
     print_fields(
         {
             "instance": front.shop.name,
             **understanding(reading),
             "points": f"{len(front)}{' (all solutions were tried)' if front.optimal else ''}",
-            "hypervolume": f"{front.hypervolume():.6g}, up to the point ({reference})",
+            "hypervolume": _hypervolume(front),
             "search": f"on {front.backend}, {front.evaluations:,} evaluations "
             f"in {front.seconds:.2f} s (stopped: {front.stopped.replace('_', ' ')})",
         }
@@ -71,6 +70,13 @@ def _print_front(reading: Reading, front: Front) -> None:
     click.echo("\n".join(["", *("  ".join(map(str.rjust, row, widths)) for row in rows)]))
     which = "their" if len(shown) == len(front) else "all points, with their"
     click.echo(f"For {which} sequences, pass --out front.csv.")
+
+
+def _hypervolume(front: Front) -> str | None:
+    if not front.has_hypervolume:
+        return None
+    reference = ", ".join(f"{each:.10g}" for each in front.reference_point)
+    return f"{front.hypervolume():.6g}, up to the point ({reference})"
 
 
 def _print_json(reading: Reading, front: Front) -> None:

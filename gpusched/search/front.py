@@ -16,6 +16,8 @@ from gpusched.search.budget import Budget
 if TYPE_CHECKING:
     import pandas as pd
 
+_FEW_OBJECTIVES = 5
+_FEW_POINTS = 100
 _MARGIN = 0.2  # of each objective's range, by which the default reference lies past the worst
 
 
@@ -83,8 +85,18 @@ class Front:
         """
         import moocore
 
+        if not self.has_hypervolume:
+            raise InputError(
+                f"the exact hypervolume of {len(self)} points in {len(self.shops)} objectives "
+                "would take too long. moocore.hv_approx estimates it from the front's costs."
+            )
         point = self.reference_point if reference is None else self._checked(reference)
         return float(moocore.hypervolume(self.costs, point))
+
+    @property
+    def has_hypervolume(self) -> bool:
+        """Whether that can be computed: its time grows exponentially with the objectives."""
+        return len(self.shops) <= _FEW_OBJECTIVES or len(self) <= _FEW_POINTS
 
     @property
     def reference_point(self) -> Floats:

@@ -195,7 +195,7 @@ def test_items_stand_for_solutions_and_back(shop):
 def test_an_operation_takes_the_machine_of_its_first_item():
     shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [{0: 1, 2: 4}]])
     found = gs.solve(
-        shop, lambda search: on_permutations(search).offer(np.array([4, 1, 0, 3, 2]), 7)
+        shop, lambda search: on_permutations(search).offer(np.array([3, 1, 0, 2, 4]), 7)
     )
     assert found.sequence == [1, 0, 0, 1, 2, 2]
 

@@ -200,3 +200,13 @@ def test_the_compiled_form_notes_exactly_the_neighbours_that_the_archive_does_no
         map(list, least[least < least.cummin().shift(fill_value=10**9)].items())
     )
     assert len(kept) > 2
+
+
+def test_a_hypervolume_that_would_take_hours_is_refused(tmp_path):
+    goals = [lambda t, at=at: t.job_ends[:, at] for at in range(6)]
+    front = gs.pareto(gs.FlowShop([[1]] * 6), goals)
+    assert len(front) == 720
+    with pytest.raises(gs.InputError, match="would take too long"):
+        front.hypervolume()
+    gs.save(front, tmp_path / "front.json")
+    assert json.loads((tmp_path / "front.json").read_text())["hypervolume"] is None

@@ -166,3 +166,10 @@ gpusched.cli.main("solve ta021 -a neh --backend numpy --out plan.xlsx".split())"
     assert (done.returncode, done.stderr) == (2, "Error: plan.xlsx: File too large\n")
     assert "makespan     2410" in done.stdout
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_stored_result_of_an_own_objective_still_opens():
+    path = ROOT / "tests/samples/result-v3.json"
+    shop = gs.load(ROOT / "examples/bakery.csv", objective="tests.objectives:busy_late")
+    assert gs.verify(shop, path) == gs.verify(shop.variant("makespan"), path) == []
+    assert gs.read_schedule(shop, path).cost == 8647.0

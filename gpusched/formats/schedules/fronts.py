@@ -28,7 +28,7 @@ def front_document(front: Front) -> dict[str, Any]:
         document[name] = getattr(front, name)
     return document | {
         "seconds": round(front.seconds, 6),
-        "hypervolume": front.hypervolume(),
+        "hypervolume": front.hypervolume() if front.has_hypervolume else None,
         "reference_point": front.reference_point,
         "costs": front.costs,
         "sequences": front.sequences,

@@ -3,6 +3,9 @@
 In a job shop they permute *items*: each operation on each machine that can do it. An operation goes
 where its first item stands, and on that item's machine. A job's operations then take its places in
 their own order, so every permutation is a solution.
+
+The items are numbered step by step, with the fastest machine first. So those that a partial order
+lacks follow it in rounds, as a fair schedule.
 """
 
 from typing import Any, cast
@@ -17,6 +20,7 @@ from gpusched.problems import JobShop, Shop
 from gpusched.search import Search
 
 _OPERATIONS_AT_ONCE = 2_000_000
+_ROWS_OF_AN_OWN_OBJECTIVE = 128
 
 
 def on_permutations(search: Search) -> Search:
@@ -49,7 +53,10 @@ class _OnItems:
         self._shop = shop
         self._choices = shop.choices
         self.jobs = count_items(shop)
-        self.job_of = shop.job_of[self._choices.owners].astype(np.int32)
+        owners = self._choices.owners
+        self._choice_of = np.lexsort((self._choices.ticks, owners, shop.step_of[owners]))
+        self._item_of = self._choice_of.argsort().astype(np.int32)
+        self.job_of = shop.job_of[owners[self._choice_of]].astype(np.int32)
         self.unfinished: Ints | None = None
         self.initial = None if search.initial is None else self._orders(search.initial[None])[0]
 
@@ -94,6 +101,8 @@ class _OnItems:
     def _in_slices(self, orders: Ints) -> Array:
         """So that a time limit can end the run in between."""
         size = max(1, _OPERATIONS_AT_ONCE // self.jobs)
+        if self._shop.own_objective:  # which may be slow
+            size = min(size, _ROWS_OF_AN_OWN_OBJECTIVE)
         firsts = range(0, max(1, len(orders)), size)
         return np.concatenate([self.evaluate(orders[first : first + size]) for first in firsts])
 
@@ -103,20 +112,21 @@ class _OnItems:
         if not shop.is_flexible:
             return self.job_of[orders]
         rows = np.arange(len(orders))[:, None]
+        listed = self._choice_of[orders]
         places = np.empty_like(orders)
-        places[rows, orders] = np.arange(self.jobs)
+        places[rows, listed] = np.arange(self.jobs)
         firsts = np.minimum.reduceat(places, choices.offsets[:-1], axis=1)
         sequences = self.job_of[orders[rows, np.sort(firsts, axis=1)]]
-        return np.hstack([sequences, choices.machines[orders[rows, firsts]].astype(np.int32)])
+        return np.hstack([sequences, choices.machines[listed[rows, firsts]].astype(np.int32)])
 
     def _orders(self, solutions: Ints) -> Ints:
         """The items that a solution does not use come last."""
         shop = self._shop
         sequences, machines = operators.halves(shop, solutions)
-        operations = operations_of(sequences).astype(np.int32)
+        operations = operations_of(sequences)
         if not shop.is_flexible:
-            return operations
+            return self._item_of[operations]
         is_used = machines[:, self._choices.owners] == self._choices.machines
         used = is_used.nonzero()[1].reshape(len(solutions), shop.operations)
         unused = (~is_used).nonzero()[1].reshape(len(solutions), self.jobs - shop.operations)
-        return np.hstack([np.take_along_axis(used, operations, axis=1), unused]).astype(np.int32)
+        return self._item_of[np.hstack([np.take_along_axis(used, operations, axis=1), unused])]
