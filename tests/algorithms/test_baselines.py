@@ -36,6 +36,11 @@ def test_published_makespans_of_ta001():
     assert [(each.makespan, each.evaluations) for each in found] == [(1384, 1), (1390, 4)]
 
 
+def test_published_makespans_of_ta01():
+    found = {name: gs.solve(gs.load("ta01"), name).makespan for name in ("spt", "fifo", "mwkr")}
+    assert found == {"spt": 1462, "fifo": 1486, "mwkr": 1491}
+
+
 @pytest.mark.parametrize("name", ["johnson", "cds"])
 def test_two_machines_are_solved_exactly(name):
     for seed in range(20):
