@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import secrets
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -18,9 +18,11 @@ from gpusched.problems.own_objective import ADVICE, is_same_cost
 from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
-from gpusched.search import Improvement, Result, Search, TracePoint
+from gpusched.search import Front, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
+
+Found = TypeVar("Found", Result, Front)
 
 
 @interrupts.held()
@@ -150,14 +152,19 @@ def solve(
         seconds=seconds,
         stopped="interrupted" if interrupts.taken() else stopped,
     )
+    return delivered(result, failure)
+
+
+def delivered(found: Found, failure: ObjectiveError | None) -> Found:
+    """After a failed objective or a second Ctrl-C, it goes to the caller inside the exception."""
     if failure:
-        failure.result = result
+        failure.result = found
         raise failure
-    if interrupts.insisted() and result.stopped == "interrupted":
+    if interrupts.insisted() and found.stopped == "interrupted":
         interrupt = KeyboardInterrupt()
-        interrupt.result = result  # type: ignore[attr-defined]
+        interrupt.result = found  # type: ignore[attr-defined]
         raise interrupt
-    return result
+    return found
 
 
 def prepare(

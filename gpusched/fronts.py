@@ -15,7 +15,7 @@ from gpusched.algorithms import enumeration
 from gpusched.algorithms.algorithm import short_time
 from gpusched.algorithms.pareto import Archive, Weighing, search_front
 from gpusched.algorithms.pareto.archive import MOST_POINTS
-from gpusched.api import solve
+from gpusched.api import delivered, solve
 from gpusched.arrays import Array, Ints
 from gpusched.errors import InputError, ObjectiveError, log, whole_number
 from gpusched.evaluator import Evaluator
@@ -93,14 +93,7 @@ def pareto(
     if not len(weighing.archive):
         raise KeyboardInterrupt
     front = _checked_front(weighing, shops, seed, stopped, evaluators[0].backend)
-    if failure:
-        failure.result = front
-        raise failure
-    if interrupts.insisted() and front.stopped == "interrupted":
-        interrupt = KeyboardInterrupt()
-        interrupt.result = front  # type: ignore[attr-defined]
-        raise interrupt
-    return front
+    return delivered(front, failure)
 
 
 def _fill(weighing: Weighing, shops: Sequence[Shop], solver: Callable[..., Result]) -> None:

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
 
 import click
 
 from gpusched import interrupts
+from gpusched.api import Found
 from gpusched.errors import ObjectiveError
-from gpusched.search import Front, Result
 
 INTERRUPTED = 130
-
-Found = TypeVar("Found", Result, Front)
 
 
 @contextmanager
