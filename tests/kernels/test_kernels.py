@@ -10,7 +10,7 @@ import gpusched as gs
 from gpusched.algorithms.beam.bidirectional.arrays import FEWER_CHILDREN, open_beam
 from gpusched.algorithms.beam.bidirectional.ranking import Ranking
 from gpusched.algorithms.iterated_greedy.arrays import FIELDS, ChainSettings, advancer, named
-from gpusched.evaluator.protocol import INVALID
+from gpusched.evaluator.protocol import ENDS, INVALID, JOB_ENDS, STARTS
 from gpusched.evaluator.self_check import trusted_gpu
 from gpusched.operators import SCRAMBLE
 from tests.reference import flow_shop, job_shop, population
@@ -378,3 +378,33 @@ def test_offsets_past_32_bits(emulate, monkeypatch, kernel):
     by_row += " carry scratch copies nodes lists best"
     cupy._far = kernel, 2**29, ["rows", "chains"], by_row.split()
     agree(cupy, kernel, *ONE_WAVE[kernel])
+
+
+def check_timetables(cupy, kernel, shop):
+    """Rows with a job out of range or a repeat are marked in the job ends."""
+    rows = solutions(shop, 2 * THREADS + 3)
+    bad = rows.copy()
+    bad[1, 0], bad[3, len(shop.genes) - 1], bad[-1, 2] = -1, shop.jobs, (bad[-1, 2] + 1) % shop.jobs
+
+    def fields(backend):
+        valid = [backend.timetables(rows, field) for field in (JOB_ENDS, STARTS, ENDS)]
+        return [*valid, backend.timetables(bad, JOB_ENDS)[:, 0]]
+
+    firsts = agree(cupy, kernel, shop, fields)[-1]
+    assert np.flatnonzero(firsts == INVALID).tolist() == [1, 3, len(rows) - 1]
+
+
+@pytest.mark.parametrize(
+    "shop",
+    [
+        general_flow_shop("tardiness", "blocking", True, True, jobs=34, seed=1),
+        pytest.param(SHOPS["spilled"], marks=pytest.mark.slow),
+    ],
+    ids=["rules", "spilled"],
+)
+def test_flow_timetables(cupy, shop):
+    check_timetables(cupy, "flow_timetables", shop)
+
+
+def test_job_timetables(cupy):
+    check_timetables(cupy, "job_timetables", general_job_shop(EVERYTHING, jobs=14))
