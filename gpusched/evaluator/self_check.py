@@ -82,7 +82,7 @@ def _mismatches(
     if others:
         moves = rng.integers(len(shop.genes), size=(DISTINCT, 9, 3))
         calls.append(("descend", others, rows, moves))
-        calls += [("timetables", others, rows, field) for field in (JOB_ENDS, STARTS)]
+        calls += [("timetables", others * LANES, rows, field) for field in (JOB_ENDS, STARTS)]
         calls.append(("rank_keys", others, rng.random((DISTINCT, shop.jobs))))
     if others and hasattr(oracle, "best_insertions"):
         calls.append(("best_insertions", others, rows[:, 2:], rows[:, :2]))

@@ -62,7 +62,7 @@ def test_every_algorithm_minimises_the_cost_alike_on_every_backend(name):
 @studied
 @pytest.mark.slow
 def test_one_seed_gives_one_run_of_the_default(cupy, kind):
-    shop = general_flow_shop(*kind, jobs=10, top=99)
+    shop = general_flow_shop(*kind, jobs=11, top=99)
     found = [
         gs.solve(shop, max_iterations=2, threads=2, backend=each)
         for each in ("cuda", "cpu", "numpy")
