@@ -144,7 +144,8 @@ def test_it_sees_the_users_own_dates_units_and_machine_numbers():
         return t.starts[:, 0] * t.weights[0] + t.machines[:, 0] * 1000
 
     shop = gs.JobShop([[(7, 0.25)]], release=[100.5], weights=[0.5], objective=probe)
-    assert gs.solve(shop).cost == gs.solve(shop, "hiega", max_iterations=1).cost == 7050.25
+    for result in (gs.solve(shop), gs.solve(shop, "hiega", max_iterations=1)):
+        assert result.cost == result.trace[-1].cost == 7050.25
 
 
 @pytest.mark.parametrize("trouble", [lambda _: 1 / 0, lambda costs: costs * np.nan, np.atleast_2d])

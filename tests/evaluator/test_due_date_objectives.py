@@ -11,12 +11,12 @@ from tests import reference_job_shops as job
 both = pytest.mark.parametrize("objective", ["late-jobs", "max-tardiness"])
 
 
-def test_a_case_worked_by_hand():
+def test_a_case_worked_by_hand(backend):
     """In this order the jobs end at 1.1, 1.7 and 2.4. One that ends at its date is on time."""
     times = [[0.5, 0.6], [0.8, 0.4], [0.2, 0.7]]
     shop = gs.FlowShop(times, due=[1.1, 1.0, 2.2], weights=[9, 1.5, 4])
-    assert gs.Evaluator(shop.variant("late-jobs")).costs([[0, 1, 2]]).tolist() == [5.5]
-    assert gs.Evaluator(shop.variant("max-tardiness")).costs([[0, 1, 2]]).tolist() == [0.7]
+    assert gs.Evaluator(shop.variant("late-jobs"), backend).costs([[0, 1, 2]]).tolist() == [5.5]
+    assert gs.Evaluator(shop.variant("max-tardiness"), backend).costs([[0, 1, 2]]).tolist() == [0.7]
 
 
 @both
