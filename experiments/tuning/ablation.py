@@ -68,7 +68,7 @@ SHOPS = {
     "flow, no-wait": flow_shops(["no-wait"], [(200, 10), (400, 20)]),
     "job, square": classic_job_shops([(20, 20), (30, 20)]),
     "job, long": classic_job_shops([(100, 20), (60, 15)]),
-    "job, small": classic_job_shops([(20, 10), (16, 15)]),
+    "job, middling": classic_job_shops([(20, 15), (20, 20)]),
     "late, large": late_job_shops(20),
 }
 
@@ -108,7 +108,7 @@ PARTS = {
     "tsp": Part("flow, no-wait", (without_row(default._genetic_tsp),)),
     "sweeps": Part("job, square", parameters=(("sweeps", 0),)),
     "first-tabu": Part("job, long", ((Coolings, "trial", returning(returning(False))),)),
-    "spread": Part("job, small", parameters=(("spread", 0),)),
+    "spread": Part("job, middling", parameters=(("spread", 0),)),
     "priced-passes": Part("late, large", parameters=(("beam_share", 0),)),
 }
 
