@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import secrets
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from gpusched import algorithms, datasets, interrupts
 from gpusched.algorithms.algorithm import Algorithm
+from gpusched.checkpointing import Checkpointer
 from gpusched.errors import InputError, ObjectiveError, log, real_number, whole_number
 from gpusched.evaluator import Evaluator
 from gpusched.problems import Schedule, Shop, violations
@@ -40,6 +42,7 @@ def solve(
     backend: str = "auto",
     device: int | None = None,
     initial: ArrayLike | Schedule | Result | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     callback: Callable[[Improvement], object] | None = None,
     progress: bool = False,
     settings: Mapping[str, Any] | None = None,
@@ -54,6 +57,7 @@ def solve(
     a sequence, schedule or result that the answer will be no worse than. `callback` gets each
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
     go to the algorithm, and so does all in `settings`, even if it is named like one of these.
+    `checkpoint` names a file that is kept up to date, and from which a later call goes on.
 
     >>> result = gs.solve(gs.load("ta001"), time_limit=5)
     >>> result.makespan, result.optimal
@@ -64,6 +68,10 @@ def solve(
         _, method = algorithms.find(algorithm, require_shop(shop).problem)
         parameters = method.gathered(parameters, settings, keywords)
         name, method = prepare(shop, algorithm, parameters, backend)
+    if "max_schedules" in method.parameters:  # see `LATER_KEYWORDS`
+        max_schedules = None
+    if "checkpoint" in method.parameters:
+        checkpoint = None
     budget = budget_of(
         time_limit=time_limit,
         max_iterations=max_iterations,
@@ -81,6 +89,9 @@ def solve(
     # A user's algorithm may rely on the shop's own dates and machine numbers.
     is_as_given = method.reads_all_dates or not method.is_ours
     reduction = Reduction(shop.bare()) if is_as_given else compact(shop.bare())
+    checkpointer = None
+    if checkpoint is not None:
+        checkpointer = Checkpointer(checkpoint, shop, reduction, is_trusted=method.is_ours)
     evaluator = Evaluator(reduction.shop, backend, threads, device=device)
     if not budget:
         budget = method.budget(shop)
@@ -97,10 +108,11 @@ def solve(
         sequence = reduction.original_solution(found.sequence).copy()
         return callback and callback(in_units(found._replace(sequence=sequence)))
 
-    def draw(run: Search) -> None:
-        assert show
-        spent = budget.fraction(run.seconds, run.iteration, run.evaluations, run.schedules)
-        if run.has_best:
+    def watch(run: Search) -> None:
+        if checkpointer:
+            checkpointer.save_if_due(run)
+        if show and run.has_best:
+            spent = budget.fraction(run.seconds, run.iteration, run.evaluations, run.schedules)
             show(spent, f"best {cost_in_units(run.best_cost)}")
 
     with evaluator.selection.releasing_memory(), progress_bar(name, progress) as show:
@@ -113,8 +125,10 @@ def solve(
             breaks_ties=method.breaks_ties(shop),
             is_trusted=method.is_ours,
             on_improvement=announce if callback else None,
-            on_progress=draw if show else None,
+            on_progress=watch if show or checkpointer else None,
         )
+        if checkpointer:
+            checkpointer.resume(search, seed)
         failure = None
         try:
             stopped = search.run(method)
@@ -123,7 +137,10 @@ def solve(
                 raise
             failure = error
             stopped = "objective_failed"
-        seconds = search.seconds
+        finally:
+            seconds = search.seconds
+            if checkpointer:
+                checkpointer.save(search)
     schedule = _checked(shop, search, reduction)
     lower_bound = cost_in_units(search.lower_bound)
     if shop.own_objective:

@@ -14,12 +14,13 @@ from gpusched.evaluator.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
+# A program may be older than these, so an algorithm's parameter of the same name comes first.
+LATER_KEYWORDS = ("max_schedules", "checkpoint")
 KEYWORDS_OF_SOLVE = (
     "algorithm",
     "time_limit",
     "max_iterations",
     "max_evaluations",
-    "max_schedules",
     "target",
     "seed",
     "threads",
@@ -115,6 +116,9 @@ class Algorithm:
         `of_solve` holds its own arguments. One that is named like a parameter gets a warning.
         """
         given = dict(keywords)
+        for name in self.parameters.keys() & LATER_KEYWORDS:
+            if of_solve[name] is not None:
+                given[name] = of_solve[name]
         if settings is not None and "settings" in self.parameters:
             given["settings"] = settings
         elif isinstance(settings, Mapping):
@@ -148,7 +152,8 @@ class Algorithm:
         for name in settings:
             if name not in self.parameters:
                 choices = f"The algorithm has: {', '.join(self.parameters) or 'none'}."
-                raise unknown("parameter", name, [*self.parameters, *KEYWORDS_OF_SOLVE], choices)
+                known = [*self.parameters, *KEYWORDS_OF_SOLVE, *LATER_KEYWORDS]
+                raise unknown("parameter", name, known, choices)
         parts = []
         for part in self.parts:
             kind: Any = type(part)

@@ -46,6 +46,7 @@ _PAGE = ".html"
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the algorithm."
 )
 @click.option("--initial", type=_FILE, help="Start from this schedule or sequence.")
+@click.option("--checkpoint", type=_FILE, help="Keep the search in this file, and go on from it.")
 @as_json
 @click.option(
     "--out", type=_FILE, help="Write a plan (.xlsx), the result (.json) or the schedule (.csv)."
@@ -65,6 +66,7 @@ def solve(
 ) -> None:
     """Find a good schedule for INSTANCE. Ctrl-C or SIGTERM stops it, with the best so far."""
     check_outputs(reading, (out, SUFFIXES), (gantt, (*PICTURES, _PAGE)), (convergence, PICTURES))
+    _protect_checkpoint(arguments["checkpoint"], out, gantt, convergence)
     start = read_start(reading.shop, initial) if initial else None
     _, algorithm = algorithms.find(arguments["algorithm"], reading.shop.problem)
     parameters = dict(map(_setting, settings))
@@ -129,6 +131,12 @@ def verify(reading: Reading, /, schedule: Path, as_json: bool) -> None:
         click.echo(f"feasible, with {found.summary}")
     if faults:
         raise click.exceptions.Exit(1)
+
+
+def _protect_checkpoint(checkpoint: Path | None, *outputs: Path | None) -> None:
+    for path in outputs:
+        if path and checkpoint and path.resolve() == checkpoint.resolve():
+            raise InputError(f"{path} is the checkpoint; write to another file")
 
 
 def _setting(text: str) -> tuple[str, Any]:

@@ -144,12 +144,12 @@ def parse_json(text: str) -> Any:
         raise InputError(f"unusable JSON: {error}") from None
 
 
-def check_output(path: Path, suffixes: Collection[str]) -> None:
+def check_output(path: Path, suffixes: Collection[str] = ()) -> None:
     """Refuse a path that could not be written, before the work that would fill it."""
     with about(path):
         if path.is_dir():
             raise InputError("this is a folder; give a file name")
-        if path.suffix.lower() not in suffixes:
+        if suffixes and path.suffix.lower() not in suffixes:
             raise InputError(f"the name must end in {' or '.join(suffixes)}")
         if not path.parent.is_dir():
             raise InputError(f"the folder {path.parent} does not exist")

@@ -20,6 +20,7 @@ from gpusched.problems import Schedule
 from gpusched.released import SearchNames, makespan_keywords
 from gpusched.runtime.clock import this_thread
 from gpusched.search.budget import Budget, Pace
+from gpusched.search.checkpoint import OpenTree
 from gpusched.search.result import Result
 
 _CELLS_IN_A_SLICE = 100_000_000
@@ -84,6 +85,9 @@ class Search(SearchNames):
         self.improving_schedules: list[int] = []
         # A solution that is being built in place. It counts if the run ends.
         self.unfinished: Ints | None = None
+        # A checkpoint's best solution, and what is left of its proof or, later, of this run's.
+        self.resumed: Ints | None = None
+        self.open_tree: Callable[[], OpenTree | None] = lambda: None
         self._evaluator = evaluator.unchecked if is_trusted else evaluator
         self._uncounted = evaluator.unchecked
         self._target = target
@@ -338,8 +342,7 @@ class Search(SearchNames):
     def run(self, algorithm: Callable[[Search], object]) -> str:
         """Run an algorithm to its end, and say what ended it."""
         try:
-            if self.initial is not None:
-                self.offer_unevaluated(self.initial)
+            self._offer_starts()
             with (
                 interrupts.allowed(),
                 self.backends.scope(),
@@ -366,6 +369,13 @@ class Search(SearchNames):
         except Stop:
             pass
         return reason
+
+    def _offer_starts(self) -> None:
+        for start in (self.resumed, self.initial):
+            if start is not None:
+                self.offer_unevaluated(start)
+        if self.resumed is not None:
+            self.initial = self.best
 
     def _returned(self, answer: object) -> Ints:
         answer = adopted(answer)

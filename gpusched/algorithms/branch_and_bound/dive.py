@@ -108,6 +108,50 @@ def dive_on(tables: DiveTables, dive: Dive, nodes: int) -> int:
     return visited
 
 
+@kernel
+def enter(tables: DiveTables, dive: Dive, path: Array, untried: Array) -> None:
+    """From the root, follow a path while it stays below the limit. `untried` is [depth, step]."""
+    for depth in range(len(path) + 1):
+        dive.state[DEPTH] = depth
+        count = _tiles_for(len(dive.path) - depth)
+        goes_on = False
+        if depth < len(path):
+            for tile in range(count):
+                dive.lanes[depth, UNTRIED, tile] = 0
+            for place in range(count * LANES):
+                if _step_at(dive, depth, count, place) == path[depth]:
+                    dive.lanes[depth, UNTRIED, place // LANES] = 1 << place % LANES
+            goes_on = dive_on(tables, dive, 1) and dive.state[DEPTH] > depth
+        for tile in range(count):
+            dive.lanes[depth, UNTRIED, tile] = 0
+        for place in range(count * LANES):
+            step = _step_at(dive, depth, count, place)
+            if step >= 0 and untried[depth, step]:
+                dive.lanes[depth, UNTRIED, place // LANES] |= 1 << place % LANES
+        if not goes_on:
+            return
+
+
+@kernel
+def mark_untried(dive: Dive, untried: Array) -> None:
+    """Set untried[depth, step] for each child that it has still to visit."""
+    for depth in range(dive.state[FLOOR], dive.state[DEPTH] + 1):
+        count = _tiles_for(len(dive.path) - depth)
+        for place in range(count * LANES):
+            if dive.lanes[depth, UNTRIED, place // LANES] >> place % LANES & 1:
+                untried[depth, _step_at(dive, depth, count, place)] = True
+
+
+@helper
+def _step_at(dive: Dive, depth: int, count: int, place: int) -> int:
+    """What that lane of `count` tiles stands for, or -1 if its job is scheduled or it has none."""
+    tile = place // LANES
+    lane = place % LANES
+    if not dive.lanes[depth, OPEN, tile] >> lane & 1:
+        return -1
+    return 2 * dive.listed[count + tile, lane >> 1] + (lane & 1)
+
+
 @helper
 def _tiles_for(jobs: int) -> int:
     count = 1

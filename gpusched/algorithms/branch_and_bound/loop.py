@@ -6,12 +6,16 @@ early ones cost little beside the top one. That has the best makespan as its lim
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from gpusched import interrupts
 from gpusched.algorithms.portfolio import effort
 from gpusched.problems import FlowShop
 from gpusched.runtime.clock import compiling
 from gpusched.search import Search
 from gpusched.search.budget import Pace
+from gpusched.search.checkpoint import OpenTree
 
 _GROWTH = 5  # in nodes, from stage to stage
 _LEAP = 300  # if the top seems at most this many times as large as the last stage, it comes next
@@ -19,6 +23,7 @@ _MISJUDGED = 100  # a stage below the top is given up at this many times the siz
 _HOPE = 4  # by so much the top is taken to be overestimated
 _FEWEST_NODES = 1000  # a smaller search says nothing about growth
 _CELLS_IN_A_ROUND = 20_000_000  # nodes * operations, for each thread: about 10 ms
+_LOG_OF_ENDLESS = 100  # no estimate of a size is higher
 _TURN = 0.2  # as a share of all its turns so far
 
 
@@ -42,6 +47,10 @@ class BranchAndBound:
         self._spent = 0.0
         self._all_nodes = 0
         self._log_of_the_top = math.inf
+        self._is_between_rounds = True
+        if left := search.open_tree():
+            self._resume(left)
+        search.open_tree = self._open_tree
 
     @property
     def is_within_reach(self) -> bool:
@@ -60,12 +69,17 @@ class BranchAndBound:
 
     def _round(self) -> None:
         search = self._search
-        tree = self._tree
-        if tree.ended or tree.limit <= search.lower_bound:
+        if self._tree.ended or self._tree.limit <= search.lower_bound:
             self._begin()
         # A node bounds each job that is left at both ends, and on average half are left.
         wanted = search.afford(self._pace.size, schedules_each=search.jobs)
-        with self._pace.slice(wanted):
+        with interrupts.held():
+            self._visit(wanted)
+
+    def _visit(self, wanted: int) -> None:
+        search = self._search
+        tree = self._tree
+        with self._pace.slice(wanted), self._changing_the_tree():
             nodes, order = tree.advance(wanted, search.best_cost)
         search.spend(nodes, schedules_each=search.jobs)
         self._nodes = self._nodes + nodes
@@ -83,7 +97,38 @@ class BranchAndBound:
     def _begin(self) -> None:
         search = self._search
         self._nodes = 0
-        self._tree.start(min(search.best_cost, search.lower_bound + max(1, self._step)))
+        with self._changing_the_tree():
+            self._tree.start(min(search.best_cost, search.lower_bound + max(1, self._step)))
+
+    @contextmanager
+    def _changing_the_tree(self) -> Iterator[None]:
+        """After any exception inside, the tree may lack a part, and must never be stored."""
+        self._is_between_rounds = False
+        yield
+        self._is_between_rounds = True
+
+    def _open_tree(self) -> OpenTree | None:
+        if not self._is_between_rounds:
+            return None
+        return OpenTree(
+            limit=self._tree.limit,
+            branches=self._tree.branches(),
+            nodes=self._nodes,
+            last_limit=self._limit,
+            last_nodes=self._size,
+            rise=max(0, self._step),
+            estimate=math.ceil(math.exp(min(self._log_of_the_top, _LOG_OF_ENDLESS))),
+        )
+
+    def _resume(self, left: OpenTree) -> None:
+        self._tree.resume(left.limit, left.branches)
+        self._nodes = left.nodes
+        self._limit = left.last_limit
+        self._size = max(_FEWEST_NODES, left.last_nodes)
+        self._step = left.rise
+        self._log_of_the_top = math.log(max(1, left.estimate))
+        if self._tree.ended:
+            self._search.prove(left.limit)
 
     def _plan(self) -> None:
         limit = self._tree.limit

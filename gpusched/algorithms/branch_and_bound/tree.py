@@ -4,6 +4,8 @@ It is searched in rounds, by a few dives for each thread. Between rounds, a dive
 takes half of another's highest untried children. So a run repeats, however threads are timed.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from gpusched.algorithms.branch_and_bound.dive import (
@@ -17,6 +19,8 @@ from gpusched.algorithms.branch_and_bound.dive import (
     Dive,
     DiveTables,
     dive_on,
+    enter,
+    mark_untried,
 )
 from gpusched.arrays import Ints, aligned
 from gpusched.evaluator.cpu.flowshop.base import lane_type
@@ -24,6 +28,7 @@ from gpusched.evaluator.flow_tables import both_sides, order_of_sides
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
 from gpusched.runtime.threads import for_each
+from gpusched.search.checkpoint import Branch
 
 _DIVES_A_THREAD = 3
 _CUSHION = 1.5  # mean times; from 0.1 up, trees differ in size by a few percent
@@ -69,16 +74,25 @@ class Tree:
     @property
     def ended(self) -> bool:
         """Whether no node is left to visit."""
-        return not any(map(_is_under_way, self._dives))
+        return not self._waiting and not any(map(_is_under_way, self._dives))
 
     def start(self, limit: int) -> None:
         """Begin again, at the root."""
+        self.resume(limit, ())
+        _copy(self._root, self._dives[0])
+        self._dives[0].state[[DEPTH, FLOOR]] = -1
+
+    def resume(self, limit: int, branches: Iterable[Branch]) -> None:
+        """Search these branches, and nothing else. Any number of threads may have left them."""
         self.limit = limit
+        self._waiting = list(branches)
         for dive in self._dives:
             dive.state[DEPTH] = -1
             dive.state[FLOOR] = 0
-        _copy(self._root, self._dives[0])
-        self._dives[0].state[[DEPTH, FLOOR]] = -1
+
+    def branches(self) -> tuple[Branch, ...]:
+        """All that is left to visit."""
+        return (*self._waiting, *map(_branch_of, filter(_is_under_way, self._dives)))
 
     def advance(self, nodes: int, limit: int) -> tuple[int, Ints | None]:
         """Visit up to so many nodes, pruning also at this limit. Returns how many it was.
@@ -88,6 +102,7 @@ class Tree:
         self.limit = min(self.limit, limit)
         visited = list[int]()
         order = None
+        self._enter_waiting_branches()
         self._share()
         dives = list(filter(_is_under_way, self._dives))[:nodes]
         for dive in dives:
@@ -102,6 +117,15 @@ class Tree:
                 self.limit = int(dive.state[LIMIT])
                 order = order_of_sides(dive.best_path // 2, dive.best_path % 2)
         return sum(visited), order
+
+    def _enter_waiting_branches(self) -> None:
+        for dive in self._dives:
+            if self._waiting and not _is_under_way(dive):
+                branch = self._waiting.pop()
+                _copy(self._root, dive)
+                dive.state[LIMIT] = self.limit
+                untried = np.unpackbits(branch.untried, axis=1, bitorder="little")
+                enter(self._tables, dive, branch.path, untried)
 
     def _share(self) -> None:
         idle = [dive for dive in self._dives if not _is_under_way(dive)]
@@ -124,6 +148,16 @@ class Tree:
 
 def _is_under_way(dive: Dive) -> bool:
     return bool(dive.state[DEPTH] >= dive.state[FLOOR])
+
+
+def _branch_of(dive: Dive) -> Branch:
+    depth = max(0, dive.state[DEPTH])
+    untried = np.zeros((depth + 1, 2 * len(dive.path)), np.uint8)
+    if dive.state[FLOOR] < 0:  # it has not begun, so any job may come first
+        untried[0, ::2] = True
+    else:
+        mark_untried(dive, untried)
+    return Branch(dive.path[:depth].copy(), np.packbits(untried, axis=1, bitorder="little"))
 
 
 def _highest_offer(dive: Dive) -> int:
