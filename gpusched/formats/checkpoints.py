@@ -73,7 +73,7 @@ def _intact(data: bytes) -> dict[str, Any]:
     version = document.get("format_version")
     if version != FORMAT_VERSION:
         raise InputError(
-            f"this checkpoint has the format_version {version!s:.20}, but this release reads "
+            f"this checkpoint has the format_version {version!r:.20}, but this release reads "
             f"{FORMAT_VERSION}. If it comes from a later one, upgrade gpusched"
         )
     if document.pop("digest", None) != _digest(document):

@@ -136,6 +136,8 @@ def test_any_search_keeps_its_best_and_its_bound(shop, file):
         second = gs.solve(shop, algorithm, checkpoint=file)
         assert (second.cost, second.lower_bound) == (first.cost, first.lower_bound)
         assert second.sequence == first.sequence
+    third = gs.solve(shop, max_evaluations=1, checkpoint=file)
+    assert first.lower_bound <= third.lower_bound <= third.cost <= first.cost
 
 
 def test_the_better_of_the_file_and_a_warm_start_comes_first(file):
@@ -191,6 +193,7 @@ def failing_at(monkeypatch, call, accident):
         return dive_on(tables, dive, nodes)
 
     monkeypatch.setattr(trees, "dive_on", failing)
+    monkeypatch.setattr(checkpointing, "SECONDS_BETWEEN_WRITES", 10**6)
 
 
 def test_a_tree_is_not_stored_after_an_exception_inside_it(file, monkeypatch):
