@@ -6,7 +6,7 @@ import math
 import os
 import secrets
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -23,6 +23,9 @@ from gpusched.released import with_makespan
 from gpusched.search import Front, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
+
+if TYPE_CHECKING:
+    from gpusched.cluster.connection import Scheduler
 
 Found = TypeVar("Found", Result, Front)
 
@@ -41,6 +44,7 @@ def solve(
     threads: int | None = None,
     backend: str = "auto",
     device: int | None = None,
+    scheduler: Scheduler | None = None,
     initial: ArrayLike | Schedule | Result | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     callback: Callable[[Improvement], object] | None = None,
@@ -58,6 +62,7 @@ def solve(
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
     go to the algorithm, and so does all in `settings`, even if it is named like one of these.
     `checkpoint` names a file that is kept up to date, and from which a later call goes on.
+    With `scheduler`, a Dask client or an address, the search runs on that cluster's workers.
 
     >>> result = gs.solve(gs.load("ta001"), time_limit=5)
     >>> result.makespan, result.optimal
@@ -72,6 +77,8 @@ def solve(
         max_schedules = None
     if "checkpoint" in method.parameters:
         checkpoint = None
+    if "scheduler" in method.parameters:
+        scheduler = None
     budget = budget_of(
         time_limit=time_limit,
         max_iterations=max_iterations,
@@ -92,7 +99,14 @@ def solve(
     checkpointer = None
     if checkpoint is not None:
         checkpointer = Checkpointer(checkpoint, shop, reduction, is_trusted=method.is_ours)
-    evaluator = Evaluator(reduction.shop, backend, threads, device=device)
+    cluster = None
+    if scheduler is None:
+        evaluator = Evaluator(reduction.shop, backend, threads, device=device)
+    else:
+        from gpusched.cluster.run import ClusterRun  # asyncio is slow to import
+
+        cluster = ClusterRun(scheduler, algorithm, method, backend, threads, device)
+        evaluator = Evaluator(reduction.shop, "numpy", 1)  # this machine only keeps the books
     if not budget:
         budget = method.budget(shop)
         if limit := budget.time_limit:
@@ -131,7 +145,7 @@ def solve(
             checkpointer.resume(search, seed)
         failure = None
         try:
-            stopped = search.run(method)
+            stopped = search.run(cluster or method)
         except ObjectiveError as error:
             if not search.has_best:
                 raise
@@ -161,8 +175,8 @@ def solve(
         parameters=method.parameters,
         budget=budget,
         seed=seed,
-        backend=evaluator.backend,
-        threads=evaluator.selection.threads,
+        backend=cluster.backend if cluster else evaluator.backend,
+        threads=cluster.threads if cluster else evaluator.selection.threads,
         iterations=search.iteration,
         evaluations=search.evaluations,
         schedules=search.schedules,

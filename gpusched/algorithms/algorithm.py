@@ -15,7 +15,7 @@ from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
 # A program may be older than these, so an algorithm's parameter of the same name comes first.
-LATER_KEYWORDS = ("max_schedules", "checkpoint")
+LATER_KEYWORDS = ("max_schedules", "checkpoint", "scheduler")
 KEYWORDS_OF_SOLVE = (
     "algorithm",
     "time_limit",

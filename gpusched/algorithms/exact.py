@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gpusched.algorithms import branch_and_bound, cp_sat, default, enumeration, outside, tsp
-from gpusched.algorithms.algorithm import short_time
+from gpusched.algorithms.algorithm import Algorithm, short_time
 from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.construction.neh import neh
 from gpusched.algorithms.cp_sat import size
 from gpusched.algorithms.iterated_greedy import GreedyParams
-from gpusched.algorithms.portfolio import take_turns
+from gpusched.algorithms.portfolio import Tactic, take_turns
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
@@ -23,7 +23,8 @@ SECONDS = 600.0  # the default budget
 MOST_SOLUTIONS = 50_000_000  # the orders of 11 jobs, which take about a minute
 SCOPE = replace(cp_sat.SCOPE, objectives=lambda each: each.is_own or cp_sat.SCOPE.objectives(each))
 _FIRST_SHARE = 0.2  # of the budget, at most, for the default solver
-# Of branch and bound. The default's tactics have about 6 together.
+_SEARCH_WEIGHT = 6.0  # about that of the default's tactics together
+# Of branch and bound.
 _EARLY_WEIGHT = 6.0
 _LATE_WEIGHT = 60.0
 
@@ -69,6 +70,21 @@ def is_provable(shop: Shop) -> bool:
     return not shop.own_objective or enumeration.count_solutions(shop) <= MOST_SOLUTIONS
 
 
+def is_by_branch_and_bound(algorithm: Algorithm, shop: Shop) -> bool:
+    """Whether it is `exact`, with a proof whose tree can be shared out."""
+    return algorithm.loop is exact and branch_and_bound.SCOPE.covers(shop)
+
+
+def without_the_proof(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    """The search that goes on beside branch and bound, for a run whose tree is elsewhere."""
+    take_turns(search, _tactics_beside_a_proof(search, passes, chains))
+
+
+def search_beside_a_proof(search: Search) -> float:
+    """The seconds that that search now gets for each second of the proof."""
+    return _SEARCH_WEIGHT / _proof_weight(search)
+
+
 def _by_an_outside_solver(search: Search, solver: OutsideSolver, params: Sequence[object]) -> str:
     """This ends the run, unless there will be no proof. Then it returns why."""
     shop = search.shop
@@ -93,8 +109,7 @@ def _first_budget(search: Search, share_of_the_default: float) -> Budget:
 
 def _by_branch_and_bound(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     """The default goes on beside the proof, since each shorter order makes that smaller."""
-    neh(search, share=0.5)
-    tactics = default.classic_flow_tactics(search, passes, chains, depth_first=False)
+    tactics = _tactics_beside_a_proof(search, passes, chains)
     if search.backends.can_compile:
         tactics.append(_ProofTactic(search))
     else:
@@ -102,9 +117,19 @@ def _by_branch_and_bound(search: Search, passes: BeamParams, chains: GreedyParam
     take_turns(search, tactics)
 
 
+def _tactics_beside_a_proof(
+    search: Search, passes: BeamParams, chains: GreedyParams
+) -> list[Tactic]:
+    neh(search, share=0.5)
+    return default.classic_flow_tactics(search, passes, chains, depth_first=False)
+
+
+def _proof_weight(search: Search) -> float:
+    early_seconds = (short_time(search.shop).time_limit or 0) / 4
+    is_early = search.is_timed and search.seconds < early_seconds
+    return _EARLY_WEIGHT if is_early else _LATE_WEIGHT
+
+
 class _ProofTactic(branch_and_bound.BranchAndBound):
     def weight(self, gap: float) -> float:
-        search = self._search
-        early_seconds = (short_time(search.shop).time_limit or 0) / 4
-        is_early = search.is_timed and search.seconds < early_seconds
-        return _EARLY_WEIGHT if is_early else _LATE_WEIGHT
+        return _proof_weight(self._search)

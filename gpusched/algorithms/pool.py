@@ -145,6 +145,14 @@ class Pool:
         return Start(weight * first.ranks + (1 - weight) * second.ranks, choices)
 
     def add(self, score: int, order: Ints, choices: Ints) -> None:
+        """Take in a search's result and, on a cluster, any new best of another island."""
+        self._admit(score, order, choices)
+        if self._search.took_an_immigrant():
+            best = self.incumbent()
+            order = stable_order(best.ranks)
+            self._admit(self.score(order, best.choices), order, best.choices)
+
+    def _admit(self, score: int, order: Ints, choices: Ints) -> None:
         """If the pool is full, a member that is too near a better one goes, or else the worst."""
         shop = self.shop
         members = self.members

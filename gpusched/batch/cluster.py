@@ -6,43 +6,20 @@ import socket
 import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
 
-from gpusched.batch import shipping
 from gpusched.batch.core_locks import cores_and_gpu
 from gpusched.batch.sharing import could_gain
 from gpusched.batch.spec import Spec
 from gpusched.batch.task import Record, Task
+from gpusched.cluster import shipping
+from gpusched.cluster.connection import connected
 from gpusched.errors import InputError, log
-from gpusched.importing import imported, is_a_function
 from gpusched.runtime.hardware import visible_gpus
 
 _LEAST_IN_FLIGHT = 64  # also what an adaptive cluster sees as demand
 _SECONDS_TO_JOIN = 2.0
-
-
-@contextmanager
-def connected(scheduler: Any, patience: float) -> Iterator[Any]:
-    """A client as it is, or a new one for an address or a cluster."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'a cluster needs Dask. In a clone of gpusched, run: pip install ".[dask]"'
-        ) from None
-    if isinstance(scheduler, Client):
-        yield scheduler
-        return
-    try:
-        client = Client(scheduler, timeout=min(patience, 10), set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler`."
-        ) from None
-    with client:
-        yield client
 
 
 def run_on_cluster(
@@ -65,7 +42,7 @@ def run_on_cluster(
     sources: dict[str, shipping.Source] = {}
     algorithms = [each.algorithm for each in spec.configurations.values()]
     for given in (*algorithms, *(shop.objective for shop in spec.shops.values())):
-        sources |= _shipping(given)
+        sources |= shipping.sources_of(given)
     with connected(scheduler, patience) as client:
         on_gpus = False
         if any(map(could_gain, spec.first_runs)):
@@ -151,15 +128,6 @@ def _record(future: Any, task: Task) -> Record:
         raise _lost() from None
     except Exception as error:  # the task killed several workers, or one lacks gpusched
         return task.failure(error)
-
-
-def _shipping(given: str | Callable[..., Any]) -> dict[str, shipping.Source]:
-    """The files of an algorithm or an objective, if it is the user's."""
-    if callable(given):
-        return shipping.pack(given)
-    if not is_a_function(given):
-        return {}
-    return shipping.pack(imported(given, "function"), given.partition(":")[0])
 
 
 def _execute(packed: bytes, timed: bool, on_gpus: bool) -> Record:

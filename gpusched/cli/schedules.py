@@ -42,6 +42,7 @@ _PAGE = ".html"
 @takes_budget
 @click.option("--target", type=float, help="Stop at this cost or better.")
 @takes_backend
+@click.option("--scheduler", metavar="ADDRESS", help="Search on the workers of this Dask cluster.")
 @click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter of the algorithm."
 )

@@ -29,23 +29,31 @@ _TRIALS = 2  # timed calls on each backend before "auto" settles on one for a si
 Answer = TypeVar("Answer")
 
 
+def checked_hardware(
+    backend: str, threads: int | None, device: int | None
+) -> tuple[int | None, int | None]:
+    """The threads and the device, if all three could be had on some machine."""
+    if backend not in BACKENDS:
+        raise unknown("backend", backend, BACKENDS)
+    if device is not None:
+        device = whole_number("device", device)
+        if backend not in ("auto", "cuda"):
+            raise InputError(f"device={device} picks a GPU, which backend {backend!r} never uses")
+    if threads is not None:
+        threads = whole_number("threads", threads, 1, MOST_THREADS)
+    return threads, device
+
+
 class Selection:
     """One named backend or, for "auto", the CPU and a GPU if it passes its self-check."""
 
     def __init__(self, shop: Shop, name: str, threads: int | None, device: int | None) -> None:
-        if name not in BACKENDS:
-            raise unknown("backend", name, BACKENDS)
-        if device is not None:
-            device = whole_number("device", device)
-            if name not in ("auto", "cuda"):
-                raise InputError(f"device={device} picks a GPU, which backend {name!r} never uses")
+        threads, device = checked_hardware(name, threads, device)
         self.name = name
         # For a user's objective, the backends only make timetables.
         self._shop = shop.variant("makespan") if shop.own_objective else shop
         self.device = device
-        if threads is None:
-            threads = usable_cores()
-        self.threads = whole_number("threads", threads, 1, MOST_THREADS)
+        self.threads = threads or min(usable_cores(), MOST_THREADS)
         # CuPy works on the current device, so all use of a backend happens inside scope().
         self.scope: Callable[[], AbstractContextManager[object]] = nullcontext
         self._used: set[str] = set()

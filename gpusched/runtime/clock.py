@@ -27,6 +27,11 @@ class Clock:
         with self._lock:
             return (self._since if self._depths else time.perf_counter()) - self._paused
 
+    @property
+    def is_paused(self) -> bool:
+        """Whether it stands still."""
+        return bool(self._depths)
+
     def pause(self) -> None:
         with self._lock:
             if not self._depths:

@@ -1,6 +1,8 @@
 """What a later run needs to go on where one ended."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from gpusched.arrays import Array, Ints
 
@@ -13,6 +15,15 @@ class Branch(NamedTuple):
 
     path: Ints  # [depth]: steps
     untried: Array  # [depth from 0 to len(path), byte]: a bit for each step, the lowest first
+
+    @classmethod
+    def packed(cls, path: Ints, untried: Array) -> Self:
+        """From untried[depth, step], which is 0 or 1."""
+        return cls(path, np.packbits(untried, axis=1, bitorder="little"))
+
+    def unpacked(self) -> Array:
+        """A new array of [depth, step], padded to whole bytes."""
+        return np.unpackbits(self.untried, axis=1, bitorder="little")
 
 
 class OpenTree(NamedTuple):

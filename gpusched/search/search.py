@@ -91,7 +91,8 @@ class Search(SearchNames):
         self._evaluator = evaluator.unchecked if is_trusted else evaluator
         self._uncounted = evaluator.unchecked
         self._target = target
-        self._breaks_ties = breaks_ties
+        self.breaks_ties = breaks_ties
+        self._has_immigrant = False
         self._on_improvement = on_improvement
         self.on_progress = on_progress
         self._best: Improvement | None = None
@@ -135,6 +136,11 @@ class Search(SearchNames):
     def has_best(self) -> bool:
         """Whether any solution has been evaluated yet."""
         return self._best is not None
+
+    @property
+    def latest(self) -> Improvement | None:
+        """The best so far, in one piece, so that another thread may read it."""
+        return self._best
 
     @property
     def best(self) -> Ints:
@@ -325,11 +331,22 @@ class Search(SearchNames):
             schedule = Schedule.from_sequence(self.shop, sequence)
             self.offer(sequence, cast(int, self.shop.cost_of_timing(schedule)))
 
+    def offer_immigrant(self, sequence: Ints, cost: int) -> None:
+        """Report the best solution of another island, which is a search on another worker."""
+        self._has_immigrant |= self._improves(cost)
+        self.offer(sequence, cost)
+
+    def took_an_immigrant(self) -> bool:
+        """Whether one has become the best since this was last asked."""
+        has_immigrant = self._has_immigrant
+        self._has_immigrant = False
+        return has_immigrant
+
     def prove(self, lower_bound: int) -> None:
         """Report that no cost is below `lower_bound`."""
         self.lower_bound = max(self.lower_bound, lower_bound)
         if self._best and self._best.cost <= self.lower_bound:
-            if self._breaks_ties and not self._best.cost:
+            if self.breaks_ties and not self._best.cost:
                 return
             raise Stop("optimal")
 

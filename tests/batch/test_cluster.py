@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import gpusched as gs
-from gpusched.batch.shipping import is_installed
+from gpusched.cluster.shipping import is_installed
 from gpusched.runtime.threads import usable_cores
 from tests.batch.helpers import OWN, essence, start, stored, wait_until
 

@@ -317,11 +317,11 @@ def test_a_tree_too_large_to_be_read_again_is_left_out(file, monkeypatch):
     assert (stored(file)["tree"], stored(file)["runs"]) == (None, 2)
 
 
-@pytest.mark.parametrize("name", ["checkpoint", "max_schedules"])
+@pytest.mark.parametrize("name", ["checkpoint", "max_schedules", "scheduler"])
 def test_an_older_programs_parameter_keeps_its_keyword(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def older(search, checkpoint=None, max_schedules=None):
+    def older(search, checkpoint=None, max_schedules=None, scheduler=None):
         search.evaluate(search.random_population(9))
 
     result = gs.solve(SHOP, older, **{name: 5})

@@ -6,39 +6,54 @@ early ones cost little beside the top one. That has the best makespan as its lim
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from gpusched import interrupts
 from gpusched.algorithms.portfolio import effort
+from gpusched.arrays import Ints
 from gpusched.problems import FlowShop
 from gpusched.runtime.clock import compiling
 from gpusched.search import Search
 from gpusched.search.budget import Pace
-from gpusched.search.checkpoint import OpenTree
+from gpusched.search.checkpoint import Branch, OpenTree
 
 _GROWTH = 5  # in nodes, from stage to stage
 _LEAP = 300  # if the top seems at most this many times as large as the last stage, it comes next
 _MISJUDGED = 100  # a stage below the top is given up at this many times the size of the last
 _HOPE = 4  # by so much the top is taken to be overestimated
 _FEWEST_NODES = 1000  # a smaller search says nothing about growth
-_CELLS_IN_A_ROUND = 20_000_000  # nodes * operations, for each thread: about 10 ms
+CELLS_IN_A_ROUND = 20_000_000  # nodes * operations, for each thread: about 10 ms
 _LOG_OF_ENDLESS = 100  # no estimate of a size is higher
 _TURN = 0.2  # as a share of all its turns so far
+
+
+class SearchTree(Protocol):
+    """`Tree`, whose docstrings say more, or one that a cluster shares."""
+
+    limit: int
+
+    @property
+    def ended(self) -> bool: ...
+
+    def start(self, limit: int) -> None: ...
+
+    def resume(self, limit: int, branches: Iterable[Branch]) -> None: ...
+
+    def branches(self) -> tuple[Branch, ...]: ...
+
+    def advance(self, nodes: int, limit: int) -> tuple[int, Ints | None]: ...
 
 
 class BranchAndBound:
     """It works in turns, so that other methods can shorten the best order meanwhile."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, tree: SearchTree | None = None) -> None:
         self._search = search
         shop = search.shop
-        assert isinstance(shop, FlowShop)
-        search.backends.compiled()
-        with compiling():
-            from gpusched.algorithms.branch_and_bound.tree import Tree
-        self._tree = Tree(shop, search.backends.threads)
-        cells = search.backends.threads * _CELLS_IN_A_ROUND
+        self._tree = tree or _local_tree(search)
+        cells = search.backends.threads * CELLS_IN_A_ROUND
         self._pace = Pace(cells // shop.operations, search.budget)
         self._step = math.ceil(shop.ticks.mean() / 4)
         self._limit = search.lower_bound
@@ -62,12 +77,13 @@ class BranchAndBound:
         """See `Tactic`."""
         search = self._search
         began = effort(self._search)
-        self._round()
+        self.take_round()
         while effort(search) - began < _TURN * self._spent:
-            self._round()
+            self.take_round()
         self._spent += effort(search) - began
 
-    def _round(self) -> None:
+    def take_round(self) -> None:
+        """Advance the tree once, and go on to the next stage if it has ended."""
         search = self._search
         if self._tree.ended or self._tree.limit <= search.lower_bound:
             self._begin()
@@ -145,3 +161,11 @@ class BranchAndBound:
             self._log_of_the_top = math.log(size) + gap * growth / max(1, rise)
             if self._log_of_the_top <= math.log(_LEAP * size):
                 self._step = gap
+
+
+def _local_tree(search: Search) -> SearchTree:
+    assert isinstance(search.shop, FlowShop)
+    search.backends.compiled()
+    with compiling():
+        from gpusched.algorithms.branch_and_bound.tree import Tree
+    return Tree(search.shop, search.backends.threads)

@@ -124,8 +124,7 @@ class Tree:
                 branch = self._waiting.pop()
                 _copy(self._root, dive)
                 dive.state[LIMIT] = self.limit
-                untried = np.unpackbits(branch.untried, axis=1, bitorder="little")
-                enter(self._tables, dive, branch.path, untried)
+                enter(self._tables, dive, branch.path, branch.unpacked())
 
     def _share(self) -> None:
         idle = [dive for dive in self._dives if not _is_under_way(dive)]
@@ -157,7 +156,7 @@ def _branch_of(dive: Dive) -> Branch:
         untried[0, ::2] = True
     else:
         mark_untried(dive, untried)
-    return Branch(dive.path[:depth].copy(), np.packbits(untried, axis=1, bitorder="little"))
+    return Branch.packed(dive.path[:depth].copy(), untried)
 
 
 def _highest_offer(dive: Dive) -> int:

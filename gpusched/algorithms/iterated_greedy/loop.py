@@ -74,7 +74,7 @@ class GreedyTactic:
         search = self._search
         best = search.best_cost
         began = effort(search)
-        self._chains.advance(from_the_best=best < self._own_best)
+        self._chains.advance(from_the_best=search.took_an_immigrant() or best < self._own_best)
         while effort(search) - began < _TURN * self._spent:
             self._chains.advance()
         self._spent += effort(search) - began

@@ -14,10 +14,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from gpusched.importing import imported, is_a_function
+
 
 class Source(NamedTuple):
     path: str  # on the client, so that a file beside it is found on a shared file system
     text: bytes
+
+
+def sources_of(given: str | Callable[..., Any]) -> dict[str, Source]:
+    """The files of an algorithm or an objective, if it is the user's."""
+    if callable(given):
+        return pack(given)
+    if not is_a_function(given):
+        return {}
+    return pack(imported(given, "function"), given.partition(":")[0])
 
 
 def pack(function: Callable[..., Any], *also: str) -> dict[str, Source]:
