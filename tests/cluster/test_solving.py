@@ -69,6 +69,8 @@ def after_proof_reports(monkeypatch, count, action):
 
 
 def test_a_proof_is_shared_by_all_workers(client, monkeypatch):
+    # Otherwise one could finish while the other still compiles.
+    client.run(lambda: gs.solve(gs.load("ta017"), "exact", max_evaluations=10**6).cost)
     seen = after_proof_reports(monkeypatch, 0, None)
     result = gs.solve(gs.load("ta017"), "exact", scheduler=client, time_limit=100)
     assert (result.stopped, result.cost, result.lower_bound) == ("optimal", 1484, 1484)
