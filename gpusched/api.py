@@ -20,7 +20,7 @@ from gpusched.problems.own_objective import ADVICE, is_same_cost
 from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
-from gpusched.search import Front, Improvement, Result, Search, TracePoint
+from gpusched.search import Budget, Front, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
 
@@ -73,19 +73,14 @@ def solve(
         _, method = algorithms.find(algorithm, require_shop(shop).problem)
         parameters = method.gathered(parameters, settings, keywords)
         name, method = prepare(shop, algorithm, parameters, backend)
-    if "max_schedules" in method.parameters:  # see `LATER_KEYWORDS`
-        max_schedules = None
-    if "checkpoint" in method.parameters:
-        checkpoint = None
-    if "scheduler" in method.parameters:
-        scheduler = None
+    later = method.later_keywords(keywords)
     budget = budget_of(
         time_limit=time_limit,
         max_iterations=max_iterations,
         max_evaluations=max_evaluations,
-        max_schedules=max_schedules,
+        max_schedules=later["max_schedules"],
     )
-    seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
+    seed = chosen_seed(seed)
     if target is not None:
         real_number("target", target, -math.inf if shop.own_objective else 0)
     if callback is not None and not callable(callback):
@@ -97,20 +92,17 @@ def solve(
     is_as_given = method.reads_all_dates or not method.is_ours
     reduction = Reduction(shop.bare()) if is_as_given else compact(shop.bare())
     checkpointer = None
-    if checkpoint is not None:
-        checkpointer = Checkpointer(checkpoint, shop, reduction, is_trusted=method.is_ours)
+    if later["checkpoint"] is not None:
+        checkpointer = Checkpointer(later["checkpoint"], shop, reduction, is_trusted=method.is_ours)
     cluster = None
-    if scheduler is None:
+    if later["scheduler"] is None:
         evaluator = Evaluator(reduction.shop, backend, threads, device=device)
     else:
         from gpusched.cluster.run import ClusterRun  # asyncio is slow to import
 
-        cluster = ClusterRun(scheduler, algorithm, method, backend, threads, device)
+        cluster = ClusterRun(later["scheduler"], algorithm, method, backend, threads, device)
         evaluator = Evaluator(reduction.shop, "numpy", 1)  # this machine only keeps the books
-    if not budget:
-        budget = method.budget(shop)
-        if limit := budget.time_limit:
-            log.warning("No limit was given, so the search stops after at most %g s.", limit)
+    budget = budget or announced(method.budget(shop))
 
     def cost_in_units(cost: float) -> float:
         return shop.cost_in_units(reduction.original_cost(cost))
@@ -184,6 +176,18 @@ def solve(
         stopped="interrupted" if interrupts.taken() else stopped,
     )
     return delivered(result, failure)
+
+
+def chosen_seed(seed: int | None) -> int:
+    """None draws one."""
+    return secrets.randbits(32) if seed is None else whole_number("seed", seed)
+
+
+def announced(default: Budget) -> Budget:
+    """The budget of a run that was given none. If it limits time, the user is told."""
+    if limit := default.time_limit:
+        log.warning("No limit was given, so the search stops after at most %g s.", limit)
+    return default
 
 
 def delivered(found: Found, failure: ObjectiveError | None) -> Found:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -15,9 +14,9 @@ from gpusched.algorithms import enumeration
 from gpusched.algorithms.algorithm import short_time
 from gpusched.algorithms.pareto import Archive, Weighing, search_front
 from gpusched.algorithms.pareto.archive import MOST_POINTS
-from gpusched.api import delivered, solve
+from gpusched.api import announced, chosen_seed, delivered, solve
 from gpusched.arrays import Array, Ints
-from gpusched.errors import InputError, ObjectiveError, log, whole_number
+from gpusched.errors import InputError, ObjectiveError, log
 from gpusched.evaluator import Evaluator
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.own_objective import ADVICE, GivenObjective, is_same_cost
@@ -67,12 +66,8 @@ def pareto(
         max_evaluations=max_evaluations,
         max_schedules=max_schedules,
     )
-    if not budget:
-        budget = short_time(shop)
-        log.warning(
-            "No limit was given, so the search stops after at most %g s.", budget.time_limit
-        )
-    seed = secrets.randbits(32) if seed is None else whole_number("seed", seed)
+    budget = budget or announced(short_time(shop))
+    seed = chosen_seed(seed)
     hardware: dict[str, Any] = {"backend": backend, "threads": threads, "device": device}
     evaluators = [Evaluator(each.bare(), **hardware) for each in shops]
     # This search only keeps the budget, so it has no objective that could fail.

@@ -139,6 +139,11 @@ class Algorithm:
                 )
         return given
 
+    def later_keywords(self, of_solve: Mapping[str, Any]) -> dict[str, Any]:
+        """The run's own values of `LATER_KEYWORDS`: None for any that `gathered` has taken."""
+        own = self.parameters
+        return {name: None if name in own else of_solve[name] for name in LATER_KEYWORDS}
+
     def as_keywords(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """The keywords with which `solve` passes these on."""
         return dict(parameters) if "settings" in self.parameters else {"settings": parameters}

@@ -39,12 +39,6 @@ _FEW_SOLUTIONS = Need(
     "This shop has more. Use algorithm 'auto'.",
     is_listed=lambda: False,
 )
-_GENERAL = Algorithm(
-    "annealing that needs only costs, for any objective and rule",
-    default.general_alone,
-    (GeneralParams(),),
-    fills_a_gpu=lambda *_: False,
-)
 _FLOW_PARAMS = (BeamParams(), GreedyParams())
 _JOB_PARAMS = (PoolParams(), TabuParams(), CoolingParams(), AnnealingParams())
 
@@ -73,6 +67,13 @@ def _exact(summary: str, params: tuple[object, ...]) -> Algorithm:
         fills_a_gpu=_never,
     )
 
+
+_GENERAL = Algorithm(
+    "annealing that needs only costs, for any objective and rule",
+    default.general_alone,
+    (GeneralParams(),),
+    fills_a_gpu=_never,
+)
 
 _FLOW_SHOP = {
     "auto": Algorithm(

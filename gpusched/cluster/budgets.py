@@ -38,18 +38,13 @@ class IslandBudgets:
         if self._parts is None:
             return
         counts = _WORK | {"max_iterations": "iterations"}
-        left = {name: most - getattr(spent, counts[name]) for name, most in _counts(budget).items()}
-        if all(left.values()) or left == _counts(budget):
+        left = {name: most - getattr(spent, counts[name]) for name, most in budget.counts.items()}
+        if all(left.values()) or left == budget.counts:
             self._parts.append(left)
 
 
-def _counts(budget: Budget) -> dict[str, int]:
-    limits = vars(budget).items()
-    return {name: limit for name, limit in limits if name != "time_limit" and limit is not None}
-
-
 def _cut(budget: Budget, workers: int) -> list[dict[str, int]]:
-    counts = _counts(budget)
+    counts = budget.counts
     work = {name: limit for name, limit in counts.items() if name in _WORK}
     parts = min([workers, *work.values()])
     return [

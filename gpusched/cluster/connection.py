@@ -1,4 +1,4 @@
-"""All our dealings with Dask. Once connected, no call here can block for longer than it says."""
+"""Connects to Dask, and carries the turns of one search. No `Courier` call blocks unasked."""
 
 from __future__ import annotations
 

@@ -21,7 +21,6 @@ from gpusched.cluster.messages import (
 from gpusched.cluster.roster import Member, Roster
 from gpusched.cluster.shared_tree import SharedTree
 from gpusched.errors import BackendError, InputError, log
-from gpusched.problems import Schedule
 from gpusched.runtime.clock import off_the_clock
 from gpusched.search import Search
 from gpusched.search.search import Stop
@@ -188,8 +187,8 @@ class Coordinator:
         search = self._search
         if not search.breaks_ties or not search.has_best or solution.cost or search.best_cost:
             return False
-        new = Schedule.from_sequence(search.shop, solution.sequence)
-        return new.makespan < Schedule.from_sequence(search.shop, search.best).makespan
+        shop = search.shop
+        return bool(shop.end_ticks(solution.sequence).max() < shop.end_ticks(search.best).max())
 
     def _after_an_island(self, member: Member, report: IslandReport) -> None:
         error = report.error

@@ -21,8 +21,7 @@ class SharedTree:
     """To `BranchAndBound` it is a tree like the local one, which advances as reports come in."""
 
     def __init__(self, jobs: int) -> None:
-        every_first_job = np.tile([1, 0], (1, jobs))
-        self._root = Branch.packed(np.zeros(0, np.int64), every_first_job)
+        self._root = Branch.root(jobs)
         self.stage = 0
         self._nodes = 0
         self.resume(0, ())

@@ -10,7 +10,7 @@ import numpy as np
 from gpusched.errors import InputError, whole_number
 from gpusched.formats.files import about, parse_json, read_bytes, write_text
 from gpusched.formats.options import MOST_BYTES
-from gpusched.problems import Schedule, Shop
+from gpusched.problems import Shop
 from gpusched.search.checkpoint import Branch, Checkpoint, OpenTree
 
 FORMAT = "gpusched checkpoint"
@@ -99,7 +99,7 @@ def _checkpoint(document: dict[str, Any], shop: Shop) -> Checkpoint:
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"this checkpoint is damaged ({error})") from None
     if not shop.own_objective:
-        cost = shop.cost_of(Schedule.from_sequence(shop, checkpoint.sequence).end_ticks)
+        cost = shop.cost_of(shop.end_ticks(checkpoint.sequence))
         if cost < checkpoint.lower_bound:
             raise InputError("this checkpoint is damaged, as its solution beats its bound")
     return checkpoint

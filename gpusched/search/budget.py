@@ -43,12 +43,16 @@ class Budget:
         """Whether it limits evaluations or schedules."""
         return self.max_evaluations is not None or self.max_schedules is not None
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """The limits on counts that it has, by name."""
+        limits = vars(self).items()
+        return {name: limit for name, limit in limits if name != "time_limit" and limit is not None}
+
     def share(self, part: float) -> "Budget":
         """That part of each limit. Counts are rounded up."""
-        counts = {name: limit for name, limit in vars(self).items() if limit is not None}
-        seconds = counts.pop("time_limit", None)
-        shares = {name: math.ceil(part * limit) for name, limit in counts.items()}
-        return budget_of(time_limit=seconds and part * seconds, **shares)
+        shares = {name: math.ceil(part * limit) for name, limit in self.counts.items()}
+        return budget_of(time_limit=self.time_limit and part * self.time_limit, **shares)
 
     def fraction(self, seconds: float, iterations: int, evaluations: int, schedules: int) -> float:
         """How much is spent, from 0 to 1.
@@ -89,7 +93,7 @@ class Pace:
 
     def __init__(self, most: int, budget: Budget) -> None:
         self.size = 1
-        self.most = max(1, most)
+        self._most = max(1, most)
         self._short = self._SHORT if budget.time_limit else math.inf
         if budget.time_limit and budget.is_counted:  # a generous limit leaves the run repeatable
             self._short = max(self._SHORT, budget.time_limit / 100)
@@ -103,4 +107,4 @@ class Pace:
         if seconds > 2 * self._short:
             self.size = max(1, self.size // 2)
         elif seconds < self._short and 2 * size > self.size:
-            self.size = min(self.most, 2 * self.size)
+            self.size = min(self._most, 2 * self.size)

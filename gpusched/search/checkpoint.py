@@ -21,6 +21,11 @@ class Branch(NamedTuple):
         """From untried[depth, step], which is 0 or 1."""
         return cls(path, np.packbits(untried, axis=1, bitorder="little"))
 
+    @classmethod
+    def root(cls, jobs: int) -> Self:
+        """The whole tree: any job may come first."""
+        return cls.packed(np.zeros(0, np.int64), np.tile([1, 0], (1, jobs)))
+
     def unpacked(self) -> Array:
         """A new array of [depth, step], padded to whole bytes."""
         return np.unpackbits(self.untried, axis=1, bitorder="little")

@@ -150,12 +150,11 @@ def _is_under_way(dive: Dive) -> bool:
 
 
 def _branch_of(dive: Dive) -> Branch:
-    depth = max(0, dive.state[DEPTH])
+    if dive.state[FLOOR] < 0:  # it has not begun
+        return Branch.root(len(dive.path))
+    depth = dive.state[DEPTH]
     untried = np.zeros((depth + 1, 2 * len(dive.path)), np.uint8)
-    if dive.state[FLOOR] < 0:  # it has not begun, so any job may come first
-        untried[0, ::2] = True
-    else:
-        mark_untried(dive, untried)
+    mark_untried(dive, untried)
     return Branch.packed(dive.path[:depth].copy(), untried)
 
 

@@ -51,6 +51,7 @@ FIELDS = STATE.itemsize // 8
 # A prime above any number of jobs, so multiplying by it shuffles the positions.
 STRIDE = 1_000_000_007
 
+CHANCES = -np.log(np.arange(0.5, 1024) / 1024)  # the allowances at a temperature of 1
 REACH = 24
 
 

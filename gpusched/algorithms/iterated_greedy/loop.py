@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusched.algorithms.construction.first_order import first_order
 from gpusched.algorithms.iterated_greedy import fitted
-from gpusched.algorithms.iterated_greedy.arrays import ChainSettings
+from gpusched.algorithms.iterated_greedy.arrays import CHANCES, ChainSettings
 from gpusched.algorithms.iterated_greedy.groups import ChainGroup, GroupSettings, Sharing
 from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
 from gpusched.algorithms.portfolio import effort
@@ -97,7 +97,7 @@ def group_settings(shop: Shop, params: GreedyParams, anneals: bool) -> GroupSett
         allowances=np.zeros(0, dtype=np.int64),
     )
     temperature = fit.temperature * shop.ticks.mean() / 10
-    allowances = -temperature * np.log(np.arange(0.5, 1024) / 1024)
+    allowances = temperature * CHANCES
     return GroupSettings(chain, allowances, fit.cooling)
 
 

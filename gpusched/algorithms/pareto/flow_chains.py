@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusched.algorithms.iterated_greedy.arrays import STATE, ChainSettings
+from gpusched.algorithms.iterated_greedy.arrays import CHANCES, STATE, ChainSettings
 from gpusched.algorithms.iterated_greedy.cpu.sum_moves import Spaces, spaces_for
 from gpusched.algorithms.pareto.flow_kernels import Notes, advance_chain, try_neighbours
 from gpusched.algorithms.pareto.weighing import Weighing
@@ -22,7 +22,6 @@ from gpusched.search.budget import Pace
 
 _CELLS_IN_A_SLICE = 8_000_000  # steps * operations: a few milliseconds
 _NOTES = 2048
-_CHANCES = -np.log(np.arange(0.5, 1024) / 1024)
 # These were fitted on generated shops of 20 to 100 jobs.
 _STEPS = 200  # of a cooling, times the square of the number of jobs
 _LONGEST_COOLING = 1 / 16  # of the budget
@@ -117,7 +116,7 @@ class FlowChains:
 
         def advance(at: int) -> None:
             chain = chains[at]
-            allowances = np.minimum(temperature * chain.heat * _CHANCES, 2.0**62)
+            allowances = np.minimum(temperature * chain.heat * CHANCES, 2.0**62)
             settings = ChainSettings(
                 destroy=min(_DESTROY, jobs - 1),
                 patience=self._patience,

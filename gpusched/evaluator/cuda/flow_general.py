@@ -10,6 +10,7 @@ from gpusched.evaluator.protocol import INVALID, JOB_ENDS
 from gpusched.problems import FlowShop
 from gpusched.problems.rules.flow import FLOWS
 from gpusched.runtime.cuda.gpu import Gpu
+from gpusched.runtime.cuda.source import Variant
 
 
 class CudaGeneralFlowShop(CudaFlowShop):
@@ -38,36 +39,30 @@ class CudaGeneralFlowShop(CudaFlowShop):
         }
 
     def _launch_costs(self, rows: DeviceArray, check: bool, costs: DeviceArray) -> None:
-        threads = self.gpu.threads_for(len(rows), self.spill_bytes)
-        variant = self.variant.replace(gene=rows.dtype)
-        self.gpu.launch(
-            "flow_general_costs",
-            variant,
-            threads,
-            TILE_BYTES,
-            **self.shop_arguments,
-            sequences=rows,
-            rows=len(rows),
-            spill=self._spill(threads),
-            costs=costs,
-        )
+        self._launch_on_rows("flow_general_costs", self.variant, rows, costs=costs)
         if check:
             self._mark_repeats(rows, costs)
 
     def _launch_timetables(self, rows: DeviceArray, field: int, times: DeviceArray) -> None:
         if field == JOB_ENDS:
             times[:] = INVALID
+        self._launch_on_rows("flow_timetables", self.variant.replace(field=field), rows, out=times)
+
+    def _launch_on_rows(
+        self, kernel: str, variant: Variant, rows: DeviceArray, **answer: DeviceArray
+    ) -> None:
+        """For the kernels in which a thread takes a row."""
         threads = self.gpu.threads_for(len(rows), self.spill_bytes)
         self.gpu.launch(
-            "flow_timetables",
-            self.variant.replace(gene=rows.dtype, field=field),
+            kernel,
+            variant.replace(gene=rows.dtype),
             threads,
             TILE_BYTES,
             **self.shop_arguments,
             sequences=rows,
             rows=len(rows),
             spill=self._spill(threads),
-            out=times,
+            **answer,
         )
 
     def _launch_descend(self, rows: DeviceArray, moves: DeviceArray, costs: DeviceArray) -> None:

@@ -1,12 +1,12 @@
 """The flow shop primitives."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from gpusched.arrays import Bools, Ints
-from gpusched.evaluator.flow_tables import flow_tables
+from gpusched.evaluator.flow_tables import FlowTables, flow_tables
 from gpusched.evaluator.numpy import flow_classic, flow_general
 from gpusched.evaluator.numpy.base import NumpyBase, parts
 from gpusched.problems import FlowShop
@@ -25,9 +25,12 @@ class NumpyFlowShop(NumpyBase):
             self._costs = partial(flow_classic.makespans, shop.table)
             self._insertion_costs = partial(flow_classic.insertion_makespans, shop.table)
         else:
-            tables = flow_tables(shop)
-            self._costs = partial(flow_general.costs, tables)
-            self._insertion_costs = partial(flow_general.insertion_costs, tables)
+            self._costs = partial(flow_general.costs, self._tables)
+            self._insertion_costs = partial(flow_general.insertion_costs, self._tables)
+
+    @cached_property
+    def _tables(self) -> FlowTables:
+        return flow_tables(self._shop)
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
         positions, costs = np.empty((2, len(sequences)), dtype=np.int64)
@@ -44,4 +47,4 @@ class NumpyFlowShop(NumpyBase):
         return self._costs(rows)
 
     def _times(self, rows: Ints, field: int) -> Ints:
-        return flow_general.timetables(flow_tables(self._shop), rows, field)
+        return flow_general.timetables(self._tables, rows, field)

@@ -4,16 +4,10 @@ from gpusched.algorithms.iterated_greedy.arrays import REACH, ChainSettings
 from gpusched.algorithms.iterated_greedy.cpu.chain import move_job
 from gpusched.algorithms.iterated_greedy.cpu.sum_moves import Spaces, catch_up, move_costs
 from gpusched.arrays import Array
-from gpusched.evaluator.cpu.flowshop.general.step import (
-    LaneTables,
-)
+from gpusched.evaluator.cpu.flowshop.general.step import LaneTables
 from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import Record, helper
-from gpusched.runtime.simd.lanes import (
-    bits,
-    first_lane,
-    least,
-)
+from gpusched.runtime.simd.lanes import bits, first_lane, least
 from gpusched.runtime.simd.random import draw
 from gpusched.runtime.simd.scalars import signed
 
