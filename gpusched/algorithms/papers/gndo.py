@@ -18,7 +18,7 @@ from gpusched.algorithms.papers.shared.local_search import (
     MOVES_AT_ONCE,
     KeepTies,
     LocalSearch,
-    try_on_the_leader,
+    try_on_the_leaders,
 )
 from gpusched.algorithms.papers.shared.rivals import (
     Equilibrium,
@@ -142,7 +142,7 @@ class LeaderSwaps:
         for left in range(total, 0, -MOVES_AT_ONCE):
             shape = min(left, MOVES_AT_ONCE), 1
             swaps = operators.random_moves(swarm.rng, operators.SWAP, swarm.jobs, shape)
-            try_on_the_leader(swarm, swaps, self.keep_ties)
+            try_on_the_leaders(swarm, [swaps], self.keep_ties)
 
 
 @parameters

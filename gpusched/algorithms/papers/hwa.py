@@ -14,7 +14,12 @@ import numpy as np
 
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.algorithms.papers.shared.generations import costs_of
-from gpusched.algorithms.papers.shared.local_search import BlockInsertion, KeepTies, LocalSearch
+from gpusched.algorithms.papers.shared.local_search import (
+    BlockInsertion,
+    KeepTies,
+    Leaders,
+    LocalSearch,
+)
 from gpusched.algorithms.papers.shared.permutations import count_items
 from gpusched.algorithms.papers.shared.rivals import Fireflies
 from gpusched.algorithms.papers.shared.swarm import Population, Swarm, swarm_algorithm
@@ -137,6 +142,7 @@ class SizedLocalSearch:
 
     lsp: Probability | None = None
     keep_ties: KeepTies = True
+    leaders: Leaders = 1
 
     def for_shop(self, shop: Shop) -> Self:
         default = 0.01 if count_items(shop) < 500 else 0.001
@@ -147,4 +153,4 @@ class SizedLocalSearch:
 
     @cached_property
     def _search(self) -> LocalSearch:
-        return LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties)
+        return LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties, leaders=self.leaders)

@@ -72,7 +72,7 @@ def test_lss_goes_on_drawing_until_all_pairs_had_their_chance(swarm, monkeypatch
     monkeypatch.setattr(local_search, "MOVES_AT_ONCE", 50)
     tried = []
     monkeypatch.setattr(
-        local_search, "try_on_the_leader", lambda _, trials, *__: tried.append(trials[:, 0])
+        local_search, "try_on_the_leaders", lambda _, trials, *__: tried.append(trials[0][:, 0])
     )
     local_search.LocalSearch(lsp=1)(swarm)
     moves = np.concatenate(tried)
@@ -265,3 +265,33 @@ def test_each_algorithm_has_the_steps_of_its_paper():
         gs.solve(SHOP, name, max_iterations=0).parameters["elitism"] for name in ("ga", "ega")
     ]
     assert elitist == [False, True]
+
+
+@pytest.mark.parametrize("keep_ties", [True, False])
+def test_lss_from_several_leaders(swarm, keep_ties):
+    """Each takes the first one's moves, shifted. The best then leads, and the others stay."""
+    rng = dice(swarm.search)
+    ranked = [swarm.orders[row].tolist() for row in swarm.costs.argsort(kind="stable")]
+    orders = [ranked[0], *ranked[:2]]
+    pairs = np.array(tried_pairs(rng, 0.05))
+    for number, shifts in enumerate([0, rng.integers(JOBS, size=2), rng.integers(JOBS, size=2)]):
+        for pair in (pairs + shifts) % JOBS:
+            trial = inserted(orders[number], *pair)
+            if value(trial) < value(orders[number]) + keep_ties:
+                orders[number] = trial
+    before = swarm.search.evaluations
+    local_search.LocalSearch(lsp=0.05, leaders=3, keep_ties=keep_ties)(swarm)
+    assert_leader(swarm, min(orders, key=value))
+    assert swarm.search.evaluations - before == 3 * len(pairs)
+    kept, costs = swarm.leaders(3)
+    assert costs.tolist() == list(map(value, kept.tolist()))
+    assert all(costs <= sorted(map(value, orders)))
+
+
+@pytest.mark.parametrize("name", ["hwa", "hiega", "ihgndo"])
+def test_several_leaders_are_marked_as_our_departure(name):
+    algorithm = CATALOGUE["flowshop"][name]
+    assert "several individuals" in " ".join(algorithm.departures({"leaders": 4}))
+    assert "several individuals" not in " ".join(algorithm.departures({}))
+    one, four = (gs.solve(SHOP, name, max_iterations=1, leaders=count) for count in (1, 4))
+    assert four.evaluations > one.evaluations

@@ -60,6 +60,7 @@ class Swarm:
         self.keys = keys_for(orders, keys)
         self.costs = costs_of(search, orders)
         self.lead(int(self.costs.argmin()))
+        self._runners_up = self.leader_order[np.newaxis][:0], self.costs[:0]  # orders and costs
 
     def take_anywhere(self, step: Callable[["Swarm"], None]) -> None:
         """Take a step on the GPU if the swarm fits there, and else on the host."""
@@ -135,6 +136,27 @@ class Swarm:
         )[0]
         self.leader_order = order
         self.leader_cost = cost
+
+    def leaders(self, count: int) -> tuple[Ints, Ints]:
+        """Orders and costs, on the host: the leader's, and then those of the runners-up.
+
+        These are the best among the individuals and the earlier runners-up.
+        """
+        own = np.array([self.leader_order]), np.array([self.leader_cost])
+        if count == 1:
+            return own
+        rows = self.costs.argsort(kind="stable")[: count - 1]
+        orders = np.concatenate([self._runners_up[0], to_host(self.orders[rows])])
+        costs = np.concatenate([self._runners_up[1], self.costs[rows]])
+        best = costs.argsort(kind="stable")[: count - 1]
+        return np.concatenate([own[0], orders[best]]), np.concatenate([own[1], costs[best]])
+
+    def reorder_leaders(self, orders: Ints, costs: Ints) -> None:
+        """What a search has made of `leaders`. The best of them leads."""
+        best = int(costs.argmin())
+        self.reorder_leader(orders[best], costs[best])
+        if len(costs) > 1:
+            self._runners_up = np.delete(orders, best, axis=0), np.delete(costs, best)
 
     def lead(self, row: int) -> None:
         """Make this individual the leader."""
