@@ -20,6 +20,7 @@ from gpusched.problems.own_objective import ADVICE, is_same_cost
 from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
+from gpusched.runtime.cuda.devices import Devices
 from gpusched.search import Budget, Front, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
@@ -43,7 +44,7 @@ def solve(
     seed: int | None = 0,
     threads: int | None = None,
     backend: str = "auto",
-    device: int | None = None,
+    device: Devices = None,
     scheduler: Scheduler | None = None,
     initial: ArrayLike | Schedule | Result | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -62,6 +63,7 @@ def solve(
     `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
     go to the algorithm, and so does all in `settings`, even if it is named like one of these.
     `checkpoint` names a file that is kept up to date, and from which a later call goes on.
+    `device` is a GPU's number, a list of them, or "all".
     With `scheduler`, a Dask client or an address, the search runs on that cluster's workers.
 
     >>> result = gs.solve(gs.load("ta001"), time_limit=5)

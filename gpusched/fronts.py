@@ -21,6 +21,7 @@ from gpusched.evaluator import Evaluator
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.own_objective import ADVICE, GivenObjective, is_same_cost
 from gpusched.problems.shop import check_objective, require_shop
+from gpusched.runtime.cuda.devices import Devices
 from gpusched.search import Front, Result, Search
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
@@ -46,7 +47,7 @@ def pareto(
     seed: int | None = 0,
     threads: int | None = None,
     backend: str = "auto",
-    device: int | None = None,
+    device: Devices = None,
     progress: bool = False,
 ) -> Front:
     """The best compromises between two or more objectives: our names, or your own functions.

@@ -1,20 +1,18 @@
 import math
 import os
 import signal
-import sys
 from functools import cache
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from gpusched import interrupts
-from gpusched.errors import BackendError
 from gpusched.evaluator import self_check
 from gpusched.runtime.cuda import fast_paths, gpu
-from tests.emulator import nvrtc
-from tests.emulator.stand_in import StandIn
+from tests.emulator import building, nvrtc
+from tests.emulator.driver import driver
+from tests.emulator.host import HostKernel
 from tests.reference import DATA, DATA_IS_EXPECTED, MISSING_DATA
 
 settings.register_profile(
@@ -35,6 +33,14 @@ def pytest_configure():
         raise pytest.UsageError(f"the benchmark data in {DATA} lacks {', '.join(MISSING_DATA)}")
     if not MISSING_DATA:
         os.environ["GPUSCHED_DATA"] = str(DATA)
+    building.folder()  # which the workers inherit
+    if not nvrtc.MISSING and not has_gpu():
+        driver.install()
+
+
+def pytest_unconfigure():
+    for kernel in HostKernel.running:
+        kernel.close()
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -62,38 +68,23 @@ def first_press():
     interrupts._state.pressed = -math.inf
 
 
-@pytest.fixture(scope="session")
-def built_kernels(tmp_path_factory):
-    if kept := os.environ.get("GPUSCHED_BUILT_KERNELS"):
-        return Path(kept)
-    base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "kernels"
-    folder.mkdir(exist_ok=True)
-    return folder
-
-
-@pytest.fixture(scope="session")
-def kernels():
-    built = {}
-    yield built
-    for kernel in built.values():
-        kernel.close()
-
-
 @pytest.fixture
-def emulate(built_kernels, kernels, monkeypatch):
-    """Puts the stand-in in CuPy's place for one test."""
+def emulate(monkeypatch):
+    """Switches the mock driver on for one test, and gives CuPy."""
     nvrtc.require()
+    if has_gpu():
+        pytest.skip("CuPy uses this machine's GPU; hide it with CUDA_VISIBLE_DEVICES=")
 
     def install(sanitizer="asan", may_fall_back=False):
         if not may_fall_back:  # the plain kernel would hide a fault in the fast one
             monkeypatch.setattr(fast_paths, "distrust", lambda *words: pytest.fail(" ".join(words)))
-        monkeypatch.setitem(sys.modules, "cupy", StandIn(sanitizer, built_kernels, kernels))
+        driver.reset(sanitizer)
         self_check._checked.cache_clear()
         gpu._opened.cache_clear()
-        return sys.modules["cupy"]
+        return driver.cupy
 
     yield install
+    driver.is_on = False
     self_check._checked.cache_clear()
     gpu._opened.cache_clear()
 
@@ -101,8 +92,10 @@ def emulate(built_kernels, kernels, monkeypatch):
 @cache
 def has_gpu():
     try:
-        return bool(self_check.import_cupy(0))
-    except BackendError:
+        from cupy_backends.cuda.api import runtime
+
+        return runtime.getDeviceCount() > 0
+    except (ImportError, RuntimeError):
         return False
 
 

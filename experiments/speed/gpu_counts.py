@@ -3,7 +3,7 @@
     make gpu-counts
 
 Instructions are counted in the disassembly of the compiled kernels. Launches, waits and bytes are
-counted by the tests' stand-in for CuPy, while the kernels run on the emulator.
+counted by the tests' mock driver under CuPy, while the kernels run on the emulator.
 """
 
 import importlib
@@ -23,8 +23,8 @@ from gpusched.runtime import LANES
 from gpusched.runtime.cuda.source import Variant
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-nvrtc, stand_in, traffic = (
-    importlib.import_module(f"tests.emulator.{name}") for name in ("nvrtc", "stand_in", "traffic")
+nvrtc, mock, traffic = (
+    importlib.import_module(f"tests.emulator.{name}") for name in ("nvrtc", "driver", "traffic")
 )
 
 MACHINES, WIDTH, POPULATION = 20, 4096, 16_384
@@ -96,6 +96,19 @@ def greedy_walk(architecture: str, pairs: bool) -> tuple[float, float]:
     )
 
 
+def greedy_fill(architecture: str) -> float:
+    """Instructions for a step of the wavefronts that fill the heads and tails."""
+    found = loops("greedy", Variant(machines=MACHINES, pairs=True), architecture)
+    fills = [loop for loop in found if loop.having("SHFL.UP")]
+    return max(len(loop.names) / loop.having("SHFL.UP") for loop in fills)
+
+
+def per_useful_cell(walk: float, fill: float, jobs: int) -> float:
+    """For a cell of a gap that a lane tries, with the fills and the idle lanes counted in."""
+    fill_steps = jobs + LANES + 2 * (MACHINES - 1)  # both sides, from a window on
+    return walk / busy_share(jobs) + fill * fill_steps / ((jobs - 1) * MACHINES)
+
+
 def spilled_bytes(architecture: str, machines: int) -> int:
     """The most in any kernel of the classic flow shop."""
     plain = Variant(machines=machines, cell_bytes=1, in_shared=True)
@@ -109,20 +122,15 @@ def spilled_bytes(architecture: str, machines: int) -> int:
 
 
 def emulated() -> dict[str, Any]:
-    rng, built = np.random.default_rng(0), dict[Any, Any]()
+    rng = np.random.default_rng(0)
     flow = gs.FlowShop(rng.integers(1, 100, (30, 5)))
     routes = gs.JobShop(
         [[(machine, rng.integers(1, 100)) for machine in rng.permutation(6)] for _ in range(6)]
     )
-    with tempfile.TemporaryDirectory() as folder:
-        cupy = sys.modules["cupy"] = stand_in.StandIn(None, Path(folder), built)
-        level = traffic.beam_level(cupy, gs.FlowShop(rng.integers(1, 100, (30, MACHINES))), WIDTH)
-        runs = {"iega": flow, "woa": flow, "ga-plain": flow, "ga": routes}
-        moved = {
-            name: traffic.bytes_per_row(cupy, shop, name, POPULATION) for name, shop in runs.items()
-        }
-        for kernel in built.values():
-            kernel.close()
+    mock.driver.reset(sanitizer=None)
+    level = traffic.beam_level(gs.FlowShop(rng.integers(1, 100, (30, MACHINES))), WIDTH)
+    runs = {"iega": flow, "woa": flow, "ga-plain": flow, "ga": routes}
+    moved = {name: traffic.bytes_per_row(shop, name, POPULATION) for name, shop in runs.items()}
     return {
         "beam_level_launches": level["launches"],
         "beam_level_waits": level["waits"],
@@ -134,12 +142,17 @@ def emulated() -> dict[str, Any]:
 
 def disassembled(architecture: str) -> dict[str, Any]:
     per_cell, loads = greedy_walk(architecture, pairs=True)
+    fill = greedy_fill(architecture)
     return {
         "makespans_per_cell": round(makespans_per_cell(architecture, pairs=True), 2),
         "makespans_per_cell_32_bits": round(makespans_per_cell(architecture, pairs=False), 2),
         "greedy_per_cell": round(per_cell, 2),
         "greedy_per_cell_32_bits": round(greedy_walk(architecture, pairs=False)[0], 2),
         "greedy_loads_per_job": loads,
+        **{
+            f"greedy_per_useful_cell_{jobs}_jobs": round(per_useful_cell(per_cell, fill, jobs), 1)
+            for jobs in (50, 100, 500)
+        },
         **{
             f"spilled_bytes_{count}_machines": spilled_bytes(architecture, count)
             for count in (40, 60)
@@ -153,6 +166,7 @@ def busy_share(jobs: int) -> float:
 
 
 if __name__ == "__main__":
+    mock.driver.install()
     columns = {architecture: disassembled(architecture) for architecture in ARCHITECTURES}
     print(f"{f'Counts at {MACHINES} machines':<44}", *(f"{name:>8}" for name in columns))
     for name in columns["sm_90"]:

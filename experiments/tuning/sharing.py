@@ -33,6 +33,7 @@ def makespan(shop: gs.FlowShop, sharing: Sharing, chains: int, steps: int) -> fl
         )
         while True:
             group.advance()
+            group.report()
 
     start = gs.solve(shop, "neh")
     return gs.solve(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 from gpusched.algorithms.parameters import Printed, validated
 from gpusched.algorithms.scope import ANY_SHOP, Scope
 from gpusched.errors import InputError, log, unknown
-from gpusched.evaluator.selection import LEAST_FOR_A_GPU, ROWS_TO_STAY_ON_A_GPU
+from gpusched.evaluator.selection import ROWS_TO_STAY_ON_A_GPU, least_for_a_gpu
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
@@ -45,7 +45,7 @@ def generations(count: int) -> Callable[[Shop], Budget]:
 def large_population(shop: Shop, parameters: Mapping[str, Any]) -> bool:
     """Whether the algorithm has a population that is worth a GPU."""
     size = parameters.get("population", 0)
-    return bool(size >= ROWS_TO_STAY_ON_A_GPU or size * shop.operations >= LEAST_FOR_A_GPU)
+    return bool(size >= ROWS_TO_STAY_ON_A_GPU or size * shop.operations >= least_for_a_gpu(shop))
 
 
 class Need(NamedTuple):

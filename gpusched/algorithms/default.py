@@ -29,6 +29,7 @@ from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.construction.dispatch.rule import dispatch
 from gpusched.algorithms.construction.first_order import first_order
 from gpusched.algorithms.general import GeneralParams
+from gpusched.algorithms.gpu_islands import beside_the_gpus
 from gpusched.algorithms.iterated_greedy import GreedyParams, GreedyTactic
 from gpusched.algorithms.pool import Pool, PoolParams
 from gpusched.algorithms.portfolio import Tactic, take_turns
@@ -69,20 +70,30 @@ def classic_flow_tactics(
     weight = (shop.machines / 20) ** _GREEDY_BY_DEPTH * (_GREEDY_JOBS / shop.jobs) ** 2
     weight = max(_LEAST_GREEDY, min(_MOST_GREEDY, weight))
     prover = branch_and_bound.BranchAndBound if depth_first else None
-    return [
-        *bidirectional_tactics(search, passes.memory_mb, prover),
-        GreedyTactic(search, chains, weight),
-    ]
+    greedy = GreedyTactic(search, chains, weight)
+    return [*bidirectional_tactics(search, passes.memory_mb, prover, filler=greedy), greedy]
+
+
+def classic_flow_search(
+    search: Search, passes: BeamParams, chains: GreedyParams, *, depth_first: bool
+) -> None:
+    """Those tactics on the CPU and, but for the depth-first proof, on each GPU."""
+
+    def on_a_gpu(own: Search) -> None:
+        take_turns(own, classic_flow_tactics(own, passes, chains, depth_first=False))
+
+    with beside_the_gpus(search, on_a_gpu):
+        take_turns(search, classic_flow_tactics(search, passes, chains, depth_first=depth_first))
 
 
 def _bidirectional_beam_and_greedy(
     search: Search, passes: BeamParams, chains: GreedyParams
 ) -> None:
     first_order(search)
-    # Only the CPU searches depth first, and a counted run must be the same on every backend.
+    # NumPy cannot search depth first, and a counted run must be the same on every backend.
     is_free = search.is_timed and search.backends.default.name != "numpy"
     depth_first = is_free and branch_and_bound.SCOPE.applies(search)
-    take_turns(search, classic_flow_tactics(search, passes, chains, depth_first=depth_first))
+    classic_flow_search(search, passes, chains, depth_first=depth_first)
 
 
 def _every_order(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
@@ -94,15 +105,21 @@ def _genetic_tsp(search: Search, passes: BeamParams, chains: GreedyParams) -> No
     first_order(search)
     tactics: list[Tactic] = [tsp.GeneticTactic(search)]
     # On the CPU the chains add nothing, but they are what counts iterations.
-    if not search.is_timed or search.backends.has_gpu:
+    if not search.is_timed:
         tactics.append(GreedyTactic(search, chains))
-    take_turns(search, tactics)
+    with beside_the_gpus(search, partial(_greedy_alone, chains=chains)):
+        take_turns(search, tactics)
 
 
 def _forward_beam_and_greedy(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     first_order(search)
-    forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
-    take_turns(search, [forward, GreedyTactic(search, chains)])
+    with beside_the_gpus(search, partial(_greedy_alone, chains=chains)):
+        forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
+        take_turns(search, [forward, GreedyTactic(search, chains)])
+
+
+def _greedy_alone(search: Search, chains: GreedyParams) -> None:
+    take_turns(search, [GreedyTactic(search, chains)])
 
 
 def _sweeps_and_tabu(
@@ -118,9 +135,11 @@ def _sweeps_and_tabu(
     if sweep_annealing.SCOPE.covers(search.shop) and (sweeps := sweeps_for(search.shop, cooling)):
         coolings = Coolings(search, pool, sweeps)
     rounds = tabu_rounds(search, pool, searches, coolings)
-    if search.backends.name == "cuda" and search.is_timed and annealing.SCOPE.covers(search.shop):
-        rounds = _beside_the_gpu(search, pool, chains, rounds)
-    _iterate(search, rounds)
+    if search.backends.name != "cuda" or not annealing.SCOPE.covers(search.shop):
+        _iterate(search, rounds)
+        return
+    with beside_the_gpus(search, partial(_annealing_on_a_gpu, pooling=pooling, chains=chains)):
+        _iterate(search, rounds)
 
 
 def _priced_beam_and_annealing(
@@ -186,9 +205,8 @@ def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -
     on_gpu = backends.name == "cuda" and not search.is_timed
     backend = backends.take(prefer_gpu=True) if on_gpu else backends.compiled()
     rounds = annealing_rounds(search, pool, chains, backend)
-    if search.is_timed and backends.has_gpu:
-        rounds = _beside_the_gpu(search, pool, chains, rounds)
-    _iterate(search, chain(priced_passes(search, pool, chains.beam_share), rounds))
+    with beside_the_gpus(search, partial(_annealing_on_a_gpu, pooling=pooling, chains=chains)):
+        _iterate(search, chain(priced_passes(search, pool, chains.beam_share), rounds))
 
 
 def _dispatch_by_several_rules(search: Search) -> None:
@@ -213,14 +231,7 @@ def _iterate(search: Search, rounds: Iterator[None]) -> None:
         pass
 
 
-def _beside_the_gpu(
-    search: Search, pool: Pool, chains: AnnealingParams, rounds: Iterator[None]
-) -> Iterator[None]:
-    """The CPU takes its `rounds` while the GPU's chains are under way. All share the pool."""
-    try:
-        gpu = search.backends.take(prefer_gpu=True)
-        free_bytes = search.backends.free_gpu_bytes()
-        yield from annealing_rounds(search, pool, chains, gpu, free_bytes, rounds.__next__)
-    except MemoryError as error:
-        log.warning("The GPU is out of memory, so the CPU goes on. %s", error)
-    yield from rounds
+def _annealing_on_a_gpu(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None:
+    gpu = search.backends.take(prefer_gpu=True)
+    free_bytes = search.backends.free_gpu_bytes()
+    _iterate(search, annealing_rounds(search, Pool(search, pooling), chains, gpu, free_bytes))

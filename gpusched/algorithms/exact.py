@@ -4,6 +4,7 @@ import importlib.util
 import logging
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.construction.neh import neh
 from gpusched.algorithms.cp_sat import size
 from gpusched.algorithms.iterated_greedy import GreedyParams
-from gpusched.algorithms.portfolio import Tactic, take_turns
+from gpusched.algorithms.portfolio import take_turns
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
@@ -77,7 +78,8 @@ def is_by_branch_and_bound(algorithm: Algorithm, shop: Shop) -> bool:
 
 def without_the_proof(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     """The search that goes on beside branch and bound, for a run whose tree is elsewhere."""
-    take_turns(search, _tactics_beside_a_proof(search, passes, chains))
+    neh(search, share=0.5)
+    default.classic_flow_search(search, passes, chains, depth_first=False)
 
 
 def search_beside_a_proof(search: Search) -> float:
@@ -109,19 +111,15 @@ def _first_budget(search: Search, share_of_the_default: float) -> Budget:
 
 def _by_branch_and_bound(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     """The default goes on beside the proof, since each shorter order makes that smaller."""
-    tactics = _tactics_beside_a_proof(search, passes, chains)
-    if search.backends.can_compile:
-        tactics.append(_ProofTactic(search))
-    else:
-        log.warning("Nothing can be compiled, so only the beam's far slower proofs are tried.")
-    take_turns(search, tactics)
-
-
-def _tactics_beside_a_proof(
-    search: Search, passes: BeamParams, chains: GreedyParams
-) -> list[Tactic]:
     neh(search, share=0.5)
-    return default.classic_flow_tactics(search, passes, chains, depth_first=False)
+    if not search.backends.can_compile:
+        log.warning("Nothing can be compiled, so only the beam's far slower proofs are tried.")
+        default.classic_flow_search(search, passes, chains, depth_first=False)
+        return
+    # In a timed run the GPUs work on the proof, so the other tactics keep off them.
+    with search.backends.sparing_the_gpu() if search.is_timed else nullcontext():
+        tactics = default.classic_flow_tactics(search, passes, chains, depth_first=False)
+        take_turns(search, [*tactics, _ProofTactic(search, uses_gpus=True)])
 
 
 def _proof_weight(search: Search) -> float:

@@ -145,7 +145,7 @@ class Pool:
         return Start(weight * first.ranks + (1 - weight) * second.ranks, choices)
 
     def add(self, score: int, order: Ints, choices: Ints) -> None:
-        """Take in a search's result and, on a cluster, any new best of another island."""
+        """Take in a search's result and any new best of another island."""
         self._admit(score, order, choices)
         if self._search.took_an_immigrant():
             best = self.incumbent()

@@ -52,4 +52,5 @@ def take_turns(search: Search, tactics: Sequence[Tactic]) -> None:
     portfolio = Portfolio(search, tactics)
     while True:
         search.iterations_left()
-        portfolio.take_turn()
+        if not portfolio.take_turn():
+            search.pause()

@@ -1,6 +1,7 @@
 """Holds a backend's forms of the methods to the plain ones, with more work than fits at once."""
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from gpusched.evaluator.self_check import other_flow_shops, small_job_shop, with
 from gpusched.problems import FlowShop, Shop
 from gpusched.runtime import LANES
 from gpusched.runtime.simd import obstacle
+
+if TYPE_CHECKING:
+    from gpusched.evaluator.cuda.base import CudaBackend
 
 _MOST_JOBS = 100
 
@@ -25,11 +29,21 @@ def mismatches(open_backend: Callable[[Shop], Backend], threads: int) -> Iterato
     if not beam.agrees(open_backend(classic), classic, 2 * threads + 1):
         yield "flowshop beam"
     yield from _on_other_sizes(open_backend)
+    if open_backend(classic).name == "cuda" and not obstacle():
+        yield from _against_the_cpu(open_backend, classic, threads)
+
+
+def _against_the_cpu(
+    open_backend: Callable[[Shop], Backend], classic: FlowShop, threads: int
+) -> Iterator[str]:
+    """The methods that have no NumPy form."""
+    from gpusched.algorithms.branch_and_bound import self_check as branch_and_bound
+
     job_shop = small_job_shop()
-    backend = open_backend(job_shop)
-    has_a_reference = backend.name != "cpu" and not obstacle()
-    if has_a_reference and not annealing.agrees(backend, job_shop, 2 * threads + 1):
+    if not annealing.agrees(open_backend(job_shop), job_shop, 2 * threads // LANES + 1):
         yield "jobshop chains"
+    if not branch_and_bound.agrees(cast("CudaBackend", open_backend(classic)).gpu, classic):
+        yield "flowshop branch and bound"
 
 
 def _on_other_sizes(open_backend: Callable[[Shop], Backend]) -> Iterator[str]:

@@ -127,7 +127,9 @@ def check_outputs(reading: Reading, *outputs: tuple[Path | None, Sequence[str]])
 
 def takes_backend(command: Command) -> Command:
     for option in (
-        click.option("--device", type=int, help="The number of the GPU."),
+        click.option(
+            "--device", type=_devices, metavar="GPUS", help="A GPU's number, some as 0,1, or all."
+        ),
         click.option(
             "--backend",
             metavar="|".join(BACKENDS),
@@ -146,3 +148,13 @@ def print_fields(values: Mapping[str, object], *, err: bool = False) -> None:
     for name, value in values.items():
         if value is not None:
             click.echo(f"{name:<{width}}{value}", err=err)
+
+
+def _devices(text: str) -> int | list[int] | str:
+    if text.strip().lower() == "all":
+        return "all"
+    try:
+        numbers = list(map(int, text.split(",")))
+    except ValueError:
+        raise ValueError(f"{text!r} is not a GPU's number, a list such as 0,1, or all") from None
+    return numbers if len(numbers) > 1 else numbers[0]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.arrays import Ints
 from gpusched.problems import Shop
+from gpusched.runtime.cuda.devices import Devices
 from gpusched.search import Budget
 from gpusched.search.checkpoint import Branch
 
@@ -15,7 +16,7 @@ class Assignment(NamedTuple):
     shop: Shop
     algorithm: Algorithm  # of the islands
     backend: str
-    device: int | None
+    device: Devices
     breaks_ties: bool
     has_a_tree: bool  # whether there will be shares of a proof
 

@@ -16,6 +16,7 @@ from gpusched.errors import InputError
 from gpusched.evaluator import BACKENDS
 from gpusched.evaluator.selection import checked_hardware
 from gpusched.runtime.clock import off_the_clock
+from gpusched.runtime.cuda.devices import Devices
 from gpusched.search import Search
 
 _SECONDS_TO_CONNECT = 10.0
@@ -31,7 +32,7 @@ class ClusterRun:
         algorithm: Algorithm,
         backend: str,
         threads: int | None,
-        device: int | None,
+        device: Devices,
     ) -> None:
         self._threads, self._device = checked_hardware(backend, threads, device)
         self._scheduler = scheduler

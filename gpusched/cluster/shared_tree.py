@@ -42,7 +42,7 @@ class SharedTree:
         """All that no worker has reported as finished."""
         return tuple(chain(self._reserve, *self._shares.values()))
 
-    def advance(self, nodes: int, limit: int) -> tuple[int, None]:
+    def advance_for(self, seconds: float, limit: int) -> tuple[int, None]:
         """The nodes that were reported since the last call. The coordinator takes any order."""
         self.limit = min(self.limit, limit)
         self.ended = not self._reserve and not self._shares

@@ -4,7 +4,7 @@ import pickle
 import time
 from typing import NamedTuple
 
-from gpusched.algorithms.branch_and_bound.loop import CELLS_IN_A_ROUND
+from gpusched.algorithms.stretches import LONGEST, SHORTEST
 from gpusched.cluster import shipping
 from gpusched.cluster.island import Island
 from gpusched.cluster.messages import (
@@ -17,7 +17,6 @@ from gpusched.cluster.messages import (
 )
 from gpusched.errors import InputError
 from gpusched.problems import FlowShop
-from gpusched.search.budget import Budget, Pace
 from gpusched.version import __version__
 
 
@@ -28,7 +27,6 @@ class Prover:
         from gpusched.algorithms.branch_and_bound.tree import Tree
 
         self._tree = Tree(shop, threads)
-        self._pace = Pace(threads * CELLS_IN_A_ROUND // shop.operations, Budget(time_limit=1))
         # This loads the kernels, while the coordinator's clock still stands.
         self._tree.start(shop.horizon + 1)
         self._tree.advance(1, self._tree.limit)
@@ -42,8 +40,8 @@ class Prover:
         nodes = 0
         best = None
         while True:
-            with self._pace.slice(self._pace.size):
-                visited, order = tree.advance(self._pace.size, turn.limit)
+            seconds = max(SHORTEST, min(LONGEST, until - time.monotonic()))
+            visited, order = tree.advance_for(seconds, turn.limit)
             nodes += visited
             if order is not None:
                 best = order

@@ -20,6 +20,7 @@ from gpusched.operators.move_kinds import REASSIGN
 from gpusched.problems import Shop, Timetables
 from gpusched.problems.rules.choices import CANNOT
 from gpusched.problems.shop import require_shop
+from gpusched.runtime.cuda.devices import Devices
 
 _LAST_KIND = 2**31 - 1
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -28,6 +29,8 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 def _on_its_device(method: Method) -> Method:
     @functools.wraps(method)
     def scoped(evaluator: Evaluator, *arguments: object, **keywords: object) -> Any:
+        if arguments:
+            evaluator = evaluator._beside(arguments[0])
         with evaluator.selection.scope():
             answer = method(evaluator, *arguments, **keywords)
             if on_device(answer[0] if isinstance(answer, tuple) else answer):
@@ -46,7 +49,8 @@ class Evaluator:
 
     `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
     the device and gets CuPy answers. PyTorch's and JAX's arrays are read through DLPack. `threads`
-    defaults to all usable cores. An evaluator can be pickled, so it can go to other processes.
+    defaults to all usable cores. `device` is a GPU's number, or a list of them or "all", among
+    which a population on the host is split. An evaluator can be pickled for other processes.
 
     >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
     array([24, 19])
@@ -58,15 +62,15 @@ class Evaluator:
         backend: str = "auto",
         threads: int | None = None,
         *,
-        device: int | None = None,
+        device: Devices = None,
     ) -> None:
         self.shop = require_shop(shop)
-        self._asked_for = backend, threads, device
         self.selection = Selection(shop, backend, threads, device)
+        self._asked_for = backend, threads, self.selection.device
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy opens its backend anew at its first use, on whichever machine that is."""
-        opened = ("selection", "unchecked", "_of_the_makespan", "_tabulator")
+        opened = ("selection", "unchecked", "_of_the_makespan", "_tabulator", "_on_other_gpus")
         return {name: value for name, value in vars(self).items() if name not in opened}
 
     @functools.cached_property
@@ -101,6 +105,8 @@ class Evaluator:
         """When and where each row's jobs and operations are done, whatever the objective."""
         if not self.shop.cost_function.is_makespan:
             return self._of_the_makespan.timetables(population)  # whose kernels may be faster
+        if (beside := self._beside(population)) is not self:
+            return beside.timetables(population)
         is_for_export = is_foreign(population)
 
         def finish(field: Array) -> Array:
@@ -182,6 +188,18 @@ class Evaluator:
     @functools.cached_property
     def _tabulator(self) -> Tabulator:
         return Tabulator(self.shop, self.selection)
+
+    @functools.cached_property
+    def _on_other_gpus(self) -> dict[int, Evaluator]:
+        chosen = self.selection
+        numbers = [backend.gpu.number for backend in chosen.gpus[1:]]
+        return {each: Evaluator(self.shop, chosen.name, 1, device=each) for each in numbers}
+
+    def _beside(self, rows: object) -> Evaluator:
+        """With several GPUs, an array that lies on one of them is worked on there."""
+        if len(self.selection.gpus) < 2 or not on_device(rows := adopted(rows)):
+            return self
+        return self._on_other_gpus.get(self.selection.gpus[0].gpu.home_of(rows), self)
 
     def _check_moves(self, moves: Ints) -> None:
         kinds, sources, targets = moves.transpose(2, 0, 1)

@@ -2,7 +2,6 @@
 
 from gpusched.arrays import Array
 from gpusched.operators.choosing import host_backend
-from gpusched.runtime import Callback
 
 
 class OnHost:
@@ -19,5 +18,5 @@ class OnHost:
     def download(self, array: Array) -> Array:
         return array
 
-    def wait(self, meanwhile: Callback | None = None) -> None:
+    def wait(self) -> None:
         pass

@@ -8,7 +8,6 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 from gpusched.arrays import Array
 from gpusched.problems import Shop
-from gpusched.runtime import Callback
 
 INVALID = -1  # the cost of a row that is no solution
 JOB_ENDS, STARTS, ENDS = range(3)  # the fields of a timetable that a backend computes
@@ -27,8 +26,8 @@ class BackendOn(Protocol[Held]):
     def download(self, array: Held) -> Array:
         """The array on the host."""
 
-    def wait(self, meanwhile: Callback | None = None) -> None:
-        """Until the work that was started is done. The host repeats `meanwhile`."""
+    def wait(self) -> None:
+        """Until the work that was started is done."""
 
     def costs(self, sequences: Held, check: bool) -> Held:
         """One cost a row, or INVALID. Without `check`, repeated jobs may go unseen."""

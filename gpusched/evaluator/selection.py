@@ -14,6 +14,7 @@ from gpusched.errors import BackendError, GpuFault, InputError, log, unknown, wh
 from gpusched.evaluator.protocol import Backend
 from gpusched.problems import Shop
 from gpusched.runtime.clock import clock, compiling
+from gpusched.runtime.cuda.devices import Devices, checked_devices, device_numbers
 from gpusched.runtime.cuda.probe import out_of_memory
 from gpusched.runtime.threads import MOST_THREADS, usable_cores
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 LEAST_FOR_A_GPU = 4_000_000  # table cells; the CPU does fewer before a transfer and launch end
+_CELLS_FOR_ONE = {"flowshop": 1, "jobshop": 16}  # only a flow shop's cells are vectorised
 ROWS_TO_STAY_ON_A_GPU = 1024  # a smaller population is changed faster than kernels are launched
 _COPIES_OF_A_POPULATION = 48  # of its int32 rows: keys take two each, and an update rule has many
 _TRIALS = 2  # timed calls on each backend before "auto" settles on one for a size of batch
@@ -30,24 +32,27 @@ Answer = TypeVar("Answer")
 
 
 def checked_hardware(
-    backend: str, threads: int | None, device: int | None
-) -> tuple[int | None, int | None]:
-    """The threads and the device, if all three could be had on some machine."""
+    backend: str, threads: int | None, device: Devices
+) -> tuple[int | None, Devices]:
+    """The threads and the GPUs, if all three could be had on some machine."""
     if backend not in BACKENDS:
         raise unknown("backend", backend, BACKENDS)
     if device is not None:
-        device = whole_number("device", device)
+        device = checked_devices(device)
         if backend not in ("auto", "cuda"):
-            raise InputError(f"device={device} picks a GPU, which backend {backend!r} never uses")
+            raise InputError(f"device={device!r} picks a GPU, which backend {backend!r} never uses")
     if threads is not None:
         threads = whole_number("threads", threads, 1, MOST_THREADS)
     return threads, device
 
 
 class Selection:
-    """One named backend or, for "auto", the CPU and a GPU if it passes its self-check."""
+    """One named backend or, for "auto", the CPU and a GPU if it passes its self-check.
 
-    def __init__(self, shop: Shop, name: str, threads: int | None, device: int | None) -> None:
+    Of several GPUs, the first holds whatever stays on a device.
+    """
+
+    def __init__(self, shop: Shop, name: str, threads: int | None, device: Devices) -> None:
         threads, device = checked_hardware(name, threads, device)
         self.name = name
         # For a user's objective, the backends only make timetables.
@@ -60,7 +65,8 @@ class Selection:
         self._timings: dict[tuple[str, int, str], list[float]] = defaultdict(list)
         self._gpu_is_full = False
         self._spares_the_gpu = False
-        self._opened_gpu: Gpu | None = None
+        self._opened_gpus: list[Gpu] = []
+        self.gpus: list[CudaBackend] = []  # those that are open
         self._latest = ""
         try:
             self.default = self._open("cpu" if name == "auto" else name)
@@ -91,7 +97,7 @@ class Selection:
     @property
     def has_gpu(self) -> bool:
         """Whether new work may go to a GPU."""
-        return not self._gpu_is_full and self.cuda is not None
+        return not self._gpu_is_full and not self._spares_the_gpu and self.cuda is not None
 
     @property
     def has_insertions(self) -> bool:
@@ -112,7 +118,16 @@ class Selection:
 
     def take(self, prefer_gpu: bool) -> Backend:
         """A backend for a long piece of work."""
+        if self._spares_the_gpu:
+            return self.on_the_host()
         return self._recorded(self.required_cuda() if prefer_gpu and self.has_gpu else self.default)
+
+    def take_gpus(self) -> "list[CudaBackend]":
+        """Each GPU's backend, for work that goes on beside the host's. There may be none."""
+        if self.cuda is None:
+            return []
+        self._used.add("cuda")
+        return self.gpus
 
     def compiled(self) -> Backend:
         """The CPU backend, whichever was asked for, for a method that has no other form."""
@@ -120,11 +135,11 @@ class Selection:
 
     def on_the_host(self) -> Backend:
         """A backend for a method that has no CUDA form."""
-        return self._recorded(self._host)
+        return self._recorded(self.host)
 
     @contextmanager
     def sparing_the_gpu(self) -> Iterator[None]:
-        """Meanwhile, `run` gives arrays on the host to a backend on the host."""
+        """Meanwhile, all work but that on device arrays goes to a backend on the host."""
         before = self._spares_the_gpu
         self._spares_the_gpu = True
         try:
@@ -138,8 +153,8 @@ class Selection:
         try:
             yield
         finally:
-            if self._opened_gpu:
-                self._opened_gpu.release_memory()
+            for gpu in self._opened_gpus:
+                gpu.release_memory()
 
     def place(self, population: HostOrDevice) -> Any:
         """On the GPU if it is large and there is room for its offspring, and else on the host."""
@@ -171,14 +186,18 @@ class Selection:
             return self._run_on_device_arrays(primitive, arguments)
         if self._spares_the_gpu:
             return getattr(self.on_the_host(), primitive)(*arguments)
-        if work < LEAST_FOR_A_GPU or self.name != "auto" or not self.has_gpu:
+        if self.name == "cuda":
+            return self._run_on(self.take(prefer_gpu=True), primitive, arguments)
+        if work < least_for_a_gpu(self._shop) or not self.has_gpu:
             return getattr(self._recorded(self.default), primitive)(*arguments)
         on_gpu = self._timings[primitive, work.bit_length(), "cuda"]
         on_cpu = self._timings[primitive, work.bit_length(), "cpu"]
         is_trying = len(on_cpu) < _TRIALS
         prefer_gpu = len(on_gpu) <= len(on_cpu) if is_trying else min(on_gpu) < min(on_cpu)
         began = clock()
-        answer = self.or_on_the_cpu(lambda: getattr(self.take(prefer_gpu), primitive)(*arguments))
+        answer = self.or_on_the_cpu(
+            lambda: self._run_on(self.take(prefer_gpu), primitive, arguments)
+        )
         if is_trying:
             timings = on_gpu if prefer_gpu else on_cpu
             timings.append((clock() - began) / work)
@@ -194,11 +213,20 @@ class Selection:
             raise InputError("arrays on the device need backend='cuda'; or call .get() on them")
         return self.cuda
 
+    def _run_on(
+        self, backend: Backend, primitive: str, arguments: Sequence[HostOrDevice | int]
+    ) -> Any:
+        if backend.name != "cuda" or len(self.gpus) == 1:
+            return getattr(backend, primitive)(*arguments)
+        from gpusched.evaluator.cuda.splitting import split_among
+
+        return split_among(self.gpus, primitive, arguments)
+
     def _run_on_device_arrays(self, primitive: str, arguments: Sequence[HostOrDevice | int]) -> Any:
         cuda = self.required_cuda()
 
         def call() -> Any:
-            backend = self.take(prefer_gpu=True)
+            backend = self._recorded(self.default if self._gpu_is_full else cuda)
             if backend is cuda:
                 return getattr(cuda, primitive)(*arguments)
             on_host = [cuda.download(each) if on_device(each) else each for each in arguments]
@@ -219,7 +247,8 @@ class Selection:
         return self.default if self.default.name == "cpu" else self._open("cpu")
 
     @cached_property
-    def _host(self) -> Backend:
+    def host(self) -> Backend:
+        """The backend that `on_the_host` gives, for a caller that will not use it."""
         if self.default.name != "cuda":
             return self.default
         return self._cpu if self.can_compile else self._open("numpy")
@@ -238,16 +267,26 @@ class Selection:
 
     def _open_cuda(self) -> "CudaBackend":
         with compiling():
-            from gpusched.evaluator.cuda import cuda_backend
-            from gpusched.evaluator.self_check import trusted_gpu
+            self.gpus = list(map(self._open_gpu, device_numbers(self.device)))
+        self.scope = self.gpus[0].gpu.selected
+        return self.gpus[0]
 
-            self._opened_gpu = trusted_gpu(self.device)
-            self.scope = self._opened_gpu.selected
-            try:
-                with self.scope():
-                    return cuda_backend(self._shop, self._opened_gpu)
-            except MemoryError as error:
-                raise out_of_memory(self._opened_gpu.number, error) from None
+    def _open_gpu(self, number: int | None) -> "CudaBackend":
+        from gpusched.evaluator.cuda import cuda_backend
+        from gpusched.evaluator.self_check import trusted_gpu
+
+        gpu = trusted_gpu(number)
+        self._opened_gpus.append(gpu)
+        try:
+            with gpu.selected():
+                return cuda_backend(self._shop, gpu)
+        except MemoryError as error:
+            raise out_of_memory(gpu.number, error) from None
+
+
+def least_for_a_gpu(shop: Shop) -> int:
+    """The table cells of the smallest batch that is worth a trip to a GPU."""
+    return LEAST_FOR_A_GPU // _CELLS_FOR_ONE[shop.problem]
 
 
 @cache

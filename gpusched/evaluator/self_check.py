@@ -40,8 +40,7 @@ def mismatches(
     rng = np.random.default_rng(0)
     warps = threads // LANES
     flow = FlowShop(rng.integers(100, size=(7, 5)))
-    # Up to `warps` rows go to the kernel of small batches.
-    sizes = [warps, warps + 1]
+    sizes = [max(1, warps // 4), warps + 1]  # the first goes to the kernel of small batches
     if not thorough:
         yield from _mismatches(open_backend, flow, sizes, 0)
         return

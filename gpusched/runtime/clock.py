@@ -32,6 +32,12 @@ class Clock:
         """Whether it stands still."""
         return bool(self._depths)
 
+    @property
+    def is_paused_by_another(self) -> bool:
+        """Whether it stands still, though the calling thread has not paused it."""
+        depths = self._depths
+        return bool(depths) and threading.get_ident() not in depths
+
     def pause(self) -> None:
         with self._lock:
             if not self._depths:

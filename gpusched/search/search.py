@@ -66,6 +66,7 @@ class Search(SearchNames):
         *,
         target: float = -math.inf,
         initial: Ints | None = None,
+        lower_bound: int | None = None,
         breaks_ties: bool = False,
         is_trusted: bool = False,
         on_improvement: Callable[[Improvement], object] | None = None,
@@ -103,7 +104,7 @@ class Search(SearchNames):
             self._insertions_at_once = max(1, _ROWS_OF_AN_OWN_OBJECTIVE // self.jobs)
         self._clock = this_thread.clock
         self._began = self._clock.seconds()
-        self.lower_bound = self._first_bound()
+        self.lower_bound = self._first_bound() if lower_bound is None else lower_bound
 
     @property
     def seconds(self) -> float:
@@ -267,6 +268,11 @@ class Search(SearchNames):
         self.schedules += evaluations * schedules_each
         self.iteration += iterations
 
+    def count(self, evaluations: int, schedules: int) -> None:
+        """Like `spend`, for evaluations that have not all tried as many schedules."""
+        self.evaluations += evaluations
+        self.schedules += schedules
+
     def absorb(self, result: Result) -> None:
         """Count the work of another run, which was a part of this one."""
         self.evaluations += result.evaluations
@@ -332,7 +338,7 @@ class Search(SearchNames):
             self.offer(sequence, cast(int, self.shop.cost_of_timing(schedule)))
 
     def offer_immigrant(self, sequence: Ints, cost: int) -> None:
-        """Report the best solution of another island, which is a search on another worker."""
+        """Report the best solution of another island, which is a search on a GPU or a worker."""
         self._has_immigrant |= self._improves(cost)
         self.offer(sequence, cost)
 

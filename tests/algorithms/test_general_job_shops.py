@@ -8,6 +8,7 @@ from gpusched.algorithms import CATALOGUE
 from gpusched.algorithms.tabu.flexible import FlexibleTabuSearch
 from gpusched.algorithms.working_time import WorkingTime
 from gpusched.evaluator.job_tables import RELEASE, job_tables
+from tests.emulator.driver import driver
 from tests.reference import needs_data
 from tests.reference_job_shops import (
     COMBINATIONS,
@@ -95,10 +96,10 @@ def test_one_seed_gives_one_run_of_the_default(cupy, kind):
 
 @pytest.mark.parametrize(("kind", "backend"), [(EVERYTHING, "auto"), (("makespan",), "cuda")])
 def test_a_timed_run_fills_the_gpu_with_chains(emulate, kind, backend):
-    cupy, shop = emulate(), general_job_shop(kind, jobs=9, machines=9, steps=9, top=99, seed=1)
+    _cupy, shop = emulate(), general_job_shop(kind, jobs=9, machines=9, steps=9, top=99, seed=1)
     gs.solve(shop, max_iterations=30, backend="cuda")
     gs.solve(shop, time_limit=1.5, backend=backend, beam_share=0)
-    assert ("anneal", 2) in {launch[:2] for launch in cupy._launches}
+    assert ("anneal", 2) in {launch[:2] for launch in driver.launches}
 
 
 def test_tabu_refuses_what_it_cannot_model():

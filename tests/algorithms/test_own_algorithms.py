@@ -15,6 +15,7 @@ import pytest
 import gpusched as gs
 from gpusched import interrupts
 from tests.batch.helpers import stored
+from tests.emulator.driver import driver
 from tests.reference import population
 
 SHOP = gs.load("ta001")
@@ -105,11 +106,11 @@ def test_an_evaluator_works_in_another_process():
 
 
 def test_a_pickled_evaluator_opens_its_gpu_only_where_it_is_used(emulate):
-    cupy = emulate()
+    emulate()
     pickled = pickle.dumps(gs.Evaluator(SHOP, "cuda"))
-    uploads = cupy._uploads
+    uploads = driver.counts["uploads"]
     copy = pickle.loads(pickled)
-    assert cupy._uploads == uploads
+    assert driver.counts["uploads"] == uploads
     assert copy.costs([BACKWARDS])[0] == 1473 and copy.backend == "cuda"
 
 

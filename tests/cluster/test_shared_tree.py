@@ -1,5 +1,7 @@
 """The accounts of a shared proof, with the workers' real code but no Dask."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -14,6 +16,10 @@ from gpusched.search.budget import budget_of
 from tests.reference import flow_shop, makespan, optimum
 
 
+def in_nodes(tree, nodes, seconds, limit):
+    return tree.advance(nodes, limit)
+
+
 def shared(shop, limit, workers, seed, deaths=0.2, most_nodes=50):
     """Reports arrive in any order, and some never. Gives the last limit, the order and the size."""
     rng = np.random.default_rng(seed)
@@ -25,7 +31,8 @@ def shared(shop, limit, workers, seed, deaths=0.2, most_nodes=50):
         if name not in under_way:
             if share := tree.share_for(name, workers - 1):
                 prover = provers[int(name) % 2]
-                prover._pace.size = int(rng.integers(1, most_nodes))
+                nodes = int(rng.integers(1, most_nodes))
+                prover._tree.advance_for = partial(in_nodes, prover._tree, nodes)
                 under_way[name] = prover.take_turn(ProofTurn(0, tree.stage, tree.limit, share))
         elif rng.random() < deaths:
             del under_way[name]
@@ -35,7 +42,7 @@ def shared(shop, limit, workers, seed, deaths=0.2, most_nodes=50):
             if report.order is not None and report.limit < tree.limit:
                 best = report.order
             tree.receive(name, report)
-        size += tree.advance(0, limit)[0]
+        size += tree.advance_for(0, limit)[0]
     assert not under_way
     return tree.limit, best, size
 
@@ -72,7 +79,7 @@ def test_a_tree_ends_only_when_every_share_is_reported_as_finished():
         ("a", tree.stage, True),
     ]:
         tree.receive(name, ProofReport(stage, 100 if stage == old_stage else 200, (), 1, None))
-        tree.advance(0, 200)
+        tree.advance_for(0, 200)
         assert (tree.ended, tree.limit) == (has_ended, 200)
 
 

@@ -1,17 +1,15 @@
 """Builds a kernel's unchanged source with the shim, and talks to the resulting process."""
 
-import hashlib
 import re
 import struct
 import subprocess
 import tempfile
-from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
-from filelock import FileLock
 
-SHIM = Path(__file__).with_name("shim.h")
+from tests.emulator.building import HERE, built
+
 SANITIZERS = {"asan": "address,undefined", "tsan": "thread"}
 
 
@@ -33,44 +31,25 @@ def _without_assembly(source):
 
 def _misalignment(argument):
     """A device allocates on multiples of 256 bytes, but a view may begin anywhere."""
-    if not isinstance(argument, np.ndarray):
-        return 0
-    whole = argument
-    while isinstance(whole.base, np.ndarray):
-        whole = whole.base
-    return (argument.ctypes.data - whole.ctypes.data) % 256
+    return argument.ctypes.data % 256 if isinstance(argument, np.ndarray) and argument.size else 0
 
 
 class HostKernel:
     running: ClassVar[list] = []  # the latest used last; starting one under TSan takes a second
 
-    def __init__(self, source, options, name, count, sanitizer, folder):
+    def __init__(self, source, options, name, count, sanitizer):
         arguments = ", ".join(f"shim::arguments[{number}]" for number in range(count))
         call = f"[] {{ {name}({arguments}); }}"
         program = (
             f"{_without_assembly(source)}\nint main() {{ return shim::serve({count}, {call}); }}\n"
         )
-        command = [
-            "g++",
-            "-std=c++17",
-            "-O0",
-            "-g1",
-            "-ffp-contract=off",
-            "-include",
-            str(SHIM),
-        ]
+        command = ["-O0", "-g1", "-include", str(HERE / "shim.h")]
         if sanitizer:
             command += [f"-fsanitize={SANITIZERS[sanitizer]}", "-fno-sanitize-recover=all"]
         else:  # for counting, where only speed matters
             command += ["-O1", "-fno-strict-aliasing", "-U_FORTIFY_SOURCE"]
         command += [option for option in options if option.startswith("-D")]
-        key = f"{program}{command}{SHIM.read_text()}"
-        self._binary = folder / hashlib.sha256(key.encode()).hexdigest()[:20]
-        with FileLock(f"{self._binary}.lock"):
-            if not self._binary.exists():
-                command += ["-x", "c++", "-", "-o", self._binary]
-                built = subprocess.run(command, input=program, text=True, capture_output=True)
-                assert built.returncode == 0, built.stderr
+        self._binary = built(program, *command)
         self._process = None
 
     def launch(self, grid, block, shared, arguments, skipped=0, sliced=()):

@@ -11,13 +11,12 @@ import pytest
 CUPY_OPTIONS = ("-ftz=true", "--device-as-default-execution-space")  # what RawModule adds
 
 try:
-    import cupy as real_cupy
     from cupy_backends.cuda.libs import nvrtc
 
     nvrtc.getVersion()
     MISSING = None if shutil.which("g++") else "g++ is not installed"
 except Exception as error:
-    real_cupy, MISSING = None, f"CuPy or NVRTC is not installed ({error}); run `make cuda-proofs`"
+    MISSING = f"CuPy or NVRTC is not installed ({error}); run `make cuda-proofs`"
 
 
 def require():

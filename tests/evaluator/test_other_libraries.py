@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
+from tests.emulator.driver import driver
 from tests.reference import flow_shop, makespan
 
 SHOP = flow_shop(5, 3)
@@ -77,7 +78,7 @@ def test_on_the_device_nothing_crosses_the_bus(emulate):
     cupy = emulate()
     evaluator = gs.Evaluator(SHOP, "cuda")
     rows = OnlyDlpack(cupy.asarray(np.array(ROWS)), memory=2)
-    before = cupy._counts["bytes"]
+    before = driver.counts["bytes"]
     costs = evaluator.costs(rows)
-    assert cupy._counts["bytes"] - before < 8
+    assert driver.counts["bytes"] - before < 8
     assert costs.get().tolist() == [makespan(SHOP, row) for row in ROWS]

@@ -11,6 +11,7 @@ import gpusched as gs
 from tests import objectives
 from tests import reference_flow_shops as flow
 from tests import reference_job_shops as job
+from tests.emulator.driver import driver
 from tests.reference import flow_shop
 
 LINE = flow.general_flow_shop("flowtime", "blocking", True, True, jobs=9, seed=1)
@@ -138,9 +139,9 @@ def test_on_the_device_only_costs_cross_the_bus(emulate):
     on_device = cupy.asarray(rows)
     evaluator = gs.Evaluator(LINE.variant(watched), "cuda")
     evaluator.costs(on_device)
-    before = cupy._counts["bytes"]
+    before = driver.counts["bytes"]
     costs = evaluator.costs(on_device)
-    assert seen == {cupy.ndarray} and cupy._counts["bytes"] - before < 16
+    assert seen == {cupy.ndarray} and driver.counts["bytes"] - before < 16
     assert costs.get().tolist() == gs.Evaluator(evaluator.shop, "numpy").costs(rows).tolist()
 
 

@@ -8,6 +8,7 @@ import pytest
 import gpusched as gs
 from tests import reference_flow_shops as flow
 from tests import reference_job_shops as job
+from tests.emulator.driver import driver
 from tests.reference import flow_shop, job_shop, mostly_slow
 
 FLOW_RULES = [
@@ -111,10 +112,10 @@ def test_device_rows_get_device_arrays_and_only_what_is_read_is_computed(emulate
     shop = job.general_job_shop(job.EVERYTHING, seed=1)
     rows = job.solutions(shop, 5)
     evaluator = gs.Evaluator(shop, "cuda")
-    cupy._launches.clear()
+    driver.launches.clear()
     table = evaluator.timetables(cupy.asarray(rows))
-    assert table.job_ends is table.job_ends and len(cupy._launches) == 1
+    assert table.job_ends is table.job_ends and len(driver.launches) == 1
     wanted = gs.Evaluator(shop, "numpy").timetables(rows)
     for name in ("job_ends", "starts", "ends", "machines", "release", "due", "weights"):
         assert getattr(table, name).get().tolist() == getattr(wanted, name).tolist()
-    assert len(cupy._launches) == 3 and table.asarray([1, 2]).get().tolist() == [1, 2]
+    assert len(driver.launches) == 3 and table.asarray([1, 2]).get().tolist() == [1, 2]

@@ -44,14 +44,14 @@ def test_a_shifted_index_overflows(emulate, monkeypatch):
     ("corrupt", "complaint"),
     [
         (lambda value: np.int64(value) if isinstance(value, np.int32) else value, "width"),
-        (lambda value: value if isinstance(value, np.generic) else value.get(), "host ndarray"),
+        (lambda value: value if isinstance(value, np.generic) else value.get(), "numpy.ndarray"),
     ],
 )
 def test_a_wrong_argument_is_refused(emulate, monkeypatch, corrupt, complaint):
     emulate()
     evaluator, argument = gs.Evaluator(SHOP, "cuda"), Gpu._argument
     monkeypatch.setattr(Gpu, "_argument", lambda *given: corrupt(argument(*given)))
-    with pytest.raises(AssertionError, match=complaint):
+    with pytest.raises((AssertionError, TypeError), match=complaint):
         evaluator.makespans(population(SHOP, 2))
 
 

@@ -9,10 +9,13 @@ import pytest
 import gpusched as gs
 from gpusched.algorithms.beam.bidirectional.arrays import FEWER_CHILDREN, open_beam
 from gpusched.algorithms.beam.bidirectional.ranking import Ranking
+from gpusched.algorithms.branch_and_bound import self_check as branch_and_bound
 from gpusched.algorithms.iterated_greedy.arrays import FIELDS, ChainSettings, advancer, named
+from gpusched.evaluator.cuda.base import TILE_BYTES
 from gpusched.evaluator.protocol import ENDS, INVALID, JOB_ENDS, STARTS
 from gpusched.evaluator.self_check import trusted_gpu
 from gpusched.operators import SCRAMBLE
+from tests.emulator.driver import driver
 from tests.reference import flow_shop, job_shop, population
 from tests.reference_flow_shops import general_flow_shop
 from tests.reference_job_shops import EVERYTHING, annealed, general_job_shop, mixed_moves, solutions
@@ -36,11 +39,11 @@ def agree(cupy, kernel, shop, call):
     """`call(backend)` gives the same arrays on both, and the kernel ran on the whole device."""
     names = "cuda", "cpu" if kernel == "anneal" else "numpy"
     gpu, oracle = (gs.Evaluator(shop, name).selection.default for name in names)
-    cupy._launches.clear()
+    driver.launches.clear()
     found, wanted = call(gpu), call(oracle)
     for one, other in zip(found, wanted, strict=True):
         assert np.array_equal(one, other)
-    assert max(launch.blocks for launch in cupy._launches if launch.kernel == kernel) >= 2
+    assert max(launch.blocks for launch in driver.launches if launch.kernel == kernel) >= 2
     return wanted
 
 
@@ -115,7 +118,7 @@ def levels(shop, width=2 * WARPS + 3, depths=5):
 
 
 def launched_pairs(cupy, kernel):
-    return next(each.pairs for each in reversed(cupy._launches) if each.kernel == kernel)
+    return next(each.pairs for each in reversed(driver.launches) if each.kernel == kernel)
 
 
 PAIRED = {"bytes": flow_shop(40, 5, top=255), "halves": flow_shop(9, 16, top=2000)}
@@ -124,7 +127,7 @@ PLAIN = SHOPS | {"whole packets": flow_shop(9, 16)}
 
 @pytest.mark.parametrize("shop", PLAIN.values(), ids=PLAIN)
 def test_flow_makespans(cupy, shop):
-    cupy._architecture = "75"
+    driver.architecture = 75
     agree(cupy, "flow_makespans", shop, makespans(shop, 2 * THREADS + 45, check=False))
     assert not launched_pairs(cupy, "flow_makespans")
 
@@ -132,7 +135,7 @@ def test_flow_makespans(cupy, shop):
 def test_pairs_on_ampere(emulate):
     """There the maximum is that of half-precision numbers, as the PTX tells the shim."""
     cupy, shop = emulate(), flow_shop(9, 16, top=1300)
-    cupy._architecture = "80"
+    driver.architecture = 80
     assert 0x7BFF * 0.9 < shop.horizon <= 0x7BFF
     agree(cupy, "flow_makespans", shop, makespans(shop, THREADS + 46, check=False))
     agree(cupy, "greedy", shop, chains(shop, slices=[9]))
@@ -149,9 +152,7 @@ def test_flow_makespans_in_pairs(cupy, shop):
 @shops
 def test_flow_wavefront(cupy, shop, monkeypatch):
     # It takes only batches that fit the device, and strides when its scratch does not.
-    monkeypatch.setitem(cupy._limits, "MultiProcessorCount", 3)
-    gs.Evaluator(shop, "cuda")
-    monkeypatch.setattr("gpusched.runtime.cuda.gpu.Gpu.threads_for", lambda *_: THREADS)
+    monkeypatch.setattr("gpusched.evaluator.cuda.flow_classic._SHARE_OF_WARPS", {1: 3})
     agree(cupy, "flow_wavefront", shop, makespans(shop, 3 * WARPS, check=False))
 
 
@@ -171,9 +172,18 @@ def test_mark_repeats(cupy, shared_bytes):
 
 @pytest.mark.parametrize("shared_bytes", [2**16, 17_000])
 def test_job_makespans(cupy, shared_bytes):
-    cupy._limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
     shop = job_shop(14, 5)
     agree(cupy, "job_makespans", shop, makespans(shop, 2 * THREADS + 45, check=True))
+
+
+@pytest.mark.parametrize("horizon", [2**16 - 1, 2**16])
+def test_job_makespans_at_the_border_of_16_bits(cupy, horizon):
+    shop = gs.JobShop([[(0, horizon - 2), (1, 1)], [(1, 1)]])
+    rows = np.tile([0, 0, 1], (THREADS, 1))
+    found = agree(cupy, "job_makespans", shop, lambda backend: [backend.costs(rows, True)])
+    assert (found[0] == horizon).all() and shop.horizon == horizon
+    assert (driver.launches[-1].shared_bytes == TILE_BYTES + 128 * 6 * 2) == (horizon < 2**16)
 
 
 @shops
@@ -183,14 +193,14 @@ def test_flow_descend(cupy, shop):
 
 @pytest.mark.parametrize("shared_bytes", [2**16, 17_000])
 def test_job_descend(cupy, shared_bytes):
-    cupy._limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
     shop = job_shop(16, 5)
     agree(cupy, "job_descend", shop, descent(shop))
 
 
 @pytest.mark.parametrize(("jobs", "dtype"), [(300, "f4"), (64, "f8"), (1100, "f8")])
 def test_rank_keys(cupy, jobs, dtype):
-    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 17_000
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = 17_000
     keys = (np.random.default_rng(0).integers(-9, 9, size=(5, jobs)) / 7).astype(dtype)
     keys[0, :4] = 0.0, -0.0, 0.0, np.finfo(dtype).min
     keys[1, :4] = np.nan, -np.inf, -np.nan, np.inf
@@ -204,7 +214,7 @@ def test_best_insertion(cupy, shop):
 
 @shops
 def test_greedy(cupy, shop):
-    cupy._architecture = "75"
+    driver.architecture = 75
     agree(cupy, "greedy", shop, chains(shop))
     assert not launched_pairs(cupy, "greedy")
 
@@ -224,6 +234,32 @@ def test_greedy_in_pairs(cupy, shop, windows):
     assert launched_pairs(cupy, "greedy")
 
 
+@pytest.mark.parametrize(("jobs", "in_shared"), [(12, True), (60, False)])
+def test_greedy_keeps_its_rows_in_shared_memory_if_two_blocks_fit(cupy, jobs, in_shared):
+    shop = flow_shop(jobs, 20)
+    agree(cupy, "greedy", shop, chains(shop, slices=[6]))
+    assert bool(driver.launches[-1].shared_bytes) == in_shared
+
+
+DIVES = {
+    "ties": flow_shop(7, 5, top=2),
+    "several words and strips": flow_shop(18, 2, seed=1),
+    "strips": flow_shop(6, 33, top=2**50),
+    "hard": flow_shop(8, 10),
+    "one job": flow_shop(1, 3),
+}
+
+
+@pytest.mark.parametrize("shared_bytes", [2**16, 0])
+@pytest.mark.parametrize("shop", DIVES.values(), ids=DIVES)
+def test_dive(cupy, shop, shared_bytes):
+    """It finds the CPU's optimum, and proves it with the same number of nodes."""
+    gpu = trusted_gpu(0)
+    gpu.shared_bytes = shared_bytes
+    assert branch_and_bound.agrees(gpu, shop)
+    assert (driver.launches[-1].kernel, driver.launches[-1].blocks) == ("dive", 2)
+
+
 BEAMS = SHOPS | {"whole words": flow_shop(64, 32), "zeros": flow_shop(6, 5, top=0)}
 
 
@@ -232,13 +268,13 @@ def test_beam_expand_beam_branch_beam_trace(cupy, shop):
     if shop is SHOPS["strips"]:
         trusted_gpu(0).shared_bytes = 4000
     agree(cupy, "beam_expand", shop, levels(shop, depths=9))
-    assert ("beam_branch", 2) in {launch[:2] for launch in cupy._launches}
+    assert ("beam_branch", 2) in {launch[:2] for launch in driver.launches}
 
 
 @pytest.mark.parametrize(("top", "width"), [(99, 150), (1, 64), (0, 100)])
 def test_beam_tally_beam_keep(cupy, top, width):
     """Guides that differ in each digit, that often tie, and that all do; on more than 32 warps."""
-    cupy._limits["MultiProcessorCount"] = 5 if top == 1 else 1
+    driver.limits["MultiProcessorCount"] = 5 if top == 1 else 1
     shop = flow_shop(40, 5, top=top)
     agree(cupy, "beam_tally" if top != 1 else "beam_keep", shop, levels(shop, width, depths=3))
 
@@ -318,26 +354,26 @@ def job_general_descent(shop, count):
 
 @job_shops
 def test_job_general_costs(cupy, shop):
-    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 2**16 if shop.is_flexible else 17_000
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = 2**16 if shop.is_flexible else 17_000
     agree(cupy, "job_general_costs", shop, job_general_costs(shop, 2 * THREADS + 45))
 
 
 @job_shops
 def test_job_general_descend(cupy, shop):
-    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 2**16 if shop.is_flexible else 17_000
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = 2**16 if shop.is_flexible else 17_000
     agree(cupy, "job_general_descend", shop, job_general_descent(shop, 2 * WARPS + 3))
 
 
 @job_shops
 def test_anneal(cupy, shop):
-    agree(cupy, "anneal", shop, lambda backend: annealed(backend, shop, THREADS + 9, (1, 25)))
+    agree(cupy, "anneal", shop, lambda backend: annealed(backend, shop, 2 * WARPS + 3, (1, 60)))
 
 
 @pytest.mark.parametrize("kind", [("makespan", "choices"), ("tardiness", "setups")])
 def test_anneal_on_long_jobs_with_many_ties(emulate, kind):
     """Only there does a move pull all the operations that it may, and a job end at the cap."""
     shop = general_job_shop(kind, jobs=4, steps=16, top=3)
-    agree(emulate(), "anneal", shop, lambda backend: annealed(backend, shop, 160, [120]))
+    agree(emulate(), "anneal", shop, lambda backend: annealed(backend, shop, 60, [200]))
 
 
 SMALL, ROUTES = flow_shop(40, 5), job_shop(9, 5)
@@ -361,7 +397,7 @@ ONE_WAVE = {
     "job_general_descend": (JOB, job_general_descent(JOB, WARPS)),
     "anneal": (
         TINY := general_job_shop(EVERYTHING, 2, 2, 2),
-        lambda backend: annealed(backend, TINY, THREADS, [3]),
+        lambda backend: annealed(backend, TINY, WARPS, [3]),
     ),
     "job_descend": (ROUTES, lambda backend: descent(ROUTES, WARPS)(backend)),
 }
@@ -374,9 +410,13 @@ def test_offsets_past_32_bits(emulate, monkeypatch, kernel):
     gs.Evaluator(SMALL, "cuda")
     for module in ("evaluator.cuda.flow_classic", "algorithms.iterated_greedy.cuda"):
         monkeypatch.setattr(f"gpusched.{module}.confirmed", lambda *_: True)
+    if kernel == "flow_wavefront":
+        monkeypatch.setattr("gpusched.evaluator.cuda.flow_classic._SHARE_OF_WARPS", {1: 1})
+    if kernel == "greedy":  # its rows go to the scratch
+        trusted_gpu(0).shared_bytes = 0
     by_row = "sequences makespans costs blocks positions moves keys orders states"
     by_row += " carry scratch copies nodes lists best"
-    cupy._far = kernel, 2**29, ["rows", "chains"], by_row.split()
+    driver.far = kernel, 2**29, ["rows", "chains"], by_row.split()
     agree(cupy, kernel, *ONE_WAVE[kernel])
 
 

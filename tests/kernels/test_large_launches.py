@@ -9,6 +9,7 @@ from gpusched.algorithms.beam.bidirectional.ranking import Ranking
 from gpusched.evaluator.self_check import trusted_gpu
 from gpusched.runtime.cuda.gpu import Gpu
 from gpusched.runtime.cuda.source import Variant
+from tests.emulator.driver import driver
 from tests.reference import flow_shop
 
 WARPS, THREADS = 8, 256
@@ -33,7 +34,7 @@ def check_jumps(cupy, monkeypatch, waves):
         return source(variant, kernel).replace("numbers[at]", place)
 
     monkeypatch.setattr(Variant, "source", side_by_side)
-    cupy._far = "draw_uniform", waves - 1, ["count"], []
+    driver.far = "draw_uniform", waves - 1, ["count"], []
     gpu.launch(
         "draw_uniform", Variant(), THREADS, 0, generator=words, count=2 * THREADS, numbers=numbers
     )
@@ -66,7 +67,7 @@ def check_beam(cupy, monkeypatch):
     def again(kernel, counts, inputs, outputs, **changed):
         size, arguments = seen[kernel]
         fresh = {name: cupy.empty(arguments[name].shape, arguments[name].dtype) for name in outputs}
-        cupy._far = kernel, skipped, counts, [*inputs, *outputs]
+        driver.far = kernel, skipped, counts, [*inputs, *outputs]
         launch(trusted_gpu(0), kernel, *size, **arguments | fresh | changed)
         for name in outputs:
             assert np.array_equal(fresh[name].get(), arguments[name].get()), name

@@ -8,6 +8,7 @@ from gpusched import operators as op
 from gpusched.arrays import to_host
 from gpusched.evaluator.self_check import trusted_gpu
 from gpusched.operators.choosing import backend_for
+from tests.emulator.driver import driver
 from tests.reference import flow_shop, job_shop, population
 
 ROWS = 19  # the emulated device has 8 warps
@@ -29,7 +30,7 @@ def agree(cupy, kernel, operator, *arrays):
         answers[-1].append(rng.integers(2**30, size=3))
     for found, wanted in zip(*answers, strict=True):
         assert found.dtype == wanted.dtype and np.array_equal(found, wanted)
-    assert max(launch.blocks for launch in cupy._launches if launch.kernel == kernel) == 2
+    assert max(launch.blocks for launch in driver.launches if launch.kernel == kernel) == 2
 
 
 def parents(shop, count=ROWS):
@@ -56,7 +57,9 @@ def test_draw_integers(cupy, kind, length):
         return op.random_moves(rng, kind, length, (301, 111), like=rows)
 
     agree(cupy, "draw_integers", moves, KEYS[0])
-    assert kind == op.SCRAMBLE or sum(each.kernel == "draw_integers" for each in cupy._launches) > 9
+    assert (
+        kind == op.SCRAMBLE or sum(each.kernel == "draw_integers" for each in driver.launches) > 9
+    )
 
 
 def test_uac(cupy):
@@ -124,7 +127,7 @@ def test_offsets_past_32_bits(emulate, kernel):
     by_row = (
         "sequences moves moved first second kept children scratch cuts starts stops like ranks keys"
     )
-    cupy._far = kernel, 2**29, ["rows"], by_row.split()
+    driver.far = kernel, 2**29, ["rows"], by_row.split()
     agree(cupy, kernel, ONE_WAVE[kernel], *FEW)
 
 

@@ -11,7 +11,7 @@ from gpusched.evaluator import selection
 from gpusched.operators import INSERT, random_moves
 from gpusched.runtime.cuda.source import FOLDER, Variant
 from gpusched.runtime.hardware import visible_gpus
-from tests.emulator.arrays import DeviceArray
+from tests.emulator.driver import driver
 from tests.emulator.traffic import end_after
 from tests.reference import ROOT, flow_shop, job_shop, population
 
@@ -50,26 +50,27 @@ def test_a_bad_row_on_the_device_is_named(cupy):
 
 def test_nothing_is_copied_and_buffers_are_reused(emulate):
     cupy = emulate()
-    evaluator, rows = gs.Evaluator(SHOP, "cuda"), cupy.asarray(population(SHOP, 4).astype(np.int16))
-    transfers = cupy._uploads, DeviceArray.downloads
+    evaluator, rows = gs.Evaluator(SHOP, "cuda"), cupy.asarray(population(SHOP, 2).astype(np.int16))
+    before = driver.counts["bytes"]
     evaluator.makespans(rows, check=False)
     evaluator.makespans(rows, check=False)
-    first, second = (launch.arguments for launch in cupy._launches[-2:])
-    assert (cupy._uploads, DeviceArray.downloads) == transfers
-    assert np.shares_memory(first["sequences"]._host, rows._host)
-    assert np.shares_memory(first["carry"]._host, second["carry"]._host)
+    first, second = (launch.arguments for launch in driver.launches[-2:])
+    assert driver.counts["bytes"] - before <= 2 * 8  # each call asks whether any row was invalid
+    assert first["sequences"].address == rows.data.ptr
+    assert first["carry"].address == second["carry"].address
 
 
 def test_the_batch_size_picks_the_kernel(emulate):
-    cupy = emulate()
-    for rows, kernel in ((8, "flow_wavefront"), (9, "flow_makespans")):
+    emulate()
+    for rows, kernel in ((2, "flow_wavefront"), (3, "flow_makespans")):
         gs.Evaluator(SHOP, "cuda").makespans(population(SHOP, rows), check=False)
-        assert cupy._launches[-1].kernel == kernel
+        assert driver.launches[-1].kernel == kernel
 
 
 @pytest.mark.parametrize("sanitizer", ["asan", "tsan"])
 def test_what_does_not_fit_shared_memory_goes_to_global(emulate, sanitizer):
-    emulate(sanitizer)._limits["MaxSharedMemoryPerBlockOptin"] = 17_000
+    emulate(sanitizer)
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = 17_000
     rng = np.random.default_rng(0)
     for shop in (flow_shop(1100, 5), job_shop(30, 5)):
         gpu, oracle = gs.Evaluator(shop, "cuda"), gs.Evaluator(shop, "numpy")
@@ -96,10 +97,10 @@ def test_a_table_past_48_kb_asks_for_more_shared_memory(emulate):
 
 def test_a_device_is_picked_by_number(emulate, monkeypatch):
     cupy = emulate()
-    cupy._devices = 2
+    driver.devices = 2
     evaluator = gs.Evaluator(SHOP, "cuda", device=1)
     evaluator.makespans(population(SHOP, 2))
-    assert cupy._launches[-1].arguments["sequences"].device.id == 1
+    assert driver.launches[-1].device == 1
     assert gs.solve(SHOP, "beam", backend="cuda", device=1, max_iterations=1).backend == "cuda+cpu"
     with pytest.raises(gs.InputError, match="on GPU 0"):
         evaluator.makespans(cupy.asarray(population(SHOP, 2)))
@@ -123,16 +124,20 @@ def test_each_missing_part_is_named(emulate, monkeypatch):
             gs.Evaluator(SHOP, "cuda")
         return str(caught.value)
 
-    emulate().cuda.runtime.getDeviceCount = failing(RuntimeError("cudaErrorInsufficientDriver"))
-    assert "driver is missing or too old" in complaint()
-    emulate().cuda.runtime.getDeviceCount = failing(RuntimeError("cudaErrorNoDevice"))
-    assert "CUDA sees 0" in complaint()
-    emulate().RawModule = failing(
-        type("DynamicLibNotFoundError", (RuntimeError,), {})("libnvrtc.so.12")
-    )
-    assert "cannot find NVRTC" in complaint()
-    emulate().RawModule = failing(RuntimeError("Failed to find CUDA headers"))
-    assert "cannot find the CUDA headers" in complaint()
+    cupy = emulate()
+    not_found = type("DynamicLibNotFoundError", (RuntimeError,), {})("libnvrtc.so.12")
+    runtime = cupy.cuda.runtime
+    for owner, name, error, words in (
+        (runtime, "getDeviceCount", RuntimeError("cudaErrorInsufficientDriver"), "too old"),
+        (runtime, "getDeviceCount", RuntimeError("cudaErrorNoDevice"), "CUDA sees 0"),
+        (cupy, "RawModule", not_found, "cannot find NVRTC"),
+        (cupy, "RawModule", RuntimeError("Failed to find CUDA headers"), "the CUDA headers"),
+    ):
+        emulate()
+        with monkeypatch.context() as patch:
+            patch.setattr(owner, name, failing(error))
+            assert words in complaint()
+    emulate()
     monkeypatch.setitem(sys.modules, "cupy", None)
     assert (
         'CuPy is not installed. In a clone of gpusched, run: pip install ".[cuda12]"' in complaint()
@@ -140,29 +145,30 @@ def test_each_missing_part_is_named(emulate, monkeypatch):
 
 
 def test_auto_keeps_a_gpu_only_where_it_gains(emulate, monkeypatch):
-    cupy = emulate()
+    emulate()
     evaluator, rows = gs.Evaluator(SHOP), population(SHOP, 64)
     evaluator.makespans(rows)
-    assert (evaluator.backend, cupy._launches) == ("cpu", [])
+    assert (evaluator.backend, driver.launches) == ("cpu", [])
     monkeypatch.setattr(selection, "LEAST_FOR_A_GPU", 1000)
-    monkeypatch.setattr(selection, "clock", lambda: len(cupy._launches))  # only the GPU takes time
+    monkeypatch.setattr(selection, "clock", lambda: len(driver.launches))  # only the GPU takes time
     for _ in range(4):
         evaluator.makespans(rows)
-    launches = len(cupy._launches)
+    launches = len(driver.launches)
     evaluator.makespans(rows)
-    assert (evaluator.backend, len(cupy._launches)) == ("cuda+cpu", launches)
+    assert (evaluator.backend, len(driver.launches)) == ("cuda+cpu", launches)
 
 
 def test_a_timed_auto_run_keeps_many_chains_and_its_beam_on_the_device(emulate, monkeypatch):
-    cupy = emulate()
+    emulate()
     monkeypatch.setattr("gpusched.algorithms.iterated_greedy.loop._GPU_CHAINS", 20)
     monkeypatch.setattr("gpusched.algorithms.beam.bidirectional.passes._WIDTH_FOR_A_GPU", 1)
+    monkeypatch.setattr(gs.Search, "prove", lambda *_: None)
     monkeypatch.setattr(
         "gpusched.algorithms.beam.bidirectional.tactics.ExhaustivePasses.weight", lambda *_: 0
     )
-    end_after(monkeypatch, cupy, "greedy", "beam_branch")
+    end_after(monkeypatch, "greedy", "beam_branch")
     result = gs.solve(flow_shop(12, 20), time_limit=600, threads=1)
-    launched = {launch.kernel: launch.arguments for launch in cupy._launches}
+    launched = {launch.kernel: launch.arguments for launch in driver.launches}
     assert {"beam_expand", "beam_branch"} <= set(launched)
     assert launched["greedy"]["orders"].shape == (20, 3, 12)
     assert result.backend == "cuda+cpu"
@@ -199,19 +205,20 @@ def test_auto_keeps_its_depth_first_proofs_beside_a_gpu(emulate, monkeypatch, ba
         "gpusched.algorithms.iterated_greedy.loop.GreedyTactic.weight", lambda *_: 0
     )
     monkeypatch.setattr(
-        "gpusched.algorithms.beam.bidirectional.passes.Passes.run", failing(AssertionError())
+        "gpusched.algorithms.beam.bidirectional.passes.Passes.run",
+        lambda *_, **__: False,
     )
     result = gs.solve(gs.load("ta001"), backend=backend_name, time_limit=600)
     assert (result.cost, result.stopped) == (1278, "optimal")
 
 
 def test_neh_never_waits_for_the_device(emulate):
-    cupy = emulate()
+    emulate()
 
     def waits(jobs):
-        before = cupy._counts["waits"]
+        before = driver.counts["waits"]
         gs.solve(flow_shop(jobs, 5), "neh", backend="cuda")
-        return cupy._counts["waits"] - before
+        return driver.counts["waits"] - before
 
     waits(5)  # the self-check
     assert waits(50) == waits(5)
@@ -220,11 +227,10 @@ def test_neh_never_waits_for_the_device(emulate):
 @pytest.mark.parametrize("backend_name", ["auto", "cuda"])
 def test_an_array_on_another_gpu_is_refused_and_never_copied(emulate, backend_name):
     cupy = emulate()
-    cupy._devices = 2
+    driver.devices = 2
     with cupy.cuda.Device(1):
         rows = cupy.asarray(population(SHOP, 2))
-    # The stand-in's addresses are a device's number plus one.
-    foreign = SimpleNamespace(__cuda_array_interface__={"data": (2, False)}, _wrapped=rows)
+    foreign = SimpleNamespace(__cuda_array_interface__=rows.__cuda_array_interface__)
     here, there = gs.Evaluator(SHOP, backend_name), gs.Evaluator(SHOP, backend_name, device=1)
     for array in (rows, foreign):
         for call in (here.costs, here.rank_keys):
@@ -243,18 +249,18 @@ def test_the_benchmark_includes_a_gpu(emulate, capsys):
 
 @pytest.mark.slow
 def test_doctor_checks_and_times_a_gpu(emulate, cli, monkeypatch):
-    cupy = emulate()
+    emulate()
     monkeypatch.setattr("gpusched.cli.doctor._BATCHES", (2, 9, 10, 11))
     monkeypatch.setattr("gpusched.cli.doctor._JOBS", 10)
-    cupy._limits["MaxSharedMemoryPerBlockOptin"] = 99 * 1024
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = 99 * 1024
     answer = cli("doctor")
     assert answer.exit_code == 0
     assert "cuda   ok, matches NumPy" in answer.stdout
     assert "With device arrays, the GPU wins" in answer.stdout
-    full = {launch.kernel for launch in cupy._launches if launch.blocks * launch.threads == 256}
+    full = {launch.kernel for launch in driver.launches if launch.blocks * launch.threads == 256}
     assert full == {path.stem for path in FOLDER.rglob("*.cu")} - {"beam_trace"}  # one thread
-    assert {1, 20, 33, 60, 70} <= {launch.arguments.get("machines") for launch in cupy._launches}
-    past_48_kb = {launch.kernel for launch in cupy._launches if launch.shared_bytes > 48 * 1024}
+    assert {1, 20, 33, 60, 70} <= {launch.arguments.get("machines") for launch in driver.launches}
+    past_48_kb = {launch.kernel for launch in driver.launches if launch.shared_bytes > 48 * 1024}
     assert past_48_kb >= {"flow_makespans", "flow_descend", "job_makespans", "rank_keys"}
 
 

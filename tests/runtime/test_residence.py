@@ -6,12 +6,12 @@ import pytest
 import gpusched as gs
 from gpusched.algorithms import CATALOGUE
 from gpusched.algorithms.beam.bidirectional.passes import Passes
-from gpusched.algorithms.iterated_greedy.groups import ChainGroup
 from gpusched.evaluator import selection
 from gpusched.evaluator.self_check import trusted_gpu
 from gpusched.runtime.cuda.source import Variant
 from gpusched.search import Budget, Search
 from tests.emulator import traffic
+from tests.emulator.driver import driver
 from tests.reference import flow_shop, job_shop, population
 from tests.reference_job_shops import general_job_shop
 from tests.runtime.test_resources import fill_after
@@ -55,11 +55,9 @@ def test_a_population_on_the_device_takes_the_hosts_course(cupy, monkeypatch, sh
 @pytest.mark.parametrize("name", ["iega", "woa", "ga-plain", "ga"])
 def test_a_generation_moves_a_few_numbers_for_each_individual(emulate, name):
     """The rows take 120 bytes. Some bytes are for the whole generation, so sizes are compared."""
-    cupy, shop = (
-        emulate(),
-        gs.JobShop(gs.load("ta01").routes[:2] * 2) if name == "ga" else flow_shop(30, 5),
-    )
-    few, more = (size * traffic.bytes_per_row(cupy, shop, name, size) for size in (12, 36))
+    emulate()
+    shop = gs.JobShop(gs.load("ta01").routes[:2] * 2) if name == "ga" else flow_shop(30, 5)
+    few, more = (size * traffic.bytes_per_row(shop, name, size) for size in (12, 36))
     assert 8 <= (more - few) / 24 <= 100
 
 
@@ -71,73 +69,50 @@ def test_a_generation_moves_a_few_numbers_for_each_individual(emulate, name):
 def test_a_population_that_fills_the_gpu_comes_home(
     emulate, monkeypatch, caplog, shop, name, kernel
 ):
-    cupy = emulate()
+    emulate()
     trusted_gpu(0)
     monkeypatch.setattr(Search, "prove", lambda *_: None)
-    fill_after(monkeypatch, cupy, kernel, launches=3)
+    fill_after(kernel, launches=3)
     result = gs.solve(shop, name, population=9, max_iterations=4)
     assert (result.stopped, result.backend) == ("max_iterations", "cuda+cpu")
     assert "the CPU goes on" in caplog.text
 
 
 def test_a_population_stays_home_if_it_is_small_or_has_no_room(emulate):
-    cupy = emulate()
+    emulate()
     search = Search(gs.Evaluator(FLOW, "cuda"), Budget(), 0)
     places = [search.place(population(FLOW, rows)) for rows in (1023, 1024)]
-    cupy._limit = 10**6
+    driver.pool.set_limit(10**6)
     places.append(search.place(population(FLOW, 1024)))
     assert list(map(gs.arrays.on_device, places)) == [False, True, False]
 
 
 def test_a_beam_level_is_eight_launches_and_one_wait(emulate):
-    level = traffic.beam_level(emulate(), flow_shop(9, 5), 40)
+    emulate()
+    level = traffic.beam_level(flow_shop(9, 5), 40)
     assert (level["launches"], level["waits"], level["blocks_wanted"]) == (8, 1, 10)
 
 
 def test_a_timed_beam_is_as_wide_as_free_memory_allows(emulate):
-    cupy = emulate()
+    emulate()
 
     def widest(memory_mb=None, **limits):
         return Passes(Search(gs.Evaluator(HARD, "cuda"), Budget(**limits), 0), memory_mb).widest
 
     counted, small = widest(max_iterations=1), widest(time_limit=1)
-    cupy._free *= 16
+    driver.memory *= 16
     assert widest(time_limit=1) == pytest.approx(16 * small, rel=0.01)
     assert widest(max_iterations=1) == counted and widest(1, time_limit=1) < 1000
 
 
 def test_a_beam_fits_the_memory_that_it_was_sized_for(emulate, monkeypatch):
-    cupy = emulate()
+    emulate()
     search = Search(gs.Evaluator(HARD, "cuda"), Budget(time_limit=600), 0)
-    cupy._limit = cupy._used + 200_000
+    driver.pool.set_limit(driver.pool.used_bytes() + 200_000)
     passes = Passes(search, None)
     widest = passes.widest
     passes.run(10**6, HARD.horizon, balanced=False)
     assert passes.widest == widest > 50 and search.improvements
-
-
-def test_the_cpus_chains_work_while_the_gpus_do_and_each_takes_the_others_best(
-    emulate, monkeypatch
-):
-    cupy, turns, advance = emulate(), [], ChainGroup.advance
-    monkeypatch.setattr("gpusched.algorithms.iterated_greedy.loop._GPU_CHAINS", 4)
-
-    def noting(crew, meanwhile=None):
-        turns.append((crew.backend.name, bool(cupy._stream._unfinished), crew))
-        advance(crew, meanwhile)
-        if len(turns) == 12:
-            raise KeyboardInterrupt
-
-    def both_know_the_best(crew, meanwhile=None):
-        if meanwhile and turns:
-            assert crew.best == turns[-1][2].best == crew._search.best_cost
-        noting(crew, meanwhile)
-
-    monkeypatch.setattr(ChainGroup, "advance", both_know_the_best)
-    result = gs.solve(flow_shop(20, 20), "ig", time_limit=600, threads=1)
-    assert [turn[0] for turn in turns] == ["cuda", "cpu", "cpu", "cpu"] * 3
-    assert all(is_under_way for name, is_under_way, _ in turns if name == "cpu")
-    assert len(result.trace) > 2 and cupy._launches[-1].arguments["windows"] == 1
 
 
 @pytest.mark.parametrize(
@@ -165,13 +140,13 @@ def test_a_fast_form_that_goes_wrong_falls_back(emulate, monkeypatch, caplog, ke
 
 @pytest.mark.parametrize(
     ("architecture", "largest"),
-    [("75", 0), ("80", 31_743), ("89", 31_743), ("90", 65_535), ("120", 65_535)],
+    [(75, 0), (80, 31_743), (89, 31_743), (90, 65_535), (120, 65_535)],
 )
 def test_pairs_are_used_up_to_the_largest_value_that_they_hold(emulate, architecture, largest):
-    cupy = emulate()
-    cupy._architecture = architecture
+    emulate()
+    driver.architecture = architecture
     for horizon in (largest, largest + 1):
         shop = gs.FlowShop([[horizon // 2, 0, 0, 0, horizon - horizon // 2], [0] * 5])
         found = gs.Evaluator(shop, "cuda").makespans(population(shop, 9), check=False)
         assert found.tolist() == [shop.horizon] * 9 == [horizon] * 9
-        assert cupy._launches[-1].pairs == (0 < horizon <= largest)
+        assert driver.launches[-1].pairs == (0 < horizon <= largest)

@@ -15,7 +15,7 @@ import pytest
 
 import gpusched as gs
 from gpusched import checkpointing
-from gpusched.algorithms.branch_and_bound import tree as trees
+from gpusched.algorithms.branch_and_bound import cpu as dives
 from gpusched.algorithms.branch_and_bound.tree import Tree
 from gpusched.formats import checkpoints
 from tests.batch.helpers import start, wait_until
@@ -181,18 +181,18 @@ def test_an_own_objective_may_change_between_runs(file):
 
 def failing_at(monkeypatch, call, accident):
     """In one call, a dive loses its subtree for a moment, as it may while the tree is shared."""
-    dive_on, calls = trees.dive_on, []
+    dive_on, calls = dives.dive_on, []
 
     def failing(tables, dive, nodes):
         calls.append(nodes)
         if len(calls) == call:
-            depth, dive.state[trees.DEPTH] = dive.state[trees.DEPTH], -1
+            depth, dive.state[dives.DEPTH] = dive.state[dives.DEPTH], -1
             accident()
             sum(range(10**5))
-            dive.state[trees.DEPTH] = depth
+            dive.state[dives.DEPTH] = depth
         return dive_on(tables, dive, nodes)
 
-    monkeypatch.setattr(trees, "dive_on", failing)
+    monkeypatch.setattr(dives, "dive_on", failing)
     monkeypatch.setattr(checkpointing, "SECONDS_BETWEEN_WRITES", 10**6)
 
 

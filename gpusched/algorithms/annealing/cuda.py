@@ -1,9 +1,10 @@
-"""The chains on a GPU: a thread takes a chain. See kernels/algorithms/annealing/."""
+"""The chains on a GPU: a warp takes a chain. See kernels/algorithms/annealing/."""
 
 from gpusched.algorithms.annealing.arrays import Anneal, ChainArrays
 from gpusched.arrays import DeviceArray
 from gpusched.evaluator.cuda.jobshop import CudaJobShop
 from gpusched.problems import JobShop
+from gpusched.runtime import LANES
 from gpusched.runtime.cuda.source import Variant
 
 
@@ -14,7 +15,7 @@ def annealer(backend: CudaJobShop, shop: JobShop, threads: int) -> Anneal:
         backend.gpu.launch(
             "anneal",
             Variant(time=backend.packed.dtype),
-            backend.gpu.threads_for(len(chains.states)),
+            backend.gpu.threads_for(len(chains.states) * LANES),
             0,
             packed=backend.packed,
             list_length=chains.lists.shape[2],

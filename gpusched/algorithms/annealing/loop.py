@@ -21,11 +21,10 @@ from gpusched.algorithms.pool import Pool, Start
 from gpusched.arrays import Ints
 from gpusched.evaluator.job_tables import WEIGHT, job_tables
 from gpusched.evaluator.protocol import Backend
-from gpusched.runtime import Callback
 from gpusched.search import Search
 from gpusched.search.budget import Pace
 
-_GPU_CHAINS = 4096
+_GPU_CHAINS = 512  # a few warps for each multiprocessor, since every chain must get far
 _MOST_CHILDREN = 256
 _MOST_RESULTS = 32
 _MOST_BYTES = 2**30
@@ -51,11 +50,10 @@ def annealing_rounds(
     params: AnnealingParams,
     backend: Backend,
     free_bytes: int | None = None,
-    meanwhile: Callback | None = None,
 ) -> Iterator[None]:
     """Yields after each round of a few milliseconds.
 
-    Given its `free_bytes`, the chains fill a GPU. See `Backend.wait` for `meanwhile`.
+    Given its `free_bytes`, the chains fill a GPU.
     """
     shop = pool.shop
     fit = fitted.FIT
@@ -93,7 +91,7 @@ def annealing_rounds(
             now = search.afford(pace.size, each=count)
             with pace.slice(now):
                 anneal(chains, allowances, now)
-                backend.wait(meanwhile)
+                backend.wait()
                 scores = backend.download(chains.states).view(STATE)["best"][:, 0]
             search.spend(now * count)
             if best is None or scores.min() < best:

@@ -9,6 +9,7 @@ from typing import Annotated
 from gpusched.algorithms.beam.bidirectional.tactics import bidirectional_tactics
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.construction.neh import neh
+from gpusched.algorithms.gpu_islands import beside_the_gpus
 from gpusched.algorithms.parameters import Range, parameters
 from gpusched.algorithms.portfolio import Portfolio, Tactic
 from gpusched.algorithms.scope import Scope, makespan, makespan_or_total_delay
@@ -28,11 +29,19 @@ class BeamParams:
 def beam_search(search: Search, params: BeamParams) -> None:
     """The method by itself. It ends when the widest passes that fit are done."""
     neh(search)
-    tactics: list[Tactic]
-    if BIDIRECTIONAL.covers(search.shop):
-        tactics = bidirectional_tactics(search, params.memory_mb)
-    else:
-        tactics = [ForwardTactic(search, params.memory_mb, share=1.0)]
+    if not BIDIRECTIONAL.covers(search.shop):
+        _until_none_is_left(search, [ForwardTactic(search, params.memory_mb, share=1.0)])
+        return
+
+    def loop(own: Search) -> None:
+        _until_none_is_left(own, bidirectional_tactics(own, params.memory_mb))
+
+    with beside_the_gpus(search, loop) as islands:
+        loop(search)
+        islands.finish(search)
+
+
+def _until_none_is_left(search: Search, tactics: list[Tactic]) -> None:
     portfolio = Portfolio(search, tactics)
     for _ in search.iterations():
         if not portfolio.take_turn():

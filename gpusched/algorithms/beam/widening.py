@@ -12,8 +12,9 @@ _SHARE_OF_TIME_LEFT = 0.85  # for one pass, which is worth nothing unless it end
 
 
 class _Passes(Protocol):
-    @property
-    def widest(self) -> int: ...
+    narrowest: int
+    widest: int
+    nodes: int  # that all passes so far have expanded
 
 
 class Widening:
@@ -22,7 +23,7 @@ class Widening:
     def __init__(self, search: Search, passes: _Passes) -> None:
         self._search = search
         self._passes = passes
-        self._width = min(LANES, passes.widest)
+        self._width = min(passes.narrowest, passes.widest)
         self._spent_width = 0
         self._seconds_per_node = 1e-10 * search.shop.operations  # a guess, until a pass is timed
 
@@ -46,9 +47,9 @@ class Widening:
         width = max(1, self._affordable())
         best = search.best_cost
         began = search.seconds
-        evaluations = search.evaluations
+        nodes_before = self._passes.nodes
         run_pass(width)
-        nodes = search.evaluations - evaluations
+        nodes = self._passes.nodes - nodes_before
         if nodes > width * search.jobs // 2:
             self._seconds_per_node = (search.seconds - began) / nodes
         self._width = width

@@ -1,6 +1,7 @@
-"""Depth-first branch and bound for the classic flow shop, on the CPU.
+"""Depth-first branch and bound for the classic flow shop.
 
-`loop` chooses the limits, `tree` shares one search between the threads, and `dive` is the kernel.
+`loop` chooses the limits, and `tree` shares one search between the `cpu`, whose kernel is `dive`,
+and any GPUs, in `cuda`.
 """
 
 from gpusched.algorithms.branch_and_bound.loop import BranchAndBound

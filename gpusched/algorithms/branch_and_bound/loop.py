@@ -8,10 +8,12 @@ early ones cost little beside the top one. That has the best makespan as its lim
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
 
 from gpusched import interrupts
 from gpusched.algorithms.portfolio import effort
+from gpusched.algorithms.stretches import stretch_seconds
 from gpusched.arrays import Ints
 from gpusched.problems import FlowShop
 from gpusched.runtime.clock import compiling
@@ -19,12 +21,16 @@ from gpusched.search import Search
 from gpusched.search.budget import Pace
 from gpusched.search.checkpoint import Branch, OpenTree
 
+if TYPE_CHECKING:
+    from gpusched.algorithms.branch_and_bound.tree import Tree
+
 _GROWTH = 5  # in nodes, from stage to stage
 _LEAP = 300  # if the top seems at most this many times as large as the last stage, it comes next
 _MISJUDGED = 100  # a stage below the top is given up at this many times the size of the last
 _HOPE = 4  # by so much the top is taken to be overestimated
 _FEWEST_NODES = 1000  # a smaller search says nothing about growth
-CELLS_IN_A_ROUND = 20_000_000  # nodes * operations, for each thread: about 10 ms
+_CELLS_IN_A_ROUND = 20_000_000  # nodes * operations, for each thread of a counted run
+_NODES_FOR_A_GPU = 2_000_000  # a smaller proof ends before a GPU is ready
 _LOG_OF_ENDLESS = 100  # no estimate of a size is higher
 _TURN = 0.2  # as a share of all its turns so far
 
@@ -43,17 +49,21 @@ class SearchTree(Protocol):
 
     def branches(self) -> tuple[Branch, ...]: ...
 
-    def advance(self, nodes: int, limit: int) -> tuple[int, Ints | None]: ...
+    def advance_for(self, seconds: float, limit: int) -> tuple[int, Ints | None]: ...
 
 
 class BranchAndBound:
     """It works in turns, so that other methods can shorten the best order meanwhile."""
 
-    def __init__(self, search: Search, tree: SearchTree | None = None) -> None:
+    def __init__(
+        self, search: Search, tree: SearchTree | None = None, *, uses_gpus: bool = False
+    ) -> None:
+        """Only a timed run takes another's `tree`, or GPUs."""
         self._search = search
+        self._awaits_gpus = uses_gpus and search.is_timed
         shop = search.shop
-        self._tree = tree or _local_tree(search)
-        cells = search.backends.threads * CELLS_IN_A_ROUND
+        self._tree = tree or self._local_tree
+        cells = search.backends.threads * _CELLS_IN_A_ROUND
         self._pace = Pace(cells // shop.operations, search.budget)
         self._step = math.ceil(shop.ticks.mean() / 4)
         self._limit = search.lower_bound
@@ -95,8 +105,13 @@ class BranchAndBound:
     def _visit(self, wanted: int) -> None:
         search = self._search
         tree = self._tree
-        with self._pace.slice(wanted), self._changing_the_tree():
-            nodes, order = tree.advance(wanted, search.best_cost)
+        with self._changing_the_tree():
+            if search.is_timed:
+                self._add_gpus_if_due()
+                nodes, order = tree.advance_for(stretch_seconds(search), search.best_cost)
+            else:
+                with self._pace.slice(wanted):
+                    nodes, order = self._local_tree.advance(wanted, search.best_cost)
         search.spend(nodes, schedules_each=search.jobs)
         self._nodes = self._nodes + nodes
         self._all_nodes = self._all_nodes + nodes
@@ -109,6 +124,22 @@ class BranchAndBound:
             self._step = (tree.limit - search.lower_bound) // 2
             self._size = _GROWTH * self._size
             self._begin()
+
+    @cached_property
+    def _local_tree(self) -> "Tree":
+        search = self._search
+        assert isinstance(search.shop, FlowShop)
+        search.backends.compiled()
+        with compiling():
+            from gpusched.algorithms.branch_and_bound.tree import Tree
+        return Tree(search.shop, search.backends.threads)
+
+    def _add_gpus_if_due(self) -> None:
+        backends = self._search.backends
+        if self._awaits_gpus and (backends.name == "cuda" or self._all_nodes > _NODES_FOR_A_GPU):
+            self._awaits_gpus = False
+            if gpus := [backend.gpu for backend in backends.take_gpus()]:
+                self._local_tree.add_gpus(gpus)
 
     def _begin(self) -> None:
         search = self._search
@@ -161,11 +192,3 @@ class BranchAndBound:
             self._log_of_the_top = math.log(size) + gap * growth / max(1, rise)
             if self._log_of_the_top <= math.log(_LEAP * size):
                 self._step = gap
-
-
-def _local_tree(search: Search) -> SearchTree:
-    assert isinstance(search.shop, FlowShop)
-    search.backends.compiled()
-    with compiling():
-        from gpusched.algorithms.branch_and_bound.tree import Tree
-    return Tree(search.shop, search.backends.threads)

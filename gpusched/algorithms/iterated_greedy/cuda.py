@@ -11,20 +11,22 @@ from gpusched.arrays import DeviceArray, Ints
 from gpusched.evaluator.cuda.flow_classic import CudaClassicFlowShop
 from gpusched.evaluator.cuda.flowshop import CudaFlowShop
 from gpusched.problems import FlowShop
+from gpusched.runtime import LANES
 from gpusched.runtime.cuda.fast_paths import confirmed
+from gpusched.runtime.cuda.gpu import BLOCK
 from gpusched.runtime.cuda.source import Variant
 
 _TRIAL_CHAINS = 2  # on which the kernel with pairs must match the plain one
 _TRIAL_STEPS = 4
+_LEAST_BLOCKS = 2  # on a multiprocessor, for their rows to go to its shared memory
 
 
 def advancer(backend: CudaFlowShop, shop: FlowShop, threads: int) -> Advance:
     """The classic kernel holds two times in a register, if they fit and this GPU does it right."""
     if not isinstance(backend, CudaClassicFlowShop):
         cells = backend.gap_cells(shop.jobs)
-        return partial(
-            _launch, backend, "greedy_general", backend.variant, backend.shop_arguments, cells
-        )
+        arguments = backend.shop_arguments
+        return partial(_launch, backend, "greedy_general", backend.variant, arguments, cells, 0)
     trial = partial(_trial, backend)
     pairs = backend.pairs_fit and confirmed("the iterated greedy kernel", trial)
     return _classic(backend, pairs)
@@ -43,7 +45,11 @@ def _classic(backend: CudaClassicFlowShop, pairs: bool) -> Advance:
         variant = variant.replace(machines=machines, pairs=True)
     cells = 4 * (jobs + 1) * (words + words % 2 + 1)
     arguments = {"table": table, "jobs": jobs, "machines": machines}
-    return partial(_launch, backend, "greedy", variant, arguments, cells)
+    shared = cells * backend.time.itemsize * BLOCK // LANES
+    if _LEAST_BLOCKS * shared > backend.gpu.shared_bytes:
+        return partial(_launch, backend, "greedy", variant, arguments, cells, 0)
+    variant = variant.replace(in_shared=True)
+    return partial(_launch, backend, "greedy", variant, arguments, 0, shared)
 
 
 def _launch(
@@ -52,6 +58,7 @@ def _launch(
     variant: Variant,
     shop_arguments: Mapping[str, Any],
     cells: int,
+    shared_bytes: int,
     orders: DeviceArray,
     states: DeviceArray,
     settings: ChainSettings,
@@ -62,7 +69,7 @@ def _launch(
         kernel,
         variant,
         threads,
-        0,
+        shared_bytes,
         orders=orders,
         states=states,
         chains=len(orders),

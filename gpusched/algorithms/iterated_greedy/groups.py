@@ -1,11 +1,13 @@
 """A group is a number of chains on one backend, which share what they find."""
 
 import math
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from gpusched.algorithms.iterated_greedy.arrays import BEST, FIELDS, ChainSettings, advancer, named
+from gpusched.algorithms.stretches import Speed
 from gpusched.arrays import Floats, Ints
 from gpusched.evaluator.protocol import Backend
 from gpusched.problems import FlowShop, Shop
@@ -14,6 +16,7 @@ from gpusched.search import Search
 from gpusched.search.budget import Pace
 
 _CELLS_IN_A_SLICE = 4_000_000  # steps * operations: a few milliseconds
+_CELLS_IN_A_FIRST_TASK = 20_000
 
 
 class GroupSettings(NamedTuple):
@@ -39,8 +42,6 @@ class Sharing(NamedTuple):
 class ChainGroup:
     """All chains start from the search's best."""
 
-    best: int  # the lowest cost that any of them has had
-
     def __init__(
         self,
         search: Search,
@@ -48,7 +49,6 @@ class ChainGroup:
         settings: GroupSettings,
         count: int,
         sharing: Sharing,
-        cells: int = _CELLS_IN_A_SLICE,
     ) -> None:
         self.backend = backend
         self._search = search
@@ -60,10 +60,12 @@ class ChainGroup:
         self._places = search.jobs if search.shop.cost_function.is_makespan else 1
         assert isinstance(search.shop, FlowShop)
         self._advance = advancer(backend, search.shop, search.backends.threads)
-        self._due = sharing.period
+        self._due: float = sharing.period
         self._shared_at = search.fraction
         self._late = _late_weight(search.shop, search.best)
-        self._pace = Pace(cells // search.shop.operations, search.budget)
+        self._pace = Pace(_CELLS_IN_A_SLICE // search.shop.operations, search.budget)
+        self._speed = Speed(_CELLS_IN_A_FIRST_TASK // search.shop.operations)
+        self._next_chain = 0
         self._states: Ints = np.zeros((count, FIELDS), dtype=np.int64)
         fields = named(self._states)
         fields["random"] = search.rng.integers(2**63, size=count)
@@ -72,27 +74,50 @@ class ChainGroup:
         self._orders = backend.upload(np.empty((count, 3, search.jobs), dtype=np.int32))
         self.restart()
 
-    def advance(self, meanwhile: Callback | None = None) -> None:
-        """Run one short slice, and report what it found. See `Backend.wait` for `meanwhile`."""
+    def advance(self) -> None:
+        """Run one short slice of all chains."""
         search = self._search
         backend = self.backend
-        settings = self._settings
-        allowances = settings.allowances * self._late * (1 - settings.cooling * search.progress)
-        chain_settings = settings.chain._replace(
-            last_iteration=search.iteration + search.iterations_left(),
-            allowances=backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
-        )
-        wanted = min(self._pace.size, self._due) if self._due > 0 else self._pace.size
+        settings = self._settings_now()
+        wanted = min(self._pace.size, math.ceil(self._due)) if self._due > 0 else self._pace.size
         steps = search.afford(
             wanted, each=self._count * min(LANES, search.jobs), schedules_each=self._places
         )
         with self._pace.slice(steps):
             states = backend.upload(self._states)
-            self._advance(self._orders, states, chain_settings, steps)
-            backend.wait(meanwhile)
+            self._advance(self._orders, states, settings, steps)
+            backend.wait()
             self._states = backend.download(states)
         self._due -= steps
-        self._report()
+
+    def tasks(self, threads: int, seconds: float) -> list[Callback]:
+        """Instead of `advance`, on the CPU: a task for each of so many chains, which take turns."""
+        settings = self._settings_now()
+        steps = self._speed.amount(seconds)
+
+        def advance(chain: int, steps: int) -> int:
+            own = slice(chain, chain + 1)
+            self._advance(self._orders[own], self._states[own], settings, steps)
+            return steps
+
+        count = min(threads, self._count)
+        chains = [(self._next_chain + ahead) % self._count for ahead in range(count)]
+        self._next_chain = chains[-1] + 1
+        self._due -= steps * count / self._count
+        return [partial(self._speed.timed, partial(advance, chain), steps) for chain in chains]
+
+    def report(self) -> None:
+        """After either: tell the search what was found, and share it if that is due."""
+        search = self._search
+        fields = named(self._states)
+        spent = self._evaluations
+        self._evaluations = int(fields["evaluations"].sum())
+        iterations = max(0, int(fields["iterations"].min()) - search.iteration)
+        search.spend(self._evaluations - spent, iterations, self._places)
+        leader = int(fields["best"].argmin())
+        best = int(fields["best"][leader])
+        if best < search.best_cost:
+            search.offer(self.backend.download(self._orders[leader, BEST]), best)
         if self._due <= 0 and search.fraction - self._shared_at >= 1 / self._sharing.times:
             self._due = self._sharing.period
             self._shared_at = search.fraction
@@ -103,9 +128,8 @@ class ChainGroup:
         fields = named(self._states)
         search = self._search
         self._orders[chains] = self.backend.upload(search.best.astype(np.int32))
-        self.best = search.best_cost
-        fields["current"][chains] = self.best
-        fields["best"][chains] = self.best
+        fields["current"][chains] = search.best_cost
+        fields["best"][chains] = search.best_cost
         fields["length"][chains] = search.jobs
         fields["patience"][chains] = self._settings.chain.patience
 
@@ -116,17 +140,14 @@ class ChainGroup:
     def _worst_first(self) -> Ints:
         return np.argsort(-named(self._states)["current"], kind="stable")
 
-    def _report(self) -> None:
+    def _settings_now(self) -> ChainSettings:
         search = self._search
-        fields = named(self._states)
-        spent = self._evaluations
-        self._evaluations = int(fields["evaluations"].sum())
-        iterations = max(0, int(fields["iterations"].min()) - search.iteration)
-        search.spend(self._evaluations - spent, iterations, self._places)
-        leader = int(fields["best"].argmin())
-        self.best = min(self.best, int(fields["best"][leader]))
-        if self.best < search.best_cost:
-            search.offer(self.backend.download(self._orders[leader, BEST]), self.best)
+        settings = self._settings
+        allowances = settings.allowances * self._late * (1 - settings.cooling * search.progress)
+        return settings.chain._replace(
+            last_iteration=search.iteration + search.iterations_left(),
+            allowances=self.backend.upload(np.minimum(allowances, 2.0**62).astype(np.int64)),
+        )
 
     def _share(self) -> None:
         fields = named(self._states)

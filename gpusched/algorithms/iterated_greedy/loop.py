@@ -2,27 +2,27 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
 
 from gpusched.algorithms.construction.first_order import first_order
+from gpusched.algorithms.gpu_islands import beside_the_gpus
 from gpusched.algorithms.iterated_greedy import fitted
 from gpusched.algorithms.iterated_greedy.arrays import CHANCES, ChainSettings
 from gpusched.algorithms.iterated_greedy.groups import ChainGroup, GroupSettings, Sharing
 from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
-from gpusched.algorithms.portfolio import effort
+from gpusched.algorithms.portfolio import effort, take_turns
+from gpusched.algorithms.stretches import run_stretch, runs_in_stretches, stretch_seconds
 from gpusched.evaluator.protocol import Backend
 from gpusched.problems import Shop
-from gpusched.runtime import LANES
+from gpusched.runtime import LANES, Callback
 from gpusched.search import Search
 
 _CHAINS_A_THREAD = 16  # more than this go to a GPU if there is one
 _GPU_CHAINS = 4096
 _GPU_CELLS = 2**28  # chains * operations; bounds the memory that they take
 _GPU_BYTES_A_JOB = 96  # a chain's three orders, in an eighth of the free memory
-_CELLS_BESIDE_A_GPU = 100_000  # steps * operations: a slice so short that the GPU hardly waits
 # By experiments/tuning/sharing.py. Sharing more often makes the chains alike too soon, and a few
 # long chains do best alone.
 _SHARING = Sharing(32, 1 / 2, times=24)
@@ -51,18 +51,29 @@ class GreedyParams:
 
 def iterated_greedy(search: Search, params: GreedyParams) -> None:
     """The method by itself."""
+
+    def loop(own: Search) -> None:
+        take_turns(own, [GreedyTactic(own, params, may_anneal=False)])
+
     first_order(search)
-    chains = AllChains(search, params)
-    while True:
-        chains.advance()
+    with beside_the_gpus(search, loop):
+        loop(search)
 
 
 class GreedyTactic:
-    """The method in a portfolio. Its chains restart whenever another tactic has done better."""
+    """A `Tactic` and a `Filler`. Its chains restart whenever another method has done better.
 
-    def __init__(self, search: Search, params: GreedyParams, weight: float = 1.0) -> None:
+    There is one chain for each thread, and there are thousands on a GPU's island.
+    """
+
+    def __init__(
+        self, search: Search, params: GreedyParams, weight: float = 1.0, *, may_anneal: bool = True
+    ) -> None:
         self._search = search
-        self._chains = AllChains(search, params, fitted.is_better_annealed(search.shop))
+        self._wanted = params.chains
+        anneals = may_anneal and fitted.is_better_annealed(search.shop)
+        self._settings = group_settings(search.shop, params, anneals)
+        self._group: ChainGroup | None = None
         self._weight = weight
         self._own_best = 0
         self._spent = 0.0
@@ -72,13 +83,54 @@ class GreedyTactic:
 
     def take_turn(self) -> None:
         search = self._search
-        best = search.best_cost
         began = effort(search)
-        self._chains.advance(from_the_best=search.took_an_immigrant() or best < self._own_best)
+        self._advance()
         while effort(search) - began < _TURN * self._spent:
-            self._chains.advance()
+            self._advance()
         self._spent += effort(search) - began
-        self._own_best = search.best_cost
+
+    def tasks(self, threads: int, seconds: float) -> list[Callback]:
+        return self._up_to_date().tasks(threads, seconds)
+
+    def report(self) -> None:
+        assert self._group
+        self._group.report()
+        self._own_best = self._search.best_cost
+
+    def _advance(self) -> None:
+        search = self._search
+        if runs_in_stretches(search):
+            search.pause()
+            run_stretch(search, [], stretch_seconds(search), self)
+        else:
+            search.backends.or_on_the_cpu(lambda: self._up_to_date().advance())
+            self.report()
+
+    def _up_to_date(self) -> ChainGroup:
+        search = self._search
+        # Thousands of slow chains would use up a counted budget before any had got far.
+        are_many = (self._wanted or 0) > _CHAINS_A_THREAD * search.backends.threads
+        backend = search.backends.take(prefer_gpu=are_many)
+        fills_a_gpu = search.is_timed and backend.name == "cuda"
+        is_outdone = search.took_an_immigrant() or search.best_cost < self._own_best
+        if self._group is None or backend is not self._group.backend:
+            self._group = self._new_group(backend, fills_a_gpu)
+        elif is_outdone and fills_a_gpu:
+            self._group.adopt_the_best()
+        elif is_outdone:
+            self._group.restart()
+        return self._group
+
+    def _new_group(self, backend: Backend, fills_a_gpu: bool) -> ChainGroup:
+        search = self._search
+        shop = search.shop
+        if fills_a_gpu and not self._wanted:
+            fitting = search.backends.free_gpu_bytes() // (_GPU_BYTES_A_JOB * shop.jobs)
+            count = max(1, min(_GPU_CHAINS, _GPU_CELLS // shop.operations, fitting))
+            return ChainGroup(search, backend, self._settings.in_windows(), count, _SHARING)
+        count = self._wanted or search.backends.threads
+        sharing = _SHARING if count >= _CHAINS_TO_SHARE else _ALONE
+        return ChainGroup(search, backend, self._settings, count, sharing)
 
 
 def group_settings(shop: Shop, params: GreedyParams, anneals: bool) -> GroupSettings:
@@ -99,55 +151,3 @@ def group_settings(shop: Shop, params: GreedyParams, anneals: bool) -> GroupSett
     temperature = fit.temperature * shop.ticks.mean() / 10
     allowances = temperature * CHANCES
     return GroupSettings(chain, allowances, fit.cooling)
-
-
-class AllChains:
-    """One chain for each thread. In a timed run, thousands more on a GPU work beside them."""
-
-    def __init__(self, search: Search, params: GreedyParams, anneals: bool = False) -> None:
-        self._search = search
-        self._wanted = params.chains
-        self._settings = group_settings(search.shop, params, anneals)
-        self._groups: list[ChainGroup] = []  # a GPU's comes first
-        # Thousands of slow chains would use up a counted budget before any had got far.
-        self._fills_a_gpu = search.is_timed and not params.chains
-        are_many = (params.chains or 0) > _CHAINS_A_THREAD * search.backends.threads
-        self._on_gpu = self._fills_a_gpu or are_many
-
-    def advance(self, *, from_the_best: bool = False) -> None:
-        """Run one short slice, and report what it found."""
-        self._search.backends.or_on_the_cpu(partial(self._advance, from_the_best))
-
-    def _advance(self, from_the_best: bool) -> None:
-        backend = self._search.backends.take(self._on_gpu)
-        if not self._groups or backend is not self._groups[0].backend:
-            self._groups = self._new_groups(backend)
-        elif from_the_best:
-            for group in self._groups:
-                group.restart()
-        if len(self._groups) == 1:
-            self._groups[0].advance()
-            return
-        many, few = self._groups
-        many.advance(meanwhile=few.advance)
-        if many.best < few.best:
-            few.restart()
-        elif few.best < many.best:
-            many.adopt_the_best()
-
-    def _new_groups(self, backend: Backend) -> list[ChainGroup]:
-        search = self._search
-        shop = search.shop
-        few = self._wanted or search.backends.threads
-        sharing = _SHARING if few >= _CHAINS_TO_SHARE else _ALONE
-        if backend.name != "cuda" or not self._fills_a_gpu:
-            return [ChainGroup(search, backend, self._settings, few, sharing)]
-        fitting = search.backends.free_gpu_bytes() // (_GPU_BYTES_A_JOB * shop.jobs)
-        many = max(few, min(_GPU_CHAINS, _GPU_CELLS // shop.operations, fitting))
-        groups = [ChainGroup(search, backend, self._settings.in_windows(), many, _SHARING)]
-        if search.backends.can_compile:
-            cpu = search.backends.compiled()
-            groups.append(
-                ChainGroup(search, cpu, self._settings, few, sharing, _CELLS_BESIDE_A_GPU)
-            )
-        return groups

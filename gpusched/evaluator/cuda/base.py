@@ -9,7 +9,7 @@ from gpusched.arrays import Array, DeviceArray, HostOrDevice
 from gpusched.evaluator.protocol import timetable_width
 from gpusched.operators.cuda.backend import backend_on
 from gpusched.problems import Shop
-from gpusched.runtime import LANES, Callback
+from gpusched.runtime import LANES
 from gpusched.runtime.cuda.gpu import BLOCK, Gpu
 
 TILE_BYTES = 4 * LANES * (LANES + 1) * BLOCK // LANES  # for a block; see kernels/runtime/tile.cuh
@@ -30,8 +30,8 @@ class CudaBackend(ABC):
         self.gpu.wait()  # it may be used on another stream
         return uploaded
 
-    def wait(self, meanwhile: Callback | None = None) -> None:
-        self.gpu.wait(meanwhile)
+    def wait(self) -> None:
+        self.gpu.wait()
 
     def download(self, array: DeviceArray) -> Array:
         return array.get()

@@ -15,6 +15,8 @@ from gpusched.runtime.cuda.gpu import Gpu
 from gpusched.runtime.cuda.source import Variant
 
 _PACKET = 16
+# By jobs: once a batch would fill this share of the device's warps, a thread a row is faster.
+_SHARE_OF_WARPS = {100: 0.3, 500: 0.6}
 _TRIAL_ROWS = 67  # on which pairs must match the plain kernel
 
 
@@ -39,6 +41,8 @@ class CudaClassicFlowShop(CudaFlowShop):
         self._packed_variant = self.variant.replace(cell_bytes=cell.itemsize, in_shared=in_shared)
         fit = max(shop.horizon, shop.jobs) <= largest_in_a_pair(gpu.architecture)
         self.pairs_fit = fit and self.in_registers
+        share = np.interp(shop.jobs, list(_SHARE_OF_WARPS), list(_SHARE_OF_WARPS.values()))
+        self._most_rows_by_warps = int(share * gpu.threads / LANES)
 
     def trial_orders(self, count: int) -> Ints:
         """Random orders on which to compare a fast path with the plain one."""
@@ -46,7 +50,7 @@ class CudaClassicFlowShop(CudaFlowShop):
         return np.random.default_rng(0).permuted(rows, axis=1)
 
     def _launch_costs(self, rows: DeviceArray, check: bool, makespans: DeviceArray) -> None:
-        if len(rows) * LANES <= self.gpu.threads:
+        if len(rows) <= self._most_rows_by_warps:
             self._by_warps(rows, makespans)
         else:
             self._by_threads(self._pairs_in_costs, rows, makespans)

@@ -13,6 +13,8 @@ from gpusched.runtime import LANES
 from gpusched.runtime.cuda.gpu import BLOCK, Argument, Gpu
 from gpusched.runtime.cuda.source import Variant
 
+_LARGEST_NARROW = 2**16 - 1
+
 
 class CudaJobShop(CudaBackend):
     """Each thread decodes one solution."""
@@ -26,7 +28,9 @@ class CudaJobShop(CudaBackend):
         if not self._is_general:
             self._costs_kernel = "job_makespans"
             self._descent_kernel = "job_descend"
-            self._variant = Variant(time=self.time)
+            is_narrow = max(shop.horizon, shop.operations) <= _LARGEST_NARROW
+            self._variant = Variant(time=self.time, narrow=is_narrow)
+            self._cell_bytes = 2 if is_narrow else self.time.itemsize
             self._cells = 2 * shop.jobs + shop.machines  # of a decoder's state
             operations = np.column_stack([shop.machine_of, shop.ticks]).astype(self.time)
             self._shop_arguments = {
@@ -40,6 +44,7 @@ class CudaJobShop(CudaBackend):
             self._costs_kernel = "job_general_costs"
             self._descent_kernel = "job_general_descend"
             self._variant = Variant(time=self.time, **shop.cost_function.form._asdict())
+            self._cell_bytes = self.time.itemsize
             self._cells = 2 * shop.jobs + 3 * shop.machines
             self._shop_arguments = {"packed": self.packed, "length": shop.solution_length}
 
@@ -107,10 +112,11 @@ class CudaJobShop(CudaBackend):
     ) -> tuple[int, int, dict[str, Any]]:
         """Threads, shared bytes and arguments for a kernel in which each thread has a decoder."""
         gpu = self.gpu
-        state_bytes = self._cells * self.time.itemsize
+        state_bytes = self._cells * self._cell_bytes
         in_shared = shared + BLOCK * state_bytes <= gpu.shared_bytes
         threads = gpu.threads_for(wanted, scratch_bytes + (0 if in_shared else state_bytes))
-        spill = gpu.scratch("spill", 0 if in_shared else self._cells * threads, self.time)
+        spilled = 0 if in_shared else state_bytes * threads // self.time.itemsize
+        spill = gpu.scratch("spill", spilled, self.time)
         if in_shared:
             shared += BLOCK * state_bytes
         return threads, shared, {**self._shop_arguments, "in_shared": in_shared, "spill": spill}

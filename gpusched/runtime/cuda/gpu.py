@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike
 
 from gpusched.arrays import DeviceArray, HostOrDevice, on_device
 from gpusched.errors import InputError
-from gpusched.runtime import LANES, Callback
+from gpusched.runtime import LANES
 from gpusched.runtime.clock import compiling
 from gpusched.runtime.cuda.probe import import_cupy, is_out_of_memory
 from gpusched.runtime.cuda.source import Parameter, Variant, parameters
@@ -24,6 +24,8 @@ Argument: TypeAlias = HostOrDevice | float | np.generic  # of a kernel
 
 BLOCK = 128
 PLAIN_SHARED = 48 * 1024  # more than this has to be asked for, kernel by kernel
+_MAJOR_VERSION = 75  # the attributes that give a device's compute capability
+_MINOR_VERSION = 76
 _MOST_SCRATCH = 2**30
 _MOST_IN_A_CHUNK = 2**30  # bytes; also bounds the host's converted copy of a chunk
 _MOST_PINNED = 2**20
@@ -46,7 +48,9 @@ class Gpu:
         self.number = number
         device = self.cupy.cuda.Device(number)
         limits = device.attributes
-        self.architecture = int(device.compute_capability)
+        major = self.cupy.cuda.runtime.deviceGetAttribute(_MAJOR_VERSION, number)
+        minor = self.cupy.cuda.runtime.deviceGetAttribute(_MINOR_VERSION, number)
+        self.architecture: int = 10 * major + minor
         self.shared_bytes: int = limits["MaxSharedMemoryPerBlockOptin"]
         self.threads: int = limits["MultiProcessorCount"] * limits["MaxThreadsPerMultiProcessor"]
         self._kernels: dict[tuple[str, Variant], Any] = {}
@@ -61,16 +65,9 @@ class Gpu:
         """A context in which this is the current device. All other methods need it."""
         return self.cupy.cuda.Device(self.number)
 
-    def wait(self, meanwhile: Callback | None = None) -> None:
-        """Until the current stream has done its work. `meanwhile` is called at least once."""
-        stream = self.cupy.cuda.get_current_stream()
-        try:
-            while meanwhile:
-                meanwhile()
-                if stream.done:
-                    break
-        finally:
-            stream.synchronize()
+    def wait(self) -> None:
+        """Until the current stream has done its work."""
+        self.cupy.cuda.get_current_stream().synchronize()
 
     def free_bytes(self) -> int:
         """What can still be allocated, within CUPY_GPU_MEMORY_LIMIT if that is set."""
@@ -94,13 +91,17 @@ class Gpu:
 
     def adopt(self, values: DeviceArray) -> DeviceArray:
         """Any library's device array as CuPy's. One from another GPU, CuPy would silently copy."""
+        self._require_here(self.home_of(values))
+        return values if isinstance(values, self.cupy.ndarray) else self.cupy.asarray(values)
+
+    def home_of(self, values: DeviceArray) -> int:
+        """The number of the GPU on which any library's device array lies."""
         if isinstance(values, self.cupy.ndarray):
-            self._require_here(values.device.id)
-            return values
+            return int(values.device.id)
         address, _ = values.__cuda_array_interface__["data"]
-        if address:  # an empty array has none
-            self._require_here(self.cupy.cuda.runtime.pointerGetAttributes(address).device)
-        return self.cupy.asarray(values)
+        if not address:  # an empty array has none
+            return self.number
+        return int(self.cupy.cuda.runtime.pointerGetAttributes(address).device)
 
     def release_memory(self) -> None:
         """Give back this thread's scratch, and all that CuPy's pools keep for reuse."""

@@ -1,4 +1,5 @@
 // One annealing chain and its moves, as gpusched/algorithms/annealing/arrays.py describes them.
+// One lane runs all of this.
 #pragma once
 #include "../../evaluator/jobshop/job_tables.cuh"
 #include "../../runtime/random.cuh"
@@ -128,9 +129,7 @@ struct Graph {
     return relocate(moved, node.choice, nodes[pivot].before);
   }
 
-  __device__ void undo() {
-    for (int place = state.low; place <= state.high; ++place)
-      nodes[list(ORDER)[place] = list(KEPT_ORDER)[place]].place = place;
+  __device__ void undo_links() {
     for (int number = state.moved; number--;) {
       const unsigned* log = list(MOVED) + 3 * number;
       unlink(log[0]);

@@ -15,16 +15,17 @@ struct __align__(16) Cells {
   Word times[2], rests[2];
 };
 
-// Scratch for one warp.
+// Scratch for one warp: in shared memory with IN_SHARED, and else in `scratch`.
 struct Passages {
   Cells* cells;
   Time* carry;
   int machines, words, stride;
 
-  // A warp's share of `scratch` is 4 * (jobs + 1) * (2 * stride + 1) times.
+  // A warp's share is 4 * (jobs + 1) * (2 * stride + 1) times.
   __device__ Passages(Time* scratch, int jobs, int machines)
       : machines(machines), words(machines / IN_A_WORD), stride((words + 1) / 2) {
-    cells = (Cells*)(scratch + warp_number() * 4 * (jobs + 1) * (2 * stride + 1));
+    const Index share = (Index)4 * (jobs + 1) * (2 * stride + 1);
+    cells = (Cells*)(IN_SHARED ? (Time*)shared_memory + threadIdx.x / WARP * share : scratch + warp_number() * share);
     carry = (Time*)of(0, jobs + 1);
   }
 

@@ -50,6 +50,11 @@ class Level(NamedTuple):
     bound_weight: np.float32
 
 
+def side_at(depth: int, balanced: bool) -> int:
+    """A balanced pass branches where a node has fewer children; otherwise the sides alternate."""
+    return FEWER_CHILDREN if balanced and depth > 1 else depth % 2
+
+
 def shortest(bounds: Ints | DeviceArray) -> tuple[int, int]:
     """The best node and its makespan, from the bounds[machine, node] of complete orders."""
     makespans = bounds.max(axis=0)

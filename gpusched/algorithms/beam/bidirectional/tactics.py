@@ -9,6 +9,7 @@ from gpusched.algorithms.beam.bidirectional import fitted
 from gpusched.algorithms.beam.bidirectional.passes import Passes
 from gpusched.algorithms.beam.widening import GROWTH, Widening
 from gpusched.algorithms.portfolio import Tactic
+from gpusched.algorithms.stretches import Filler
 from gpusched.search import Search
 
 _FIRST_PROOF_NODES = 4096
@@ -28,10 +29,13 @@ class DepthFirst(Protocol):
 
 
 def bidirectional_tactics(
-    search: Search, memory_mb: int | None, depth_first: Callable[[Search], DepthFirst] | None = None
+    search: Search,
+    memory_mb: int | None,
+    depth_first: Callable[[Search], DepthFirst] | None = None,
+    filler: Filler | None = None,
 ) -> list[Tactic]:
     """A proof that turns out large goes on by `depth_first`, if that is given."""
-    passes = Passes(search, memory_mb)
+    passes = Passes(search, memory_mb, filler)
     return [
         AlternatingPasses(search, passes),
         ExhaustivePasses(search, passes, depth_first),
@@ -113,9 +117,9 @@ class ExhaustivePasses:
     def _by_passes(self) -> None:
         search = self._search
         bound = search.lower_bound
-        until = search.evaluations + 2 * self._nodes
+        until = self._passes.nodes + 2 * self._nodes
         self._try(search.best_cost)
-        while search.evaluations < until:
+        while self._passes.nodes < until:
             limit = min(search.best_cost - 1, search.lower_bound + self._step)
             if limit > search.lower_bound and self._try(limit):
                 self._step *= 2

@@ -14,6 +14,7 @@ from gpusched.algorithms.beam.levels import HOST_MEMORY_MB, best_children, order
 from gpusched.arrays import Ints
 from gpusched.evaluator.flow_tables import shortest_flow_tables
 from gpusched.problems import FlowShop
+from gpusched.runtime import LANES
 from gpusched.search import Search
 
 _INDEX_BITS = 24
@@ -33,6 +34,8 @@ class ForwardPasses:
         # A node's history, two levels of state, and its share of the keys being selected.
         node_bytes = 4 * shop.jobs + 2 * (16 * shop.machines + shop.jobs // 8 + 24) + 192
         most = min(2**31 // shop.jobs - 1, 2**_INDEX_BITS)
+        self.nodes = 0  # that all its passes have expanded
+        self.narrowest = LANES
         self.widest = max(1, min((memory_mb or HOST_MEMORY_MB) * 2**20 // node_bytes, most))
 
     def run(self, width: int, reference: Ints | None = None) -> int:
@@ -46,6 +49,7 @@ class ForwardPasses:
         sets: Ints = np.zeros(1, dtype=np.int64)
         for level in ranking.levels():
             search.pay(len(sets), schedules_each=search.jobs - len(history))
+            self.nodes += len(sets)
             keys, _ = best_children(beam, level, len(sets), width, search.pause)
             codes, sets = self._distinct(keys, sets)
             history.append(codes.astype(np.uint32))

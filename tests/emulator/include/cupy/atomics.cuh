@@ -1,0 +1,1 @@
+// Takes the place of CuPy's header, which only NVRTC can compile. We use nothing of it.
