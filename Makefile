@@ -21,8 +21,9 @@ lint: .venv/installed-lint
 	$(BIN)/lint-imports
 
 # CuPy and NVRTC (600 MB), with which `make test` proves the kernels. Neither needs a GPU.
+# The tests' mock driver hooks into CuPy's binary interface, so its version is fixed.
 cuda-proofs: $(BIN)/python
-	$(INSTALL) "cupy-cuda12x>=14.0" "cuda-toolkit[cudart,nvrtc]==12.9.*"
+	$(INSTALL) "cupy-cuda12x==14.3.*" "cuda-toolkit[cudart,nvrtc]==12.9.*"
 
 # Plants faults in the kernels and the papers' algorithms, to see that the tests catch each.
 mutants: .venv/installed-test cuda-proofs

@@ -2,9 +2,9 @@
 
     python experiments/speed/against_release.py [--commit COMMIT] [PART ...]
 
-The parts are sequences, speed, rules, papers, makespans, quality, job_shops and reading.
-The commit is release 0.1.0 unless one is given, and `rules` needs a later one. Each side runs in
-a process of its own, and the two take turns.
+The parts are sequences, speed, rules, papers, makespans, quality, threads, job_shops and reading.
+The commit is release 0.1.0 unless one is given, but `rules` and `threads` need a later one. Each
+side runs in a process of its own, and the two take turns.
 """
 
 import argparse
@@ -71,6 +71,14 @@ def loading(path: str) -> float:
 def gap(instance: str, seed: int) -> float | None:
     shop = gs.load(instance)
     return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
+
+
+def on_threads(instance: str, algorithm: str, threads: int, seed: int) -> tuple[float, float]:
+    """Evaluations a second and the gap, in 2 s. For `exact`, the first is proofs a second."""
+    limit = 600 if algorithm == "exact" else 2
+    result = gs.solve(gs.load(instance), algorithm, time_limit=limit, seed=seed, threads=threads)
+    work = 1 if algorithm == "exact" else result.evaluations
+    return work / result.seconds, result.gap or 0.0
 
 
 def job_shop(instance: str, seconds: float, seed: int) -> float:
@@ -154,6 +162,28 @@ def compare_quality(release: Side, ours: Side) -> None:
     print(f"Mean gap of auto at n·m·5 ms: the release {before:.2f}%, this checkout {now:.2f}%")
 
 
+def compare_threads(release: Side, ours: Side) -> None:
+    """The release on two threads, and this checkout on 2, 8 and 32. The machine has two cores."""
+    sides = [(release, 2), (ours, 2), (ours, 8), (ours, 32)]
+    works = {
+        "auto": ["ta051", "ta053", "ta057", "ta081", "ta085", "ta087", "ta101", "ta102"],
+        "beam": ["ta081", "ta102"],
+        "ig": ["ta051", "ta081"],
+        "exact": ["ta022", "ta025"],
+        "tabu": ["ta21", "ta41"],
+    }
+    print("Speed against the release, and mean gap: the release; 2, 8 and 32 threads")
+    for algorithm, names in works.items():
+        runs = [
+            [each("on_threads", name, algorithm, count, 1) for each, count in sides]
+            for name in names
+        ]
+        speeds, gaps = np.transpose(runs)
+        ratios = np.median(speeds / speeds[0], axis=1)
+        cells = [f"{ratio:.2f}× {gap:5.2f}%" for ratio, gap in zip(ratios, gaps.mean(axis=1))]
+        print(f"{algorithm:<8}", *cells, sep="   ", flush=True)
+
+
 def compare_job_shops(release: Side, ours: Side) -> None:
     """The best known value of tai_100_100_1 is OptalCP's, from ScheduleOpt/benchmarks."""
     sets: list[tuple[float, dict[str, Any]]] = [
@@ -219,12 +249,13 @@ PARTS = {
     "papers": compare_papers,
     "makespans": compare_makespans,
     "quality": compare_quality,
+    "threads": compare_threads,
     "job_shops": compare_job_shops,
     "reading": compare_reading,
 }
 ON_ONE_CORE = (makespans, search, search_with_rules, paper)
 CALLS: dict[str, Side] = {
-    each.__name__: each for each in (*ON_ONE_CORE, sequence, loading, gap, job_shop)
+    each.__name__: each for each in (*ON_ONE_CORE, sequence, loading, gap, on_threads, job_shop)
 }
 
 
@@ -246,7 +277,7 @@ def main(commit: str, parts: list[str]) -> None:
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in parts or [name for name in PARTS if name != "rules"]:
+        for part in parts or [name for name in PARTS if name not in ("rules", "threads")]:
             PARTS[part](*sides)
 
 

@@ -7,7 +7,6 @@ Computer Systems 85 (2018) 129-145.
 
 import dataclasses
 import math
-from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -149,8 +148,4 @@ class SizedLocalSearch:
         return dataclasses.replace(self, lsp=default if self.lsp is None else self.lsp)
 
     def __call__(self, swarm: Swarm) -> None:
-        self._search(swarm)
-
-    @cached_property
-    def _search(self) -> LocalSearch:
-        return LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties, leaders=self.leaders)
+        LocalSearch(lsp=self.lsp or 0, keep_ties=self.keep_ties, leaders=self.leaders)(swarm)

@@ -295,3 +295,8 @@ def test_several_leaders_are_marked_as_our_departure(name):
     assert "several individuals" not in " ".join(algorithm.departures({}))
     one, four = (gs.solve(SHOP, name, max_iterations=1, leaders=count) for count in (1, 4))
     assert four.evaluations > one.evaluations
+
+
+def test_a_result_records_only_the_algorithms_parameters():
+    result = gs.solve(SHOP, "hwa", max_iterations=1)
+    assert result.parameters.keys() == CATALOGUE["flowshop"]["hwa"].parameters.keys()

@@ -6,6 +6,7 @@ stripe have to compete with those of a good one. If no stripe drops a node, the 
 """
 
 import math
+import mmap
 from functools import partial
 
 import numpy as np
@@ -188,10 +189,15 @@ def _arrays(passes: StripedPasses, stripes: int, room: int, balanced: bool) -> P
         sides=passes.sides[balanced],
         weights=passes.weights,
         buffers=np.zeros(jobs + 1, np.int64),
-        history=space.shared("history", (jobs, stripes * room), np.uint32),
+        history=_in_small_pages((jobs, stripes * room)),
         taken=np.zeros((stripes, 1 + room), np.uint32),
         left=np.zeros((stripes, 1 + room), np.uint32),
     )
+
+
+def _in_small_pages(shape: tuple[int, int]) -> Ints:
+    """NumPy would ask for huge ones. All stripes would wait while one of them touched the next."""
+    return np.ndarray(shape, np.uint32, mmap.mmap(-1, 4 * math.prod(shape)))
 
 
 def _scratch(passes: StripedPasses, stripes: int, room: int) -> list[Scratch]:
