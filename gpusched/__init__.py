@@ -1,4 +1,4 @@
-"""Schedule permutation flow shops and job shops.
+"""Schedule permutation flow shops, job shops and open shops.
 
 The examples in this package's help begin with these imports:
 
@@ -20,7 +20,7 @@ from gpusched.errors import BackendError, InputError, ObjectiveError
 from gpusched.evaluator import Evaluator
 from gpusched.formats import read_schedule, save, verify
 from gpusched.fronts import pareto
-from gpusched.problems import FlowShop, JobShop, Operation, Schedule, Shop, Timetables
+from gpusched.problems import FlowShop, JobShop, OpenShop, Operation, Schedule, Shop, Timetables
 from gpusched.reports import read_runs, report
 from gpusched.search import Front, Result, Search
 from gpusched.version import __version__
@@ -33,6 +33,7 @@ __all__ = [
     "InputError",
     "JobShop",
     "ObjectiveError",
+    "OpenShop",
     "Operation",
     "Result",
     "Schedule",

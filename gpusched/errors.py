@@ -79,3 +79,8 @@ def _check_range(name: str, value: float, least: float, most: float) -> None:
     if not least <= value <= most:
         wanted = f"at least {least}" if most == math.inf else f"between {least} and {most}"
         raise InputError(f"{name} must be {wanted}, not {value}")
+
+
+def with_article(noun: str) -> str:
+    """With "a" or "an" before it."""
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"

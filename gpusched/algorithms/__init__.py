@@ -11,7 +11,7 @@ from typing import Any
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.algorithms.catalogue import CATALOGUE
 from gpusched.algorithms.custom import own_algorithm
-from gpusched.errors import InputError, unknown
+from gpusched.errors import InputError, unknown, with_article
 
 __all__ = ["CATALOGUE", "departures", "find"]
 
@@ -27,10 +27,10 @@ def find(algorithm: str | Callable[..., Any], problem: str) -> tuple[str, Algori
     name = algorithm.lower()
     if name in CATALOGUE[problem]:
         return name, CATALOGUE[problem][name]
-    choices = f"For a {problem}, choose from: {', '.join(CATALOGUE[problem])}."
+    choices = f"For {with_article(problem)}, choose from: {', '.join(CATALOGUE[problem])}."
     for other, algorithms in CATALOGUE.items():
         if name in algorithms:
-            raise InputError(f"{name!r} is a {other} algorithm. {choices}")
+            raise InputError(f"{name!r} is {with_article(other)} algorithm. {choices}")
     raise unknown("algorithm", algorithm, CATALOGUE[problem], choices)
 
 

@@ -139,4 +139,17 @@ _JOB_SHOP = {
     **papers.FOR_JOB_SHOPS,
 }
 
-CATALOGUE = {"flowshop": _FLOW_SHOP, "jobshop": _JOB_SHOP}
+_OPEN_SHOP = {
+    "auto": Algorithm(
+        "annealing of a dispatch, then a complete search for the makespan or the general search",
+        default.auto,
+        fills_a_gpu=_never,
+        counts_roughly=True,
+    ),
+    "exact": _exact("auto, then a proof by CP-SAT", ()),
+    "neh": _FLOW_SHOP["neh"],
+    "general": _GENERAL,
+    **papers.FOR_OPEN_SHOPS,
+}
+
+CATALOGUE = {"flowshop": _FLOW_SHOP, "jobshop": _JOB_SHOP, "openshop": _OPEN_SHOP}

@@ -12,10 +12,14 @@ from gpusched.algorithms import (
     annealing,
     beam,
     branch_and_bound,
+    disjunctions,
     enumeration,
+    exchanges,
     general,
     iterated_greedy,
+    open_dispatch,
     priced_beam,
+    stages,
     sweep_annealing,
     tabu,
     tsp,
@@ -47,6 +51,10 @@ _GREEDY_BY_DEPTH = 0.7
 _LEAST_GREEDY = 0.1
 _MOST_GREEDY = 4.0
 _SHARE_FOR_A_START = 0.2  # of the general search's budget, at most
+# Of an open shop's budget, for its dispatch. What follows can also let a machine wait.
+_SHARE_BEFORE_PAIRS = 0.1
+_SHARE_BEFORE_GENERAL = 0.6
+_LUKEWARM = 0.03
 
 
 class Row(NamedTuple):
@@ -58,8 +66,12 @@ class Row(NamedTuple):
 
 def auto(search: Search, *params: object) -> None:
     """Run the first row of the table that applies."""
-    row = next(row for row in TABLE if all(scope.applies(search) for scope in row.scopes))
-    row.run(search, *params)
+    _first_row(search).run(search, *params)
+
+
+def _first_row(search: Search, without: Callable[..., None] | None = None) -> Row:
+    rows = (row for row in TABLE if row.run is not without)
+    return next(row for row in rows if all(scope.applies(search) for scope in row.scopes))
 
 
 def classic_flow_tactics(
@@ -152,6 +164,30 @@ def _priced_beam_and_annealing(
     anneal_alone(search, pooling, chains)
 
 
+def _greedy(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    iterated_greedy.iterated_greedy(search, chains)
+
+
+def _exchanges(search: Search, *params: object) -> None:
+    exchanges.anneal_exchanges(search)
+
+
+def _stages_then_operations(search: Search, *params: object) -> None:
+    dispatch(search, search.backends.compiled())
+    stages.anneal_first_stage(search)
+    _first_row(search, without=_stages_then_operations).run(search, *params)
+
+
+def _dispatch_then_pairs(search: Search) -> None:
+    open_dispatch.anneal_dispatch(search, until=_SHARE_BEFORE_PAIRS)
+    disjunctions.search_pairs(search)
+
+
+def _dispatch_then_general(search: Search) -> None:
+    open_dispatch.anneal_dispatch(search, until=_SHARE_BEFORE_GENERAL)
+    general.anneal(search, GeneralParams(hot=_LUKEWARM))
+
+
 def _every_solution(search: Search, *params: object) -> None:
     enumeration.try_all(search)
 
@@ -170,9 +206,14 @@ TABLE = (
     Row((Scope("flowshop"), enumeration.SCOPE), _every_order),
     Row((tsp.SCOPE, iterated_greedy.SCOPE), _genetic_tsp),
     Row((beam.SCOPE, iterated_greedy.SCOPE), _forward_beam_and_greedy),
+    Row((iterated_greedy.SCOPE,), _greedy),
+    Row((exchanges.SCOPE,), _exchanges),
+    Row((stages.SCOPE,), _stages_then_operations),
     Row((tabu.SCOPE,), _sweeps_and_tabu),
     Row((priced_beam.SCOPE, annealing.SCOPE), _priced_beam_and_annealing),
+    Row((open_dispatch.SCOPE, disjunctions.SCOPE), _dispatch_then_pairs),
     Row((enumeration.SCOPE,), _every_solution),
+    Row((open_dispatch.SCOPE,), _dispatch_then_general),
     Row((general.SCOPE,), _general_search),
 )
 

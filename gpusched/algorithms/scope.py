@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
+from gpusched.errors import with_article
 from gpusched.problems import Shop
 from gpusched.problems.objectives import Objective
 from gpusched.search import Search
@@ -11,6 +12,11 @@ from gpusched.search import Search
 def any_objective(objective: Objective) -> bool:
     """For a method that needs only costs."""
     return True
+
+
+def any_built_in_objective(objective: Objective) -> bool:
+    """For compiled code that needs only the jobs' terms."""
+    return not objective.is_own
 
 
 def makespan(objective: Objective) -> bool:
@@ -32,16 +38,17 @@ class Scope:
     rules: Collection[str] | None = None  # of `Shop.restrictions`; None if it needs only costs
     fits: Callable[[Shop], bool] = lambda _: True  # any limit on sizes or numbers
     is_compiled: bool = False  # whether it has no NumPy form
+    misfit: str | None = None  # what `fits` rules out, if a user who names the method must be told
 
     def unhandled(self, shop: Shop) -> str | None:
         """In words, the first thing about this shop that the method does not know."""
         if self.problem not in (None, shop.problem):
-            return f"a {shop.problem}"
+            return with_article(shop.problem)
         if not self.objectives(shop.cost_function):
             return f"the objective {shop.objective_name!r}"
         unknown = set() if self.rules is None else shop.restrictions.difference(self.rules)
         if not unknown:
-            return None
+            return self.misfit if self.misfit and not self.fits(shop) else None
         words = {rule.name: rule.words for rule in shop.rules}
         return " or ".join(words.get(name) or name for name in sorted(unknown))
 

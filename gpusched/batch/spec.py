@@ -25,8 +25,9 @@ from gpusched.problems import Shop
 from gpusched.runtime.threads import MOST_THREADS
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
-_VARIANT = ("objective", "flow")
+_VARIANT = ("objective", "flow", "factories")
 _READING = (
+    "problem",
     "column",
     "columns",
     "skip",
@@ -135,7 +136,7 @@ def _validated(table: Mapping[str, Any], folder: Path) -> Spec:
 
 def _variant_of(shop: Shop) -> tuple[object, ...]:
     is_weighted = shop.cost_function.is_weighted and shop.rules.weights is not None
-    return shop.objective, is_weighted, shop.restrictions
+    return shop.objective, is_weighted, shop.restrictions, shop.factories
 
 
 def _listed(table: Mapping[str, Any], key: str) -> list[Any]:
@@ -156,7 +157,9 @@ def _shops(entry: Any, folder: Path, variant: dict[str, Any]) -> Iterator[tuple[
     for key, value in settings.items():
         if key not in known:
             raise unknown("instance key", key, known)
-        if key not in ("column", "objective", "start") and not isinstance(value, str | os.PathLike):
+        if key not in ("column", "objective", "start", "factories") and not isinstance(
+            value, str | os.PathLike
+        ):
             raise InputError(f"an instance's {key} must be text, not {value!r}")
     if "path" not in settings:
         raise InputError(f"the instance {entry} needs a path")

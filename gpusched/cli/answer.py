@@ -9,6 +9,7 @@ from gpusched.cli.options import print_fields
 from gpusched.errors import ObjectiveError
 from gpusched.formats import Reading
 from gpusched.problems import Schedule, Shop, listing
+from gpusched.problems.rules.factories import orders_in
 from gpusched.search import Result
 
 _WIDTH = 100
@@ -56,12 +57,13 @@ def print_result(reading: Reading, result: Result) -> None:
 
 
 def _order(result: Result) -> str | None:
-    """The jobs in their order, where a solution is no more than that."""
+    """The jobs in their order, where a solution is no more than that. A bar parts factories."""
     shop = result.shop
-    if shop.solution_length != shop.jobs:
+    if shop.solution_length != shop.jobs + shop.factories - 1:
         return None
     separator = ", " if shop.job_names else " "
-    return separator.join(str(shop.job_label(job)) for job in result.sequence)
+    orders = orders_in(np.array(result.sequence), shop.jobs)
+    return " | ".join(separator.join(str(shop.job_label(job)) for job in own) for own in orders)
 
 
 def _bound(result: Result, label: str) -> str:
@@ -136,11 +138,13 @@ def _queues(schedule: Schedule) -> list[str]:
     lines = list[str]()
     names = [
         f"{'' if shop.machine_names else 'machine '}{shop.machine_label(each)}"[:30]
-        for each in range(min(shop.machines, _MOST_MACHINES))
+        for each in range(min(shop.all_machines, _MOST_MACHINES))
     ]
     indent = max(map(len, names)) + 4
-    is_cut = shop.machines > _MOST_MACHINES
-    most = _MOST_LINES_A_MACHINE if shop.job_names and shop.machines <= _MOST_MACHINES // 2 else 1
+    is_cut = shop.all_machines > _MOST_MACHINES
+    most = (
+        _MOST_LINES_A_MACHINE if shop.job_names and shop.all_machines <= _MOST_MACHINES // 2 else 1
+    )
     for name, queue in zip(names, listing.queues(schedule)):
         entries = [
             f"{shop.job_label(shop.job_of[at])} at {_moment(shop, starts[at].item())}"
@@ -151,8 +155,8 @@ def _queues(schedule: Schedule) -> list[str]:
             own[-1] += f"and {len(queue) - shown} more"
             is_cut = True
         lines += map(str.rstrip, own)
-    if shop.machines > len(names):
-        lines.append(f"  and {shop.machines - len(names)} more machines")
+    if shop.all_machines > len(names):
+        lines.append(f"  and {shop.all_machines - len(names)} more machines")
     if is_cut:
         lines.append("For all of it, pass --out plan.xlsx or --gantt plan.html.")
     return lines

@@ -38,6 +38,7 @@ def info(reading: Reading, /, as_json: bool) -> None:
         "rules": list(shop.rules.given()),
         "jobs": shop.jobs,
         "machines": shop.machines,
+        "factories": shop.factories,
         "operations": shop.operations,
         "total_time": shop.in_units(int(shop.ticks.sum())),
         "lower_bound": known(shop.lower_bound),

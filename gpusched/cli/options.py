@@ -74,8 +74,9 @@ def _reads_an_instance(command: Command) -> Command:
     )
     @click.option("--encoding", help="The file's encoding, such as cp1250.")
     @click.option(
-        "--flow", type=click.Choice(CHOICES["flow"]), help="What a job does between machines."
+        "--flow", type=click.Choice(CHOICES["flow"]), help="How jobs pass between machines."
     )
+    @click.option("--factories", type=int, help="So many like flow shops share the jobs.")
     @click.option(
         "--column",
         multiple=True,

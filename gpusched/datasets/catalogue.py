@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gpusched.problems import Shop
 
+DOWNLOADS = ("orlib", "vrf", "setups", "tardiness", "flexible", "dmu", "hybrid", "openshop")
 _CHECKSUM_DIGITS = 16
 
 
@@ -16,7 +17,7 @@ class Entry(NamedTuple):
     problem: str
     collection: str
     jobs: int
-    machines: int
+    machines: int  # of one factory; or the stages of a hybrid flow shop
     best_known: int
     checksum: str  # the start of `Shop.checksum`; empty if we have not had the file
     lower_bound: int | None = None
@@ -25,9 +26,11 @@ class Entry(NamedTuple):
     flow: str = "buffered"
     file: str = ""  # its number, where the source has no names
     source: str | None = None  # of the best known value
+    factories: int = 1
 
     def fits(self, shop: Shop) -> bool:
-        size = shop.problem, shop.jobs, shop.machines, shop.decimals, shop.objective_name, shop.flow
+        machines = shop.operations // shop.jobs if self.collection == "hybrid" else shop.machines
+        size = shop.problem, shop.jobs, machines, shop.decimals, shop.objective_name, shop.flow
         wanted = self.problem, self.jobs, self.machines, 0, self.objective, self.flow
         return size == wanted and shop.checksum.startswith(self.checksum)
 
@@ -79,7 +82,20 @@ def _all() -> list[Entry]:
         found.append(
             Entry(*facts, int(bound) if bound else None, objective=objective, source=source)
         )
-    return found
+    return found + list(_of_other_kinds({each.name: each.seeds for each in found if each.seeds}))
+
+
+def _of_other_kinds(seeds: dict[str, tuple[int, ...]]) -> Iterator[Entry]:
+    """A distributed flow shop is named for Taillard's of the same times, and for its factories."""
+    problems = {"distributed": "flowshop", "hybrid": "jobshop", "openshop": "openshop"}
+    for name, collection, *numbers, checksum, source in _rows("kinds.csv"):
+        jobs, machines, best, bound = map(int, numbers)
+        facts = name, problems[collection], collection, jobs, machines, best, checksum, bound
+        entry = Entry(*facts, source=source)
+        if collection == "distributed":
+            times_of, factories = name.lower().split("_")
+            entry = entry._replace(seeds=seeds[times_of], factories=int(factories))
+        yield entry
 
 
 def _rows(file: str) -> Iterator[list[str]]:

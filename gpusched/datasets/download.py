@@ -3,13 +3,13 @@
 import hashlib
 from pathlib import Path
 
-from gpusched.datasets.catalogue import Entry, entries
+from gpusched.datasets.catalogue import DOWNLOADS, Entry, entries
 from gpusched.datasets.folders import cache_folder, file_of
 from gpusched.datasets.loading import read_entry
 from gpusched.errors import InputError, unknown
 from gpusched.formats.files import about, write_atomically
 
-COLLECTIONS = ("orlib", "vrf", "setups", "tardiness", "flexible", "dmu")
+COLLECTIONS = DOWNLOADS
 _ORLIB = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files"
 _GITHUB = "https://raw.githubusercontent.com"
 _VRF = (
@@ -31,6 +31,11 @@ _FLEXIBLE = {
     "kacem": "KacemHammadiBorne2002",
     **{f"hurink_{kind}data": f"HurinkJurischThole1994/{kind}data" for kind in "erv"},
 }
+_OPEN = {"ta": "Taillard1993", "gp": "GueretPrins1999", "j": "BruckerHurinkJurischWotmann1997"}
+_CARLIER = (
+    f"{_GITHUB}/ldz3582/pso-ig/8a7e3d7325fe86b8b41382891068e7c7dca1c13b"
+    "/5benchmark/Carlier_benchmark"
+)
 _COPIES = {
     "flowshop1.txt": f"{_GITHUB}/ALICE-InRu/Data/76b21c800d21f59bf6beb0a3466486c992a53106"
     "/Raw/flowshop1.txt",
@@ -76,6 +81,11 @@ def _addresses(entry: Entry, file: str) -> list[str]:
     if entry.collection == "flexible":
         folder = _FLEXIBLE[entry.name.partition("/")[0]]
         return [f"{_SCHEDULEOPT}/flexible-jobshop/instances/fjsp/{folder}/{file}"]
+    if entry.collection == "hybrid":
+        return [f"{_PYJOBSHOP}/HFSP/{file}" if file[0].isdecimal() else f"{_CARLIER}/{file}"]
+    if entry.collection == "openshop":
+        folder = next(name for start, name in _OPEN.items() if file.startswith(start))
+        return [f"{_SCHEDULEOPT}/openshop/instances/{folder}/{file}"]
     if entry.collection == "dmu":
         return [f"{_DMU}/{file}"]
     return [f"{_ORLIB}/{file}", _COPIES[file]] if file in _COPIES else [f"{_VRF}/{file}"]

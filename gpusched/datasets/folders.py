@@ -20,6 +20,9 @@ def data_folders() -> list[Path]:
 def file_of(entry: Entry) -> str:
     """The entry's file within a data folder."""
     names = {"orlib": f"{entry.problem}1", "vrf": f"{entry.name}_Gap"}
+    if entry.collection == "hybrid":
+        number = entry.name.removeprefix("pra")
+        names["hybrid"] = f"pra/{int(number)}" if number.isdecimal() else f"carlier/{entry.name}"
     return f"{entry.collection}/{names.get(entry.collection, entry.name)}.txt"
 
 

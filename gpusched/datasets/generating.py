@@ -9,11 +9,11 @@ import numpy as np
 from gpusched.arrays import Ints
 from gpusched.datasets import taillard
 from gpusched.errors import InputError, real_number, unknown, whole_number
-from gpusched.problems import FlowShop, JobShop, Shop
+from gpusched.problems import FlowShop, JobShop, OpenShop, Shop
 from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.own_objective import GivenObjective
 
-_KINDS = ("flowshop", "jobshop", "flexible")
+_KINDS = ("flowshop", "jobshop", "flexible", "hybrid", "openshop")
 _GENERATORS = ("numpy", "taillard")
 _PARTS = ("times", "routes", "choices", "setups", "release", "weights", "downtime", "due")
 _MOST_NUMBERS = 50_000_000
@@ -31,6 +31,7 @@ def generate(
     times: tuple[int, int] = (1, 99),
     objective: GivenObjective = "makespan",
     flow: str = "buffered",
+    factories: int = 1,
     choices: int = 3,
     setups: int = 0,
     release: float = 0.0,
@@ -38,7 +39,10 @@ def generate(
     downtime: float = 0.0,
     due: bool | tuple[float, float] | None = None,
 ) -> Shop:
-    """A random "flowshop", "jobshop" or "flexible" job shop. A seed gives the same one for good.
+    """A random shop. A seed gives the same one for good.
+
+    `kind` is "flowshop", "jobshop", "openshop", "flexible" for a job shop with choices, or "hybrid"
+    for a flow shop with `choices` like machines at each of `machines` stages.
 
     `times` is the range of the processing times. In a flexible shop, an operation has 1 to
     `choices` machines. `setups` and `weights` are the largest ones. Jobs are released over the
@@ -59,8 +63,9 @@ def generate(
             raise unknown(name, value, known)
     jobs = whole_number("jobs", jobs, 1)
     machines = whole_number("machines", machines, 1)
+    width = whole_number("choices", choices, 1) if kind == "hybrid" else 1
     choices = min(machines, whole_number("choices", choices, 1)) if kind == "flexible" else 1
-    if jobs * machines * max(choices, jobs if setups else 1) > _MOST_NUMBERS:
+    if jobs * machines * width * max(choices, jobs if setups else 1) > _MOST_NUMBERS:
         raise InputError(f"this shop would hold more than the limit of {_MOST_NUMBERS:,} numbers")
     low, high = _pair("times", times)
     span = whole_number("the least time", low), whole_number("the longest time", high, low, 2**31)
@@ -74,22 +79,26 @@ def generate(
     else:
         plain = _plain(kind, _between(draw["times"], *span, (choices, jobs, machines)), draw)
 
-    length = int(plain.lower_bound)
+    if kind == "hybrid":
+        plain = _in_stages(plain, width)
+    length = int(plain.variant(factories=factories).lower_bound)
     rules: dict[str, Any] = {}
     if whole_number("setups", setups, 0, 2**31):
-        rules["setups"] = _between(draw["setups"], 1, setups, (machines, jobs, jobs))
+        rules["setups"] = _between(draw["setups"], 1, setups, (machines, jobs, jobs)).repeat(
+            width, axis=0
+        )
     if real_number("release", release, 0, 1000):
         rules["release"] = _between(draw["release"], 0, int(release * length), (jobs,))
     if whole_number("weights", weights, 1, 2**31) > 1:
         rules["weights"] = _between(draw["weights"], 1, weights, (jobs,))
     if real_number("downtime", downtime, 0, 1):
-        rules["downtime"] = _windows(draw["downtime"], machines, length, downtime)
+        rules["downtime"] = _windows(draw["downtime"], plain.machines, length, downtime)
     if due is None:
         due = objective in [name for name, each in OBJECTIVES.items() if each.dates == "due"]
     if due:
         dates = _due_dates(draw["due"], jobs, length, _DUE if due is True else due)
         rules["due"] = np.maximum(dates, rules.get("release", 0))
-    return _with_rules(kind, plain, rules).variant(objective, flow)
+    return _with_rules(kind, plain, rules).variant(objective, flow, factories)
 
 
 def _streams(seeds: list[int]) -> dict[str, np.random.RandomState]:
@@ -105,8 +114,10 @@ def _between(draw: np.random.RandomState, low: int, high: int, shape: tuple[int,
 def _plain(kind: str, times: Ints, draw: dict[str, np.random.RandomState]) -> Shop:
     """From times[choice, job, step]. A route's own machines are each operation's first choice."""
     most, jobs, machines = times.shape
-    if kind == "flowshop":
+    if kind in ("flowshop", "hybrid"):
         return FlowShop(times[0])
+    if kind == "openshop":
+        return OpenShop(times[0])
     routes = []
     for job in range(jobs):
         route = []
@@ -121,11 +132,19 @@ def _plain(kind: str, times: Ints, draw: dict[str, np.random.RandomState]) -> Sh
     return JobShop(routes, machines=machines)
 
 
+def _in_stages(line: Shop, width: int) -> JobShop:
+    """Each machine of a flow shop becomes so many."""
+    return JobShop(
+        [dict.fromkeys(range(stage * width, (stage + 1) * width), time) for stage, time in route]
+        for route in line.routes
+    )
+
+
 def _taillards(
     kind: str, jobs: int, machines: int, seeds: list[int], span: tuple[int, int]
 ) -> Shop:
     if kind not in taillard.GENERATORS:
-        raise InputError("Taillard's generator makes flow shops and job shops, not flexible ones")
+        raise InputError(f"Taillard's generator makes flow shops and job shops, not {kind} ones")
     wanted = 1 if kind == "flowshop" else 2
     if len(seeds) != wanted:
         form = "one seed" if wanted == 1 else "two seeds, as seed=(times, machines)"
@@ -156,6 +175,8 @@ def _due_dates(draw: np.random.RandomState, jobs: int, length: int, due: object)
 def _with_rules(kind: str, plain: Shop, rules: dict[str, Any]) -> Shop:
     if not rules:
         return plain
+    if kind == "openshop":
+        return OpenShop(plain.ticks.reshape(plain.jobs, plain.machines), **rules)
     if kind != "flowshop":
         return JobShop(plain.routes, machines=plain.machines, **rules)
     if "downtime" in rules:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from gpusched.datasets import taillard
-from gpusched.datasets.catalogue import Entry, entries, identify
+from gpusched.datasets.catalogue import DOWNLOADS, Entry, entries, identify
 from gpusched.datasets.folders import data_folders, file_of, find_file
 from gpusched.errors import InputError, unknown
 from gpusched.formats import Options, Reading, read_instance
@@ -37,6 +38,7 @@ def load(
     encoding: str | None = None,
     objective: GivenObjective | None = None,
     flow: str | None = None,
+    factories: int | None = None,
     column: Mapping[str, str] | Iterable[str] | None = None,
     columns: Mapping[str, str] | Iterable[str] | None = None,
     skip: str | None = None,
@@ -63,7 +65,7 @@ def load(
         "decimal": decimal,
     }
     reading |= {"encoding": encoding, "objective": objective, "flow": flow, "skip": skip}
-    reading |= {"unit": unit, "shifts": shifts, "dates": dates}
+    reading |= {"unit": unit, "shifts": shifts, "dates": dates, "factories": factories}
     return open_instance(source, Options(column=column or columns, start=start, **reading)).shop
 
 
@@ -71,8 +73,8 @@ def open_instance(source: Any, options: Options) -> Reading:
     reading = _open(source, options)
     with about(reading.path or reading.shop.name or "the data frame"):
         shop = reading.shop
-        if options.objective or options.flow:
-            shop = shop.variant(options.objective, options.flow)
+        if options.objective or options.flow or options.factories:
+            shop = shop.variant(options.objective, options.flow, options.factories)
         if reading.understood is None:
             _plan_in_dates(shop, options)
         if shop.calendar:
@@ -129,6 +131,10 @@ def _open(source: Any, options: Options) -> Reading:
             raise InputError(f"{path}: no such file")
         hint = f"It is no file either. {_LIST}"
         raise unknown("instance", str(source), (entry.name for entry in entries().values()), hint)
+    namesake = named(path.stem)
+    if namesake and namesake.problem == "openshop" and not (options.problem or options.layout):
+        with suppress(InputError):  # nothing but its name tells such a file from a flow shop's
+            options = replace(options, problem=read_entry(namesake, path).shop.problem)
     reading = read_instance(path, options, _seed_names())
     known = identify(reading.shop)
     reading.shop.name = reading.shop.name or (
@@ -139,7 +145,7 @@ def _open(source: Any, options: Options) -> Reading:
 
 @cache
 def _seed_names() -> dict[str, str]:
-    generated = (each for each in entries().values() if each.seeds)
+    generated = (each for each in entries().values() if each.collection == "taillard")
     return {" ".join(map(str, (e.jobs, e.machines, *e.seeds))): e.name for e in generated}
 
 
@@ -176,15 +182,17 @@ def _has_its_parts(entry: Entry, shop: Shop) -> bool:
 def _open_named(entry: Entry, options: Options) -> Reading:
     if entry.seeds:
         generate: Any = taillard.GENERATORS[entry.problem]
-        shop = generate(entry.jobs, entry.machines, *entry.seeds)
+        shop = generate(entry.jobs, entry.machines, *entry.seeds).variant(factories=entry.factories)
         origin = "generated from Taillard's seed"
     elif path := find_file(entry):
         shop, origin, *_ = read_entry(entry, path)
         shop.published_as = entry.name, shop.checksum
     else:
+        fetch = f"Run `gpusched fetch {entry.collection}`. Without a network, copy"
         raise InputError(
-            f"{entry.name} is not on this machine yet. Run `gpusched fetch {entry.collection}`. "
-            f"Without a network, copy the file to {data_folders()[0] / file_of(entry)}, or set "
+            f"{entry.name} is not on this machine yet. "
+            f"{fetch if entry.collection in DOWNLOADS else 'Copy'} the file to "
+            f"{data_folders()[0] / file_of(entry)}, or set "
             f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
         )
     with about(entry.name):

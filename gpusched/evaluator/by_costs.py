@@ -63,6 +63,11 @@ def best_insertions(
     return costs.argmin(axis=1), costs.min(axis=1)
 
 
+def best_partial_insertions(costs_of: Costs, sequences: Ints, blocks: Ints) -> tuple[Ints, Array]:
+    """The same where `costs_of` takes rows that lack some items, so that none need follow."""
+    return best_insertions(costs_of, sequences.shape[1] + blocks.shape[1], sequences, blocks)
+
+
 def _completed(rows: Ints, items: int) -> Ints:
     count, length = rows.shape
     if length == items:

@@ -118,7 +118,7 @@ class Evaluator:
             rows = self._integers(population, "the population", self.shop.solution_length)
             job_ends = self._tabulator.checked(rows)
             # The caller may change the population before the other fields are read.
-            kept = rows.astype(np.min_scalar_type(max(self.shop.jobs, self.shop.machines)))
+            kept = rows.astype(np.min_scalar_type(max(self.shop.items, self.shop.machines)))
             return self._tabulator.timetables(kept, job_ends, finish)
 
     @_on_its_device
@@ -136,11 +136,11 @@ class Evaluator:
     def best_insertions(self, sequences: Rows, jobs: Rows) -> tuple[Array, Array]:
         """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
 
-        Returns the first best position and its cost for each row. Flow shops only. Your own
+        Returns the first best position and its cost for each row. Not for job shops. Your own
         objective gets whole orders: the jobs that are still missing follow, by their numbers.
         """
         if not self.selection.has_insertions:
-            raise InputError("best insertion applies to flow shops only")
+            raise InputError("best insertion applies to open shops and flow shops only")
         sequences = self._integers(sequences, "the sequences")
         blocks = self._array(jobs, "the jobs")
         blocks = self._integers(blocks[:, None] if blocks.ndim == 1 else blocks, "the jobs")
@@ -150,7 +150,7 @@ class Evaluator:
             raise InputError("each sequence needs at least one job to insert")
         _same_place(sequences, blocks)
         whole = np.concatenate([sequences, blocks], axis=1)
-        last = self.shop.jobs - 1
+        last = self.shop.items - 1
         _refuse_rows((whole < 0) | (whole > last), f"holds a job outside 0 to {last}")
         whole.sort(axis=1)
         _refuse_rows(whole[:, 1:] == whole[:, :-1], "would hold a job twice")

@@ -52,7 +52,7 @@ class OwnPrimitives(Primitives):
     def best_insertions(self, sequences: Any, jobs: Any) -> tuple[Array, Array]:
         blocks = jobs[:, None] if jobs.ndim == 1 else jobs
         positions, costs = by_costs.best_insertions(
-            self._on_the_host, self.shop.jobs, sequences, blocks
+            self._on_the_host, self.shop.items, sequences, blocks
         )
         return beside(sequences, positions), beside(sequences, costs)
 

@@ -10,7 +10,8 @@ from gpusched.arrays import Array
 from gpusched.problems import Shop
 
 INVALID = -1  # the cost of a row that is no solution
-JOB_ENDS, STARTS, ENDS = range(3)  # the fields of a timetable that a backend computes
+# The fields of a timetable that a backend computes. The last is only for factories on a GPU.
+JOB_ENDS, STARTS, ENDS, MACHINES = range(4)
 
 Held = TypeVar("Held")
 
@@ -44,8 +45,8 @@ class BackendOn(Protocol[Held]):
     def descend(self, sequences: Held, moves: Held) -> tuple[Held, Held]:
         """Try moves[row] in order, keeping those no worse: the rows and their costs."""
 
-    # A flow shop's backend also has `best_insertions(sequences, blocks)`: for each row, the first
-    # best position for its block of jobs, and that cost.
+    # For flow shops and open shops there is also `best_insertions(sequences, blocks)`: for each
+    # row, the first best position for its block of jobs, and that cost.
 
 
 Backend: TypeAlias = BackendOn[Any]

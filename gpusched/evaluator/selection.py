@@ -24,7 +24,11 @@ if TYPE_CHECKING:
 
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 LEAST_FOR_A_GPU = 4_000_000  # table cells; the CPU does fewer before a transfer and launch end
-_CELLS_FOR_ONE = {"flowshop": 1, "jobshop": 16}  # only a flow shop's cells are vectorised
+_CELLS_FOR_ONE = {
+    "flowshop": 1,
+    "jobshop": 16,
+    "openshop": 16,
+}  # only a flow shop's cells are vectorised
 ROWS_TO_STAY_ON_A_GPU = 1024  # a smaller population is changed faster than kernels are launched
 _COPIES_OF_A_POPULATION = 48  # of its int32 rows: keys take two each, and an update rule has many
 _TRIALS = 2  # timed calls on each backend before "auto" settles on one for a size of batch

@@ -12,7 +12,7 @@ from gpusched.errors import BackendError, GpuFault
 from gpusched.evaluator.cuda import cuda_backend
 from gpusched.evaluator.numpy import numpy_backend
 from gpusched.evaluator.protocol import JOB_ENDS, STARTS, Backend
-from gpusched.problems import FlowShop, JobShop, Shop
+from gpusched.problems import FlowShop, JobShop, OpenShop, Shop
 from gpusched.runtime import LANES
 from gpusched.runtime.cuda.gpu import Gpu, open_gpu
 from gpusched.runtime.cuda.probe import (
@@ -45,6 +45,7 @@ def mismatches(
         yield from _mismatches(open_backend, flow, sizes, 0)
         return
     kinds: list[Shop] = [flow, with_rules(flow), _job_shop(4, 3), small_job_shop()]
+    kinds += [flow.variant("flowtime", "no-idle", factories=3), OpenShop(flow.times)]
     for shop in kinds:
         yield from _mismatches(open_backend, shop, [*sizes, 4 * threads + 1], 2 * warps + 1)
     for shop in [*other_flow_shops(), _job_shop(45, 5)]:  # whose decoders need over 48 KB too

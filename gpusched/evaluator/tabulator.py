@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusched.arrays import Array, HostOrDevice, on_device, to_host
 from gpusched.errors import InputError
-from gpusched.evaluator.protocol import ENDS, INVALID, JOB_ENDS, STARTS
+from gpusched.evaluator.protocol import ENDS, INVALID, JOB_ENDS, MACHINES, STARTS
 from gpusched.evaluator.selection import Selection
 from gpusched.problems import Shop, Timetables
 
@@ -55,6 +55,8 @@ class Tabulator:
             return shop.in_units(self._ticks(rows, _TIMES[name]))
         if name == "machines" and shop.is_flexible:
             return rows[:, shop.operations :].astype(np.int64)
+        if name == "machines" and shop.factories > 1:
+            return self._ticks(rows, MACHINES) if on_device(rows) else shop.machines_in(rows)
         fact = self._facts[name]
         if fact is None:
             return None
@@ -66,7 +68,7 @@ class Tabulator:
             fact = np.broadcast_to(fact, (len(rows), shop.operations))
         return fact.copy()
 
-    def _ticks(self, rows: Array, field: int) -> Array:
+    def _ticks(self, rows: HostOrDevice, field: int) -> Array:
         # No work is claimed: the answer is too large to be worth a trip to a GPU and back.
         return self._selection.run("timetables", 0, rows, field)
 

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.numbers import Number
 from gpusched.formats.options import Options
-from gpusched.problems import FlowShop, JobShop, Shop
+from gpusched.problems import FlowShop, JobShop, OpenShop, Shop
 
 Routes: TypeAlias = list[list[Any]]  # of (machine, time) or {machine: time}
 Names: TypeAlias = list[str] | None
@@ -67,17 +69,44 @@ def as_problem(shop: Shop, options: Options) -> Shop:
     """The same shop as the kind that the user asked for."""
     if options.problem in (None, shop.problem):
         return shop
+    if options.problem == "openshop":
+        return _as_an_open_shop(shop)
     if shop.is_classic and not shop.rules:
         names = [(each and list(each)) or None for each in (shop.job_names, shop.machine_names)]
         return from_routes(shop.routes, options, *names)
-    if options.problem == "flowshop" or shop.flow != "buffered":
+    if options.problem == "flowshop" or shop.flow != "buffered" or shop.factories > 1:
         has = ", ".join(shop.traits) or "due dates or weights"
         raise InputError(f"this {shop.problem} has {has}. Leave out --problem {options.problem}.")
     return JobShop(shop.routes, **keywords_of(shop))
 
 
+def _as_an_open_shop(shop: Shop) -> OpenShop:
+    """The order of each job's steps is forgotten."""
+    advice = "Leave out --problem openshop."
+    if unhandled := shop.restrictions - {"release"}:
+        words = {rule.name: rule.words for rule in shop.rules}
+        named = " or ".join(words.get(name) or name for name in sorted(unhandled))
+        raise InputError(f"an open shop does not combine with {named}. {advice}")
+    odd = np.flatnonzero(np.diff(shop.offsets) != shop.machines)
+    by_machine = np.lexsort((shop.machine_of, shop.job_of))
+    if not len(odd):
+        odd = shop.job_of[shop.machine_of[by_machine] != shop.step_of]
+    if len(odd):
+        raise InputError(
+            f"this is no open shop: job {shop.job_label(odd[0])} does not visit each machine just "
+            f"once. {advice} Or give a time of 0 where a job needs no machine."
+        )
+    times = shop.in_units(shop.ticks[by_machine]).reshape(shop.jobs, shop.machines)
+    opened = OpenShop(times, **keywords_of(shop))
+    opened.unit = shop.unit
+    opened.calendar = shop.calendar
+    opened.undated = shop.undated
+    opened.step_names = shop.step_names and [shop.step_names[at] for at in by_machine]
+    return opened
+
+
 def keywords_of(shop: Shop) -> dict[str, Any]:
-    """The keywords that both kinds of shop take, as far as this one needs them."""
+    """The keywords that all kinds of shop take, as far as this one needs them."""
     names = ("name", "job_names", "machine_names", "objective")
     found = {name: getattr(shop, name) for name in names if getattr(shop, name) is not None}
     for rule in shop.rules:
@@ -121,5 +150,6 @@ def operation(choices: dict[int, Number]) -> Any:
 def ask_for_layout(place: str, size: int) -> InputError:
     return InputError(
         f"{place}: a {size}×{size} matrix without labels can be read two ways. "
-        "Say what a row is with --layout jobs|machines (layout= in Python)."
+        "Say what a row is with --layout jobs|machines (layout= in Python). If it is an open "
+        "shop, pass --problem openshop."
     )

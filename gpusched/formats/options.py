@@ -9,6 +9,7 @@ from typing import Any
 from gpusched.errors import InputError, unknown
 from gpusched.problems.calendar import UNITS
 from gpusched.problems.own_objective import GivenObjective
+from gpusched.problems.rules.factories import checked_factories
 from gpusched.problems.rules.flow import FLOWS
 from gpusched.problems.shop import check_objective
 
@@ -16,7 +17,7 @@ MOST_OPERATIONS = 1_000_000
 MOST_BYTES = 100_000_000
 CHOICES = {
     "layout": ("jobs", "machines", "operations", "pairs"),
-    "problem": ("flowshop", "jobshop"),
+    "problem": ("flowshop", "jobshop", "openshop"),
     "decimal": ("point", "comma"),
     "flow": FLOWS,
     "skip": ("blank", "zero"),
@@ -67,6 +68,7 @@ class Options:
     encoding: str | None = None
     objective: GivenObjective | None = None
     flow: str | None = None
+    factories: int | None = None
     column: Any = None  # {heading: role}, "HEADING=ROLE", or several of those
     skip: str | None = None  # which cells of a wide table mean that the job skips the machine
     unit: str | None = None  # of plain numbers
@@ -81,6 +83,8 @@ class Options:
                 raise unknown(option, value, choices)
         if self.objective is not None:
             check_objective(self.objective)
+        if self.factories is not None:
+            checked_factories(self.factories)
         if self.unit is not None:
             object.__setattr__(self, "unit", _unit(self.unit))
         if isinstance(self.start, date):

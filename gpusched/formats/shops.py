@@ -1,4 +1,4 @@
-"""Our own JSON, which holds any shop. Its keys are the keywords of `FlowShop` and `JobShop`."""
+"""Our own JSON, which holds any shop. Its keys are the keywords of that kind's class."""
 
 import inspect
 import re
@@ -10,12 +10,12 @@ from gpusched.formats.dates import calendar_of
 from gpusched.formats.files import parse_json
 from gpusched.formats.options import Options
 from gpusched.importing import is_a_function
-from gpusched.problems import FlowShop, JobShop, Shop
+from gpusched.problems import FlowShop, JobShop, OpenShop, Shop
 
 FORMAT = "gpusched shop"
 FORMAT_VERSION = 1
 MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
-_KINDS: dict[str, Any] = {"flowshop": FlowShop, "jobshop": JobShop}
+_KINDS: dict[str, Any] = {"flowshop": FlowShop, "jobshop": JobShop, "openshop": OpenShop}
 
 
 def shop_document(shop: Shop) -> dict[str, Any]:
@@ -44,7 +44,8 @@ def read_shop(text: str, options: Options) -> Reading:
         raise unknown("problem", problem, _KINDS)
     steps = document.pop("step_names", None)
     own = Options(**{key: document.pop(key, None) for key in ("unit", "start", "shifts")})
-    main, *keywords = inspect.signature(_KINDS[problem]).parameters
+    taken = inspect.signature(_KINDS[problem]).parameters.values()
+    main, *keywords = (each.name for each in taken if each.kind != each.VAR_KEYWORD)
     for key, value in document.items():
         if key not in (main, *keywords):
             raise unknown(f"key of a {problem}", key, [main, *keywords])

@@ -26,7 +26,8 @@ def neh_order(shop: Shop) -> Ints:
     """The order in which NEH takes the jobs; ties go by job number.
 
     For the makespan that is by descending total time, for flow time by ascending total time for
-    each weight, and for an objective with due dates by those.
+    each weight, and for an objective with due dates by those. The separators between factories come
+    first. In an open shop, each job's operations follow each other.
 
     >>> neh_order(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
     array([1, 0, 2], dtype=int32)
@@ -38,7 +39,10 @@ def neh_order(shop: Shop) -> Ints:
     elif shop.cost_function.dates == "release":
         with np.errstate(divide="ignore", invalid="ignore"):
             keys = shop.release_ticks + totals / shop.cost_weights
-    return np.argsort(keys, kind="stable").astype(np.int32)
+    jobs = np.argsort(keys, kind="stable")
+    if not shop.has_routes:
+        return (jobs[:, None] * shop.machines + np.arange(shop.machines)).ravel().astype(np.int32)
+    return np.append(np.arange(shop.jobs, shop.items), jobs).astype(np.int32)
 
 
 def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:

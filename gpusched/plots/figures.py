@@ -50,7 +50,7 @@ def shortened(name: object, length: int = 32) -> str:
 
 def job_colours(schedule: Schedule) -> Any:
     """RGBA by job. They go by order of appearance, so that neighbours differ."""
-    turns = np.argsort(np.argsort(schedule.start_ticks[schedule.shop.offsets[:-1]], kind="stable"))
+    turns = np.argsort(np.argsort(schedule.shop.job_starts(schedule.start_ticks), kind="stable"))
     palette = mpl.colormaps["tab20"](np.r_[1:20:2, 0:20:2])
     return 0.2 + 0.8 * palette[turns % len(palette)]
 

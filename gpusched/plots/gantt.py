@@ -48,7 +48,7 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     ends = schedule.end
     if axes is None:
         has_legend = bool(shop.job_names) and shop.jobs <= _MOST_IN_A_LEGEND
-        height = min(14, 1.6 + 0.4 * shop.machines)
+        height = min(14, 1.6 + 0.4 * shop.all_machines)
         if has_legend:
             height = max(height, 0.8 + shop.jobs / 18)
         axes = new_axes(min(18, 9 + shop.jobs / (6 if has_legend else 20)), height)
@@ -68,7 +68,7 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
         **_downtime(axes, schedule),
         **_dates(axes, schedule, colours),
     }
-    machines = range(0, shop.machines, -(-shop.machines // _MOST_MACHINE_LABELS))
+    machines = range(0, shop.all_machines, -(-shop.all_machines // _MOST_MACHINE_LABELS))
     families = families_for(
         map(shortened, [shop.name or "", *(shop.job_names or ()), *(shop.machine_names or ())])
     )
@@ -78,7 +78,7 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
     dated = shop.release is not None, shop.due is not None
     axes.set(
         xlim=(0, 1.005 * schedule.makespan or 1),
-        ylim=(shop.machines - 0.4 + 0.7 * dated[1], -0.6 - 0.3 * dated[0]),
+        ylim=(shop.all_machines - 0.4 + 0.7 * dated[1], -0.6 - 0.3 * dated[0]),
         xlabel=time_label(shop),
         ylabel="machine",
     )
@@ -150,7 +150,7 @@ def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
     marks = dict[str, Any]()
     for name, dates, height, marker in (
         ("release date", shop.release, -0.65, "v"),
-        ("due date", shop.due, shop.machines - 0.35, "^"),
+        ("due date", shop.due, shop.all_machines - 0.35, "^"),
     ):
         if dates is not None:
             axes.scatter(
@@ -163,10 +163,10 @@ def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
                 label=name,
             )
             marks[name] = Line2D([], [], marker=marker, color="dimgrey", linestyle="")
-    ends = schedule.end[shop.offsets[1:] - 1]
+    ends = shop.job_ends(schedule.end)
     if shop.due is not None and len(late := np.flatnonzero(ends > shop.due)):
         late = late[np.argsort(ends[late])]
-        heights = shop.machines - 0.2 + 0.45 * np.arange(len(late)) / len(late)
+        heights = shop.all_machines - 0.2 + 0.45 * np.arange(len(late)) / len(late)
         marks["late"] = axes.hlines(heights, shop.due[late], ends[late], color="red", linewidth=1)
     return marks
 

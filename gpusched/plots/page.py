@@ -135,7 +135,7 @@ def _pauses(schedule: Schedule) -> list[dict[str, Any]]:
 
 def _layout(schedule: Schedule) -> dict[str, Any]:
     shop = schedule.shop
-    names = [_text(shortened(shop.machine_label(machine))) for machine in range(shop.machines)]
+    names = [_text(shortened(shop.machine_label(machine))) for machine in range(shop.all_machines)]
     time = (
         {"type": "date"}
         if shop.calendar
@@ -144,15 +144,15 @@ def _layout(schedule: Schedule) -> dict[str, Any]:
     return {
         "barmode": "overlay",
         "hovermode": "closest",
-        "height": min(3000, 140 + (44 if shop.machines < 15 else 28) * shop.machines),
+        "height": min(3000, 140 + (44 if shop.all_machines < 15 else 28) * shop.all_machines),
         "margin": {"t": 30, "r": 20, "b": 50},
         "uniformtext": {"minsize": 10, "mode": "hide"},
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
         "xaxis": time | {"showgrid": True},
         "yaxis": {
-            "tickvals": list(range(shop.machines)),
+            "tickvals": list(range(shop.all_machines)),
             "ticktext": names,
-            "range": [shop.machines - 0.4, -0.6],
+            "range": [shop.all_machines - 0.4, -0.6],
             "automargin": True,
             "zeroline": False,
             "showgrid": False,

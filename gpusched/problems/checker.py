@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusched.arrays import Bools, Ints, stable_order
-from gpusched.problems.rules.choices import CANNOT
 from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Shop
 from gpusched.problems.timing import Timing
@@ -13,7 +12,7 @@ from gpusched.problems.timing import Timing
 
 def violations(schedule: Schedule) -> list[str]:
     """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
-    checks = (_durations, _downtime, _releases, _routes, _overlaps)
+    checks = (_durations, _downtime, _releases, _routes, _machine_overlaps)
     found = [fault for check in checks for fault in check(schedule.shop, schedule)]
     return found + list(schedule.shop.own_violations(schedule, is_sound=not found))
 
@@ -39,12 +38,13 @@ def _durations(shop: Shop, timing: Timing) -> Iterator[str]:
     for operation in _where(timing.start_ticks < 0):
         yield f"start: {span(shop, timing, operation)} begins before time 0"
     needed = choices.ticks_on(machines) if choices else shop.ticks
-    for operation in _where(needed == CANNOT):
+    is_able = shop.can_do(machines, np.arange(shop.operations))
+    for operation in _where(~is_able):
         yield f"machine: {span(shop, timing, operation)} should be {shop.describe(operation)}"
     starts = working_ticks(shop, machines, timing.start_ticks)
     ends = working_ticks(shop, machines, timing.end_ticks)
     pauses = ", plus any downtime" if shop.rules.downtime else ""
-    for operation in _where((ends - starts != needed) & (needed != CANNOT)):
+    for operation in _where((ends - starts != needed) & is_able):
         wanted = shop.in_units(needed[operation])
         yield f"duration: {span(shop, timing, operation)} should take {wanted}{pauses}"
 
@@ -69,12 +69,15 @@ def _downtime(shop: Shop, timing: Timing) -> Iterator[str]:
 def _releases(shop: Shop, timing: Timing) -> Iterator[str]:
     starts = timing.start_ticks
     releases = shop.release_ticks[shop.job_of]
-    for operation in _where((starts >= 0) & (starts < releases) & (shop.step_of == 0)):
+    may_be_first = shop.step_of == 0 if shop.has_routes else True
+    for operation in _where((starts >= 0) & (starts < releases) & may_be_first):
         release = shop.in_units(releases[operation])
         yield f"release: {span(shop, timing, operation)} begins before its release at {release}"
 
 
 def _routes(shop: Shop, timing: Timing) -> Iterator[str]:
+    if not shop.has_routes:
+        return
     early = timing.start_ticks[1:] < timing.end_ticks[:-1]
     for operation in _where(early & (shop.step_of[1:] > 0)):
         yield (
@@ -83,14 +86,18 @@ def _routes(shop: Shop, timing: Timing) -> Iterator[str]:
         )
 
 
-def _overlaps(shop: Shop, timing: Timing) -> Iterator[str]:
+def _machine_overlaps(shop: Shop, timing: Timing) -> Iterator[str]:
+    return overlaps(shop, timing, timing.machine_of)
+
+
+def overlaps(shop: Shop, timing: Timing, holders: Ints) -> Iterator[str]:
+    """Operations that have one holder, such as a machine, at the same time."""
     starts = timing.start_ticks
     ends = timing.end_ticks
-    machines = timing.machine_of
-    order = np.lexsort((ends, starts, machines))
+    order = np.lexsort((ends, starts, holders))
     earlier = order[:-1]
     later = order[1:]
-    clash = (machines[earlier] == machines[later]) & (starts[later] < ends[earlier])
+    clash = (holders[earlier] == holders[later]) & (starts[later] < ends[earlier])
     if not clash.any():
         return
     running: list[int] = []
@@ -98,7 +105,7 @@ def _overlaps(shop: Shop, timing: Timing) -> Iterator[str]:
         running = [
             other
             for other in running[-20:]  # enough to explain a pile-up, and not quadratic
-            if machines[other] == machines[operation] and ends[other] > starts[operation]
+            if holders[other] == holders[operation] and ends[other] > starts[operation]
         ]
         for other in running:
             yield f"overlap: {span(shop, timing, other)} and {span(shop, timing, operation)}"

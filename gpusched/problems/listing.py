@@ -39,11 +39,10 @@ def operations(schedule: Listed) -> Columns:
 def jobs(schedule: Listed) -> Columns:
     """With due dates, also how late each job is."""
     shop = schedule.shop
-    lasts = schedule.shop.offsets[1:] - 1
     found = {
         "job": list(map(shop.job_label, range(shop.jobs))),
-        "start": schedule.start[shop.offsets[:-1]].tolist(),
-        "end": schedule.end[lasts].tolist(),
+        "start": shop.job_starts(schedule.start).tolist(),
+        "end": shop.job_ends(schedule.end).tolist(),
     }
     if shop.rules.due:
         due = shop.rules.due.ticks
@@ -51,7 +50,9 @@ def jobs(schedule: Listed) -> Columns:
             None if job in shop.undated else date
             for job, date in enumerate(shop.in_units(due).tolist())
         ]
-        found["late"] = shop.in_units(np.maximum(schedule.end_ticks[lasts] - due, 0)).tolist()
+        found["late"] = shop.in_units(
+            np.maximum(shop.job_ends(schedule.end_ticks) - due, 0)
+        ).tolist()
     return found
 
 
@@ -74,5 +75,5 @@ def with_dates(schedule: Listed, columns: Columns) -> Columns:
 def queues(schedule: Listed) -> list[list[int]]:
     """Each machine's operations in time order."""
     order = np.lexsort((schedule.end_ticks, schedule.start_ticks, schedule.machine_of))
-    counts = np.bincount(schedule.machine_of, minlength=schedule.shop.machines)
+    counts = np.bincount(schedule.machine_of, minlength=schedule.shop.all_machines)
     return [each.tolist() for each in np.split(order, counts.cumsum()[:-1])]

@@ -43,13 +43,13 @@ class Schedule:
     start_ticks: Ints
     end_ticks: Ints
     solution: Ints | None = None  # where it came from, which settles ties between empty jobs
-    machines: Ints | None = None  # in a flexible shop, where each operation is done
+    machines: Ints | None = None  # where each operation is done, if the solution picks that
 
     @classmethod
     def from_sequence(cls, shop: Shop, sequence: ArrayLike) -> Self:
         """The schedule in which everything starts as early as `sequence` allows."""
         solution = shop.solution(sequence)
-        machines = solution[len(shop.genes) :].astype(np.int64) if shop.is_flexible else None
+        machines = shop.machines_in(solution) if shop.picks_machines else None
         return cls(shop, *shop.timetable(solution), solution, machines)
 
     def __repr__(self) -> str:
@@ -127,7 +127,8 @@ class Schedule:
     def critical_path(self) -> list[int]:
         """Indices of operations that follow each other without a pause up to the makespan."""
         starts = self.start_ticks.tolist()
-        steps = self.shop.step_of.tolist()
+        jobs = self.shop.job_of.tolist()
+        offsets = self.shop.offsets.tolist()
         machines = self.machine_of.tolist()
         ends = self.end_ticks.tolist()
         ending: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -138,8 +139,10 @@ class Schedule:
         follower = {reached[0]: -1}
         for operation in reached:
             causes = ending.pop((machines[operation], starts[operation]), [])
-            if steps[operation] and ends[operation - 1] == starts[operation]:
-                causes.append(operation - 1)
+            of_the_job = range(offsets[jobs[operation]], offsets[jobs[operation] + 1])
+            if self.shop.has_routes:
+                of_the_job = range(of_the_job.start, operation)[-1:]
+            causes += [other for other in of_the_job if ends[other] == starts[operation]]
             new = [cause for cause in causes if cause not in follower]
             follower |= dict.fromkeys(new, operation)
             reached += new

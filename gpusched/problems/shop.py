@@ -1,4 +1,4 @@
-"""What flow shops and job shops have in common: a flat list of operations, job by job."""
+"""What all kinds of shop have in common: a flat list of operations, job by job."""
 
 from __future__ import annotations
 
@@ -14,13 +14,15 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.arrays import Array, Ints, frozen
-from gpusched.errors import InputError, unknown
+from gpusched.arrays import Array, Bools, Ints, frozen
+from gpusched.errors import InputError, unknown, with_article
 from gpusched.importing import is_a_function
 from gpusched.problems.calendar import Calendar
 from gpusched.problems.objectives import OBJECTIVES, Objective
 from gpusched.problems.own_objective import GivenObjective, OwnObjective, own_objective
 from gpusched.problems.rules import RuleSet, read_rules
+from gpusched.problems.rules.choices import CANNOT
+from gpusched.problems.rules.factories import checked_factories
 from gpusched.problems.rules.flow import FLOWS
 from gpusched.problems.rules.rule import Keywords, Outline
 from gpusched.problems.solutions import Encoding
@@ -54,7 +56,9 @@ class Shop(ABC):
 
     problem: ClassVar[str]
     solution_kind: ClassVar[str]  # what a solution is called in a message
+    item: ClassVar[str] = "job"  # and each of its numbers
     flows: ClassVar[tuple[str, ...]] = ("buffered",)  # those that this kind of shop takes
+    has_routes: ClassVar[bool] = True  # whether a job's operations go in the order of their steps
     objective: GivenObjective = "makespan"
     own_objective: OwnObjective | None = None  # if that is a function
     flow = "buffered"
@@ -65,7 +69,7 @@ class Shop(ABC):
     calendar: Calendar | None = None
     step_names: Sequence[str] | None = None  # [operation]
     undated: frozenset[int] = frozenset()  # jobs whose due date, past any end, stands for none
-    genes: Ints  # the jobs of any solution, sorted
+    genes: Ints  # the sequence of any solution, sorted
 
     def __init__(
         self,
@@ -117,6 +121,26 @@ class Shop(ABC):
     def is_flexible(self) -> bool:
         """Whether some operation has a choice of machines."""
         return self.rules.choices is not None
+
+    @property
+    def factories(self) -> int:
+        """How many like shops there are. `machines` counts those of one."""
+        return self.rules.factories.count if self.rules.factories else 1
+
+    @property
+    def all_machines(self) -> int:
+        """Those of all factories."""
+        return self.factories * self.machines
+
+    @property
+    def picks_machines(self) -> bool:
+        """Whether it depends on the solution where an operation is done."""
+        return self.is_flexible or self.factories > 1
+
+    @property
+    def items(self) -> int:
+        """How many different numbers a sequence holds: jobs and separators, or operations."""
+        return int(self.genes[-1]) + 1
 
     @property
     def solution_length(self) -> int:
@@ -233,12 +257,33 @@ class Shop(ABC):
     def sequence_of(self, timing: Timing) -> Ints:
         """The solution that takes the operations in the order of their times."""
 
+    def machines_in(self, solutions: Ints) -> Ints:
+        """[..., operation]: where each is done, for one valid solution or for rows of them."""
+        if self.is_flexible:
+            return solutions[..., self.operations :].astype(np.int64)
+        return np.tile(self.machine_of, (*solutions.shape[:-1], 1))
+
+    def can_do(self, machines: Ints, operations: Ints) -> Bools:
+        """Whether each machine can do that operation."""
+        if self.rules.choices:
+            return np.asarray(self.rules.choices.ticks_on(machines, operations) != CANNOT)
+        exists = (machines >= 0) & (machines < self.all_machines)
+        return np.asarray(exists & (machines % self.machines == self.machine_of[operations]))
+
+    def job_starts(self, starts: Array) -> Array:
+        """From those of the operations."""
+        return np.minimum.reduceat(starts, self.offsets[:-1])
+
+    def job_ends(self, ends: Array) -> Array:
+        """From those of the operations."""
+        return np.maximum.reduceat(ends, self.offsets[:-1])
+
     def cost_of_timing(self, timing: Timing) -> float:
         """The objective's value, in ticks if it is a built-in one."""
         if self.own_objective is None:
             return self.cost_of(timing.end_ticks)
         one_row = {
-            "job_ends": self.in_units(timing.end_ticks[self.offsets[1:] - 1]),
+            "job_ends": self.in_units(self.job_ends(timing.end_ticks)),
             "starts": self.in_units(timing.start_ticks),
             "ends": self.in_units(timing.end_ticks),
             "machines": timing.machine_of,
@@ -260,7 +305,7 @@ class Shop(ABC):
         if objective.is_makespan:
             return int(ends.max())
         # A schedule from a file may end long after the horizon, so these are Python's integers.
-        job_ends = ends[self.offsets[1:] - 1].astype(object)
+        job_ends = self.job_ends(ends).astype(object)
         terms = objective.terms(job_ends, self.cost_dates, self.cost_weights)
         return int(objective.combine.reduce(terms))
 
@@ -342,9 +387,16 @@ class Shop(ABC):
         shop.decimals = decimals
         return shop
 
-    def variant(self, objective: GivenObjective | None = None, flow: str | None = None) -> Self:
-        """The same jobs under another objective or flow."""
+    def variant(
+        self,
+        objective: GivenObjective | None = None,
+        flow: str | None = None,
+        factories: int | None = None,
+    ) -> Self:
+        """The same jobs under another objective or flow, or in another number of factories."""
         shop = copy.copy(self)
+        if factories is not None:
+            shop._set_factories(checked_factories(factories))
         shop._set_variant(objective or self.objective, flow or self.flow)
         return shop
 
@@ -354,13 +406,19 @@ class Shop(ABC):
 
     def machine_label(self, machine: int) -> str | int:
         """The machine's name, or its number in a shop without names."""
-        return self.machine_names[machine] if self.machine_names else int(machine)
+        if not self.machine_names:
+            return int(machine)
+        factory, own = divmod(int(machine), self.machines)
+        name = self.machine_names[own]
+        return f"{name} in factory {factory + 1}" if self.factories > 1 else name
 
     def describe(self, operation: int, machine: int | None = None) -> str:
         """In words, on the given machine or on those that can do it."""
-        machines = [self.machine_of[operation] if machine is None else machine]
+        machines: list[Any] = [machine]
         if machine is None and self.rules.choices:
             machines = list(self.rules.choices.of(operation))
+        elif machine is None:
+            machines = list(range(self.machine_of[operation], self.all_machines, self.machines))
         shown = " or ".join(str(self.machine_label(each)) for each in machines)
         step = self.step_of[operation]
         text = f"job {self.job_label(self.job_of[operation])} step {step} (machine {shown})"
@@ -389,13 +447,25 @@ class Shop(ABC):
         self.rules = rules.finer(decimals - of_rules)
         self.decimals = decimals
 
+    def _set_factories(self, count: int) -> None:
+        if count > 1:
+            raise InputError(
+                f"factories are for flow shops, but this is {with_article(self.problem)}"
+            )
+
     def _set_variant(self, objective: GivenObjective, flow: str) -> None:
         """Take on an objective and a flow, if they suit the shop and its costs stay exact."""
         check_objective(objective)
         if not isinstance(flow, str) or flow not in FLOWS:
             raise unknown("flow", flow, FLOWS)
         if flow not in self.flows:
-            raise InputError(f"flow {flow!r} is for flow shops, but this is a {self.problem}")
+            raise InputError(
+                f"flow {flow!r} is for flow shops, but this is {with_article(self.problem)}"
+            )
+        if flow == "no-idle" and self.rules.setups:
+            raise InputError(
+                "flow 'no-idle' does not combine with setups, for which a machine has to stop"
+            )
         if objective is not self.objective:
             self.own_objective = own_objective(objective) if is_a_function(objective) else None
         self.objective = objective
@@ -424,7 +494,9 @@ class Shop(ABC):
 
     @property
     def _encoding(self) -> Encoding:
-        return Encoding(self.solution_kind, self.genes, self.rules.choices, self.describe)
+        return Encoding(
+            self.solution_kind, self.genes, self.rules.choices, self.describe, self.item
+        )
 
 
 def _limit(decimals: int) -> int:
@@ -442,7 +514,7 @@ def require_shop(shop: object) -> Shop:
     """The argument, if it is a shop."""
     if not isinstance(shop, Shop):
         raise InputError(
-            f"expected a FlowShop or JobShop, not {type(shop).__name__}; "
+            f"expected a FlowShop, JobShop or OpenShop, not {type(shop).__name__}; "
             "gpusched.load() reads one by name or from a file"
         )
     return shop

@@ -23,6 +23,7 @@ class Encoding:
     genes: Ints  # the jobs, sorted, each as often as it appears
     choices: Choices | None
     describe: Callable[[int], str]  # an operation
+    item: str = "job"  # what the numbers of a sequence stand for
 
     @property
     def jobs(self) -> int:
@@ -41,9 +42,11 @@ class Encoding:
         except ValueError:
             row = np.empty(())
         if row.ndim != 1 or (row.size and row.dtype.kind not in "iu"):
-            raise InputError(f"{what} must be a flat list of whole job numbers")
+            raise InputError(f"{what} must be a flat list of whole {self.item} numbers")
         if self._counts_from_one(row):
-            log.warning("%s counts jobs from 1, and is read so.", what[0].upper() + what[1:])
+            log.warning(
+                "%s counts %ss from 1, and is read so.", what[0].upper() + what[1:], self.item
+            )
             return row.astype(np.int32) - 1
         if complaint := self.fault(row):
             raise InputError(f"{what} {complaint}")
@@ -68,7 +71,8 @@ class Encoding:
             )
             return f"has {len(row)} entries, but a solution of this shop has {self.length}{parts}"
         if self._counts_from_one(row):
-            return f"counts jobs from 1, but they are numbered 0 to {self.jobs - 1}; subtract 1"
+            last = self.jobs - 1
+            return f"counts {self.item}s from 1, but they are numbered 0 to {last}; subtract 1"
         sequence, machines = np.split(row, [len(self.genes)])
         return self._fault_of_jobs(sequence) or self._fault_of_machines(machines)
 
@@ -87,9 +91,11 @@ class Encoding:
         return f"picks machine {machines[operation]}, which cannot do {self.describe(operation)}"
 
     def _fault_of_jobs(self, row: Ints) -> str | None:
+        item = self.item
         is_outside = (row < 0) | (row >= self.jobs)
         if is_outside.any():
-            return f"holds job {row[is_outside][0]}, but jobs are numbered 0 to {self.jobs - 1}"
+            last = self.jobs - 1
+            return f"holds {item} {row[is_outside][0]}, but {item}s are numbered 0 to {last}"
         found = np.bincount(row.astype(np.int64), minlength=self.jobs)
         wanted = np.bincount(self.genes)
         extra = (found > wanted).argmax()
@@ -97,6 +103,6 @@ class Encoding:
         if found[extra] == wanted[extra]:
             return None
         return (
-            f"is not {self.kind}: job {extra} appears {found[extra]} times instead of "
-            f"{wanted[extra]}, and job {missing} {found[missing]} instead of {wanted[missing]}"
+            f"is not {self.kind}: {item} {extra} appears {found[extra]} times instead of "
+            f"{wanted[extra]}, and {item} {missing} {found[missing]} instead of {wanted[missing]}"
         )

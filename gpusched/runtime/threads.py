@@ -17,6 +17,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 MOST_THREADS = 1024
+SCALAR_WORK = 20  # a step of code that cannot be vectorised, in the unit of `for_rows`
 _LEAST_SHARED = 1_000_000  # less work than this (about 0.1 ms) is not worth waking a thread
 _WORTH_A_PART = 5_000_000
 _MOST_IN_A_CALL = 100_000_000  # keeps calls short, so that Ctrl-C gets through

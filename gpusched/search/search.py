@@ -73,7 +73,7 @@ class Search(SearchNames):
         on_progress: Callable[[Search], None] | None = None,
     ) -> None:
         self.shop = evaluator.shop
-        self.jobs = evaluator.shop.jobs
+        self.jobs = evaluator.shop.items  # so that code for permutations of jobs takes any others
         self.budget = budget
         self.initial = initial
         self.rng = np.random.default_rng(seed)
@@ -98,7 +98,8 @@ class Search(SearchNames):
         self.on_progress = on_progress
         self._best: Improvement | None = None
         self._descents = Pace(_CELLS_IN_A_SLICE // self.shop.operations, budget)
-        passes = 3 if self.shop.cost_function.is_makespan else self.jobs  # only it has tails
+        has_tails = self.shop.cost_function.is_makespan and self.jobs == self.shop.jobs
+        passes = 3 if has_tails else self.jobs
         self._insertions_at_once = max(1, _CELLS_IN_A_SLICE // (passes * self.shop.operations))
         if self.shop.own_objective:  # which may be slow
             self._insertions_at_once = max(1, _ROWS_OF_AN_OWN_OBJECTIVE // self.jobs)

@@ -30,6 +30,12 @@ GENERAL_FLOW_SHOPS = [Variant(machines=20, **rules) for rules in RULES]
 GENERAL_FLOW_SHOPS += [
     Variant(time=np.int64, flow=1, setups=1, term=sums, is_sum=sums) for sums in (0, 1)
 ]
+GENERAL_FLOW_SHOPS += [Variant(machines=20, flow=3)]
+WITH_FACTORIES = [
+    Variant(machines=20, flow=flow, setups=flow == 1, factories=True, whole_rows=True, **cost)
+    for flow in (1, 3)
+    for cost in ({}, {"term": 1, "is_sum": 1})
+]
 VARIANTS = {
     "apply_moves": SOME_GENES,
     "beam_branch": PLAIN,
@@ -54,12 +60,15 @@ VARIANTS = {
     "job_descend": [*PLAIN, Variant(narrow=True)],
     "job_makespans": [*PLAIN, *GENES, Variant(narrow=True)],
     "greedy_general": GENERAL_FLOW_SHOPS,
-    "flow_general_costs": GENERAL_FLOW_SHOPS + GENES[:2],
-    "flow_general_descend": GENERAL_FLOW_SHOPS,
-    "flow_general_insertion": GENERAL_FLOW_SHOPS + GENES[:2],
+    "flow_general_costs": GENERAL_FLOW_SHOPS + WITH_FACTORIES + GENES[:2],
+    "flow_general_descend": GENERAL_FLOW_SHOPS + WITH_FACTORIES,
+    "flow_general_insertion": GENERAL_FLOW_SHOPS + WITH_FACTORIES + GENES[:2],
     "flow_timetables": [
         each.replace(field=at % 3) for at, each in enumerate(GENERAL_FLOW_SHOPS[::2])
-    ],
+    ]
+    + [WITH_FACTORIES[2].replace(field=field) for field in range(4)],
+    "open_costs": PLAIN + GENES[:2] + [Variant(field=field) for field in range(3)],
+    "open_descend": PLAIN,
     "job_timetables": [each.replace(field=field) for each in PLAIN for field in range(3)],
     "mark_repeats": GENES,
     "anneal": PLAIN,

@@ -58,7 +58,7 @@ def _dispatching_rules(dispatch: dispatching.Loop, scope: Scope) -> dict[str, Al
 
 
 FOR_FLOW_SHOPS = _dispatching_rules(dispatching.whole_jobs, dispatching.OF_WHOLE_JOBS) | {
-    name: _baseline(summary, partial(heuristics.best_of, orders=orders))
+    name: _baseline(summary, partial(heuristics.best_of, orders=orders), scope=heuristics.SCOPE)
     for name, (summary, orders) in _HEURISTICS.items()
 }
 FOR_JOB_SHOPS = _dispatching_rules(dispatching.operations, dispatching.OF_OPERATIONS)

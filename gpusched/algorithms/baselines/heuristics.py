@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from gpusched.algorithms.scope import Scope
 from gpusched.arrays import Bools, Ints
 from gpusched.problems import FlowShop
 from gpusched.search import Search
+
+SCOPE = Scope("flowshop", rules=("release", "setups", "blocking", "no-wait", "no-idle"))
 
 
 def best_of(search: Search, orders: Callable[[Ints], Iterator[Ints]]) -> None:

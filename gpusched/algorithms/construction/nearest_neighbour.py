@@ -18,7 +18,7 @@ def suits_nearest_neighbour(shop: Shop) -> bool:
     is_pairwise = (
         shop.flow == "no-wait" and shop.cost_function.is_makespan and not shop.rules.release
     )
-    return is_pairwise and shop.jobs >= _FEWEST_JOBS
+    return is_pairwise and shop.factories == 1 and shop.jobs >= _FEWEST_JOBS
 
 
 def nearest_neighbour(search: Search, share: float = math.inf) -> None:

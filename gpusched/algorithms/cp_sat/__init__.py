@@ -5,5 +5,14 @@ from gpusched.problems.objectives import DELAY, END, LATE
 
 SCOPE = Scope(
     objectives=lambda objective: objective.term in (END, DELAY, LATE),
-    rules=("release", "setups", "blocking", "no-wait", "choices", "downtime"),
+    rules=(
+        "release",
+        "setups",
+        "blocking",
+        "no-wait",
+        "no-idle",
+        "factories",
+        "choices",
+        "downtime",
+    ),
 )

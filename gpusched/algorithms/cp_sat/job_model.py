@@ -1,8 +1,6 @@
 """A job shop as a model for CP-SAT."""
 
-import math
 from collections.abc import Callable
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -10,8 +8,6 @@ import numpy as np
 from gpusched.algorithms.cp_sat.model import Condition, Expression, Model, Visit
 from gpusched.arrays import Ints
 from gpusched.problems import JobShop, Schedule
-
-_MOST_PAIRS = 100_000
 
 
 class JobModel(Model):
@@ -63,21 +59,7 @@ class JobModel(Model):
         if shop.setups is not None:
             self._add_setups()
         elif self.has_large_numbers:
-            self._add_pairs()
-
-    def _add_pairs(self) -> None:
-        """A literal for which of two visits is first.
-
-        Without those, CP-SAT branches on starts, and refutes them one tick at a time.
-        """
-        if sum(math.comb(len(queue), 2) for queue in self.queues) > _MOST_PAIRS:
-            return
-        for queue in self.queues:
-            for one, other in combinations(queue, 2):
-                is_first = self.cp.new_bool_var("")
-                both = [one.is_made, other.is_made]
-                self.cp.add(other.enters >= one.leaves).only_enforce_if([is_first, *both])
-                self.cp.add(one.enters >= other.leaves).only_enforce_if([~is_first, *both])
+            self._add_pairs(self.queues)
 
     def _add_setups(self) -> None:
         """Steps of no length could wait for each other in a circle, so they also get ranks."""

@@ -4,8 +4,9 @@ Each operation has a start and an end. Its *visit* to a machine is counted in th
 time, which stands still in downtime, so overlaps and setups need know nothing of windows.
 """
 
+import math
 from collections.abc import Callable
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import Any, NamedTuple, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -18,6 +19,7 @@ Expression: TypeAlias = cp_model.LinearExpr
 Condition: TypeAlias = cp_model.IntVar | bool  # True where it always holds
 
 _LARGEST_SMALL_NUMBER = 2**14
+_MOST_PAIRS = 100_000
 
 
 class Visit(NamedTuple):
@@ -30,7 +32,7 @@ class Visit(NamedTuple):
 
 
 class Model:
-    """What both kinds of shop share: jobs, dates and the cost."""
+    """What all kinds of shop share: jobs, dates and the cost."""
 
     cost: Any  # once `minimise` has been called
 
@@ -41,11 +43,11 @@ class Model:
         self.has_large_numbers = horizon * int(shop.weight_ticks.max()) > _LARGEST_SMALL_NUMBER
         self.starts = [self._time() for _ in range(shop.operations)]
         self.ends: list[Any] = []
-        self.queues: list[list[Visit]] = [[] for _ in range(shop.machines)]
+        self.queues: list[list[Visit]] = [[] for _ in range(shop.all_machines)]
         self._add_machines()
         for operation, (job, step) in enumerate(zip(shop.job_of, shop.step_of)):
             start = self.starts[operation]
-            if not step:
+            if not step or not shop.has_routes:
                 self.cp.add(start >= int(shop.release_ticks[job]))
             elif shop.flow == "no-wait":
                 self.cp.add(start == self.ends[operation - 1])
@@ -55,7 +57,7 @@ class Model:
     def minimise(self, least: int, most: int) -> None:
         """Set the objective, of which only values in this range are looked at."""
         shop = self.shop
-        ends = [self.ends[last] for last in shop.offsets[1:] - 1]
+        ends = self._job_ends()
         self.cost = self.cp.new_int_var(least, most, "")
         for end in ends:
             self.cp.add(end <= self._horizon)
@@ -80,6 +82,9 @@ class Model:
         """Fill `ends` and `queues`, and keep the visits apart."""
         raise NotImplementedError
 
+    def _job_ends(self) -> list[Any]:
+        return [self.ends[last] for last in self.shop.offsets[1:] - 1]
+
     def _term(self, end: Expression, date: int, weight: int) -> Expression:
         """No less than what this end costs."""
         if self.shop.cost_function.term == END:
@@ -92,6 +97,20 @@ class Model:
         self.cp.add(delay >= end - date)
         return weight * delay
 
+    def _add_pairs(self, queues: list[list[Visit]]) -> None:
+        """A literal for which of two visits is first.
+
+        Without those, CP-SAT branches on starts, and refutes them one tick at a time.
+        """
+        if sum(math.comb(len(queue), 2) for queue in queues) > _MOST_PAIRS:
+            return
+        for queue in queues:
+            for one, other in combinations(queue, 2):
+                is_first = self.cp.new_bool_var("")
+                both = [one.is_made, other.is_made]
+                self.cp.add(other.enters >= one.leaves).only_enforce_if([is_first, *both])
+                self.cp.add(one.enters >= other.leaves).only_enforce_if([~is_first, *both])
+
     def _time(self) -> Expression:
         return self.cp.new_int_var(0, self._horizon, "")
 
@@ -99,7 +118,7 @@ class Model:
         shop = self.shop
         assert shop.setups is not None and shop.families is not None
         families = shop.families[shop.job_of[[before.operation, after.operation]]]
-        return int(shop.setups[machine, families[0], families[1]])
+        return int(shop.setups[machine % shop.machines, families[0], families[1]])
 
     def _tour(self, queue: list[Visit]) -> dict[tuple[int, int], Any]:
         """For each two visits, whether the second is next after the first."""

@@ -8,13 +8,14 @@ from ortools.sat.python import cp_model
 from gpusched.algorithms.cp_sat.flow_model import FlowModel
 from gpusched.algorithms.cp_sat.job_model import JobModel
 from gpusched.algorithms.cp_sat.model import Model
+from gpusched.algorithms.cp_sat.open_model import OpenModel
 from gpusched.algorithms.cp_sat.size import scaled
 from gpusched.algorithms.outside import ProofRequest, Report
 from gpusched.arrays import Ints
 
 # Few threads would mostly look for schedules. We have a good one, so they search the whole tree.
 _PROVERS = ("no_lp", "default_lp", "quick_restart_no_lp", "core")
-_MODELS = {"flowshop": FlowModel, "jobshop": JobModel}
+_MODELS = {"flowshop": FlowModel, "jobshop": JobModel, "openshop": OpenModel}
 _FLOAT_ERROR = 2.0**-44  # of a bound that arrives as a float, relative; hundreds of roundings
 
 

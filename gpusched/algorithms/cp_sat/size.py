@@ -47,8 +47,8 @@ def too_many_constraints(shop: Shop, *, with_windows: bool = True) -> str | None
     machines = rules.choices.machines if rules.choices else shop.machine_of
     visits = np.bincount(machines, minlength=shop.machines)
     for_each_visit = np.ones_like(visits)
-    if rules.setups is not None or shop.solution_length == shop.jobs:
-        for_each_visit += visits
+    if rules.setups is not None or shop.solution_length == shop.jobs + shop.factories - 1:
+        for_each_visit += visits * shop.factories
     if rules.downtime and with_windows:
         for_each_visit += 4 * np.diff(rules.downtime.offsets)
     count = int((visits * for_each_visit).sum())

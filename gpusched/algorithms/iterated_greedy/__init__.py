@@ -7,7 +7,14 @@ A *chain* is one independent run of it. A backend advances the chains, as `array
 
 from gpusched.algorithms.iterated_greedy.loop import GreedyParams, GreedyTactic, iterated_greedy
 from gpusched.algorithms.scope import Scope, makespan_or_total_delay
+from gpusched.evaluator.flow_tables import inserts_by_fronts
 
 __all__ = ["SCOPE", "GreedyParams", "GreedyTactic", "iterated_greedy"]
 
-SCOPE = Scope("flowshop", makespan_or_total_delay, ("release", "setups", "blocking", "no-wait"))
+SCOPE = Scope(
+    "flowshop",
+    makespan_or_total_delay,
+    ("release", "setups", "blocking", "no-wait", "no-idle"),
+    inserts_by_fronts,
+    misfit="no-idle with release dates or another objective than the makespan",
+)

@@ -14,3 +14,4 @@ def _first(own: dict[str, Algorithm], others: dict[str, Algorithm]) -> dict[str,
 
 FOR_FLOW_SHOPS = _first(_ON_PERMUTATIONS, _ON_SEQUENCES)
 FOR_JOB_SHOPS = _first(_ON_SEQUENCES, _ON_PERMUTATIONS)
+FOR_OPEN_SHOPS = FOR_FLOW_SHOPS

@@ -1,4 +1,4 @@
-"""What the GPU does alike for both kinds of shop."""
+"""What the GPU does alike for all kinds of shop."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -11,6 +11,7 @@ from gpusched.operators.cuda.backend import backend_on
 from gpusched.problems import Shop
 from gpusched.runtime import LANES
 from gpusched.runtime.cuda.gpu import BLOCK, Gpu
+from gpusched.runtime.cuda.source import Variant
 
 TILE_BYTES = 4 * LANES * (LANES + 1) * BLOCK // LANES  # for a block; see kernels/runtime/tile.cuh
 
@@ -67,6 +68,29 @@ class CudaBackend(ABC):
 
     def rank_keys(self, keys: HostOrDevice) -> Any:
         return backend_on(self.gpu).rank_keys(keys)
+
+    def _mark_repeats(self, rows: DeviceArray, costs: DeviceArray) -> None:
+        """For solutions that are permutations."""
+        gpu = self.gpu
+        jobs = self.shop.items
+        count = len(rows)
+        words = -(-jobs // LANES)
+        shared = 4 * words * BLOCK // LANES
+        in_shared = shared <= gpu.shared_bytes
+        threads = gpu.threads_for(count * LANES, 0 if in_shared else 4 * words / LANES)
+        spill = gpu.scratch("seen", 0 if in_shared else words * threads // LANES, np.uint32)
+        gpu.launch(
+            "mark_repeats",
+            Variant(gene=rows.dtype),
+            threads,
+            shared if in_shared else 0,
+            jobs=jobs,
+            in_shared=in_shared,
+            spill=spill,
+            sequences=rows,
+            rows=count,
+            costs=costs,
+        )
 
     @abstractmethod
     def _launch_costs(self, rows: DeviceArray, check: bool, costs: DeviceArray) -> None: ...

@@ -5,7 +5,7 @@ import numpy as np
 from gpusched.arrays import DeviceArray, Ints
 from gpusched.evaluator.cuda.base import TILE_BYTES
 from gpusched.evaluator.cuda.flowshop import CudaFlowShop
-from gpusched.evaluator.flow_tables import flow_tables
+from gpusched.evaluator.flow_tables import flow_tables, inserts_by_fronts
 from gpusched.evaluator.protocol import INVALID, JOB_ENDS
 from gpusched.problems import FlowShop
 from gpusched.problems.rules.flow import FLOWS
@@ -24,16 +24,17 @@ class CudaGeneralFlowShop(CudaFlowShop):
         self.variant = self.variant.replace(
             flow=FLOWS.index(tables.flow),
             setups=_kind_of(tables.setups),
+            factories=tables.has_factories,
+            whole_rows=not inserts_by_fronts(shop),
             **tables.objective.form._asdict(),
         )
         setups = np.zeros((1, 1, 1), dtype=np.int64) if tables.setups is None else tables.setups
+        facts = tables.families, tables.release, tables.dates, tables.weights
         self.shop_arguments = {
             "times": self.upload(tables.times.astype(self.time)),
             "setups": self.upload(setups.astype(self.time)),
-            "facts": self.upload(
-                np.column_stack([tables.families, tables.release, tables.dates, tables.weights])
-            ),
-            "jobs": shop.jobs,
+            "facts": self.upload(np.column_stack([*facts, tables.is_separator])),
+            "jobs": tables.jobs,
             "machines": shop.machines,
             "families": len(setups),
         }
@@ -44,9 +45,16 @@ class CudaGeneralFlowShop(CudaFlowShop):
             self._mark_repeats(rows, costs)
 
     def _launch_timetables(self, rows: DeviceArray, field: int, times: DeviceArray) -> None:
+        shop = self.shop
+        whole = times
+        if shop.factories > 1:  # the kernel gives the separators columns too
+            width = times.shape[1] // shop.jobs * shop.items
+            whole = self.gpu.cupy.empty((len(rows), width), np.int64)
         if field == JOB_ENDS:
-            times[:] = INVALID
-        self._launch_on_rows("flow_timetables", self.variant.replace(field=field), rows, out=times)
+            whole[:] = INVALID
+        self._launch_on_rows("flow_timetables", self.variant.replace(field=field), rows, out=whole)
+        if whole is not times:
+            times[:] = whole[:, : times.shape[1]]
 
     def _launch_on_rows(
         self, kernel: str, variant: Variant, rows: DeviceArray, **answer: DeviceArray

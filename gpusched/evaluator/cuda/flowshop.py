@@ -8,7 +8,7 @@ from gpusched.arrays import DeviceArray, HostOrDevice
 from gpusched.evaluator.cuda.base import CudaBackend
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
-from gpusched.runtime.cuda.gpu import BLOCK, Gpu
+from gpusched.runtime.cuda.gpu import Gpu
 from gpusched.runtime.cuda.source import Variant
 
 _FRONT_BYTES = 256  # the largest front that is kept in registers
@@ -56,35 +56,13 @@ class CudaFlowShop(CudaBackend):
         positions, costs = gpu.in_chunks(insert, sequences, blocks)
         return positions, costs
 
-    def _mark_repeats(self, rows: DeviceArray, costs: DeviceArray) -> None:
-        gpu = self.gpu
-        jobs = self.shop.jobs
-        count = len(rows)
-        words = -(-jobs // LANES)
-        shared = 4 * words * BLOCK // LANES
-        in_shared = shared <= gpu.shared_bytes
-        threads = gpu.threads_for(count * LANES, 0 if in_shared else 4 * words / LANES)
-        spill = gpu.scratch("seen", 0 if in_shared else words * threads // LANES, np.uint32)
-        gpu.launch(
-            "mark_repeats",
-            Variant(gene=rows.dtype),
-            threads,
-            shared if in_shared else 0,
-            jobs=jobs,
-            in_shared=in_shared,
-            spill=spill,
-            sequences=rows,
-            rows=count,
-            costs=costs,
-        )
-
     def _descent(self, rows: DeviceArray, moves: HostOrDevice) -> tuple[int, dict[str, Any]]:
         """Threads for a kernel that uses kernels/evaluator/descend.cuh, and its arguments."""
         gpu = self.gpu
         shop = self.shop
-        each = 4 * shop.jobs / LANES + self.spill_bytes
+        each = 4 * shop.items / LANES + self.spill_bytes
         threads = gpu.threads_for(len(rows) * LANES, each)
-        copies = gpu.scratch("copies", shop.jobs * threads // LANES, np.int32)
+        copies = gpu.scratch("copies", shop.items * threads // LANES, np.int32)
         batch = {"sequences": rows, "rows": len(rows), "moves": moves, "count": moves.shape[1]}
         return threads, {**batch, "copies": copies, "spill": self._spill(threads)}
 

@@ -1,29 +1,27 @@
 """Launches the job shop kernels. The instance is uploaded once."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from gpusched.arrays import DeviceArray
-from gpusched.evaluator.cuda.base import TILE_BYTES, CudaBackend
+from gpusched.evaluator.cuda.base import TILE_BYTES
+from gpusched.evaluator.cuda.decoders import CudaDecoders
 from gpusched.evaluator.job_tables import job_tables
 from gpusched.problems import JobShop
-from gpusched.runtime import LANES
-from gpusched.runtime.cuda.gpu import BLOCK, Argument, Gpu
+from gpusched.runtime.cuda.gpu import Gpu
 from gpusched.runtime.cuda.source import Variant
 
 _LARGEST_NARROW = 2**16 - 1
 
 
-class CudaJobShop(CudaBackend):
-    """Each thread decodes one solution."""
+class CudaJobShop(CudaDecoders):
+    """With the classic kernels where those will do."""
 
     def __init__(self, shop: JobShop, gpu: Gpu, *, is_general: bool = False) -> None:
         """With `is_general`, even a classic shop gets the general kernels."""
         super().__init__(shop, gpu)
         self._job_shop = shop
-        self._shop_arguments: dict[str, Argument]
         self._is_general = is_general or not shop.is_classic
         if not self._is_general:
             self._costs_kernel = "job_makespans"
@@ -31,7 +29,7 @@ class CudaJobShop(CudaBackend):
             is_narrow = max(shop.horizon, shop.operations) <= _LARGEST_NARROW
             self._variant = Variant(time=self.time, narrow=is_narrow)
             self._cell_bytes = 2 if is_narrow else self.time.itemsize
-            self._cells = 2 * shop.jobs + shop.machines  # of a decoder's state
+            self._cells = 2 * shop.jobs + shop.machines
             operations = np.column_stack([shop.machine_of, shop.ticks]).astype(self.time)
             self._shop_arguments = {
                 "jobs": shop.jobs,
@@ -89,34 +87,3 @@ class CudaJobShop(CudaBackend):
     @cached_property
     def _general(self) -> "CudaJobShop":
         return self if self._is_general else CudaJobShop(self._job_shop, self.gpu, is_general=True)
-
-    def _launch_descend(self, rows: DeviceArray, moves: DeviceArray, costs: DeviceArray) -> None:
-        length = self.shop.solution_length
-        threads, shared, decoders = self._decoders(len(rows) * LANES, 0, 4 * length / LANES)
-        self.gpu.launch(
-            self._descent_kernel,
-            self._variant,
-            threads,
-            shared,
-            sequences=rows,
-            rows=len(rows),
-            moves=moves,
-            count=moves.shape[1],
-            copies=self.gpu.scratch("copies", length * threads // LANES, np.int32),
-            costs=costs,
-            **decoders,
-        )
-
-    def _decoders(
-        self, wanted: int, shared: int, scratch_bytes: float
-    ) -> tuple[int, int, dict[str, Any]]:
-        """Threads, shared bytes and arguments for a kernel in which each thread has a decoder."""
-        gpu = self.gpu
-        state_bytes = self._cells * self._cell_bytes
-        in_shared = shared + BLOCK * state_bytes <= gpu.shared_bytes
-        threads = gpu.threads_for(wanted, scratch_bytes + (0 if in_shared else state_bytes))
-        spilled = 0 if in_shared else state_bytes * threads // self.time.itemsize
-        spill = gpu.scratch("spill", spilled, self.time)
-        if in_shared:
-            shared += BLOCK * state_bytes
-        return threads, shared, {**self._shop_arguments, "in_shared": in_shared, "spill": spill}

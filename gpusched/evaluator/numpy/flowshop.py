@@ -6,7 +6,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from gpusched.arrays import Bools, Ints
-from gpusched.evaluator.flow_tables import FlowTables, flow_tables
+from gpusched.evaluator.by_costs import best_partial_insertions
+from gpusched.evaluator.flow_tables import FlowTables, flow_tables, inserts_by_fronts
 from gpusched.evaluator.numpy import flow_classic, flow_general
 from gpusched.evaluator.numpy.base import NumpyBase, parts
 from gpusched.problems import FlowShop
@@ -33,6 +34,8 @@ class NumpyFlowShop(NumpyBase):
         return flow_tables(self._shop)
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
+        if not inserts_by_fronts(self._shop):
+            return best_partial_insertions(self._decode, sequences, blocks)
         positions, costs = np.empty((2, len(sequences)), dtype=np.int64)
         for part in parts(len(sequences), (sequences.shape[1] + 1) * self._shop.machines):
             values = self._insertion_costs(sequences[part].astype(np.int64), blocks[part])
@@ -41,10 +44,10 @@ class NumpyFlowShop(NumpyBase):
         return positions, costs
 
     def _is_safe(self, rows: Ints) -> Bools:
-        return np.asarray(((rows >= 0) & (rows < self._shop.jobs)).all(axis=1))
+        return np.asarray(((rows >= 0) & (rows < self._shop.items)).all(axis=1))
 
     def _decode(self, rows: Ints) -> Ints:
         return self._costs(rows)
 
     def _times(self, rows: Ints, field: int) -> Ints:
-        return flow_general.timetables(self._tables, rows, field)
+        return flow_general.timetables(self._tables, rows, field)[:, : self._width(field)]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ from gpusched.formats.benchmarks.size_mismatch import size_mismatch
 from gpusched.formats.building import (
     Reading,
     Routes,
+    as_problem,
     ask_for_layout,
     counted_from_zero,
     from_matrix,
     from_routes,
 )
-from gpusched.formats.files import lines_of
+from gpusched.formats.files import about, lines_of
 from gpusched.formats.numbers import Number, is_number, is_whole, parse_times
 from gpusched.formats.options import MOST_OPERATIONS, Options, check_size
 
@@ -78,6 +80,8 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
     size = f"line {number} announces {jobs} jobs and {machines} machines"
     if not rows:
         raise InputError(f"{size}, but no times follow. The file is cut off.")
+    if _has_factories(rows, jobs, machines):
+        return _read_factories(rows, machines, options)
     shape = (len(rows), len(rows[0].cells))
     regular = all(len(row.cells) == shape[1] for row in rows)
     is_matrix = regular and shape in ((jobs, machines), (machines, jobs))
@@ -107,6 +111,8 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         count == jobs * machines and options.layout and len(rows) not in (jobs, machines)
     ):
         layout = options.layout or ("machines" if is_taillard or extras == 3 else None)
+        if options.problem == "openshop":
+            layout = options.layout or "jobs"
         if is_matrix and jobs != machines:
             layout = "jobs" if len(rows) == jobs else "machines"
         if options.layout not in (None, layout):
@@ -133,8 +139,23 @@ def _read_pairs(rows: list[_Row], machines: int, options: Options) -> Reading:
     return Reading(from_routes(routes, options), "machine-time pairs")
 
 
+def _has_factories(rows: list[_Row], jobs: int, machines: int) -> bool:
+    """Naderi and Ruiz give their number on a line of its own, before the pairs."""
+    widths = [len(row.cells) for row in rows]
+    return widths == [1] + [2 * machines] * jobs and is_whole(rows[0].cells[0])
+
+
+def _read_factories(rows: list[_Row], machines: int, options: Options) -> Reading:
+    shop = _read_pairs(rows[1:], machines, replace(options, problem=None)).shop
+    with about(f"line {rows[0].line}"):
+        shop = shop.variant(factories=int(rows[0].cells[0]))
+    return Reading(as_problem(shop, options), "a number of factories, then machine-time pairs")
+
+
 def _are_short_routes(rows: list[_Row], jobs: int, machines: int, options: Options) -> bool:
     """Whether what has the shape of a matrix is pairs, for jobs that visit half of the machines."""
+    if options.problem == "openshop":
+        return False
     if options.layout or len(rows) != jobs or machines % 2 or jobs * machines < 12 or machines < 4:
         return False
     for row in rows:

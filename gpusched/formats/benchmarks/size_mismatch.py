@@ -19,7 +19,7 @@ def size_mismatch(
     if widths[0] == 1 and len(set(widths[1:])) == 1 and shapes.get(widths[1]) == len(rows) - 1:
         return InputError(
             f"line {lines[0]} has one number before the times. That is usually a number of "
-            "factories, and shops with several are not modelled. For one factory, remove the line."
+            "factories. If so, remove the line, and give that number with --factories."
         )
     if widths == [3 * machines] * jobs:
         return InputError(

@@ -1,7 +1,8 @@
-"""Flow shops with setups or due dates, in the two layouts in which they are published.
+"""Flow shops with setups, due dates or no idling, in the two layouts in which they are published.
 
 Ruiz's: an ordinary instance, then `SSD` with a matrix under each of M0, M1, ..., or `Reldue` with
-a line `release due -1 weight` for each job, where -1 means none.
+a line `release due -1 weight` for each job, where -1 means none, or `NOIDLE` with a line `1` and
+a flag for each machine.
 Naderi's: the jobs and the machines on a line each, then either the due dates and the times, or
 the times and a matrix for each machine.
 """
@@ -21,7 +22,7 @@ from gpusched.formats.numbers import is_number, parse_times
 from gpusched.formats.options import Options, check_size
 from gpusched.problems import FlowShop, Shop
 
-SECTION = re.compile(r"^[ \t]*+(SSD|Reldue)[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+SECTION = re.compile(r"^[ \t]*+(SSD|Reldue|NOIDLE)[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 Lines = list[tuple[int, str]]
 
 
@@ -53,11 +54,11 @@ def read_naderi(text: str, options: Options) -> Reading:
             f"off or damaged. With times alone, {n} rows would follow."
         )
     if len(lines) == n + 1:
-        due = _matrix(lines[:1], n, options)[0]
-        times = _matrix(lines[1:], m, options)
+        due = matrix_of(lines[:1], n, options)[0]
+        times = matrix_of(lines[1:], m, options)
         return Reading(_shop(times, options, due=due), "due dates, then a row for each job")
-    times = _matrix(lines[:n], m, options)
-    setups = _matrix(lines[n:], n, options).reshape(m, n, n)
+    times = matrix_of(lines[:n], m, options)
+    setups = matrix_of(lines[n:], n, options).reshape(m, n, n)
     return Reading(_shop(times, options, setups=setups), "a row for each job, then the setups")
 
 
@@ -68,12 +69,13 @@ def read_ruiz(text: str, options: Options) -> Reading:
     rules: dict[str, Any] = {}
     for start, stop in zip(starts, [*starts[1:], None]):
         (number, title), *rows = lines[start:stop]
-        read = _setups if title.strip().upper() == "SSD" else _dates
+        read = {"SSD": _setups, "RELDUE": _dates, "NOIDLE": _no_idle}[title.strip().upper()]
         if rules.keys() & (found := read(number, rows, plain.jobs, plain.machines, options)):
             raise InputError(f"line {number}: {title.strip()} is given twice")
         rules |= found
     if "setups" in rules and plain.machine_names:  # the route takes them in another order
         rules["setups"] = rules["setups"][list(map(int, plain.machine_names))]
+    rules["factories"] = plain.factories
     times = plain.in_units(plain.ticks).reshape(plain.jobs, -1)
     titles = " and ".join(lines[start][1].strip() for start in starts)
     return Reading(
@@ -94,12 +96,12 @@ def _setups(number: int, rows: Lines, jobs: int, machines: int, options: Options
         if title.strip().upper() != f"M{machine}":
             raise InputError(f"line {at}: expected M{machine}, but found {title.strip()[:20]!r}")
     del rows[:: jobs + 1]
-    return {"setups": _matrix(rows, jobs, options).reshape(machines, jobs, jobs)}
+    return {"setups": matrix_of(rows, jobs, options).reshape(machines, jobs, jobs)}
 
 
 def _dates(number: int, rows: Lines, jobs: int, _: int, options: Options) -> dict[str, Any]:
     _expect(number, rows, jobs, "a row for each job")
-    table = _matrix(rows, 4, options, signed=True)
+    table = matrix_of(rows, 4, options, signed=True)
     for (at, _line), (_, due, deadline, _) in zip(rows, table):
         if deadline != -1 or (due == -1) != (table[0, 1] == -1):
             raise InputError(
@@ -113,6 +115,19 @@ def _dates(number: int, rows: Lines, jobs: int, _: int, options: Options) -> dic
     }
 
 
+def _no_idle(number: int, rows: Lines, _: int, machines: int, options: Options) -> dict[str, Any]:
+    _expect(number, rows, 2, "the number 1, and a flag for each machine")
+    if matrix_of(rows[:1], 1, options).item() != 1:
+        raise InputError(f"line {rows[0][0]}: expected 1, for one row of flags")
+    flags = set(matrix_of(rows[1:], machines, options).ravel().tolist())
+    if flags not in ({0}, {1}):
+        raise InputError(
+            f"line {rows[1][0]}: the flags must be all 1 or all 0. A shop in which only some "
+            "machines may not idle is not modelled."
+        )
+    return {"flow": "no-idle" if 1 in flags else "buffered"}
+
+
 def _expect(number: int, rows: Lines, count: int, what: str) -> None:
     if len(rows) != count:
         raise InputError(
@@ -121,7 +136,8 @@ def _expect(number: int, rows: Lines, count: int, what: str) -> None:
         )
 
 
-def _matrix(rows: Lines, width: int, options: Options, signed: bool = False) -> Any:
+def matrix_of(rows: Lines, width: int, options: Options, signed: bool = False) -> Any:
+    """The numbers of these lines, each of which must have so many."""
     found = []
     for number, line in rows:
         cells = line.split()

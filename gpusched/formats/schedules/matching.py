@@ -13,7 +13,6 @@ from gpusched.formats.schedules.results import unescaped
 from gpusched.formats.tables.headings import folded
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.problems import Shop
-from gpusched.problems.rules.choices import CANNOT
 
 
 class Match(NamedTuple):
@@ -38,12 +37,15 @@ def match(shop: Shop, columns: dict[str, Sheet], starts: list[Any]) -> Match:
         cells = ", ".join(f"{role} {columns[role].cell(index, 0)}" for role in roles)
         return f"{columns['job'].place(index)} ({cells})"
 
-    if shop.is_flexible and "machine" not in columns:
+    if shop.picks_machines and "machine" not in columns:
         raise InputError(
             "this shop has a choice of machines, so its schedule needs a column machine"
         )
     jobs = numbers("job", shop.job_names, shop.jobs)
-    machines = numbers("machine", shop.machine_names, shop.machines)
+    labels = shop.machine_names and tuple(
+        map(str, map(shop.machine_label, range(shop.all_machines)))
+    )
+    machines = numbers("machine", labels, shop.all_machines)
     steps = numbers("step", None, int(shop.step_of.max()) + 1)
     known: list[Any]
     given: list[Any]
@@ -57,7 +59,7 @@ def match(shop: Shop, columns: dict[str, Sheet], starts: list[Any]) -> Match:
         given = [None] * len(rows)
     else:
         known = shop.machine_of.tolist()
-        given = machines
+        given = [machine and machine % shop.machines for machine in machines]
     waiting: dict[tuple[Any, Any], list[int]] = defaultdict(list)
     for operation, key in reversed(list(enumerate(zip(shop.job_of.tolist(), known)))):
         waiting[key].append(operation)
@@ -103,12 +105,10 @@ def _by_label(
 def _able(shop: Shop, operations: Any, machines: list[int | None]) -> tuple[Any, Any]:
     """The rows' machines, and whether each can do its operation."""
     named = np.array([-1 if each is None else each for each in machines], dtype=np.int64)
-    choices = shop.rules.choices
-    if not choices:
-        return named, named == shop.machine_of[operations]
     # A schedule may leave the last machine idle, and then not show that it counts from 1.
-    readings = [named] if shop.machine_names or 0 in machines else [named, named - 1]
-    found = [(each, choices.ticks_on(each, operations) != CANNOT) for each in readings]
+    is_certain = not shop.picks_machines or shop.machine_names or 0 in machines
+    readings = [named] if is_certain else [named, named - 1]
+    found = [(each, shop.can_do(each, operations)) for each in readings]
     return next((each for each in found if each[1].all()), found[0])
 
 

@@ -49,6 +49,7 @@ def _summary(result: Result, jobs: listing.Columns) -> Page:
         "Plan for": shop.name,
         "Jobs": shop.jobs,
         "Machines": shop.machines,
+        "Factories": shop.factories if shop.factories > 1 else None,
         "Unit": shop.unit,
         "Start": calendar and calendar.start,
         "Shifts": calendar and calendar.shifts,
@@ -74,6 +75,8 @@ def _jobs(schedule: Schedule, jobs: listing.Columns) -> Page:
     if shop.unit and "Late by" in columns:
         unit = f"working {shop.unit}" if shop.calendar else shop.unit
         columns[f"Late by ({unit})"] = columns.pop("Late by")
+    if shop.factories > 1:
+        columns["Factory"] = (schedule.machine_of[shop.offsets[:-1]] // shop.machines + 1).tolist()
     rows = list(zip(*columns.values()))
     order = sorted(range(shop.jobs), key=jobs["end"].__getitem__)
     late = frozenset(

@@ -91,7 +91,7 @@ def from_sheet(shop: Shop, sheet: Sheet, calendar: Calendar | None) -> Found:
     ticks[:, operations] = [
         [int(time * 10**decimals) for time in column] for column in (starts, ends)
     ]
-    chosen = np.array(machines)[np.argsort(operations)] if shop.is_flexible else None
+    chosen = np.array(machines)[np.argsort(operations)] if shop.picks_machines else None
     return Found(
         Schedule(shop.with_decimals(decimals), ticks[0], ticks[1], machines=chosen),
         faults + breaches,

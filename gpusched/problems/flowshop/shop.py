@@ -2,35 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from gpusched.arrays import Ints, frozen
-from gpusched.errors import InputError
 from gpusched.problems.flowshop import bounds, checker
-from gpusched.problems.labels import not_a_time
 from gpusched.problems.own_objective import GivenObjective
+from gpusched.problems.rules.factories import (
+    Factories,
+    checked_factories,
+    factory_of,
+    joined,
+    orders_in,
+)
 from gpusched.problems.rules.flow import FLOWS, departures, push
-from gpusched.problems.shop import Names, Shop
+from gpusched.problems.shop import Names
+from gpusched.problems.table_shop import TableShop
 from gpusched.problems.timing import Timing
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class FlowShop(Shop):
+class FlowShop(TableShop):
     """Every job visits all machines in order, and every machine takes the jobs in one order.
 
     `times[job][machine]` is a list of lists, an array, or a pandas frame whose labels give
     the names. A solution is a permutation of the jobs.
 
     `objective` is a name such as "flowtime", or a function of `Timetables`. `flow` is "buffered",
-    "blocking" or "no-wait". `release`, `due`, `weights` and `families` have a value for each job.
-    `setups` is [before][after] or [machine][before][after], by family; by default each job is its
-    own.
+    "blocking", "no-wait" or "no-idle". `release`, `due`, `weights` and `families` have a value for
+    each job. `setups` is [before][after] or [machine][before][after], by family; by default each
+    job is its own.
+
+    With several `factories`, each job goes through one of so many like shops. A solution then also
+    holds the next numbers after the jobs', each of which ends one factory's order.
 
     >>> shop = gs.FlowShop([[5, 6], [8, 4], [2, 7]])  # three jobs on two machines
     >>> gs.solve(shop).sequence
@@ -55,31 +65,14 @@ class FlowShop(Shop):
         release: ArrayLike | None = None,
         due: ArrayLike | None = None,
         weights: ArrayLike | None = None,
+        factories: int = 1,
     ) -> None:
-        if hasattr(times, "columns") and hasattr(times, "iloc"):
-            times, index, columns = _unpack_frame(times)
-            job_names = index if job_names is None else job_names
-            machine_names = columns if machine_names is None else machine_names
-        table = _rectangle(times)
-        jobs, machines = table.shape
-        route = np.tile(np.arange(machines), jobs)
-        steps = np.full(jobs, machines)
-        super().__init__(table.ravel(), route, steps, machines, name, job_names, machine_names)
-        self.genes = frozen(np.arange(jobs))
+        super().__init__(times, name, job_names, machine_names)
         given = {"release": release, "due": due, "weights": weights}
         given |= {"setups": setups, "families": families}
         self._set_rules(given)
+        self._set_factories(checked_factories(factories))
         self._set_variant(objective, flow)
-
-    @property
-    def table(self) -> Ints:
-        """Ticks by [job, machine]."""
-        return self.ticks.reshape(self.jobs, self.machines)
-
-    @property
-    def times(self) -> NDArray[Any]:
-        """Processing times by [job, machine], in the user's unit."""
-        return self.in_units(self.table)
 
     @property
     def horizon(self) -> int:
@@ -89,7 +82,18 @@ class FlowShop(Shop):
         return bounds.lower_bounds(self, self.table)
 
     def sequence_of(self, timing: Timing) -> Ints:
-        return checker.job_order(self, timing)
+        order = checker.job_order(self, timing)
+        return joined(order, checker.factories_of(self, timing), self.factories)
+
+    def machines_in(self, solutions: Ints) -> Ints:
+        factories = factory_of(solutions, self.jobs).repeat(self.machines, axis=-1)
+        return factories * self.machines + self.machine_of
+
+    def completed(self, start: Ints) -> Ints:
+        if len(start) or self.factories == 1:
+            return super().completed(start)
+        jobs = np.arange(self.jobs, dtype=np.int32)
+        return joined(jobs, jobs % self.factories, self.factories)
 
     def own_violations(self, timing: Timing, is_sound: bool) -> Iterator[str]:
         return checker.violations(self, timing) if is_sound else iter(())
@@ -100,70 +104,45 @@ class FlowShop(Shop):
         left = departures(self.flow, starts, ends)
         found: dict[str, tuple[Ints, Ints]] = {}
         if self.rules.setups is not None:
-            order = self.sequence_of(timing)
+            before, after = checker.neighbours(self, timing)
             begins = np.zeros(ends.shape, dtype=np.int64)
-            begins[order[1:]] = left[order[:-1]]
+            begins[after] = left[before]
             finishes = begins.copy()
-            finishes[order[1:]] += self.rules.setups.between(order[:-1], order[1:])
+            finishes[after] += self.rules.setups.between(before, after)
             found["setup"] = begins.ravel(), finishes.ravel()
         if self.flow == "blocking":
             found["blocked"] = ends.ravel(), left.ravel()
         return found
 
     def end_ticks(self, sequence: Ints) -> Ints:
-        if self.restrictions <= {"release"}:
-            return self._ends_machine_by_machine(sequence)
         ends = np.empty_like(self.table)
+        is_plain = self.flow in ("buffered", "no-idle") and not self.rules.setups
+        ends_of = self._machine_by_machine if is_plain else self._job_by_job
+        for order in filter(len, orders_in(sequence, self.jobs)):
+            ends[order] = ends_of(order)
+        return ends.ravel()
+
+    def _job_by_job(self, order: Ints) -> Ints:
+        """[position, machine]: the ends in one factory."""
+        ends = self.table[order]
         front: Ints = np.zeros(self.machines, dtype=np.int64)
         release = self.release_ticks
-        setups = self.rules.setup(sequence[:-1], sequence[1:])
-        for job, setup in zip(sequence.tolist(), [0, *setups]):
-            ends[job], front = push(self.flow, front + setup, self.table[job], release[job])
-        return ends.ravel()
+        setups = self.rules.setup(order[:-1], order[1:])
+        for position, (job, setup) in enumerate(zip(order.tolist(), [0, *setups])):
+            ends[position], front = push(self.flow, front + setup, self.table[job], release[job])
+        return ends
 
-    def _ends_machine_by_machine(self, sequence: Ints) -> Ints:
-        """With buffers a machine depends on the one before alone, and there are fewer of them."""
-        ends = np.empty_like(self.table)
-        arrivals = self.release_ticks[sequence]
-        for machine, column in enumerate(self.table[sequence].T):
+    def _machine_by_machine(self, order: Ints) -> Ints:
+        """The same, where a machine depends on the one before alone. There are fewer of them."""
+        ends = self.table[order]
+        arrivals = self.release_ticks[order]
+        for machine, column in enumerate(self.table[order].T):
             busy = column.cumsum()
-            arrivals = busy + np.maximum.accumulate(arrivals - (busy - column))
-            ends[sequence, machine] = arrivals
-        return ends.ravel()
+            waits = np.maximum.accumulate(arrivals - (busy - column))
+            arrivals = busy + (waits[-1] if self.flow == "no-idle" else waits)
+            ends[:, machine] = arrivals
+        return ends
 
-
-def _rectangle(times: ArrayLike) -> NDArray[Any]:
-    if isinstance(times, np.ndarray):
-        table = np.asarray(times)
-    else:
-        try:
-            rows = [list(row) for row in cast(Iterable[Iterable[object]], times)]
-        except TypeError:
-            raise InputError("times must be a table: a row of times for each job") from None
-        for job, row in enumerate(rows):
-            if len(row) != len(rows[0]):
-                raise InputError(f"job {job} has {len(row)} times, but job 0 has {len(rows[0])}")
-        table = np.array(rows, dtype=object)
-    if table.ndim != 2 or not table.size:
-        raise InputError(
-            f"times must be a table of at least one job by one machine, not of shape {table.shape}"
-        )
-    return table
-
-
-def _unpack_frame(frame: pd.DataFrame) -> tuple[NDArray[Any], Names, Names]:
-    if frame.shape[1] > 1 and (
-        str(frame.columns[0]).strip().lower() in ("job", "jobs", "order", "name", "id")
-        or all(isinstance(cell, str) for cell in frame.iloc[:, 0])
-    ):
-        frame = frame.set_index(frame.columns[0])
-    for axis, labels in (("row", frame.index), ("column", frame.columns)):
-        for label in labels:
-            if held := not_a_time(label):
-                raise InputError(f"{axis} {label!r} seems to hold {held}; drop or rename it")
-    return frame.to_numpy(), _names(list(frame.index)), _names(list(frame.columns))
-
-
-def _names(labels: list[object]) -> Names:
-    """A frame's own numbering gives no names."""
-    return None if labels == list(range(len(labels))) else labels
+    def _set_factories(self, count: int) -> None:
+        self.rules = replace(self.rules, factories=Factories(count) if count > 1 else None)
+        self.genes = frozen(np.arange(self.jobs + count - 1))

@@ -1,10 +1,9 @@
 """Lower bounds for job shops. Setups are left out of them, which can only make a bound lower."""
 
-import operator
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from gpusched.problems.jobshop.one_machine import one_machine_bound
 from gpusched.problems.rules.choices import only_choices
 from gpusched.problems.rules.downtime import Downtime, work
 from gpusched.problems.shop import Shop
+from gpusched.problems.simple_bounds import shared_out
 
 _MOST_GROUPS = 200
 
@@ -45,7 +45,7 @@ def lower_bounds(shop: Shop) -> Iterator[int]:
         if machines == 1:
             last_end = one_machine_bound(heads[own], shop.ticks[own], tails[own], longest)
         else:
-            last_end = _shared_out(heads[own], int(shop.ticks[own].sum()), tails[own], machines)
+            last_end = shared_out(heads[own], int(shop.ticks[own].sum()), tails[own], machines)
         if objective.is_makespan:
             yield last_end
             continue
@@ -100,13 +100,6 @@ def _groups(shop: Shop) -> Iterator[tuple[Ints, int]]:
     queues = np.split(fixed[order], counts.cumsum()[counts > 0][:-1])
     for own in sorted(queues, key=lambda own: -shop.ticks[own].sum()):
         yield own, 1
-
-
-def _shared_out(heads: Ints, ticks: int, tails: Ints, machines: int) -> int:
-    """Each machine that takes part waits for its first operation, and after its last."""
-    ends = (sorted(side.tolist())[:machines] for side in (heads, tails))
-    waits = accumulate(map(operator.add, *ends))
-    return min(-(-(ticks + wait) // used) for used, wait in enumerate(waits, 1))
 
 
 def _in_smiths_order(shop: Shop, own: Ints, machines: int, start: int, tails: Ints) -> int:

@@ -15,13 +15,22 @@ from gpusched.arrays import Ints
 from gpusched.problems.rules.choices import Choices
 from gpusched.problems.rules.dates import DueDates, ReleaseDates
 from gpusched.problems.rules.downtime import Downtime
+from gpusched.problems.rules.factories import Factories
 from gpusched.problems.rules.rule import Keywords, Outline, Rule
 from gpusched.problems.rules.setups import Setups
 from gpusched.problems.rules.weights import Weights
 from gpusched.problems.times import scaled
 
 # The checksum takes them in this order, so a new one goes last.
-KINDS: tuple[type[Rule], ...] = (ReleaseDates, DueDates, Weights, Setups, Downtime, Choices)
+KINDS: tuple[type[Rule], ...] = (
+    ReleaseDates,
+    DueDates,
+    Weights,
+    Setups,
+    Downtime,
+    Choices,
+    Factories,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +43,7 @@ class RuleSet:
     setups: Setups | None = None
     downtime: Downtime | None = None
     choices: Choices | None = None
+    factories: Factories | None = None
 
     def __iter__(self) -> Iterator[Rule]:
         """The rules that are there."""

@@ -160,6 +160,7 @@ _define(operator.mul, _instruction("mul", "fmul"))
 _define(operator.truediv, _instruction("sdiv", "fdiv"))
 _define(operator.and_, _instruction("and_"))
 _define(operator.or_, _instruction("or_"))
+_define(operator.rshift, _instruction("lshr"))  # for numbers that are not negative
 _define(operator.lt, _comparison("<"), MASK)
 _define(operator.le, _comparison("<="), MASK)
 _define(operator.gt, _comparison(">"), MASK)

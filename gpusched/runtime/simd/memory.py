@@ -45,6 +45,23 @@ def load(_: TypingContext, array: types.Type, index: types.Type) -> Any:
 
 
 @intrinsic
+def gather(_: TypingContext, row: types.Type, indices: types.Type) -> Any:
+    """row[index] for each lane's index. This is slow, on some CPUs as slow as 32 single loads."""
+
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values
+    ) -> Any:
+        data = context.make_array(row)(context, builder, values[0]).data
+        vector = ir.Constant(context.get_value_type(Vector(row.dtype)), ir.Undefined)
+        for lane in map(_INT32, range(LANES)):
+            place = builder.gep(data, [builder.extract_element(values[1], lane)])
+            vector = builder.insert_element(vector, builder.load(place), lane)
+        return vector
+
+    return Vector(row.dtype)(row, indices), emit
+
+
+@intrinsic
 def broadcast(_: TypingContext, pairs: types.Type, index: types.Type) -> Any:
     """pairs[index] in every lane, from a table that holds each number twice in its last axis.
 

@@ -16,8 +16,11 @@ extern "C" __global__ void flow_general_costs(
     bool invalid = false;
     walk_rows(sequences, rows, first, jobs, jobs, jobs, (int*)shared_memory, [&](int job) {
       invalid |= job == jobs;
-      if (!invalid) cost = tables.fold(cost, job, tables.push<0>(front, last, job)), last = job;
+      if (!invalid && !LOOKS_BACK) cost = tables.fold(cost, job, tables.push<0>(front, last, job)), last = job;
     });
-    if (first + lane() < rows) costs[first + lane()] = invalid ? INVALID : cost;
+    const Index row = first + lane();
+    if (row >= rows) continue;
+    if (!invalid && LOOKS_BACK) cost = tables.cost(front, jobs, [&](int place) { return (int)sequences[row * jobs + place]; });
+    costs[row] = invalid ? INVALID : cost;
   }
 }

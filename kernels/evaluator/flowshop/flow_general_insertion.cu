@@ -1,6 +1,6 @@
 // Best insertion of a block of jobs in a general flow shop. A warp takes a row, and each lane every 32nd gap.
 // For the makespan, two lanes first give the row's heads and tails. Any other cost has no tails, so each
-// lane goes through the whole row.
+// lane goes through the whole row, as it also does with the macro WHOLE_ROWS.
 #include "sides.cuh"
 
 extern "C" __global__ void flow_general_insertion(
@@ -11,7 +11,7 @@ extern "C" __global__ void flow_general_insertion(
   Front front(spill, machines, 0);
   for (Index row = warp_number(); row < rows; row += warp_count()) {
     const Gene *order = sequences + row * length, *block = blocks + row * size;
-#if !IS_MAKESPAN
+#if !IS_MAKESPAN || WHOLE_ROWS
     const auto cost_at = [&](int gap) {
       return tables.cost(front, length + size, [&](int at) {
         return (int)(at < gap ? order[at] : at < gap + size ? block[at - gap] : order[at - size]);

@@ -41,9 +41,13 @@ template <class Entry> struct Sides {
   template <int SIDE> __device__ Time meet(Front& front, Time released, int last, int k) const {
     const int machines = machine_count(tables.machines);
     const Time* rest = after(1 - SIDE, length - k);
-    Time makespan = larger(released, rest[machines]);
-    FOR_MACHINES(i) makespan = larger(makespan, tables.ready<SIDE>(front, i, last, job<SIDE>(k)) + rest[machines - 1 - i]);
-    return makespan;
+    Time before = 0, joined = 0;
+    FOR_MACHINES(i) {
+      const Time through = tables.ready<SIDE>(front, i, last, job<SIDE>(k)) + rest[machines - 1 - i];
+      joined = FLOW == NO_IDLE ? joined + larger<Time>(through - before, 0) : larger(joined, through);
+      before = through;
+    }
+    return larger(joined, larger(released, rest[machines]));
   }
 
   template <int SIDE> __device__ void fill(Front& front) {

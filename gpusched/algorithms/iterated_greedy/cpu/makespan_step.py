@@ -18,12 +18,11 @@ from gpusched.evaluator.cpu.flowshop.general.step import (
     job_at,
     meet,
     push,
-    push_job,
-    setups_of,
+    push_unless_removed,
 )
 from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import Record, helper
-from gpusched.runtime.simd.lanes import Lanes, convert, full, maximum, minimum, where
+from gpusched.runtime.simd.lanes import convert, full, maximum, minimum, where
 from gpusched.runtime.simd.memory import load, store
 from gpusched.runtime.simd.random import draw
 
@@ -61,7 +60,7 @@ def step(
         before = fronts[2 * position + 2]
         after = fronts[2 * position]
         tail = (
-            _pass(tables, 1, before, after, order, position, sources)
+            push_unless_removed(tables, 1, before, after, order, position, sources)
             + tables.release[order[position]]
         )
         released = where(sources != position, maximum(released, tail), released)
@@ -87,24 +86,5 @@ def step(
         best_gap = where(is_better, gap, best_gap)
         best = minimum(best, cost)
         if gap < length:
-            _pass(tables, 0, heads, heads, order, gap, sources)
+            push_unless_removed(tables, 0, heads, heads, order, gap, sources)
     return make_best(order, sources, best_gap, best, heads[tables.times.shape[2] - 1, LANES - 1])
-
-
-@helper
-def _pass(
-    tables: LaneTables,
-    side: int,
-    before: Array,
-    after: Array,
-    order: Array,
-    position: int,
-    sources: Lanes,
-) -> Lanes:
-    """Push the job at `position`. In one lane it is missing, and in one its neighbour was."""
-    job = order[position]
-    back = 1 if side else -1
-    bridge = setups_of(tables, side, job_at(tables, order, position + 2 * back), job)
-    usual = setups_of(tables, side, job_at(tables, order, position + back), job)
-    setups = sources == position + back, bridge, usual
-    return push_job(tables, side, before, after, job, setups, sources != position)

@@ -21,7 +21,7 @@ _WORK_OF_A_WRITE = 10  # of a single number, in vectorised cells
 
 def lane_type(shop: FlowShop, *more: int) -> type[np.integer[Any]]:
     """Lanes hold times up to the horizon and positions; their largest value means "none"."""
-    largest = max(shop.horizon, shop.jobs, *more) + 1
+    largest = max(shop.horizon, shop.items, *more) + 1
     kinds: list[type[np.integer[Any]]] = [np.uint16, np.int32, np.int64]
     return next(kind for kind in kinds if largest < np.iinfo(kind).max)
 
@@ -46,10 +46,9 @@ class CpuFlowShop(OnHost, ABC):
         self._shop = shop
         self._threads = threads
         self._space = Workspace()
-        self._jobs = shop.jobs
         self._operations = shop.operations
-        self._own = _OfTheThread(shop.jobs)
-        self._rows_at_once = LANES * max(1, _CELLS_AT_ONCE // (LANES * shop.jobs))
+        self._own = _OfTheThread(shop.items)
+        self._rows_at_once = LANES * max(1, _CELLS_AT_ONCE // (LANES * shop.items))
 
     def costs(self, sequences: Ints, check: bool) -> Ints:
         costs = np.empty(len(sequences), dtype=np.int64)

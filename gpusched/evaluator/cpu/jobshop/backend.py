@@ -18,9 +18,7 @@ from gpusched.evaluator.job_tables import JobTables, job_tables
 from gpusched.evaluator.protocol import JOB_ENDS, timetable_width
 from gpusched.problems import JobShop
 from gpusched.runtime.simd.layout import Workspace, native
-from gpusched.runtime.threads import for_rows
-
-_SCALAR_COST = 20  # an operation, in vectorised flow shop cells
+from gpusched.runtime.threads import SCALAR_WORK, for_rows
 
 
 class CpuJobShop(OnHost):
@@ -32,7 +30,7 @@ class CpuJobShop(OnHost):
         self._shop = shop
         self._threads = threads
         self._space = Workspace()
-        self._row_work = _SCALAR_COST * shop.operations
+        self._row_work = SCALAR_WORK * shop.operations
 
     def costs(self, sequences: Ints, check: bool) -> Ints:
         """Decoding counts each job's operations anyway, so rows are always checked."""

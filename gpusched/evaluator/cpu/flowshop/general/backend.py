@@ -1,10 +1,11 @@
 """Hands the work of a general flow shop to the kernels."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from gpusched.arrays import Ints
+from gpusched.evaluator.by_costs import best_partial_insertions
 from gpusched.evaluator.cpu.flowshop.base import CpuFlowShop
 from gpusched.evaluator.cpu.flowshop.costs import costs_kernel
 from gpusched.evaluator.cpu.flowshop.descend import descent_kernel
@@ -12,8 +13,12 @@ from gpusched.evaluator.cpu.flowshop.general.costs import tile_costs
 from gpusched.evaluator.cpu.flowshop.general.insertion import STRETCH, insert
 from gpusched.evaluator.cpu.flowshop.general.layout import LaneLayout
 from gpusched.evaluator.cpu.flowshop.general.step import LaneTables, Scratch
-from gpusched.evaluator.cpu.flowshop.general.timetables import job_ends, operation_times
-from gpusched.evaluator.flow_tables import flow_tables, shortest_flow_tables
+from gpusched.evaluator.cpu.flowshop.general.timetables import (
+    close_the_gaps,
+    job_ends,
+    operation_times,
+)
+from gpusched.evaluator.flow_tables import flow_tables, inserts_by_fronts, shortest_flow_tables
 from gpusched.evaluator.protocol import JOB_ENDS
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
@@ -32,6 +37,8 @@ class CpuGeneralFlowShop(CpuFlowShop):
         self.layout = LaneLayout(shop, shortest_flow_tables(shop))
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
+        if not inserts_by_fronts(self._shop):
+            return best_partial_insertions(partial(self.costs, check=False), sequences, blocks)
         layout = self.layout
         count, length = sequences.shape
         found = np.empty((2, count), dtype=np.int64)
@@ -49,6 +56,17 @@ class CpuGeneralFlowShop(CpuFlowShop):
         return found[0], found[1]
 
     def _fill_timetables(self, rows: Ints, field: int, times: Ints) -> None:
+        shop = self._shop
+        whole = times
+        if shop.factories > 1:  # the kernels give the separators columns too
+            whole = np.empty((len(rows), times.shape[1] // shop.jobs * shop.items), np.int64)
+        self._push_all(rows, field, whole)
+        if shop.flow == "no-idle":
+            close_the_gaps(self.layout.lanes, rows, field, whole)
+        if whole is not times:
+            times[:] = whole[:, : times.shape[1]]
+
+    def _push_all(self, rows: Ints, field: int, times: Ints) -> None:
         if field == JOB_ENDS:
             ends = self._space.own("ends", (LANES, LANES), self.layout.time)
             tables, scratch = self._for_tiles()

@@ -42,27 +42,33 @@ class LaneLayout:
         self._setups = setups.astype(self.time)
         is_shared = setups.shape[2] == 1
         times = tables.times.astype(self.time)
-        facts = np.column_stack([tables.families, tables.release, tables.dates, tables.weights])
+        of_the_cost = tables.families, tables.release, tables.dates, tables.weights
+        facts = np.column_stack([*of_the_cost, tables.is_separator, tables.times[:, -1]])
         is_makespan = tables.objective.is_makespan
         has_weights = not is_makespan and bool((tables.weights[:-1] != 1).any())
         self.lanes = LaneTables(
             blocking=_flag(tables.flow == "blocking"),
             no_wait=_flag(tables.flow == "no-wait"),
+            no_idle=_flag(tables.flow == "no-idle"),
+            looks_back=_flag(tables.looks_back),
+            has_factories=_flag(tables.has_factories),
             has_setups=_flag(tables.setups is not None),
             times=paired(np.stack([times, times[:, ::-1]])),
             setups=paired(np.stack([self._setups, self._setups.swapaxes(0, 1)[:, :, ::-1]])),
             time_groups=grouped(times),
             setup_groups=_setup_groups(self._setups),
-            fact_groups=np.pad(facts, ((0, 0), (0, GROUP - 4)))[None].astype(self.time),
+            fact_groups=np.pad(facts, ((0, 0), (0, GROUP - facts.shape[1])))[None].astype(
+                self.time
+            ),
             families=tables.families.astype(np.int32),
             release=tables.release.astype(self.cost),
             dates=tables.dates.astype(self.cost),
             weights=tables.weights.astype(self.cost),
             cost_form=tables.objective.form,
-            is_makespan=is_makespan,
+            is_makespan=is_makespan and not tables.has_factories,
             has_release=bool(tables.release.any()),
             has_weights=has_weights,
-            has_facts=has_weights or bool(facts[:, :3].any()),
+            has_facts=has_weights or tables.has_factories or bool(facts[:, :3].any()),
             never=int(np.iinfo(self.cost).max),
             setup_mask=0 if is_shared else -1,
             pair_stride=1 if is_shared else GROUP,
@@ -92,8 +98,10 @@ class LaneLayout:
         padded = self.machines + -self.machines % (SHORT_GROUP if is_short else GROUP)
         fronts = space.own("fronts", (slots + 4, padded, LANES), self.time)
         offsets = space.own("offsets", (LANES + 1, LANES), np.uint32)
+        positions = self.tables.jobs if self.tables.looks_back else 0
+        trail = space.own("trail", (positions, LANES), self.time)
         return Scratch(
-            fronts[4:], fronts[0], fronts[1], fronts[2], fronts[3], offsets[0], offsets[1:]
+            fronts[4:], fronts[0], fronts[1], fronts[2], fronts[3], offsets[0], offsets[1:], trail
         )
 
 

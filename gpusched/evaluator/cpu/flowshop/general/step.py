@@ -12,13 +12,15 @@ from gpusched.arrays import Array
 from gpusched.evaluator.cpu.objective import term
 from gpusched.problems.objectives import CostForm
 from gpusched.runtime.simd.jit import helper
-from gpusched.runtime.simd.lanes import Lanes, convert, full, mask_of, maximum, where
+from gpusched.runtime.simd.lanes import Lanes, bits, convert, full, mask_of, maximum, where
 from gpusched.runtime.simd.memory import Index, Source, load, read, store, store_each
 from gpusched.runtime.simd.transpose import GROUP, read_group
 
 # Empty for no. A tuple's length is part of its type, so a rule that is off is compiled away.
 Flag = tuple[bool, ...]
 SHORT_GROUP = 4  # machines are padded to whole groups and at most one of these
+# The facts of a job. The last is its time on the last machine.
+FAMILY, RELEASE, DATE, WEIGHT, IS_SEPARATOR, LAST_TIME = range(6)
 
 
 class LaneTables(NamedTuple):
@@ -26,21 +28,24 @@ class LaneTables(NamedTuple):
 
     blocking: Flag
     no_wait: Flag
+    no_idle: Flag
+    looks_back: Flag
+    has_factories: Flag
     has_setups: Flag
     times: Array  # [side, job, machine, 2], in the type of a lane; side 1 is the mirror image
     setups: Array  # [side, family before, family after, machine or one for all, 2]
     time_groups: Array  # [group, job, GROUP]
     setup_groups: Array  # [group, pair of families, GROUP]; or one table for all machines, flat
-    fact_groups: Array  # [1, job, GROUP]: family, release, dates and weight, in the type of a lane
+    fact_groups: Array  # [1, job, GROUP]: the facts above, in the type of a lane
     families: Array  # [job]
     release: Array  # [job]; this and the next two have the type of a cost
     dates: Array
     weights: Array
     cost_form: CostForm
-    is_makespan: bool
+    is_makespan: bool  # of one factory, so that the last end is the cost
     has_release: bool
     has_weights: bool
-    has_facts: bool  # whether any of those four differs from job to job
+    has_facts: bool  # whether any of those facts but the last differs from job to job
     never: int  # more than any cost
     setup_mask: int  # of a machine's number: all bits, or none if one table serves all machines
     pair_stride: int  # in `setup_groups`
@@ -56,6 +61,7 @@ class Scratch(NamedTuple):
     setups: Array
     pairs: Array  # [LANES]
     offsets: Array  # [LANES, LANES]
+    trail: Array  # [position, LANES]: the ends, if the cost looks back
 
 
 @helper
@@ -83,8 +89,12 @@ def push(
         arrival = arrival - work
     if tables.blocking:
         arrival = maximum(arrival, _ready(tables, before, setups, 0))
+    slip = full(0, after)
     for machine in range(machines):
-        if not tables.no_wait and not tables.blocking:
+        if tables.no_idle:
+            arrival = maximum(arrival, read(before, machine) + slip)
+            slip = arrival - read(before, machine)
+        elif not tables.no_wait and not tables.blocking:
             arrival = maximum(arrival, _ready(tables, before, setups, machine))
         arrival = arrival + read(times, machine)
         if ends is not None:
@@ -100,9 +110,14 @@ def meet(tables: LaneTables, heads: Array, setups: Source, tails: Array) -> Lane
     """The makespan where a front meets its mirror image, but for later release dates."""
     machines = tables.times.shape[2]
     makespan = full(0, heads)
+    before = full(0, heads)
     for machine in range(machines):
-        tail = load(tails, machines - 1 - machine)
-        makespan = maximum(makespan, _ready(tables, heads, setups, machine) + tail)
+        through = _ready(tables, heads, setups, machine) + load(tails, machines - 1 - machine)
+        if tables.no_idle:
+            makespan = makespan + (maximum(through, before) - before)
+            before = through
+        else:
+            makespan = maximum(makespan, through)
     return makespan
 
 
@@ -147,6 +162,25 @@ def push_job(
 
 
 @helper
+def push_unless_removed(
+    tables: LaneTables,
+    side: int,
+    before: Array,
+    after: Array,
+    order: Array,
+    position: int,
+    sources: Lanes,
+) -> Lanes:
+    """Push the job at `position`, in an order where each lane lacks the job at its source."""
+    job = order[position]
+    back = 1 if side else -1
+    bridge = setups_of(tables, side, job_at(tables, order, position + 2 * back), job)
+    usual = setups_of(tables, side, job_at(tables, order, position + back), job)
+    setups = sources == position + back, bridge, usual
+    return push_job(tables, side, before, after, job, setups, sources != position)
+
+
+@helper
 def push_jobs(
     tables: LaneTables,
     front: Array,
@@ -165,18 +199,32 @@ def push_jobs(
     release = full(0, front)
     dates = full(0, front)
     weights = full(1, front)
+    is_separator = mask_of(0)
     if tables.has_facts:
         facts = read_group(tables.fact_groups, 0, offsets, column, front)
-        families, release, dates, weights = facts[:4]
+        families, release, dates, weights = facts[:IS_SEPARATOR]
+        if tables.has_factories:
+            is_separator = facts[IS_SEPARATOR] > 0
     own = convert(families, previous)
     read_setups(tables, previous, own, scratch)
     end = push(tables, front, front, scratch.times, scratch.setups, release, all_lanes(), ends)
+    if tables.has_factories and bits(is_separator):
+        for machine in range(tables.times.shape[2]):
+            store(front, machine, where(is_separator, 0, load(front, machine)))
     cost = full(0, tables.dates)
     if not tables.is_makespan:
         cost = term(
             tables.cost_form, convert(end, cost), convert(dates, cost), convert(weights, cost)
         )
     return own, end, cost
+
+
+@helper
+def read_times(tables: LaneTables, scratch: Scratch) -> Lanes:
+    """Fill `scratch.times` for the jobs in `scratch.pairs`, times GROUP. Gives their families."""
+    _transpose(tables.time_groups, scratch.pairs, 0, scratch.times)
+    facts = read_group(tables.fact_groups, 0, scratch.pairs, 0, scratch.times)
+    return convert(facts[FAMILY], tables.families)
 
 
 @helper

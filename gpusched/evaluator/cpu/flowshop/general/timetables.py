@@ -1,10 +1,16 @@
 """A general flow shop's timetables, one permutation a lane."""
 
 from gpusched.arrays import Array
-from gpusched.evaluator.cpu.flowshop.general.step import LaneTables, Scratch, fill, push_jobs
+from gpusched.evaluator.cpu.flowshop.general.step import (
+    IS_SEPARATOR,
+    LaneTables,
+    Scratch,
+    fill,
+    push_jobs,
+)
 from gpusched.evaluator.cpu.flowshop.rows import job_in, read_offsets
 from gpusched.evaluator.cpu.flowshop.timetables import clear, mark_invalid, scatter
-from gpusched.evaluator.protocol import STARTS
+from gpusched.evaluator.protocol import INVALID, STARTS
 from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import kernel
 from gpusched.runtime.simd.lanes import full
@@ -62,3 +68,22 @@ def operation_times(
                     of_the_job = tile[lane, signed(job_in(offsets, lane, position)) * machines :]
                     for machine in range(machines):
                         of_the_job[machine] = times[machine, lane]
+
+
+@kernel
+def close_the_gaps(tables: LaneTables, rows: Array, field: int, out: Array) -> None:
+    """Where no machine idles, each job but a factory's last ends when the next one starts."""
+    kept = out.shape[1] // rows.shape[1]
+    lengths = tables.times[0, :, tables.times.shape[2] - kept :, 0]
+    for row in range(len(rows)):
+        times = out[row]
+        if times[0] == INVALID:
+            continue
+        for position in range(rows.shape[1] - 2, -1, -1):
+            job = rows[row, position]
+            following = rows[row, position + 1]
+            if tables.fact_groups[0, following, IS_SEPARATOR]:
+                continue
+            between = lengths[job if field == STARTS else following]
+            for machine in range(kept):
+                times[job * kept + machine] = times[following * kept + machine] - between[machine]

@@ -1,0 +1,1 @@
+"""The open shop primitives. They are scalar, since their memory accesses depend on the data."""
