@@ -58,5 +58,6 @@ class ExchangeChain:
     def advance(self, steps: int, cooled: float) -> None:
         fit = fitted.FIT
         temperature = self._mean * fit.hot ** (1 - cooled) * fit.cold**cooled
-        settings = Settings(temperature, fit.excess_weight, fit.within, fit.alone)
+        penalty = fit.first_penalty ** (1 - cooled) * fit.last_penalty**cooled
+        settings = Settings(temperature, penalty, fit.bend / self._mean, fit.within, fit.alone)
         take_steps(self._tables, self._plan, self._states, settings, steps, self._scratch)

@@ -1,7 +1,8 @@
 """A chain's steps.
 
-What it anneals is the sum of the factories' makespans, plus a penalty for each tick by which one of
-them passes a *mark*. That is just below the best makespan so far, or their mean if that is higher.
+What it anneals is a sum over the factories, of a function that rises ever more steeply with the
+makespan. So work is both saved and shared out. That function has a kink at a *mark*, which is just
+below the best makespan so far, or at the mean makespan if that is higher.
 """
 
 from typing import NamedTuple
@@ -31,7 +32,7 @@ from gpusched.runtime.simd.random import draw, exponential
 from gpusched.runtime.simd.scalars import signed
 from gpusched.runtime.simd.transpose import GROUP
 
-STATE = np.dtype([("random", np.int64), ("best", np.int64)])
+STATE = np.dtype([("best", np.int64), ("random", np.int64)])
 _NONE = -3  # as a position: next to none
 
 
@@ -46,10 +47,11 @@ class Plan(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """See `ExchangeFit`. The temperature is in ticks."""
+    """See `ExchangeFit`. The temperature is in ticks, and the bend is for one."""
 
     temperature: float
-    excess_weight: float
+    penalty: float
+    bend: float
     within: int
     alone: int
 
@@ -57,7 +59,7 @@ class Settings(NamedTuple):
 @kernel
 def find_makespans(tables: LaneTables, plan: Plan, scratch: Scratch) -> None:
     for factory in range(len(plan.orders)):
-        order = _order_of(plan, factory)
+        order = plan.orders[factory, : plan.lengths[factory]]
         fill(tables, scratch.front, 0)
         end = full(0, scratch.front)
         for position in range(len(order)):
@@ -91,7 +93,7 @@ def _move_within(
     tables: LaneTables, plan: Plan, state: Record, factory: int, scratch: Scratch
 ) -> None:
     """The best move that is no worse."""
-    order = _order_of(plan, factory)
+    order = plan.orders[factory, : plan.lengths[factory]]
     if len(order) < 2:
         return
     sources = plan.sources[0]
@@ -120,8 +122,8 @@ def _exchange(
     scratch: Scratch,
 ) -> None:
     """The best exchange, if it passes the test of Metropolis."""
-    first = _order_of(plan, one)
-    second = _order_of(plan, other)
+    first = plan.orders[one, : plan.lengths[one]]
+    second = plan.orders[other, : plan.lengths[other]]
     if not len(first):
         return
     given = plan.sources[0]
@@ -136,11 +138,13 @@ def _exchange(
     other_ends, other_gaps = _best_gaps(tables, second, taken, first, given, pivot, scratch)
 
     mark = max(state.best - 1.0, _mean(plan.makespans))
-    limit = _energy(settings, mark, plan.makespans[one], plan.makespans[other])
+    limit = _energy(settings, mark, plan.makespans[one])
+    limit += _energy(settings, mark, plan.makespans[other])
     limit += settings.temperature * exponential(state)
     best = -1
     for lane in range(LANES):
-        energy = _energy(settings, mark, lane_of(ends, lane), lane_of(other_ends, lane))
+        energy = _energy(settings, mark, lane_of(ends, lane))
+        energy += _energy(settings, mark, lane_of(other_ends, lane))
         if energy <= limit:
             limit = energy
             best = lane
@@ -213,14 +217,9 @@ def _family_at(tables: LaneTables, order: Array, position: int) -> Lanes:
 
 
 @helper
-def _order_of(plan: Plan, factory: int) -> Array:
-    return plan.orders[factory, : plan.lengths[factory]]
-
-
-@helper
-def _energy(settings: Settings, mark: float, one: int, other: int) -> float:
-    excess = max(0.0, one - mark) + max(0.0, other - mark)
-    return float(one) + float(other) + settings.excess_weight * excess
+def _energy(settings: Settings, mark: float, makespan: int) -> float:
+    excess = max(makespan - mark, -0.5 / settings.bend)  # below that, nothing more is gained
+    return excess + settings.penalty * max(0.0, excess) + settings.bend * excess**2
 
 
 @helper
@@ -264,6 +263,6 @@ def _note_a_new_best(plan: Plan, state: Record) -> None:
         if factory:
             plan.best[place] = separator + factory - 1
             place += 1
-        for job in _order_of(plan, factory):
+        for job in plan.orders[factory, : plan.lengths[factory]]:
             plan.best[place] = job
             place += 1

@@ -2,7 +2,8 @@
 
 Every later stage takes them as they arrive, each on the machine where it ends first. That leaves
 far fewer solutions than the job shop has, and nearly all of them are good. `structure` recognises
-such a shop, `lanes` has the steps for stages of like machines, and `dispatch` those for any others.
+such a shop, `lanes` has the steps where every job can use every machine, and
+`dispatch` those for any other.
 """
 
 from gpusched.algorithms.compiled_chains import cool
@@ -25,9 +26,11 @@ SCOPE = Scope(
 
 def anneal_first_stage(search: Search) -> None:
     """From the search's best, for a part of the budget. Moves of operations should follow."""
+    if search.is_timed and search.seconds_left < fitted.least_seconds(search.shop):
+        return
     with compiling():
         from gpusched.algorithms.stages.chains import chains_for
-    until = fitted.share_of_a_run(search.shop)
+    until = fitted.FIT.share
     chains = chains_for(search)
     threads = search.backends.threads
     if len(chains) > threads:  # the shop and its mirror image have a trial

@@ -4,11 +4,11 @@ import numpy as np
 
 from gpusched.algorithms.stages import dispatch, fitted, lanes
 from gpusched.algorithms.stages.moves import STATE, Settings
-from gpusched.algorithms.stages.structure import has_like_machines, stages_of
+from gpusched.algorithms.stages.structure import is_regular, stages_of
 from gpusched.arrays import Ints, aligned
 from gpusched.evaluator.cpu.jobshop.general import Decoder
-from gpusched.evaluator.job_tables import DATE, WEIGHT, JobTables, job_tables
-from gpusched.problems import JobShop
+from gpusched.evaluator.job_tables import DATE, FAMILY, FIRST_SETUP, WEIGHT, JobTables, job_tables
+from gpusched.problems import JobShop, Shop
 from gpusched.runtime import LANES
 from gpusched.runtime.threads import SCALAR_WORK
 from gpusched.search import Search
@@ -25,11 +25,11 @@ def chains_for(search: Search) -> "list[DispatchChain]":
     stages = stages_of(shop)
     assert stages is not None
     threads = range(search.backends.threads)
-    fits = (shop.horizon + 1) << shop.jobs.bit_length() < 2**62
-    if not (fits and shop.restrictions <= {"choices", "release"} and has_like_machines(shop)):
-        return [DispatchChain(search, tables, stages) for _ in threads]
-    sides = [False, True] if shop.cost_function.is_makespan and not shop.rules.release else [False]
-    return [LaneChain(search, tables, stages, is_mirrored=side) for _ in threads for side in sides]
+    if _largest_key(shop, tables) >= 2**62 or shop.rules.downtime or not is_regular(shop):
+        return [DispatchChain(search, tables, stages, shop.jobs) for _ in threads]
+    has_an_image = shop.cost_function.is_makespan and shop.restrictions == {"choices"}
+    sides = [False, True] if has_an_image else [False]
+    return [LaneChain(search, tables, is_mirrored=side) for _ in threads for side in sides]
 
 
 class DispatchChain:
@@ -37,7 +37,7 @@ class DispatchChain:
 
     step_evaluations = 1
 
-    def __init__(self, search: Search, tables: JobTables, stages: Ints) -> None:
+    def __init__(self, search: Search, tables: JobTables, stages: Ints, overtaking: int) -> None:
         shop = search.shop
         self._shop = shop
         self.step_work = 3 * SCALAR_WORK * len(tables.choices)
@@ -46,9 +46,15 @@ class DispatchChain:
             machines=np.zeros((shop.machines, 3), np.int64),
             chosen=np.zeros(shop.operations, np.int64),
         )
-        queue = np.zeros(shop.jobs, np.int32)
-        sequence = np.zeros(shop.operations, np.int32)
-        self._line = dispatch.Line(tables, stages, int(stages.max()) + 1, decoder, queue, sequence)
+        self._line = dispatch.Line(
+            tables=tables,
+            stages=stages,
+            stage_count=int(stages.max()) + 1,
+            overtaking=overtaking,
+            decoder=decoder,
+            queue=np.zeros(shop.jobs, np.int32),
+            sequence=np.zeros(shop.operations, np.int32),
+        )
         self._orders = np.zeros((3, shop.jobs), np.int32)
         self._states = np.zeros(1, STATE)
         self._states["random"] = search.rng.integers(2**63)
@@ -56,6 +62,8 @@ class DispatchChain:
         if shop.cost_function.is_sum:
             weight = float(shop.cost_weights.mean())
             self._heat *= weight * fitted.FIT.heat_of_a_sum**shop.cost_function.time_power
+        elif shop.rules.setups:
+            self._heat *= fitted.FIT.heat_of_setups
         self.begin(search.best)
 
     @property
@@ -83,39 +91,24 @@ class DispatchChain:
     def _settings(self, cooled: float) -> Settings:
         fit = fitted.FIT
         temperature = self._heat * fit.hot ** (1 - cooled) * fit.cold**cooled
-        return Settings(temperature, fit.spread, fit.reach)
+        return Settings(temperature, fit.spread)
 
 
 class LaneChain(DispatchChain):
-    """The same for like machines with no setups or downtime, which may go from the last stage."""
+    """The same for a regular shop with no downtime. It may go from the last stage to the first."""
 
     step_evaluations = LANES
 
-    def __init__(
-        self, search: Search, tables: JobTables, stages: Ints, *, is_mirrored: bool
-    ) -> None:
+    def __init__(self, search: Search, tables: JobTables, *, is_mirrored: bool) -> None:
         shop = search.shop
         self._is_mirrored = is_mirrored
-        table = shop.ticks.reshape(shop.jobs, -1)
         if is_mirrored:
             tables = _mirrored(tables)
-            table = table[:, ::-1]
-        super().__init__(search, tables, shop.step_of)
-        self.step_work = 4 * LANES * shop.operations
-        bits = shop.jobs.bit_length()
-        kind = np.int32 if (shop.horizon + 1) << bits < 2**31 else np.int64
-        jobs = np.arange(shop.jobs)
-        widths = np.diff(tables.choice_offsets[: table.shape[1] + 1])
-        self._lanes = lanes.LaneLine(
-            times=np.ascontiguousarray((table.T << bits) + jobs, kind),
-            widths=widths,
-            release=((shop.release_ticks << bits) + jobs).astype(kind),
-            dates=tables.jobs[:, DATE].copy(),
-            weights=tables.jobs[:, WEIGHT].copy(),
-            cost_form=tables.cost_form,
-            bits=bits,
-            keys=aligned(np.zeros((2, shop.jobs + widths.max(), LANES), kind)),
-            moves=np.zeros((3, LANES), np.int32),
+        self._lanes = _lane_line(shop, tables)
+        overtaking = shop.jobs if self._lanes.are_alike else self._lanes.overtaking
+        super().__init__(search, tables, shop.step_of, overtaking)
+        self.step_work = (
+            4 * LANES * (shop.operations if self._lanes.are_alike else len(tables.choices))
         )
 
     def best(self) -> Ints:
@@ -136,6 +129,41 @@ class LaneChain(DispatchChain):
         if not self._is_mirrored:
             return super()._first_order(solution)
         return np.argsort(-self._shop.job_ends(self._shop.end_ticks(solution)), kind="stable")
+
+
+def _largest_key(shop: Shop, tables: JobTables) -> int:
+    """Or index into the setups."""
+    return max((shop.horizon + 1) << shop.jobs.bit_length(), tables.setups.size)
+
+
+def _lane_line(shop: Shop, tables: JobTables) -> lanes.LaneLine:
+    bits = shop.jobs.bit_length()
+    kind = np.int32 if _largest_key(shop, tables) < 2**31 else np.int64
+    jobs = np.arange(shop.jobs)
+    firsts = tables.choice_offsets[: shop.offsets[1] + 1].copy()
+    widths = np.diff(firsts)
+    times = tables.choices[:, 1].reshape(shop.jobs, -1).T
+    has_like_times = bool((times == times[firsts[:-1].repeat(widths)]).all())
+    window = 2 * int(widths.max())
+    return lanes.LaneLine(
+        are_alike=has_like_times and not shop.rules.setups,
+        has_setups=bool(shop.rules.setups),
+        times=np.ascontiguousarray((times << bits) + jobs, kind),
+        firsts=firsts,
+        setups=(tables.setups.ravel() << bits).astype(kind),
+        setup_rows=tables.machines[tables.choices[: shop.machines, 0], FIRST_SETUP],
+        families=tables.jobs[:, FAMILY].astype(kind),
+        family_count=tables.setups.shape[1],
+        overtaking=window - 1,
+        release=((shop.release_ticks << bits) + jobs).astype(kind),
+        dates=tables.jobs[:, DATE].copy(),
+        weights=tables.jobs[:, WEIGHT].copy(),
+        cost_form=tables.cost_form,
+        bits=bits,
+        keys=aligned(np.zeros((2, shop.jobs + window, LANES), kind)),
+        machines=aligned(np.zeros((shop.machines, 2, LANES), kind)),
+        moves=np.zeros((3, LANES), np.int32),
+    )
 
 
 def _mirrored(tables: JobTables) -> JobTables:

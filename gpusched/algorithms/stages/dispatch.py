@@ -28,6 +28,7 @@ class Line(NamedTuple):
     tables: JobTables
     stages: Array  # [operation]
     stage_count: int
+    overtaking: int  # between stages, a job passes at most so many others
     decoder: Decoder
     queue: Array  # [job]
     sequence: Array  # [operation]: the jobs, as they are dispatched
@@ -46,7 +47,7 @@ def take_steps(line: Line, orders: Array, states: Array, settings: Settings, ste
     order = orders[0]
     trial = orders[1]
     for _ in range(steps):
-        kind, source, target = draw_move(state, settings, len(order))
+        kind, source, target = draw_move(state, len(order))
         copy(order, trial)
         write_move(order, trial, kind, source, target)
         cost = _dispatch(line, trial)
@@ -76,7 +77,7 @@ def _dispatch(line: Line, order: Array) -> int:
                 decoder.chosen[operation] = choice
                 line.sequence[done] = job
                 done += 1
-            _sort_in(queue, place, decoder.jobs)
+            _sort_in(queue, place, max(0, place - line.overtaking), decoder.jobs)
     return cost_of(tables, decoder)
 
 
@@ -97,11 +98,11 @@ def _ending_first(tables: JobTables, decoder: Decoder, job: int, operation: int)
 
 
 @helper
-def _sort_in(queue: Array, place: int, jobs: Array) -> None:
-    """Among the jobs before it, by when they are free and then by number."""
+def _sort_in(queue: Array, place: int, first: int, jobs: Array) -> None:
+    """Among the jobs from `first` up to it, by when they are free and then by number."""
     job = queue[place]
     free = jobs[job, FREE]
-    while place and (jobs[queue[place - 1], FREE], queue[place - 1]) > (free, job):
+    while place > first and (jobs[queue[place - 1], FREE], queue[place - 1]) > (free, job):
         queue[place] = queue[place - 1]
         place -= 1
     queue[place] = job

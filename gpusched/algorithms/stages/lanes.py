@@ -1,11 +1,12 @@
-"""A chain's steps where each stage has like machines, with another neighbour in each lane.
+"""A chain's steps where every job can use every machine, with another neighbour in each lane.
 
-A *key* is a time with a job's number in its low bits. A stage keeps its machines' keys sorted, and
-each job replaces the least. The keys that are replaced thus come out in rising order, which is the
-next stage's queue, so nothing needs sorting.
+A *key* is a time with a job's number in its low bits. A stage keeps the keys of the jobs that it
+has ended last in a sorted *window*, and each new one pushes the least out, into the next stage's
+queue. With like machines and no setups, the window is simply when each machine is free, and the
+queue comes out sorted. Otherwise the window is twice as long, and the queue is nearly sorted.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusched.algorithms.stages.moves import Settings, draw_move
 from gpusched.arrays import Array
@@ -20,19 +21,28 @@ from gpusched.runtime.simd.memory import copy, gather, load, store
 from gpusched.runtime.simd.random import exponential
 
 KIND, SOURCE, TARGET = range(3)  # the rows of LaneLine.moves
+FREE, ROW = range(2)  # of LaneLine.machines
 
 
 class LaneLine(NamedTuple):
-    """A hybrid flow shop of like machines, and scratch."""
+    """A hybrid flow shop, and scratch. Machines are numbered stage by stage."""
 
-    times: Array  # [stage, job], as keys
-    widths: Array  # [stage]: its machines
+    are_alike: bool  # the machines of each stage, and there are no setups
+    has_setups: bool
+    times: Array  # [machine, job], as keys
+    firsts: Array  # [stage + 1]: its first machine
+    setups: Array  # `JobTables.setups`, flat and as keys
+    setup_rows: Array  # [machine]: where its table begins there
+    families: Array  # [job]
+    family_count: int
+    overtaking: int  # one less than the window, if the machines are not alike
     release: Array  # [job], as keys
     dates: Array  # [job]: this and the next are those of the objective
     weights: Array
     cost_form: CostForm
     bits: int  # of a key, for the job
-    keys: Array  # [2, jobs + the most machines, LANES]
+    keys: Array  # [2, jobs + the longest window, LANES]
+    machines: Array  # [machine, 2, LANES]: when it is free, and the row of its next setups
     moves: Array  # [3, LANES]
 
 
@@ -46,12 +56,11 @@ def take_steps(
     moves = line.moves
     for _ in range(steps):
         for lane in range(LANES):
-            kind, source, target = draw_move(state, settings, len(order))
+            kind, source, target = draw_move(state, len(order))
             moves[KIND, lane] = kind
             moves[SOURCE, lane] = source
             moves[TARGET, lane] = target
-        ends = _last_ends(line, order)
-        costs, spreads = _costs(line, ends)
+        costs, spreads = _try_the_moves(line, order)
         # The neighbour that passes the test of Metropolis by most is taken.
         taken = -1
         margin = 0.0
@@ -61,7 +70,7 @@ def take_steps(
             if cost < state.best:
                 state.best = cost
                 _write_neighbour(moves, lane, order, orders[2])
-            own = cost + settings.spread * lane_of(spreads, lane) / line.widths[-1]
+            own = cost + settings.spread * lane_of(spreads, lane) / _last_width(line)
             slack = state.energy + settings.temperature * exponential(state) - own
             if slack >= margin:
                 taken = lane
@@ -74,29 +83,71 @@ def take_steps(
 
 
 @helper
-def _last_ends(line: LaneLine, order: Array) -> Array:
-    """[position, LANES]: the keys with which the jobs leave the last stage, in rising order."""
+def _try_the_moves(line: LaneLine, order: Array) -> tuple[Lanes, Lanes]:
+    """See `_costs`."""
     jobs = len(order)
     numbers = (1 << line.bits) - 1
     queue = line.keys[0, :jobs]
     _fill_first_queue(line, order, queue)
-    for stage in range(len(line.widths)):
-        width = line.widths[stage]
-        times = line.times[stage]
-        machines = line.keys[1 - stage % 2]
-        for machine in range(width):
-            store(machines, machine, 0)
+    for stage in range(len(line.firsts) - 1):
+        first = line.firsts[stage]
+        stop = line.firsts[stage + 1]
+        window = stop - first if line.are_alike else line.overtaking + 1
+        ends = line.keys[1 - stage % 2]
+        for place in range(window):
+            store(ends, place, 0)
+        for machine in range(first, stop):
+            store(line.machines, (machine, FREE), 0)
+            store(line.machines, (machine, ROW), _row_after(line, machine, line.family_count))
         for position in range(jobs):
             arrival = load(queue, position)
-            start = maximum(arrival, load(machines, position)) & ~numbers
-            key = start + gather(times, arrival & numbers)
-            for place in range(position + 1, position + width):
-                other = load(machines, place)
-                store(machines, place, minimum(other, key))
+            if line.are_alike:
+                start = maximum(arrival, load(ends, position)) & ~numbers
+                key = start + gather(line.times[first], arrival & numbers)
+            else:
+                key = _on_the_best_machine(line, first, stop, arrival & ~numbers, arrival & numbers)
+            for place in range(position + 1, position + window):
+                other = load(ends, place)
+                store(ends, place, minimum(other, key))
                 key = maximum(other, key)
-            store(machines, position + width, key)
-        queue = machines[width : width + jobs]
-    return queue
+            store(ends, position + window, key)
+        queue = ends[window : window + jobs]
+    return _costs(line, queue)
+
+
+@helper
+def _on_the_best_machine(line: LaneLine, first: int, stop: int, ready: Lanes, jobs: Lanes) -> Lanes:
+    """The key with which the jobs end there. Of equal machines, that which is free the longest."""
+    families = gather(line.families, jobs)
+    best = full(0, jobs)
+    best_free = full(0, jobs)
+    chosen = full(first, jobs)
+    for machine in range(first, stop):
+        free = load(line.machines, (machine, FREE))
+        set_up = free
+        if line.has_setups:
+            set_up = free + gather(line.setups, load(line.machines, (machine, ROW)) + families)
+        key = maximum(ready, set_up) + gather(line.times[machine], jobs)
+        is_better = (chosen == machine) | (key < best) | ((key == best) & (free < best_free))
+        best = where(is_better, key, best)
+        best_free = where(is_better, free, best_free)
+        chosen = where(is_better, machine, chosen)
+    for machine in range(first, stop):
+        own = line.machines[machine]
+        row = _row_after(line, machine, families)
+        store(own, FREE, where(chosen == machine, best - jobs, load(own, FREE)))
+        store(own, ROW, where(chosen == machine, row, load(own, ROW)))
+    return best
+
+
+@helper
+def _row_after(line: LaneLine, machine: int, family: Any) -> Any:
+    return (family + line.setup_rows[machine]) * line.family_count
+
+
+@helper
+def _last_width(line: LaneLine) -> int:
+    return line.firsts[-1] - line.firsts[-2]
 
 
 @helper
@@ -120,11 +171,11 @@ def _fill_first_queue(line: LaneLine, order: Array, queue: Array) -> None:
 
 @helper
 def _costs(line: LaneLine, ends: Array) -> tuple[Lanes, Lanes]:
-    """The costs and, for the makespan, the sums of the last machines' ends."""
+    """From the last stage's keys: the costs and, for the makespan, the sums of its last ends."""
     costs = full(0, line.dates)
     spreads = full(0, line.dates)
     if line.cost_form.term == END:
-        for position in range(max(0, len(ends) - line.widths[-1]), len(ends)):
+        for position in range(max(0, len(ends) - _last_width(line)), len(ends)):
             end = convert(load(ends, position) >> line.bits, costs)
             costs = maximum(costs, end)
             spreads = spreads + end

@@ -17,13 +17,12 @@ class Settings(NamedTuple):
 
     temperature: float
     spread: float
-    reach: float
 
 
 @helper
-def draw_move(state: Record, settings: Settings, jobs: int) -> tuple[int, int, int]:
+def draw_move(state: Record, jobs: int) -> tuple[int, int, int]:
     """Its kind, source and target. Each tenfold range of distances gets as many."""
-    power = settings.reach * draw(state, _FINE) / _FINE
+    power = draw(state, _FINE) / _FINE
     distance = min(jobs - 1, int(jobs**power))
     low = draw(state, jobs - distance)
     kind = draw(state, 4)

@@ -33,12 +33,10 @@ def stages_of(shop: Shop) -> Ints | None:
     return ranks[of_operations]
 
 
-def has_like_machines(shop: Shop) -> bool:
-    """Whether no job skips a stage, and each takes as long on all machines of one."""
-    choices = shop.rules.choices
-    assert choices
-    is_whole = len(choices.ticks) == shop.jobs * shop.machines
-    return is_whole and bool((choices.ticks == shop.ticks[choices.owners]).all())
+def is_regular(shop: Shop) -> bool:
+    """For a shop with stages: whether every job can use every machine, so that none skips one."""
+    assert shop.rules.choices
+    return len(shop.rules.choices.ticks) == shop.jobs * shop.machines
 
 
 def _groups(one: Ints, other: Ints, count: int) -> Ints:
