@@ -1,6 +1,6 @@
 """Compares settings of the methods for factories and hybrid flow shops, on generated shops.
 
-    python experiments/tuning/kinds.py factories 2 hot=0.1 hot=0.4,cold=0.04
+    python experiments/tuning/factories_and_stages.py factories 2 hot=0.1 hot=0.4,cold=0.04
 
 After the kind and the seconds of a run, each word is one candidate's changes to the method's
 `fitted.py`. It prints each one's excess in percent over the best found, for each shop and the mean.
