@@ -18,8 +18,12 @@ MISSING_DATA = [
     for name in (
         "bounds",
         "dialects",
+        "distributed",
         "dmu",
         "flexible",
+        "hybrid",
+        "noidle",
+        "openshop",
         "orlib",
         "setups",
         "taillard",

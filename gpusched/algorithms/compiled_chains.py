@@ -58,7 +58,7 @@ def rounds(search: Search, chains: Sequence[CompiledChain], until: float) -> Ite
     speed = Speed(_FIRST_WORK // work)
     began = search.fraction
     offered = search.best_cost
-    while search.fraction < until or until >= 1:
+    while until >= 1 or (search.fraction < until and search.best_cost > search.lower_bound):
         next(search.iterations())
         cooled = min(1.0, (search.fraction - began) / max(until - began, 1e-9))
         wanted = max(1, _WORK_IN_A_ROUND // work)

@@ -1,7 +1,7 @@
 """`auto`: which methods run on which shop. `TABLE` says it all; the functions only wire them."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -66,11 +66,10 @@ class Row(NamedTuple):
 
 def auto(search: Search, *params: object) -> None:
     """Run the first row of the table that applies."""
-    _first_row(search).run(search, *params)
+    _first_row(search, TABLE).run(search, *params)
 
 
-def _first_row(search: Search, without: Callable[..., None] | None = None) -> Row:
-    rows = (row for row in TABLE if row.run is not without)
+def _first_row(search: Search, rows: Iterable[Row]) -> Row:
     return next(row for row in rows if all(scope.applies(search) for scope in row.scopes))
 
 
@@ -175,7 +174,8 @@ def _exchanges(search: Search, *params: object) -> None:
 def _stages_then_operations(search: Search, *params: object) -> None:
     dispatch(search, search.backends.compiled())
     stages.anneal_first_stage(search)
-    _first_row(search, without=_stages_then_operations).run(search, *params)
+    others = (row for row in TABLE if stages.SCOPE not in row.scopes)
+    _first_row(search, others).run(search, *params)
 
 
 def _dispatch_then_pairs(search: Search) -> None:

@@ -139,7 +139,8 @@ def _instance_row(entry: Entry) -> dict[str, Any]:
 
 
 def _instance_line(row: dict[str, Any]) -> str:
-    advice = "" if row["available"] else f"  (gpusched fetch {row['collection']})"
+    can_be_fetched = not row["available"] and row["collection"] in download.COLLECTIONS
+    advice = f"  (gpusched fetch {row['collection']})" if can_be_fetched else ""
     return (
         "  {name:<20}{jobs:>4}×{machines:<4}best known {objective} {best_known}".format(**row)
         + advice

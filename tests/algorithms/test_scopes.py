@@ -42,6 +42,13 @@ def a_new_rule(monkeypatch):
         ),
         (job_shop(6, 4), "_sweeps_and_tabu"),
         (general_job_shop(EVERYTHING), "_priced_beam_and_annealing"),
+        (flow_shop(12, 4).variant(flow="no-idle"), "_greedy"),
+        (flow_shop(12, 4).variant("flowtime", "no-idle"), "_general_search"),
+        (flow_shop(12, 4).variant(factories=2), "_exchanges"),
+        (flow_shop(12, 4).variant("flowtime", factories=2), "_general_search"),
+        (gs.generate("hybrid", 12, 4), "_stages_then_operations"),
+        (gs.generate("openshop", 6, 6), "_dispatch_then_pairs"),
+        (gs.generate("openshop", 4, 4, objective="flowtime"), "_dispatch_then_general"),
     ],
 )
 def test_auto_takes_the_first_row_that_covers_the_shop(rows_taken, shop, row):

@@ -19,6 +19,7 @@ from tests.emulator.driver import driver
 from tests.reference import flow_shop, job_shop, population
 from tests.reference_flow_shops import general_flow_shop
 from tests.reference_job_shops import EVERYTHING, annealed, general_job_shop, mixed_moves, solutions
+from tests.reference_kinds import open_shop, permutations
 
 WARPS, THREADS = 8, 256
 # Few different times make ties, 33 machines need a second strip, and 70 do not fit in registers.
@@ -418,6 +419,34 @@ def test_offsets_past_32_bits(emulate, monkeypatch, kernel):
     by_row += " carry scratch copies nodes lists best"
     driver.far = kernel, 2**29, ["rows", "chains"], by_row.split()
     agree(cupy, kernel, *ONE_WAVE[kernel])
+
+
+OPEN_SHOP = open_shop("tardiness", release=True, jobs=9, machines=4, seed=1)
+
+
+@pytest.mark.parametrize("shared_bytes", [2**16, 17_000])
+def test_open_costs(cupy, shared_bytes):
+    driver.limits["MaxSharedMemoryPerBlockOptin"] = shared_bytes
+    rows = permutations(OPEN_SHOP, 2 * THREADS + 45)
+    bad = rows.copy()
+    bad[1, 0], bad[3, -1], bad[-1, 2] = -1, OPEN_SHOP.operations, bad[-1, 3]
+
+    def call(backend):
+        fields = [backend.timetables(rows, field) for field in (JOB_ENDS, STARTS, ENDS)]
+        return [*fields, backend.timetables(bad, JOB_ENDS)[:, 0], backend.costs(bad, True)]
+
+    assert (agree(cupy, "open_costs", OPEN_SHOP, call)[-1] == INVALID).sum() == 3
+
+
+def test_open_descend(cupy):
+    rows = permutations(OPEN_SHOP, 2 * WARPS + 3)
+    moves = np.random.default_rng(0).integers([SCRAMBLE + 2, 36, 36], size=(len(rows), 45, 3))
+    agree(cupy, "open_descend", OPEN_SHOP, lambda backend: backend.descend(rows, moves))
+
+
+def test_greedy_general_where_no_machine_idles(cupy):
+    shop = flow_shop(36, 5, top=3).variant(flow="no-idle")
+    agree(cupy, "greedy_general", shop, chains(shop, slices=(1, 9)))
 
 
 def check_timetables(cupy, kernel, shop):

@@ -15,7 +15,7 @@ from gpusched.search import Search
 
 Loop = Callable[..., None]
 
-OF_WHOLE_JOBS = Scope("flowshop", rules=("release", "setups", "blocking", "no-wait"))
+OF_WHOLE_JOBS = Scope("flowshop", rules=("release", "setups", "blocking", "no-wait", "no-idle"))
 OF_OPERATIONS = Scope("jobshop", rules=("release", "setups", "choices", "downtime"))
 
 
