@@ -32,7 +32,7 @@ SHOPS["tardiness"] = [each | {"objective": "tardiness"} for each in SHOPS["hybri
 SHOPS["flowtime"] = [each | {"objective": "flowtime"} for each in SHOPS["hybrid"]]
 SHOPS["setups"] = [each | {"setups": 30} for each in SHOPS["hybrid"]]
 SHOPS["families"] = [each | {"families": 6} for each in SHOPS["hybrid"]]
-DEFAULTS = {exchanges: exchanges.FIT, stages: stages.FIT}
+DEFAULTS: dict[object, Any] = {exchanges: exchanges.FIT, stages: stages.FIT}
 
 
 def cost(kind: str, seconds: float, changes: str, number: int) -> float:

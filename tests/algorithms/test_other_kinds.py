@@ -61,7 +61,7 @@ def test_exact_proves_each_kind():
 
 
 def searching(shop, **limits):
-    search = Search(gs.Evaluator(shop, "cpu", 1), Budget(**limits), 0)
+    search = Search(gs.Evaluator(shop, "cpu", 1), Budget(**limits), 0, lower_bound=-1)
     search.offer_unevaluated(shop.completed(shop.genes[:0]))
     return search
 
@@ -89,7 +89,6 @@ def test_the_search_on_pairs_proves_what_brute_force_finds():
         jobs, machines = [(3, 2), (2, 3), (2, 2), (1, 3), (1, 1)][seed % 5]
         shop = open_shop("makespan", seed % 2, jobs, machines, [9, 2, 2**45][seed % 3], seed)
         search = searching(shop, max_iterations=100)
-        search.lower_bound = -1
         assert search.run(search_pairs) == "optimal"
         assert search.best_cost == search.lower_bound == optimum(shop), seed
 
@@ -99,7 +98,6 @@ def test_the_search_on_pairs_is_quick_beside_a_very_long_operation():
     times = np.random.default_rng(0).integers(1, 4, (5, 5))
     times[0, 0] = times[1, 1] = 10**15
     search = searching(gs.OpenShop(times), max_iterations=200)
-    search.lower_bound = -1
     assert search.run(search_pairs) == "optimal"
 
 
@@ -223,6 +221,6 @@ def test_a_method_that_does_not_know_a_kind_refuses_it_by_name():
             gs.solve(SHOPS["factories"], name)
     with pytest.raises(gs.InputError, match="no-idle with release dates or another objective"):
         gs.solve(SHOPS["no-idle"].variant("flowtime"), "ig")
-    with pytest.raises(gs.InputError, match="'tabu' is a jobshop algorithm. For an openshop"):
+    with pytest.raises(gs.InputError, match=r"'tabu' is a jobshop algorithm[.] For an openshop"):
         gs.solve(SHOPS["open"], "tabu")
     assert "hiega" in CATALOGUE["openshop"]

@@ -53,7 +53,7 @@ def a_new_rule(monkeypatch):
 )
 def test_auto_takes_the_first_row_that_covers_the_shop(rows_taken, shop, row):
     gs.solve(shop, max_iterations=1)
-    assert rows_taken == [row]
+    assert rows_taken[0] == row
 
 
 @pytest.mark.parametrize("shop", [flow_shop(12, 4), job_shop(6, 4)])

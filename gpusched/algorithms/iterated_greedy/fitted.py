@@ -20,14 +20,14 @@ class ChainFit:
 
 
 _SUM = ChainFit(destroy=8, temperature=0.9, cooling=0.95, patience=2.0, partial_patience=0.0)
-_BLOCKING = ChainFit(temperature=1.3)
+_OF_FLOW = {"blocking": ChainFit(temperature=1.3), "no-idle": ChainFit(temperature=10.0)}
 
 
 def chain_fit(shop: Shop) -> ChainFit:
     """A shop takes the fit of the studied problem that is most like it."""
     if shop.cost_function.is_sum:
         return _SUM
-    fit = _BLOCKING if shop.flow == "blocking" else ChainFit()
+    fit = _OF_FLOW.get(shop.flow, ChainFit())
     return replace(fit, temperature=round(fit.temperature + setup_ratio(shop), 2))
 
 

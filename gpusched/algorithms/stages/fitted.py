@@ -9,6 +9,7 @@ from gpusched.problems import Shop
 # times choices. It takes several times as long where the lanes cannot be used.
 _SIZE_FOR_A_SECOND = 150_000
 _WITHOUT_LANES = 7
+_JOBS_OF_A_QUICK_SUM = 12  # a sum takes as long again for each so many jobs
 
 
 @dataclass(frozen=True)
@@ -32,4 +33,6 @@ def least_seconds(shop: Shop) -> float:
     if not shop.rules.setups or not shop.rules.choices:
         return 0.0
     seconds = shop.jobs * len(shop.rules.choices.ticks) / _SIZE_FOR_A_SECOND
+    if shop.cost_function.is_sum:
+        seconds *= shop.jobs / _JOBS_OF_A_QUICK_SUM
     return seconds if is_regular(shop) and not shop.rules.downtime else _WITHOUT_LANES * seconds
