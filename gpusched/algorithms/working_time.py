@@ -20,8 +20,10 @@ class WorkingTime:
 
     def __call__(self, ticks: Ints | int) -> Ints:
         """Its reading at these ticks."""
-        at = np.searchsorted(self._edges, ticks, side="right") - 1
-        return np.where(self._is_still[at], self._edges[at], ticks) - self._lost[at]
+        at = np.searchsorted(self._edges, np.maximum(ticks, 0), side="right") - 1
+        return (
+            np.where(self._is_still[at], np.minimum(self._edges[at], ticks), ticks) - self._lost[at]
+        )
 
     def tables(self, real: JobTables) -> JobTables:
         """The shop by this clock. Its sequences have nearly the same merit, and fewer windows."""

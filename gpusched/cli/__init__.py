@@ -67,6 +67,7 @@ for _command in (
     instances.list_names,
     instances.fetch,
     instances.template,
+    instances.convert,
     experiments.run,
     experiments.report,
     doctor.doctor,

@@ -16,14 +16,21 @@ _WIDTH = 100
 _MOST_MACHINES = 20
 _MOST_LINES_A_MACHINE = 3
 _MOST_LATE = 8
+_MOST_LEFT_OUT = 30
 _MOST_TO_COMPARE = 200_000  # operations
 
 
 def understanding(reading: Reading) -> dict[str, str]:
     """How a planner's table was read, and the calendar that applies."""
     found = {"read as": reading.format, **reading.understood} if reading.understood else {}
+    if left_out := reading.shop.left_out:
+        found["left out"] = "; ".join(left_out[:_MOST_LEFT_OUT])
+        if len(left_out) > _MOST_LEFT_OUT:
+            found["left out"] += f"; and {len(left_out) - _MOST_LEFT_OUT} more, which --json lists"
     if calendar := reading.shop.calendar:
-        found["calendar"] = f"from {calendar.start:%a %Y-%m-%d %H:%M}, working {calendar.shifts}"
+        found["calendar"] = f"from {listing.date_text(calendar.start)}, working {calendar.shifts}"
+        if calendar.closed:
+            found["calendar"] += ", except on holidays"
     return found
 
 
@@ -33,7 +40,7 @@ def print_result(reading: Reading, result: Result) -> None:
     gap = result.gap
     kind = ", ".join([shop.problem, f"{shop.jobs} jobs, {shop.machines} machines", *shop.traits])
     label = shop.cost_function.label
-    proof = " (proved optimal)" if result.optimal else ""
+    proof = f" ({result.proof})" if result.optimal else ""
     print_fields(
         {
             "instance": f"{shop.name} ({kind})",

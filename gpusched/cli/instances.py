@@ -1,4 +1,4 @@
-"""The commands that tell what there is: info, list, fetch and template."""
+"""The commands that tell what there is: info, list, fetch, template and convert."""
 
 import shlex
 from itertools import groupby
@@ -11,12 +11,12 @@ import click
 from gpusched.algorithms import CATALOGUE
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.cli.answer import understanding
-from gpusched.cli.options import as_json, print_fields, takes_instance
+from gpusched.cli.options import as_json, check_outputs, print_fields, takes_instance
 from gpusched.datasets import download
 from gpusched.datasets.catalogue import Entry, entries, identify
 from gpusched.datasets.folders import find_file
 from gpusched.errors import InputError
-from gpusched.formats import Reading
+from gpusched.formats import Reading, converting
 from gpusched.formats.files import check_output
 from gpusched.formats.schedules.results import known, to_json
 from gpusched.formats.template import write_template
@@ -49,7 +49,8 @@ def info(reading: Reading, /, as_json: bool) -> None:
         "machine_names": shop.machine_names,
     }
     if as_json:
-        click.echo(to_json(facts | {"unit": shop.unit, "understood": understanding(reading)}))
+        how = {"unit": shop.unit, "understood": understanding(reading), "left_out": shop.left_out}
+        click.echo(to_json(facts | how))
         return
     for key in ("rules", "job_names", "machine_names"):
         facts[key] = (facts[key] or None) and ", ".join(facts[key][:12]) + (
@@ -115,6 +116,19 @@ def template(path: Path) -> None:
         raise InputError(f"{path} exists already; give a new name")
     write_template(path)
     click.echo(f"Wrote {path}. Try: gpusched solve {shlex.quote(str(path))} --objective tardiness")
+
+
+@click.command(short_help="Write a shop as it was understood.")
+@takes_instance
+@click.argument("out", type=click.Path(path_type=Path))
+def convert(reading: Reading, /, out: Path) -> None:
+    """Write INSTANCE to OUT: an .xlsx workbook in the template's layout, or .json.
+
+    Either is read strictly, so you can check a reading, mend it once, and trust it from then on.
+    """
+    check_outputs(reading, (out, converting.SUFFIXES))
+    converting.convert(reading, out)
+    print_fields(understanding(reading) | {"wrote": out})
 
 
 def _summary(algorithm: Algorithm) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -16,10 +17,10 @@ from gpusched.datasets.catalogue import DOWNLOADS, Entry, entries, identify
 from gpusched.datasets.folders import data_folders, file_of, find_file
 from gpusched.errors import InputError, unknown
 from gpusched.formats import Options, Reading, read_instance
+from gpusched.formats.advice import read_with_advice
 from gpusched.formats.building import as_problem
-from gpusched.formats.dates import calendar_of
 from gpusched.formats.files import about
-from gpusched.formats.instances import read_frame
+from gpusched.formats.instances import finished, read_frame
 from gpusched.problems import Shop
 from gpusched.problems.own_objective import GivenObjective
 from gpusched.problems.shop import require_shop
@@ -70,31 +71,13 @@ def load(
 
 
 def open_instance(source: Any, options: Options) -> Reading:
+    """What `load` gives, with how it was read."""
     reading = _open(source, options)
-    with about(reading.path or reading.shop.name or "the data frame"):
-        shop = reading.shop
-        if options.objective or options.flow or options.factories:
-            shop = shop.variant(options.objective, options.flow, options.factories)
-        if reading.understood is None:
-            _plan_in_dates(shop, options)
-        if shop.calendar:
+    shop = reading.shop
+    if shop.calendar:
+        with about(reading.path or shop.name or "the data frame"):
             shop.calendar.date_of(shop.in_units(shop.horizon))  # fails now, and not after a search
-    return reading._replace(shop=shop)
-
-
-def _plan_in_dates(shop: Shop, options: Options) -> None:
-    """For a shop that was no planner's table, whose reader does this itself."""
-    if options.roles or options.skip:
-        raise InputError("--column and --skip are for tables, and this is none")
-    if shop.unit and options.unit not in (None, shop.unit):
-        raise InputError(f"its times are in {shop.unit}. Leave out --unit {options.unit}.")
-    shop.unit = options.unit or shop.unit
-    own = shop.calendar
-    if own:
-        options = replace(
-            options, start=options.start or own.start, shifts=options.shifts or own.shifts
-        )
-    shop.calendar = calendar_of(options, shop.unit)
+    return reading
 
 
 def best_known(shop: Shop | str) -> int | None:
@@ -136,11 +119,17 @@ def _open(source: Any, options: Options) -> Reading:
         with suppress(InputError):  # nothing but its name tells such a file from a flow shop's
             options = replace(options, problem=read_entry(namesake, path).shop.problem)
     reading = read_instance(path, options, _seed_names())
-    known = identify(reading.shop)
+    known = identify(reading.shop) or identify(_classic(reading.shop, options))
     reading.shop.name = reading.shop.name or (
         known.name if known else options.name or path.stem.removesuffix("_Gap")
     )
     return reading._replace(path=path)
+
+
+def _classic(shop: Shop, options: Options) -> Shop:
+    """Without what the options made of it, so that it keeps its published name."""
+    flow = options.flow and "buffered"
+    return shop.variant(options.objective and "makespan", flow, options.factories and 1)
 
 
 @cache
@@ -195,7 +184,12 @@ def _open_named(entry: Entry, options: Options) -> Reading:
             f"{data_folders()[0] / file_of(entry)}, or set "
             f"GPUSCHED_DATA to a folder that holds {file_of(entry)}."
         )
-    with about(entry.name):
-        shop = as_problem(shop, options)
     shop.name = entry.name
-    return Reading(shop, origin)
+
+    def as_asked(options: Options) -> Reading:
+        own = as_problem(copy.copy(shop), options)
+        own.name = entry.name
+        return finished(Reading(own, origin), options)
+
+    with about(entry.name):
+        return read_with_advice(as_asked, options, shop.operations)

@@ -33,7 +33,8 @@ class JobTables(NamedTuple):
     def time_type(self) -> np.dtype[Any]:
         """Holds every time, and every sum of weights."""
         weights = sum(self.jobs[:, WEIGHT].tolist()) + len(self.jobs) * self.mean_weight
-        return np.dtype(np.int32 if max(self.never, weights) < 2**31 - 1 else np.int64)
+        longest_delay = self.never - min(0, int(self.jobs[:, DATE].min()))
+        return np.dtype(np.int32 if max(longest_delay, weights) < 2**31 - 1 else np.int64)
 
 
 def job_tables(shop: JobShop) -> JobTables:

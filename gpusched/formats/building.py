@@ -10,6 +10,7 @@ from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.numbers import Number
 from gpusched.formats.options import Options
+from gpusched.formats.questions import Note, Question, way
 from gpusched.problems import FlowShop, JobShop, OpenShop, Shop
 
 Routes: TypeAlias = list[list[Any]]  # of (machine, time) or {machine: time}
@@ -22,6 +23,8 @@ class Reading(NamedTuple):
     path: Path | None = None
     understood: dict[str, str] | None = None  # how a planner's table was, in words
     file_order: Ints | None = None  # the jobs, if they are not numbered as they come
+    notes: Sequence[Note] = ()
+    family_names: list[str] | None = None
 
 
 def from_matrix(
@@ -45,9 +48,7 @@ def from_routes(
     """A flow shop if all jobs share one route, unless the user says otherwise."""
     if any(isinstance(step, dict) for route in routes for step in route):
         if options.problem == "flowshop":
-            raise InputError(
-                "this is no flow shop: it has a choice of machines. Leave out --problem flowshop."
-            )
+            raise not_that_problem("this is no flow shop: it has a choice of machines")
         return JobShop(routes, job_names=jobs, machine_names=machines)
     route = [machine for machine, _ in routes[0]]
     odd = next((job for job, other in enumerate(routes) if [m for m, _ in other] != route), None)
@@ -55,7 +56,7 @@ def from_routes(
     if options.problem == "flowshop" and not is_flow:
         job = jobs[odd or 0] if jobs else odd or 0
         why = "comes back to a machine" if odd is None else "takes another route than the first job"
-        raise InputError(f"this is no flow shop: job {job} {why}. Leave out --problem flowshop.")
+        raise not_that_problem(f"this is no flow shop: job {job} {why}")
     if options.problem == "jobshop" or not is_flow:
         return JobShop(routes, job_names=jobs, machine_names=machines)
     if machines or route != list(range(len(route))):
@@ -63,6 +64,19 @@ def from_routes(
     return FlowShop(
         [[time for _, time in steps] for steps in routes], job_names=jobs, machine_names=machines
     )
+
+
+def as_asked(reading: Reading, options: Options) -> Reading:
+    """With the objective, flow and factories that were asked for, or as an open shop.
+
+    That looks like a shop with routes, and the readers take it for one.
+    """
+    shop = reading.shop
+    if options.problem == "openshop":
+        shop = as_problem(shop, options)
+    if options.objective or options.flow or options.factories:
+        shop = shop.variant(options.objective, options.flow, options.factories)
+    return reading._replace(shop=shop)
 
 
 def as_problem(shop: Shop, options: Options) -> Shop:
@@ -73,34 +87,36 @@ def as_problem(shop: Shop, options: Options) -> Shop:
         return _as_an_open_shop(shop)
     if shop.is_classic and not shop.rules:
         names = [(each and list(each)) or None for each in (shop.job_names, shop.machine_names)]
-        return from_routes(shop.routes, options, *names)
+        return _shown_like(shop, from_routes(shop.routes, options, *names))
     if options.problem == "flowshop" or shop.flow != "buffered" or shop.factories > 1:
         has = ", ".join(shop.traits) or "due dates or weights"
-        raise InputError(f"this {shop.problem} has {has}. Leave out --problem {options.problem}.")
-    return JobShop(shop.routes, **keywords_of(shop))
+        raise not_that_problem(f"this {shop.problem} has {has}, so it is no {options.problem}")
+    return _shown_like(shop, JobShop(shop.routes, **keywords_of(shop)))
 
 
-def _as_an_open_shop(shop: Shop) -> OpenShop:
+def _shown_like(model: Shop, shop: Shop) -> Shop:
+    for name in ("unit", "calendar", "step_names", "undated", "due_dates", "left_out"):
+        setattr(shop, name, getattr(model, name))
+    return shop
+
+
+def _as_an_open_shop(shop: Shop) -> Shop:
     """The order of each job's steps is forgotten."""
-    advice = "Leave out --problem openshop."
     if unhandled := shop.restrictions - {"release"}:
         words = {rule.name: rule.words for rule in shop.rules}
         named = " or ".join(words.get(name) or name for name in sorted(unhandled))
-        raise InputError(f"an open shop does not combine with {named}. {advice}")
+        raise not_that_problem(f"an open shop does not combine with {named}")
     odd = np.flatnonzero(np.diff(shop.offsets) != shop.machines)
     by_machine = np.lexsort((shop.machine_of, shop.job_of))
     if not len(odd):
         odd = shop.job_of[shop.machine_of[by_machine] != shop.step_of]
     if len(odd):
-        raise InputError(
+        raise not_that_problem(
             f"this is no open shop: job {shop.job_label(odd[0])} does not visit each machine just "
-            f"once. {advice} Or give a time of 0 where a job needs no machine."
+            f"once. Give a time of 0 where a job needs no machine"
         )
     times = shop.in_units(shop.ticks[by_machine]).reshape(shop.jobs, shop.machines)
-    opened = OpenShop(times, **keywords_of(shop))
-    opened.unit = shop.unit
-    opened.calendar = shop.calendar
-    opened.undated = shop.undated
+    opened = _shown_like(shop, OpenShop(times, **keywords_of(shop)))
     opened.step_names = shop.step_names and [shop.step_names[at] for at in by_machine]
     return opened
 
@@ -147,9 +163,16 @@ def operation(choices: dict[int, Number]) -> Any:
     return choices if len(choices) > 1 else next(iter(choices.items()))
 
 
-def ask_for_layout(place: str, size: int) -> InputError:
-    return InputError(
-        f"{place}: a {size}×{size} matrix without labels can be read two ways. "
-        "Say what a row is with --layout jobs|machines (layout= in Python). If it is an open "
-        "shop, pass --problem openshop."
+def not_that_problem(why: str) -> Question:
+    """For a shop that is not of the kind that was asked for."""
+    return Question(f"{why}.", way(problem=None))
+
+
+def ask_for_layout(place: str, size: int) -> Question:
+    """For a square matrix."""
+    return Question(
+        f"{place}: a {size}×{size} matrix without labels can be read in several ways.",
+        way("a row is a job", layout="jobs"),
+        way("a row is a machine", layout="machines"),
+        way("a row is a job, which may visit the machines in any order", problem="openshop"),
     )

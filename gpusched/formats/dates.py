@@ -1,12 +1,16 @@
 """Dates as people write them. A day and a month that could be swapped are never guessed."""
 
 import re
-from datetime import datetime
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.formats.files import about
 from gpusched.formats.options import CHOICES, Options
-from gpusched.problems.calendar import Calendar
+from gpusched.formats.questions import UNIT_WAYS, Question, way
+from gpusched.problems import Shop
+from gpusched.problems.calendar import ALWAYS, Calendar
 
 DAY_ORDERS = CHOICES["dates"]
 _SHORT_DATE = re.compile(r"(?<![\d./-])(\d\d?)[./-] ?(\d\d?)[./-] ?(?:\d{4}|\d\d)(?!\d)")
@@ -37,14 +41,17 @@ def date_of(value: object, order: str | None) -> tuple[datetime, bool]:
 
     if isinstance(value, datetime):
         return value.replace(tzinfo=None), value.time() == datetime.min.time()
+    if isinstance(value, date):
+        return datetime.fromordinal(value.toordinal()), True
     found = _DATE.fullmatch(text := str(value))
     if not found:
         raise InputError(f"{text[:40]!r} is not a date. Write it like 2027-01-04 08:00.")
     own = day_order_of(text)
     if own == "" and not order:
-        raise InputError(
-            f"in {text!r}, the day and the month could be swapped. Pass --dates day-first or "
-            "--dates month-first, or write dates like 2027-01-04."
+        raise Question(
+            f"in {text!r}, the day and the month could be swapped.",
+            *(way(dates=each) for each in DAY_ORDERS),
+            otherwise="Write dates like 2027-01-04.",
         )
     if own and order and own != order:
         raise InputError(f"{text!r} is {own}, but the other dates are {order}")
@@ -56,16 +63,52 @@ def date_of(value: object, order: str | None) -> tuple[datetime, bool]:
 
 
 def calendar_of(options: Options, unit: str | None) -> Calendar | None:
+    """The one that the options describe, if they have a start."""
     if options.start is None:
         if options.shifts:
-            raise InputError(
-                "shifts need the date on which the plan starts, such as --start '2027-01-04 08:00'"
+            raise Question(
+                "shifts need the date on which the plan starts.",
+                way("or any other date", start=f"{date.today()} 00:00"),
             )
         return None
     if unit is None:
-        raise InputError(
-            "to plan in dates, the times need a unit. Pass one, such as --unit minutes."
-        )
+        raise Question("to plan in dates, the times need a unit.", *UNIT_WAYS)
     with about("the start"):
         start, _ = date_of(options.start, options.dates)
-    return Calendar(start, unit, *[options.shifts] if options.shifts else [])
+    return Calendar(start, unit, options.shifts or ALWAYS)
+
+
+def closures_as_text(calendar: Calendar) -> list[list[str]]:
+    """Its holidays, as they are stored."""
+    return [list(map(str, pair)) for pair in calendar.closed]
+
+
+def with_closures(calendar: Calendar | None, pairs: Any) -> Calendar | None:
+    """With the holidays that a file has stored."""
+    if not calendar or not pairs:
+        return calendar
+    if not isinstance(pairs, list) or any(
+        type(each) is not list or len(each) != 2 for each in pairs
+    ):
+        raise InputError("'closed' must be a list of pairs of dates")
+    closed = tuple((date_of(first, None)[0], date_of(last, None)[0]) for first, last in pairs)
+    if any(last < first for first, last in closed):
+        raise InputError("a holiday ends before it starts")
+    return replace(calendar, closed=closed)
+
+
+def put_in_dates(shop: Shop, options: Options) -> None:
+    """Gives the shop the unit and the calendar that were asked for."""
+    if shop.unit and options.unit not in (None, shop.unit):
+        raise Question(f"its times are in {shop.unit}, not in {options.unit}.", way(unit=None))
+    shop.unit = options.unit or shop.unit
+    own = shop.calendar
+    if own:
+        start = options.start or own.start
+        options = replace(options, start=start, shifts=options.shifts or own.shifts)
+    calendar = calendar_of(options, shop.unit)
+    if own and calendar:
+        calendar = replace(calendar, closed=own.closed)
+    if calendar != own:
+        shop.due_dates = None  # they are kept as times from the start, and move with it
+    shop.calendar = calendar

@@ -15,6 +15,7 @@ from typing import Any
 
 from gpusched.errors import InputError, log
 from gpusched.formats.options import MOST_BYTES
+from gpusched.formats.questions import Question
 
 PICTURES = (".png", ".svg", ".pdf")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
@@ -33,6 +34,10 @@ def about(place: object) -> Iterator[None]:
     """Start the message of any error inside with the file that it concerns."""
     try:
         yield
+    except Question as question:
+        raise Question(
+            f"{place}: {question}", *question.ways, otherwise=question.otherwise
+        ) from None
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     except OSError as error:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from gpusched.errors import InputError
+from gpusched.formats.questions import Question, way
 from gpusched.problems.times import MOST_DECIMALS
 
 Number: TypeAlias = int | Decimal
@@ -85,10 +86,10 @@ def parse_times(
     for index in doubtful:
         mark = str(cells[index])[-4]
         if (mark in as_decimal) == (mark in as_group):
-            raise InputError(
+            raise Question(
                 f"{place(index)}: {cells[index]!r} could be {times[index]} or "
-                f"{Decimal(times[index]) / 1000}. "
-                "Say which is the decimal mark with --decimal point|comma."
+                f"{Decimal(times[index]) / 1000}.",
+                *(way(decimal=name) for name in _MARKS),
             )
         if mark in as_decimal:
             times[index] = Decimal(times[index]) / 1000

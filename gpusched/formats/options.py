@@ -16,7 +16,7 @@ from gpusched.problems.shop import check_objective
 MOST_OPERATIONS = 1_000_000
 MOST_BYTES = 100_000_000
 CHOICES = {
-    "layout": ("jobs", "machines", "operations", "pairs"),
+    "layout": ("jobs", "machines", "operations", "pairs", "choices", "job-pairs"),
     "problem": ("flowshop", "jobshop", "openshop"),
     "decimal": ("point", "comma"),
     "flow": FLOWS,
@@ -39,6 +39,9 @@ COLUMN_ROLES = (
     "count",
     "start",
     "end",
+    "priority",
+    "due-week",
+    "type",
 )
 TABLE_ROLES = (
     "operations",
@@ -48,6 +51,7 @@ TABLE_ROLES = (
     "machines",
     "setups",
     "downtime",
+    "holidays",
     "settings",
 )
 _ALIASES = {

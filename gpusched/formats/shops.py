@@ -6,7 +6,7 @@ from typing import Any
 
 from gpusched.errors import InputError, unknown
 from gpusched.formats.building import Reading, as_problem, keywords_of
-from gpusched.formats.dates import calendar_of
+from gpusched.formats.dates import calendar_of, closures_as_text, date_of, with_closures
 from gpusched.formats.files import parse_json
 from gpusched.formats.options import Options
 from gpusched.importing import is_a_function
@@ -14,7 +14,10 @@ from gpusched.problems import FlowShop, JobShop, OpenShop, Shop
 
 FORMAT = "gpusched shop"
 FORMAT_VERSION = 1
+# For a shop with holidays, due dates on the calendar or parts left out, which 0.2.0 does not know.
+PLANT_FORMAT_VERSION = 2
 MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
+_SHOWN = ("step_names", "closed", "due_dates", "undated", "left_out")
 _KINDS: dict[str, Any] = {"flowshop": FlowShop, "jobshop": JobShop, "openshop": OpenShop}
 
 
@@ -26,7 +29,17 @@ def shop_document(shop: Shop) -> dict[str, Any]:
             keywords[name] = getattr(shop, name)
     dates = shop.calendar and {"start": str(shop.calendar.start), "shifts": shop.calendar.shifts}
     shown = {"unit": shop.unit, "step_names": shop.step_names, **(dates or {})}
-    return document | keywords | {key: value for key, value in shown.items() if value}
+    of_a_plant: dict[str, Any] = {
+        "closed": shop.calendar and closures_as_text(shop.calendar),
+        "due_dates": shop.due_dates and [each and str(each) for each in shop.due_dates],
+        "undated": sorted(shop.undated),
+        "left_out": shop.left_out,
+    }
+    if any(of_a_plant.values()):
+        document["format_version"] = PLANT_FORMAT_VERSION
+    return (
+        document | keywords | {key: value for key, value in (shown | of_a_plant).items() if value}
+    )
 
 
 def read_shop(text: str, options: Options) -> Reading:
@@ -34,15 +47,15 @@ def read_shop(text: str, options: Options) -> Reading:
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise InputError(f"expected one JSON object whose 'format' is {FORMAT!r}")
     version = document.pop("format_version", None)
-    if version != FORMAT_VERSION:
+    if version not in (FORMAT_VERSION, PLANT_FORMAT_VERSION):
         raise InputError(
-            f"this shop has the format_version {version}, but this release reads {FORMAT_VERSION}. "
-            "If it comes from a later one, upgrade gpusched."
+            f"this shop has the format_version {version}, but this release reads up to "
+            f"{PLANT_FORMAT_VERSION}. If it comes from a later one, upgrade gpusched."
         )
     problem = document.pop("problem", None)
     if str(problem) not in _KINDS:
         raise unknown("problem", problem, _KINDS)
-    steps = document.pop("step_names", None)
+    shown = {key: document.pop(key, None) for key in _SHOWN}
     own = Options(**{key: document.pop(key, None) for key in ("unit", "start", "shifts")})
     taken = inspect.signature(_KINDS[problem]).parameters.values()
     main, *keywords = (each.name for each in taken if each.kind != each.VAR_KEYWORD)
@@ -65,13 +78,30 @@ def read_shop(text: str, options: Options) -> Reading:
     document[main] = [list(map(_by_machine, row)) for row in rows]
     if "downtime" in document:
         document["downtime"] = _by_machine(document["downtime"])
-    shop = as_problem(_KINDS[problem](**document), options)
-    if steps is not None and (not isinstance(steps, list) or len(steps) != shop.operations):
-        raise InputError(f"'step_names' must be a list of {shop.operations} names")
-    shop.step_names = steps and list(map(str, steps))
+    shop = _KINDS[problem](**document)
     shop.unit = own.unit
     shop.calendar = calendar_of(own, own.unit)
-    return Reading(shop, f"{FORMAT} JSON")
+    _show(shop, shown)
+    return Reading(as_problem(shop, options), f"{FORMAT} JSON")
+
+
+def _show(shop: Shop, shown: dict[str, Any]) -> None:
+    """Gives the shop what only says how its schedules are shown."""
+    lengths = {"step_names": shop.operations, "due_dates": shop.jobs}
+    for key, value in shown.items():
+        if value is not None and not isinstance(value, list):
+            raise InputError(f"{key!r} must be a list, not {value!r:.60}")
+        if value is not None and len(value) != lengths.get(key, len(value)):
+            raise InputError(f"{key!r} must be a list of {lengths[key]} entries")
+    if not all(type(job) is int for job in shown["undated"] or ()):
+        raise InputError("'undated' must list numbers of jobs")
+    shop.step_names = shown["step_names"] and list(map(str, shown["step_names"]))
+    shop.calendar = with_closures(shop.calendar, shown["closed"])
+    shop.undated = frozenset(shown["undated"] or ())
+    shop.left_out = tuple(map(str, shown["left_out"] or ()))
+    if shown["due_dates"]:
+        dates = (each and date_of(each, None) for each in shown["due_dates"])
+        shop.due_dates = [(own[0].date() if own[1] else own[0]) if own else None for own in dates]
 
 
 def _by_machine(value: Any) -> Any:

@@ -4,6 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from gpusched.formats.tables import strict
 from gpusched.formats.xlsx import Page, write_workbook
 
 _ABOUT = [
@@ -16,6 +17,10 @@ _ABOUT = [
     (
         "Settings",
         "When the plan starts, and the working hours. Without them, write times for dates.",
+    ),
+    (
+        "",
+        "With its row Template version, no other heading is guessed at. Each is named.",
     ),
     (
         "To solve",
@@ -71,10 +76,12 @@ _SETTINGS = [
     ("Start", _on(4, 8)),
     ("Shifts", "Mon-Fri 08:00-12:00 12:30-16:30"),
     ("Unit", "minutes"),
+    (strict.VERSION_SETTING, strict.FORMAT_VERSION),
 ]
 
 
 def write_template(path: Path) -> None:
+    """The file appears in one step, complete."""
     pages = {title: Page(rows) for title, rows in _TABLES.items()}
     write_workbook(
         path, pages | {"Settings": Page(_SETTINGS, False), "Read me": Page(_ABOUT, False)}

@@ -4,7 +4,8 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
+from itertools import zip_longest
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,13 +28,13 @@ class Page(NamedTuple):
 
 def write_workbook(path: Path, pages: Mapping[str, Page]) -> None:
     """A sheet for each page, by its title. The file appears in one step, complete."""
-    if any(len(page.rows) > _MOST_ROWS for page in pages.values()):
-        raise InputError(f"{path}: a sheet holds {_MOST_ROWS:,} rows at most. Write .csv instead.")
-    write_atomically(path, lambda temporary: temporary.write_bytes(_as_bytes(pages)))
+    write_atomically(path, lambda temporary: temporary.write_bytes(workbook_bytes(pages)))
 
 
-def _as_bytes(pages: Mapping[str, Page]) -> bytes:
+def workbook_bytes(pages: Mapping[str, Page]) -> bytes:
     """openpyxl keeps each sheet in a temporary file, so this too can find a disk full."""
+    if any(len(page.rows) > _MOST_ROWS for page in pages.values()):
+        raise InputError(f"a sheet holds {_MOST_ROWS:,} rows at most. Write .csv or .json instead.")
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
@@ -66,8 +67,8 @@ def _fill(sheet: Any, page: Page) -> None:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.pagebreak import Break
 
-    for number, column in enumerate(zip(*page.rows[:2000]), 1):
-        widths = (20 if isinstance(value, datetime) else len(str(value or "")) for value in column)
+    for number, column in enumerate(zip_longest(*page.rows[:2000]), 1):
+        widths = (20 if isinstance(value, date) else len(str(value or "")) for value in column)
         sheet.column_dimensions[get_column_letter(number)].width = min(_WIDEST, max(8, *widths) + 4)
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
@@ -85,7 +86,7 @@ def _fill(sheet: Any, page: Page) -> None:
         if isinstance(value, str):
             value = _ILLEGAL.sub(" ", value)
         is_formula = isinstance(value, str) and value.startswith(("=", "#"))
-        if page.has_header and not (font or is_formula or isinstance(value, datetime)):
+        if page.has_header and not (font or is_formula or isinstance(value, date)):
             return value
         made = WriteOnlyCell(sheet, value)
         if font:
@@ -96,6 +97,8 @@ def _fill(sheet: Any, page: Page) -> None:
         if isinstance(value, datetime):
             clock = "hh:mm:ss" if value.second else "hh:mm"
             made.number_format = f"ddd yyyy-mm-dd {clock}"
+        elif isinstance(value, date):
+            made.number_format = "ddd yyyy-mm-dd"
         if not page.has_header:
             made.alignment = left
         return made

@@ -154,7 +154,7 @@ def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
     ):
         if dates is not None:
             axes.scatter(
-                dates,
+                np.maximum(dates, 0),
                 [height] * shop.jobs,
                 c=colours,
                 marker=marker,
@@ -167,7 +167,9 @@ def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
     if shop.due is not None and len(late := np.flatnonzero(ends > shop.due)):
         late = late[np.argsort(ends[late])]
         heights = shop.all_machines - 0.2 + 0.45 * np.arange(len(late)) / len(late)
-        marks["late"] = axes.hlines(heights, shop.due[late], ends[late], color="red", linewidth=1)
+        marks["late"] = axes.hlines(
+            heights, np.maximum(shop.due[late], 0), ends[late], color="red", linewidth=1
+        )
     return marks
 
 

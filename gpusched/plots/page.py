@@ -30,6 +30,7 @@ def save_gantt_page(schedule: Schedule | Result, path: str | os.PathLike[str]) -
     from plotly.offline import get_plotlyjs
 
     check_output(Path(path), [".html"])
+    proof = schedule.proof if isinstance(schedule, Result) else ""
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     shop = schedule.shop
     jobs = listing.with_dates(schedule, listing.jobs(schedule))
@@ -44,9 +45,11 @@ def save_gantt_page(schedule: Schedule | Result, path: str | os.PathLike[str]) -
     title = f"{shop.name + ': ' if shop.name else ''}{schedule.summary}"
     page = Template(resources.files(__package__).joinpath("page.html").read_text("utf-8"))
     data = to_json_plotly(chart).replace("<", "\\u003c")  # no name may end the script
-    write_text(
-        Path(path), page.substitute(title=html.escape(title), plotly=get_plotlyjs(), chart=data)
-    )
+    remarks = [f"This is {proof}."] if proof else []
+    if shop.left_out:
+        remarks.append(f"Left out of the file: {'; '.join(shop.left_out)}.")
+    texts = {"title": html.escape(title), "remarks": html.escape(" ".join(remarks))}
+    write_text(Path(path), page.substitute(texts, plotly=get_plotlyjs(), chart=data))
 
 
 def _text(name: object) -> str:
@@ -56,7 +59,7 @@ def _text(name: object) -> str:
 
 def _moment(columns: listing.Columns, name: str, row: int) -> str:
     dates = columns.get(f"{name}_date")
-    return f"{dates[row]:%a %Y-%m-%d %H:%M}" if dates else str(columns[name][row])
+    return listing.date_text(dates[row]) if dates else str(columns[name][row])
 
 
 def _about(jobs: listing.Columns, job: int) -> str:

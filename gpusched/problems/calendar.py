@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from gpusched.errors import InputError, unknown
 
@@ -22,17 +22,18 @@ ALWAYS = "Mon-Sun 00:00-24:00"
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _PART = re.compile(
     r"[\s,;]*(?:(?P<first>[a-z]{2,9})\.?(?:\s*-\s*(?P<last>[a-z]{2,9})\.?)?"
-    r"|(?P<opens>\d\d?(?::[0-5]\d)?)\s*-\s*(?P<closes>\d\d?(?::[0-5]\d)?))[\s,;]*"
+    r"|(?P<opens>\d\d?(?:[:.][0-5]\d)?)\s*-\s*(?P<closes>\d\d?(?:[:.][0-5]\d)?))[\s,;]*"
 )
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """Time 0 is `start`, and time passes only in the `shifts`."""
+    """Time 0 is `start`, and time passes only in the `shifts`, unless the plant is `closed`."""
 
     start: datetime
     unit: str
     shifts: str = ALWAYS
+    closed: tuple[tuple[datetime, datetime], ...] = ()  # holidays, each from and to
 
     def __post_init__(self) -> None:
         if self.unit not in UNITS:
@@ -43,10 +44,9 @@ class Calendar:
         """In seconds of work. A day is a working day, and a week a working week."""
         if UNITS[unit] != DAY:
             return Fraction(self._worked[-1] if UNITS[unit] == WEEK else UNITS[unit])
-        days = {
-            sum(max(0, min(closes, day + DAY) - max(opens, day)) for opens, closes in self._spans)
-            for day in range(0, WEEK, DAY)
-        } - {0}
+        # A night shift belongs to the day on which it begins, so days may start at any opening.
+        starts = [0, *(opens % DAY for opens, _ in self._spans)]
+        days = min(map(self._day_lengths, starts), key=len)
         if len(days) > 1:
             raise InputError(
                 f"with the shifts {self.shifts!r}, working days differ in length, so a time in "
@@ -61,12 +61,15 @@ class Calendar:
     def date_of(self, time: float, *, is_end: bool = False) -> datetime:
         """Between two shifts, work ends as the first closes and starts as the second opens."""
         seconds = Fraction(str(time)) * self.length_of(self.unit)
-        weeks, rest = divmod(self._seconds(self.start) + seconds, self._worked[-1])
-        is_end = is_end and seconds > 0
+        is_end = is_end and seconds != 0
+        bisect = bisect_left if is_end else bisect_right
+        worked = self._seconds(self.start) + seconds
+        closings, _, lost = self._closures
+        passed = bisect(range(len(closings)), worked, key=lambda at: closings[at] - lost[at])
+        weeks, rest = divmod(worked + lost[passed], self._worked[-1])
         if is_end and not rest:
             weeks = weeks - 1
             rest = Fraction(self._worked[-1])
-        bisect = bisect_left if is_end else bisect_right
         span = bisect(self._worked, rest) - 1
         since_monday = float(self._spans[span][0] + rest - self._worked[span])
         try:
@@ -79,6 +82,9 @@ class Calendar:
     def is_at_work(self, date: datetime) -> bool:
         """Whether it lies in a shift, or within a second of one."""
         moment = (date - self._monday).total_seconds()
+        second = timedelta(seconds=1)
+        if any(first + second < date < last - second for first, last in self.closed):
+            return False
         return any(
             (moment - opens + 1) % WEEK <= closes - opens + 2 for opens, closes in self._spans
         )
@@ -95,7 +101,32 @@ class Calendar:
     def _worked(self) -> list[int]:
         return [0, *accumulate(closes - opens for opens, closes in self._spans)]
 
+    @cached_property
+    def _closures(self) -> tuple[list[Fraction], list[Fraction], list[Fraction]]:
+        """In seconds of shifts: where each begins and ends, and how much is lost before each."""
+        closings: list[Fraction] = []
+        openings: list[Fraction] = []
+        for first, last in sorted(tuple(map(self._in_shifts, pair)) for pair in self.closed):
+            if openings and first <= openings[-1]:
+                openings[-1] = max(openings[-1], last)
+            else:
+                closings.append(first)
+                openings.append(last)
+        lengths = map(Fraction.__sub__, openings, closings)
+        return closings, openings, list(accumulate(lengths, initial=Fraction(0)))
+
+    def _day_lengths(self, start: int) -> set[int]:
+        """Of the working days, if each begins so many seconds after midnight."""
+        edges = [self._in_shifts(self._monday + timedelta(day, start)) for day in range(8)]
+        return {int(last - first) for first, last in pairwise(edges)} - {0}
+
     def _seconds(self, date: datetime) -> Fraction:
+        seconds = self._in_shifts(date)
+        closings, openings, lost = self._closures
+        begun = bisect_right(closings, seconds)
+        return (max(seconds, openings[begun - 1]) if begun else seconds) - lost[begun]
+
+    def _in_shifts(self, date: datetime) -> Fraction:
         weeks, rest = divmod(
             Fraction((date - self._monday) // timedelta(microseconds=1), 10**6), WEEK
         )
@@ -155,5 +186,5 @@ def _day(name: str, shifts: str) -> int:
 
 
 def _clock(text: str) -> int:
-    hours, _, minutes = text.partition(":")
+    hours, _, minutes = text.replace(".", ":").partition(":")
     return int(hours) * HOUR + int(minutes or 0) * MINUTE

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusched.arrays import Bools, Ints, stable_order
+from gpusched.problems.listing import date_text
 from gpusched.problems.schedule import Schedule
 from gpusched.problems.shop import Shop
 from gpusched.problems.timing import Timing
@@ -43,10 +44,11 @@ def _durations(shop: Shop, timing: Timing) -> Iterator[str]:
         yield f"machine: {span(shop, timing, operation)} should be {shop.describe(operation)}"
     starts = working_ticks(shop, machines, timing.start_ticks)
     ends = working_ticks(shop, machines, timing.end_ticks)
+    unit = f" working {shop.unit}" if shop.calendar else ""
     pauses = ", plus any downtime" if shop.rules.downtime else ""
     for operation in _where((ends - starts != needed) & is_able):
         wanted = shop.in_units(needed[operation])
-        yield f"duration: {span(shop, timing, operation)} should take {wanted}{pauses}"
+        yield f"duration: {span(shop, timing, operation)} should take {wanted}{unit}{pauses}"
 
 
 def _downtime(shop: Shop, timing: Timing) -> Iterator[str]:
@@ -59,10 +61,10 @@ def _downtime(shop: Shop, timing: Timing) -> Iterator[str]:
         after = working_ticks(shop, timing.machine_of, ticks + 1)
         for operation in _where((before == after) & counts):
             windows = shop.rules.downtime.of(timing.machine_of[operation])
-            first, last = shop.in_units(windows[windows[:, 1] > ticks[operation]][0])
+            first, last = windows[windows[:, 1] > ticks[operation]][0]
             yield (
                 f"downtime: {span(shop, timing, operation)} {verb} while its machine "
-                f"stands still, from {first} to {last}"
+                f"stands still, from {_moment(shop, first)} to {_moment(shop, last, is_end=True)}"
             )
 
 
@@ -71,7 +73,7 @@ def _releases(shop: Shop, timing: Timing) -> Iterator[str]:
     releases = shop.release_ticks[shop.job_of]
     may_be_first = shop.step_of == 0 if shop.has_routes else True
     for operation in _where((starts >= 0) & (starts < releases) & may_be_first):
-        release = shop.in_units(releases[operation])
+        release = _moment(shop, releases[operation])
         yield f"release: {span(shop, timing, operation)} begins before its release at {release}"
 
 
@@ -118,6 +120,11 @@ def _where(wrong: Bools) -> list[int]:
 
 def span(shop: Shop, timing: Timing, operation: int) -> str:
     """An operation with its machine and times, in words."""
-    start = shop.in_units(timing.start_ticks[operation])
-    end = shop.in_units(timing.end_ticks[operation])
+    start = _moment(shop, timing.start_ticks[operation])
+    end = _moment(shop, timing.end_ticks[operation], is_end=True)
     return f"{shop.describe(operation, timing.machine_of[operation])} from {start} to {end}"
+
+
+def _moment(shop: Shop, ticks: int, *, is_end: bool = False) -> str:
+    time = shop.in_units(ticks)
+    return date_text(shop.calendar.date_of(time, is_end=is_end)) if shop.calendar else str(time)

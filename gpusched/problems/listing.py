@@ -1,5 +1,6 @@
 """A schedule as a planner reads it: columns of names, times and dates."""
 
+from datetime import date, datetime
 from typing import Any, Protocol
 
 import numpy as np
@@ -68,8 +69,15 @@ def with_dates(schedule: Listed, columns: Columns) -> Columns:
             for time in set(columns[name]) - {None}
         }
         dated[f"{name}_date"] = list(map(known.get, columns[name]))
+    if "due" in columns and (given := schedule.shop.due_dates):
+        dated["due_date"] = [own or found for own, found in zip(given, dated["due_date"])]
     dated["end_date"] = list(map(max, dated["start_date"], dated["end_date"]))  # work of no length
     return dated
+
+
+def date_text(day: date) -> str:
+    """A whole day has no hour."""
+    return day.strftime("%a %Y-%m-%d %H:%M" if isinstance(day, datetime) else "%a %Y-%m-%d")
 
 
 def queues(schedule: Listed) -> list[list[int]]:

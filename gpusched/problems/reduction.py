@@ -65,8 +65,8 @@ def compact(shop: Shop) -> Reduction:
     origin = int(shop.release_ticks.min())
     objective = shop.cost_function
     if not objective.is_makespan and not objective.is_total_delay:
-        origin = min(origin, int(shop.cost_dates.min()))  # so that no cost changes
-    if not origin:
+        origin = max(0, min(origin, int(shop.cost_dates.min())))  # so that no cost changes
+    if not origin and not (objective.is_total_delay and shop.overdue):
         return Reduction(shop, machines=machines)
     shifted = _retimed(shop, lambda dates: np.maximum(dates - origin, 0), lambda ticks: ticks)
     # This part of every cost has arisen before any job begins.

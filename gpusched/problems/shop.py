@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -64,11 +65,13 @@ class Shop(ABC):
     flow = "buffered"
     rules = RuleSet()
     published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
-    # These four only say how a schedule is shown.
+    # These only say how a schedule is shown.
     unit: str | None = None
     calendar: Calendar | None = None
     step_names: Sequence[str] | None = None  # [operation]
     undated: frozenset[int] = frozenset()  # jobs whose due date, past any end, stands for none
+    due_dates: Sequence[date | None] | None = None  # [job]: as its file gave them
+    left_out: tuple[str, ...] = ()  # in words, what its file holds and the shop does not
     genes: Ints  # the sequence of any solution, sorted
 
     def __init__(
@@ -234,7 +237,12 @@ class Shop(ABC):
         """No cost, and no sum on the way to one, is more than this."""
         weights = self.cost_weights.tolist()
         weight = sum(weights) if self.cost_function.is_sum else max(weights)
-        return self.horizon * max(1, weight)
+        return (self.horizon + self.overdue) * max(1, weight)
+
+    @property
+    def overdue(self) -> int:
+        """By how many ticks a job can be late already at time 0."""
+        return max(0, -int(self.cost_dates.min()))
 
     def bounds(self) -> Iterator[int]:
         """Lower bounds in ticks, the most promising first, for a caller that may be in a hurry."""
@@ -370,6 +378,8 @@ class Shop(ABC):
         shop.step_names = None
         shop.unit = None
         shop.calendar = None
+        shop.due_dates = None
+        shop.left_out = ()
         if self.own_objective:
             return shop  # which reads times in the user's unit
         shop.decimals = 0
@@ -420,11 +430,8 @@ class Shop(ABC):
         elif machine is None:
             machines = list(range(self.machine_of[operation], self.all_machines, self.machines))
         shown = " or ".join(str(self.machine_label(each)) for each in machines)
-        step = self.step_of[operation]
-        text = f"job {self.job_label(self.job_of[operation])} step {step} (machine {shown})"
-        if self.step_names and self.step_names[operation] != str(step):
-            return f"{text} labelled {self.step_names[operation]}"
-        return text
+        step = (self.step_names or self.step_of)[operation]
+        return f"job {self.job_label(self.job_of[operation])} step {step} (machine {shown})"
 
     def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:
         """`sequence` as an array, if it is a solution of this shop."""

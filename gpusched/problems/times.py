@@ -47,6 +47,18 @@ def table_to_ticks(
     return np.array(ticks, dtype=np.int64)[spread], decimals
 
 
+def without_signs(values: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+    """The numbers from 0 up, and the signs that they had. Whatever is no number stays."""
+    if values.dtype.kind in "if":
+        return np.abs(values), np.where(values < 0, -1, 1)
+    if values.dtype.kind != "O":
+        return values, np.ones(len(values), np.int64)
+    is_below = [_is_negative(each) for each in values]
+    found = values.copy()
+    found[is_below] = -values[is_below]
+    return found, np.where(is_below, -1, 1)
+
+
 def with_point(ticks: Ticks, decimals: int) -> Any:
     """Ticks, a number or an array, in the user's unit. Whole times stay integers."""
     return cast(Any, ticks) / 10**decimals if decimals else ticks
@@ -54,7 +66,7 @@ def with_point(ticks: Ticks, decimals: int) -> Any:
 
 def scaled(ticks: Ints, more_decimals: int, what: str) -> Ints:
     """In smaller ticks. `what` names them for a message."""
-    if int(ticks.max()) * 10**more_decimals >= WHOLE_LIMIT:
+    if max(int(ticks.max()), -int(ticks.min())) * 10**more_decimals >= WHOLE_LIMIT:
         raise too_large(f"in the finest unit that this shop uses, the largest of {what}")
     return ticks * 10**more_decimals
 
@@ -69,6 +81,12 @@ def exact(value: object) -> Fraction:
     if isinstance(value, numbers.Integral):
         return Fraction(int(value))
     return Fraction(value if isinstance(value, Fraction | Decimal) else Decimal(str(value)))
+
+
+def _is_negative(value: object) -> bool:
+    if isinstance(value, Decimal):
+        return value.is_signed()
+    return isinstance(value, numbers.Real) and value < 0
 
 
 def _in_ticks(

@@ -62,9 +62,15 @@ class Result:
         return self.schedule.to_frame()
 
     @property
+    def proof(self) -> str:
+        """In words, what is proved, if the schedule is optimal."""
+        scope = " for the shop as read" if self.shop.left_out else ""
+        return f"proved optimal{scope}" if self.optimal else ""
+
+    @property
     def summary(self) -> str:
         """What it costs, how good that is, and how it was found."""
-        merit = "proved optimal" if self.optimal else f"lower bound {self.lower_bound}"
+        merit = self.proof or f"lower bound {self.lower_bound}"
         if self.lower_bound == -math.inf:
             merit = "no lower bound"
         gap = "" if self.gap is None else f", {self.gap:.2f}% above the best known"

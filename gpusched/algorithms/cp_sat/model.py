@@ -93,7 +93,7 @@ class Model:
             is_late = self.cp.new_bool_var("")
             self.cp.add(end <= date).only_enforce_if(~is_late)
             return weight * is_late
-        delay = self._time()
+        delay = self.cp.new_int_var(0, self._horizon - min(0, date), "")
         self.cp.add(delay >= end - date)
         return weight * delay
 

@@ -36,7 +36,8 @@ def obstacle(shop: Shop, cost: int) -> str | None:
     reduction, horizon = scaled(shop, cost)
     shop = reduction.shop
     weights = int(shop.cost_function.combine.reduce(shop.cost_weights.astype(object)))
-    if horizon > LONGEST_HORIZON or horizon * weights > LARGEST_COST:
+    span = horizon + shop.overdue
+    if span > LONGEST_HORIZON or span * weights > LARGEST_COST:
         return "the times have more digits than we have checked CP-SAT's proofs for"
     return too_many_constraints(shop)
 

@@ -29,7 +29,7 @@ def is_a_job(cells: list[str]) -> bool:
 def read_flexible(rows: Rows, jobs: int, machines: int, size: str, options: Options) -> Reading:
     """`size` says where the numbers of jobs and machines come from."""
     if len(rows) != jobs:
-        state = "The file is cut off" if len(rows) < jobs else "Each job must be on one line"
+        state = "The file seems to be cut off" if len(rows) < jobs else "Each job needs one line"
         raise InputError(
             f"{size}, but {len(rows)} lines follow, up to line {rows[-1][0]}. {state}."
         )
@@ -55,7 +55,7 @@ def _route(cells: list[str], place: str, options: Options) -> Iterator[Any]:
         at = at + 1 + 2 * count
         if at > len(cells):
             raise InputError(
-                f"{place} ends within operation {step} of {steps}. It is cut off or damaged."
+                f"{place} ends within operation {step} of {steps}, by the counts on that line"
             )
         machines = [whole(cell, "a machine number", 0) for cell in pairs[::2]]
         if len(set(machines)) < count:

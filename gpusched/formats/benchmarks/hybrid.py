@@ -6,9 +6,8 @@ give them on one line, and then a row for each stage.
 
 from itertools import accumulate, islice
 
-from gpusched.errors import InputError
 from gpusched.formats.benchmarks.variants import matrix_of
-from gpusched.formats.building import Reading, operation
+from gpusched.formats.building import Reading, not_that_problem, operation
 from gpusched.formats.files import lines_of
 from gpusched.formats.options import Options, check_size
 from gpusched.problems import JobShop
@@ -37,9 +36,8 @@ def read_hybrid(text: str, options: Options) -> Reading | None:
     if layout not in ("jobs", "machines") or options.layout not in (None, layout):
         return None
     if options.problem in ("flowshop", "openshop"):
-        raise InputError(
-            f"line {rows[0][0] - 1} gives each stage several machines, so this is a hybrid flow "
-            f"shop. Leave out --problem {options.problem}."
+        raise not_that_problem(
+            f"line {rows[0][0] - 1} gives each stage several machines, as a hybrid flow shop has"
         )
     check_size(jobs * stages, "line 1")
     times = matrix_of(rows, shape[1], options)

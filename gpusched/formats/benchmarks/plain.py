@@ -21,9 +21,10 @@ from gpusched.formats.building import (
 from gpusched.formats.files import about, lines_of
 from gpusched.formats.numbers import Number, is_number, is_whole, parse_times
 from gpusched.formats.options import MOST_OPERATIONS, Options, check_size
+from gpusched.formats.questions import Question, way
 
 _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})((?:\s+-?[\d.]+(?:,\d+)?){0,4})\s*(?:#.*)?")
-_CAPTION = re.compile(r"((processing )?times|machines)\s*:?\s*|\+{3}.*", re.IGNORECASE)
+_CAPTION = re.compile(r"((processing )?times|machines|routes)\s*:?\s*|\+{3}.*", re.IGNORECASE)
 _MOST_TITLE_LINES = 10
 
 Lines = Iterable[tuple[int, str]]
@@ -38,11 +39,13 @@ def has_size_line(text: str, options: Options) -> bool:
     """Whether the first line of numbers gives the size, and is not the first row of a table."""
     lines = lines_of(text)
     title = list[str]()
+    lone_numbers = 0
     for _, line in islice(lines, _MOST_TITLE_LINES):
         if header := _HEADER.fullmatch(line):
             break
         title = line.split(None, 100)
-        if len(title) > 1 and all(map(is_number, title[1:])):
+        lone_numbers += len(title) == 1 and is_number(title[0])
+        if lone_numbers > 1 or (len(title) > 1 and all(map(is_number, title[1:]))):
             return False
     else:
         return False
@@ -90,19 +93,19 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
     if flexible == len(rows) == jobs and not is_plain:
         return read_flexible(rows, jobs, machines, size, options)
     if regular and shape == (2 * jobs, machines):
-        routes = _routes(rows[jobs:], rows[:jobs], machines, options)
-        return Reading(from_routes(routes, options), "a block of times, then a block of machines")
+        return _read_two_blocks(rows[:jobs], rows[jobs:], options)
     count = sum(len(row.cells) for row in rows)
-    if options.layout == "operations":
-        raise InputError(f"{size}, so its rows are no operations. Leave out --layout operations.")
+    if options.layout in ("operations", "choices", "job-pairs"):
+        raise Question(f"{size}, so it has no layout {options.layout!r}.", way(layout=None))
     if options.layout == "pairs" or (
         is_matrix and _are_short_routes(rows, jobs, machines, options)
     ):
         if options.problem != "jobshop" and not options.layout:
-            raise InputError(
+            raise Question(
                 f"line {rows[0].line}: every other number could be a machine, so the rows can be "
-                "read two ways. Pass --layout pairs for machines and times, or --layout jobs for "
-                "times."
+                "read two ways.",
+                way("machines and times", layout="pairs"),
+                way("times alone", layout="jobs"),
             )
         if len(rows) != jobs or any(len(row.cells) % 2 for row in rows):
             raise size_mismatch(rows, jobs, machines, size)
@@ -116,9 +119,7 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         if is_matrix and jobs != machines:
             layout = "jobs" if len(rows) == jobs else "machines"
         if options.layout not in (None, layout):
-            raise InputError(
-                f"{size}, so its rows are {layout}. Leave out --layout {options.layout}."
-            )
+            raise Question(f"{size}, so its rows are {layout}.", way(layout=None))
         if not layout and jobs > 1:
             raise ask_for_layout(f"line {rows[0].line}", jobs)
         layout = layout or "jobs"
@@ -126,11 +127,27 @@ def read_block(lines: Lines, options: Options, *, is_taillard: bool = False) -> 
         width = machines if layout == "jobs" else jobs
         matrix = [times[at : at + width] for at in range(0, count, width)]
         return Reading(from_matrix(matrix, layout, options), f"a row for each {layout[:-1]}")
-    if 2 * flexible >= len(rows) and not is_plain and (extras == 1 or flexible > 1):
+    is_flexible = 2 * flexible >= len(rows) and (extras == 1 or flexible > 1)
+    if is_flexible and not is_plain and len(rows) <= jobs + 1:
         return read_flexible(rows, jobs, machines, size, options)  # which says what is wrong
     if len(rows) == jobs and _are_pairs(rows, machines, options):
         return _read_pairs(rows, machines, options)
     raise size_mismatch(rows, jobs, machines, size)
+
+
+def _read_two_blocks(first: list[_Row], second: list[_Row], options: Options) -> Reading:
+    """The times come first, unless only the first block can be routes."""
+    machines = len(first[0].cells)
+    are_routes = [
+        all(is_whole(cell) and int(cell) <= machines for row in block for cell in row.cells)
+        for block in (first, second)
+    ]
+    is_each_once = all(len(set(row.cells)) == machines for row in first)
+    if are_routes == [True, False] and is_each_once:
+        routes = _routes(first, second, machines, options)
+        return Reading(from_routes(routes, options), "a block of machines, then a block of times")
+    routes = _routes(second, first, machines, options)
+    return Reading(from_routes(routes, options), "a block of times, then a block of machines")
 
 
 def _read_pairs(rows: list[_Row], machines: int, options: Options) -> Reading:

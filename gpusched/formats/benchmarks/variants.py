@@ -2,7 +2,7 @@
 
 Ruiz's: an ordinary instance, then `SSD` with a matrix under each of M0, M1, ..., or `Reldue` with
 a line `release due -1 weight` for each job, where -1 means none, or `NOIDLE` with a line `1` and
-a flag for each machine.
+a flag for each machine, or `Duedate` with a date for each job.
 Naderi's: the jobs and the machines on a line each, then either the due dates and the times, or
 the times and a matrix for each machine.
 """
@@ -16,13 +16,14 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.formats.benchmarks.plain import read_block
+from gpusched.formats.benchmarks.size_mismatch import UNKNOWN_LAYOUT, more_follows
 from gpusched.formats.building import Reading, as_problem
 from gpusched.formats.files import lines_of
 from gpusched.formats.numbers import is_number, parse_times
 from gpusched.formats.options import Options, check_size
 from gpusched.problems import FlowShop, Shop
 
-SECTION = re.compile(r"^[ \t]*+(SSD|Reldue|NOIDLE)[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+SECTION = re.compile(r"^[ \t]*+(SSD|Reldue|NOIDLE|Duedate)[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 Lines = list[tuple[int, str]]
 
 
@@ -48,10 +49,14 @@ def read_naderi(text: str, options: Options) -> Reading:
     if not has_dates and len(lines) in (n, m, 2 * n) and len(lines) != n + n * m:
         return read_block([(first, f"{n} {m}"), *lines], options)
     if not n * m or len(lines) not in (n + 1, n + n * m):
+        for count in (n, m, n + 1, n + n * m):
+            rest = [(at, line.split()) for at, line in lines[count : count + 3]]
+            if [len(cells) for _, cells in rest[:2]] == [1, 1] and len(rest) == 3 and min(n, m) > 1:
+                raise more_follows(rest, n)
         raise InputError(
             f"line {first} announces {n} jobs and {m} machines, so {n + 1} rows should follow with "
-            f"due dates, or {n + n * m} with setups, but there are {len(lines)}. The file is cut "
-            f"off or damaged. With times alone, {n} rows would follow."
+            f"due dates, {n + n * m} with setups, or {n} with times alone, but there are "
+            f"{len(lines)}. {UNKNOWN_LAYOUT}"
         )
     if len(lines) == n + 1:
         due = matrix_of(lines[:1], n, options)[0]
@@ -69,7 +74,8 @@ def read_ruiz(text: str, options: Options) -> Reading:
     rules: dict[str, Any] = {}
     for start, stop in zip(starts, [*starts[1:], None]):
         (number, title), *rows = lines[start:stop]
-        read = {"SSD": _setups, "RELDUE": _dates, "NOIDLE": _no_idle}[title.strip().upper()]
+        readers = {"SSD": _setups, "RELDUE": _dates, "NOIDLE": _no_idle, "DUEDATE": _due_dates}
+        read = readers[title.strip().upper()]
         if rules.keys() & (found := read(number, rows, plain.jobs, plain.machines, options)):
             raise InputError(f"line {number}: {title.strip()} is given twice")
         rules |= found
@@ -115,6 +121,12 @@ def _dates(number: int, rows: Lines, jobs: int, _: int, options: Options) -> dic
     }
 
 
+def _due_dates(number: int, rows: Lines, jobs: int, _: int, options: Options) -> dict[str, Any]:
+    if len(rows) != 1:
+        _expect(number, rows, jobs, "a row for each job")
+    return {"due": matrix_of(rows, jobs // len(rows), options).ravel()}
+
+
 def _no_idle(number: int, rows: Lines, _: int, machines: int, options: Options) -> dict[str, Any]:
     _expect(number, rows, 2, "the number 1, and a flag for each machine")
     if matrix_of(rows[:1], 1, options).item() != 1:
@@ -131,8 +143,7 @@ def _no_idle(number: int, rows: Lines, _: int, machines: int, options: Options) 
 def _expect(number: int, rows: Lines, count: int, what: str) -> None:
     if len(rows) != count:
         raise InputError(
-            f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}. "
-            "The file is cut off or damaged."
+            f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}"
         )
 
 

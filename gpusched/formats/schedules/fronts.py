@@ -30,6 +30,7 @@ def front_document(front: Front) -> dict[str, Any]:
         "seconds": round(front.seconds, 6),
         "hypervolume": front.hypervolume() if front.has_hypervolume else None,
         "reference_point": front.reference_point,
+        "left_out": shop.left_out,
         "costs": front.costs,
         "sequences": front.sequences,
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gpusched.errors import InputError
-from gpusched.formats.dates import calendar_of
+from gpusched.formats.dates import calendar_of, with_closures
 from gpusched.formats.options import Options
 from gpusched.formats.schedules.results import known
 from gpusched.formats.tables.sheet import Sheet
@@ -16,8 +16,10 @@ from gpusched.search import Result
 from gpusched.version import __version__
 
 FORMAT_VERSION = 1
+HOLIDAYS_FORMAT_VERSION = 2  # release 0.2.0 would count them as working time
 SUMMARY = "Summary"
 DISPATCH = "Dispatch"
+_CLOSED = "Closed from, to"
 _FINEST_DATE = 0.004  # seconds; a cell keeps a date to about a millisecond
 
 
@@ -29,22 +31,25 @@ def write_plan(result: Result, path: Path) -> None:
 
 def calendar_in(summary: Sheet) -> Calendar | None:
     """Of a plan that is read back. Refuses one of a later format."""
-    facts: Any = {row[0]: row[1] for row in map(summary.row, range(len(summary))) if len(row) > 1}
+    rows = [row for row in map(summary.row, range(len(summary))) if len(row) > 1]
+    facts: Any = {row[0]: row[1] for row in rows}
     version = facts.get("Format version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if version not in (FORMAT_VERSION, HOLIDAYS_FORMAT_VERSION):
         raise InputError(
-            f"this plan has format version {version}, but this release reads {FORMAT_VERSION}. "
-            "Upgrade gpusched."
+            f"this plan has format version {version}, but this release reads up to "
+            f"{HOLIDAYS_FORMAT_VERSION}. Upgrade gpusched."
         )
     if "Format version" not in facts or "Start" not in facts:
         return None
     options = Options(start=facts["Start"], shifts=facts.get("Shifts"), unit=facts.get("Unit"))
-    return calendar_of(options, options.unit)
+    closed = [row[1:3] for row in rows if row[0] == _CLOSED]
+    return with_closures(calendar_of(options, options.unit), closed)
 
 
 def _summary(result: Result, jobs: listing.Columns) -> Page:
     shop = result.shop
     calendar = result.shop.calendar
+    closed = calendar.closed if calendar else ()
     facts = {
         "Plan for": shop.name,
         "Jobs": shop.jobs,
@@ -58,12 +63,15 @@ def _summary(result: Result, jobs: listing.Columns) -> Page:
         "Makespan": result.makespan,
         "Cost" if shop.own_objective else shop.cost_function.label.capitalize(): result.cost,
         "No plan can be below": known(result.lower_bound),
-        "Proved optimal": "yes" if result.optimal else "no",
+        "Proved optimal": result.proof.replace("proved optimal", "yes") or "no",
         "Late jobs": sum(map(bool, jobs["late"])) if "late" in jobs else None,
         "Made by": f"gpusched {__version__}, {result.algorithm}, seed {result.seed}",
-        "Format version": FORMAT_VERSION,
+        "Format version": HOLIDAYS_FORMAT_VERSION if closed else FORMAT_VERSION,
     }
-    return Page([row for row in facts.items() if row[1] is not None], has_header=False)
+    rows: list[Any] = [row for row in facts.items() if row[1] is not None]
+    rows += [(_CLOSED, *pair) for pair in closed]
+    rows += [("Left out", each) for each in shop.left_out]
+    return Page(rows, has_header=False)
 
 
 def _jobs(schedule: Schedule, jobs: listing.Columns) -> Page:

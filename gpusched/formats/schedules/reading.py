@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,6 +11,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeGuard
 
+import numpy as np
+
+from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.files import about, decode, looks_like_json, parse_json, read_bytes
 from gpusched.formats.numbers import json_cell
@@ -20,9 +24,12 @@ from gpusched.formats.tables.delimited import text_sheet
 from gpusched.formats.tables.sheet import Source, sheet_of
 from gpusched.formats.tables.workbook import ZIP_MARK, Workbook
 from gpusched.problems import Schedule, Shop, violations
+from gpusched.problems.calendar import Calendar
 from gpusched.problems.own_objective import is_same_cost
 from gpusched.problems.shop import require_shop
 from gpusched.search import Result
+
+_STALE_END = ". If you moved its start, empty its end, which then follows from that."
 
 
 def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
@@ -34,7 +41,7 @@ def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
     <Schedule of 100 operations, makespan 1286>
     """
     with about(path):
-        schedule, faults = _read(shop, Path(path))
+        schedule, faults, _ = _read(shop, Path(path))
         if schedule is None:
             raise InputError(f"this is not a schedule of this shop: {faults[0]}")
     return schedule
@@ -59,8 +66,15 @@ def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> 
             return violations(schedule)
         return ["this is a schedule of another shop"]
     with about(schedule):
-        found, faults = _read(shop, Path(schedule))
-    return faults if found is None else violations(found) + faults
+        found, faults, steps = _read(shop, Path(schedule))
+    if found is None:
+        return faults
+    if steps is None:
+        return violations(found) + faults
+    as_shown = copy.copy(found.shop)
+    as_shown.step_names = steps
+    broken = violations(replace(found, shop=as_shown))
+    return [each + _STALE_END * each.startswith("duration:") for each in broken] + faults
 
 
 def _read(shop: Shop, path: Path) -> Found:
@@ -68,11 +82,26 @@ def _read(shop: Shop, path: Path) -> Found:
     if data.startswith(ZIP_MARK):
         return _from_workbook(shop, Workbook(data))
     text = decode(data)
-    return (
-        _from_json(shop, parse_json(text))
-        if looks_like_json(text)
-        else from_sheet(shop, text_sheet(text), shop.calendar)
-    )
+    if looks_like_json(text):
+        return _from_json(shop, parse_json(text))
+    found = from_sheet(shop, text_sheet(text), shop.calendar)
+    if found.schedule and shop.calendar and shop.calendar.closed and violations(found.schedule):
+        migrated = _without_holidays(found.schedule, shop.calendar)
+        return found if violations(migrated) else found._replace(schedule=migrated)
+    return found
+
+
+def _without_holidays(schedule: Schedule, calendar: Calendar) -> Schedule:
+    """From times that count holidays as working time, as those of release 0.2.0 do."""
+    shop = schedule.shop
+    always_open = replace(calendar, closed=())
+
+    def migrated(ticks: Ints) -> Ints:
+        dates = map(always_open.date_of, shop.in_units(ticks).tolist())
+        return np.array([round(calendar.time_of(date) * 10**shop.decimals) for date in dates])
+
+    starts = migrated(schedule.start_ticks)
+    return replace(schedule, start_ticks=starts, end_ticks=migrated(schedule.end_ticks))
 
 
 def _from_workbook(shop: Shop, book: Workbook) -> Found:
@@ -106,7 +135,11 @@ def _from_json(shop: Shop, document: Any) -> Found:
         keys = list(records[0])
         rows = ([json_cell(record.get(key, "")) for key in keys] for record in records)
         sheet = sheet_of(enumerate([keys, *rows]), Source("JSON", "operation"))
-        schedule, faults = from_sheet(shop, sheet, shop.calendar)
+        schedule, faults, _ = from_sheet(shop, sheet, shop.calendar)
+        stored = document.get("calendar")
+        counts_holidays = isinstance(stored, dict) and "closed" not in stored
+        if schedule and counts_holidays and shop.calendar and shop.calendar.closed:
+            return Found(_without_holidays(schedule, shop.calendar), faults)
     elif records is None and "sequence" in document:
         schedule = Schedule.from_sequence(shop, document["sequence"])
         faults = []

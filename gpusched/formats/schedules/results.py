@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
+from gpusched.formats.dates import closures_as_text
 from gpusched.problems import Operation, Schedule, Shop, listing
 from gpusched.search import Result
 from gpusched.version import __version__
@@ -19,8 +20,9 @@ from gpusched.version import __version__
 FORMAT_VERSION = 1
 # Release 0.1.0 would take such a shop's bound and trace for the classic makespan's.
 VARIANT_FORMAT_VERSION = 2
-# Release 0.2.0 would take a user's costs to be positive, and expect a lower bound.
-OWN_OBJECTIVE_FORMAT_VERSION = 3
+# Release 0.2.0 would take a user's costs to be positive and expect a lower bound, and it would
+# count holidays as working time.
+LATEST_FORMAT_VERSION = 3
 _FORMULA = re.compile(r"'*[-+=@\t\r]")
 
 
@@ -62,8 +64,13 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
         ]
     if shop.unit:
         document["unit"] = shop.unit
+    if shop.left_out:
+        document["left_out"] = shop.left_out
+        document["proof"] = result.proof or None
     if shop.calendar:
         document["calendar"] = {"start": str(shop.calendar.start), "shifts": shop.calendar.shifts}
+        if shop.calendar.closed:
+            document["calendar"]["closed"] = closures_as_text(shop.calendar)
         dated = listing.with_dates(result.schedule, listing.operations(result.schedule))
         for record, *dates in zip(
             document.get("schedule", ()), dated["start_date"], dated["end_date"]
@@ -78,17 +85,17 @@ def known(bound: float) -> float | None:
 
 
 def _format_version(shop: Shop) -> int:
-    if shop.own_objective:
-        return OWN_OBJECTIVE_FORMAT_VERSION
+    if shop.own_objective or (shop.calendar and shop.calendar.closed):
+        return LATEST_FORMAT_VERSION
     return FORMAT_VERSION if shop.is_classic else VARIANT_FORMAT_VERSION
 
 
 def check_version(document: dict[str, Any]) -> None:
     version = document.get("format_version", FORMAT_VERSION)
-    if version not in (FORMAT_VERSION, VARIANT_FORMAT_VERSION, OWN_OBJECTIVE_FORMAT_VERSION):
+    if version not in (FORMAT_VERSION, VARIANT_FORMAT_VERSION, LATEST_FORMAT_VERSION):
         raise InputError(
             f"this has format version {version}, but this release reads up to "
-            f"{OWN_OBJECTIVE_FORMAT_VERSION}. Upgrade gpusched."
+            f"{LATEST_FORMAT_VERSION}. Upgrade gpusched."
         )
 
 

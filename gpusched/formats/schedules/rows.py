@@ -13,8 +13,7 @@ from gpusched.formats.files import about
 from gpusched.formats.numbers import parse_times
 from gpusched.formats.schedules.matching import match
 from gpusched.formats.tables.cells import DATE
-from gpusched.formats.tables.headings import heading
-from gpusched.formats.tables.long_columns import candidates
+from gpusched.formats.tables.headings import candidates, heading
 from gpusched.formats.tables.sheet import SAMPLE, Sheet
 from gpusched.problems import Schedule, Shop
 from gpusched.problems.calendar import Calendar
@@ -28,6 +27,7 @@ _DATE_DECIMALS = 4
 class Found(NamedTuple):
     schedule: Schedule | None  # None unless each operation has exactly one row
     faults: list[str]
+    steps: list[str] | None = None  # [operation]: what a workbook calls it, and its row
 
 
 def columns_of(sheet: Sheet) -> dict[str, Sheet] | None:
@@ -60,24 +60,28 @@ def from_sheet(shop: Shop, sheet: Sheet, calendar: Calendar | None) -> Found:
         )
     breaches: list[str] = []
 
-    def times(role: str) -> list[Any]:
-        if (columns[role].kinds == DATE).any():
-            return _from_dates(shop, columns[role], calendar, role, breaches)
-        return _numbers(columns[role])
+    def times(cells: Sheet, role: str) -> list[Any]:
+        if (cells.kinds == DATE).any():
+            return _from_dates(shop, cells, calendar, role, breaches)
+        return _numbers(cells)
 
-    starts = times("start")
+    starts = times(columns["start"], "start")
     operations, machines, faults = match(shop, columns, starts)
     if sorted(operations) != list(range(shop.operations)):
         return Found(None, faults)
-    if "end" in columns:
-        ends = times("end")
+    ticks = shop.ticks[operations]
+    if shop.rules.choices:
+        ticks = shop.rules.choices.ticks_on(np.array(machines), np.array(operations))
+    if "end" in columns and columns["end"].codes.all():
+        ends = times(columns["end"], "end")
     elif "duration" in columns:
-        ends = _ends(shop, machines, starts, times("duration"))
-    else:
-        ticks = shop.ticks[operations]
-        if shop.rules.choices:
-            ticks = shop.rules.choices.ticks_on(np.array(machines), np.array(operations))
+        ends = _ends(shop, machines, starts, times(columns["duration"], "duration"))
+    else:  # an empty end follows from its start
         ends = _ends(shop, machines, starts, list(map(exact, shop.in_units(ticks).tolist())))
+    if "end" in columns and 0 < np.count_nonzero(columns["end"].codes) < len(starts):
+        stated = np.flatnonzero(columns["end"].codes)
+        for row, end in zip(stated, times(columns["end"].part(stated), "end")):
+            ends[row] = end
     denominators = {time.denominator for time in chain(starts, ends)}
     decimals = next(
         d for d in range(shop.decimals, 20) if not any(10**d % each for each in denominators)
@@ -95,7 +99,14 @@ def from_sheet(shop: Shop, sheet: Sheet, calendar: Calendar | None) -> Found:
     return Found(
         Schedule(shop.with_decimals(decimals), ticks[0], ticks[1], machines=chosen),
         faults + breaches,
+        _steps_as_shown(columns["step"], operations) if "step" in columns else None,
     )
+
+
+def _steps_as_shown(steps: Sheet, operations: list[int]) -> list[str] | None:
+    if not steps.source.title:
+        return None
+    return [f"{steps.cell(row, 0)} in {steps.line(row)}" for row in np.argsort(operations).tolist()]
 
 
 def _numbers(cells: Sheet) -> list[Any]:

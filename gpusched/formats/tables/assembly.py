@@ -1,201 +1,302 @@
-"""From a draft and the tables beside it to the right kind of shop."""
+"""From an account to the right kind of shop."""
 
 from collections.abc import Callable
-from itertools import pairwise
-from typing import Any
+from dataclasses import replace
+from datetime import date, datetime, time
+from decimal import Decimal
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Array, Bools
 from gpusched.errors import InputError
-from gpusched.formats.options import check_size
-from gpusched.formats.tables import stoppages
-from gpusched.formats.tables.amounts import Ruler, amounts_of
-from gpusched.formats.tables.draft import Draft, Fact, numbered
-from gpusched.formats.tables.headings import folded
-from gpusched.formats.tables.inquiry import Inquiry, option
-from gpusched.formats.tables.table import Table
+from gpusched.formats.options import Options, check_size
+from gpusched.formats.questions import Question, Way
+from gpusched.formats.tables.account import Account, Stoppages
+from gpusched.formats.tables.amounts import Amounts, amounts_of, filled
+from gpusched.formats.tables.headings import PER_BATCH
+from gpusched.formats.tables.ledger import Field
+from gpusched.formats.tables.ruler import Ruler, end_of, start_of
 from gpusched.problems import FlowShop, JobShop, Shop
 
-_KEYWORDS = {"due": "due", "release": "release", "weight": "weights"}
+Rules = dict[str, Any]  # the keywords of a shop
+Builder = Callable[[Rules], Shop]
+Window = tuple[datetime | None, datetime | None]  # None where the cell holds a time, and no date
 
 
-def assemble(
-    draft: Draft, setups: list[Table], downtime: list[Table], inquiry: Inquiry
-) -> tuple[Shop, Ruler]:
-    ruler = Ruler(draft.times, inquiry.options)
-    draft.keep(np.lexsort((draft.step, draft.job)))
-    times = _times(draft, ruler, inquiry)
-    rules = _job_rules(draft, ruler, inquiry)
-    if setups:
-        families, rules["families"] = _families(draft, inquiry)
-        rules["setups"] = stoppages.setups_of(draft, setups, families, ruler, inquiry)
-    elif "family" in draft.facts:
-        inquiry.leave_out(
-            f"the column {draft.facts['family'].reference!r}", "there is no table of setups."
-        )
-    windows = stoppages.downtime_of(draft, downtime, ruler, inquiry)
-    is_first = np.append(True, (np.diff(draft.job) != 0) | (np.diff(draft.step) != 0))
-    _refuse_repeats(draft, is_first)
-    build = _flow_shop(draft, times, rules, windows, inquiry) or _job_shop(
-        draft, times, is_first, rules, windows
-    )
+class _Measured(NamedTuple):
+    ruler: Ruler
+    times: Array  # [entry]
+    rules: Rules
+    due_dates: list[date | None]
+
+
+def assemble(account: Account, options: Options) -> tuple[Shop, Ruler]:
+    """The shop, and the ruler that measured its times."""
+    account.sort()
+    ruler, times, rules, due_dates = _exactly(account, options)
+    is_first = np.append(True, (np.diff(account.job) != 0) | (np.diff(account.step) != 0))
+    _refuse_repeats(account, is_first)
+    if _is_a_flow_shop(account, is_first, rules, options):
+        build = _flow_shop(account, times, rules)
+    else:
+        build = _job_shop(account, times, is_first)
     due = rules.pop("due", None)
-    if undated := frozenset(job for job, date in enumerate(due or ()) if date is None):
+    undated = frozenset(job for job, each in enumerate(due or ()) if each is None)
+    if undated:
         plain = build(rules)
-        latest = plain.in_units(plain.horizon)
-        due = [int(latest) + 1 if date is None else date for date in due]
+        never = int(plain.in_units(plain.horizon)) + 1
+        due = [never if each is None else each for each in due]
     shop = build(rules | {"due": due})
     shop.unit = ruler.unit
     shop.calendar = ruler.calendar
     shop.undated = undated
-    if draft.step_names is not None:
-        shop.step_names = draft.step_names[is_first].tolist()
+    shop.due_dates = tuple(due_dates) if any(due_dates) else None
+    if account.step_names is not None:
+        shop.step_names = account.step_names[is_first].tolist()
     return shop, ruler
 
 
-def _times(draft: Draft, ruler: Ruler, inquiry: Inquiry) -> Any:
-    """For each entry: its setup, and its time for each piece."""
-    times = ruler.measured(draft.times).ravel()[draft.sources]
-    if pieces := draft.facts.get("quantity"):
-        times = times * _plain(pieces, inquiry, blank=None)[draft.job]
-        inquiry.use(pieces.reference, "quantity")
-    return times + ruler.measured(draft.setups).ravel()[draft.sources] if draft.setups else times
+def _exactly(account: Account, options: Options) -> _Measured:
+    """In the unit of the times or, where only a finer one is exact, in that."""
+    first = _measure(account, Ruler(account.times, options), options)
+    for unit in first.ruler.finer_units() if first.ruler.rounded_to else ():
+        finer = _measure(account, Ruler(account.times, options, unit), options)
+        if not finer.ruler.rounded_to:
+            return finer
+    return first
 
 
-def _plain(fact: Fact, inquiry: Inquiry, blank: int | None) -> Any:
-    filled = fact.cells.codes[:, 0] > 0
-    found = np.full(len(fact.cells), blank, dtype=object)
-    if blank is None and not filled.all():
-        raise InputError(f"{fact.cells.first_place(~filled[:, None])}: the cell is empty")
-    if filled.any():
-        found[filled] = amounts_of(
-            fact.cells.part(filled), [fact.heading], inquiry.options
-        ).numbers[:, 0]
+def _measure(account: Account, ruler: Ruler, options: Options) -> _Measured:
+    rules: Rules = {}
+    facts = account.facts
+    if downtime := _downtime(account, ruler):  # first, since holidays change the calendar
+        rules["downtime"] = downtime
+    if "release" in facts:
+        dates = [start_of(each) if each else None for each in ruler.dates(facts["release"])]
+        release = ruler.rounded(ruler.moments(facts["release"], dates))
+        rules["release"] = [max(0, each or 0) for each in release]
+    due_dates: list[date | None] = []
+    if field := facts.get("due") or facts.get("due-week"):
+        due_dates = ruler.dates(field) if "due" in facts else _ends_of_weeks(field, ruler)
+        due = ruler.moments(field, [end_of(each) if each else None for each in due_dates])
+        if any(each is not None for each in due):
+            rules["due"] = ruler.rounded(due, counts=False).tolist()
+    if "weight" in facts:
+        rules["weights"] = ruler.rounded(_plain(facts["weight"], options, 1), counts=False).tolist()
+    elif "priority" in facts:
+        priorities = _plain(facts["priority"], options)
+        rules["weights"] = (priorities.max() + 1 - priorities).tolist()
+    if account.changeovers:
+        rules["families"] = account.families
+        rules["setups"] = _changeovers(account, ruler)
+    return _Measured(ruler, _times(account, ruler, options), rules, due_dates)
+
+
+def _times(account: Account, ruler: Ruler, options: Options) -> Array:
+    """For each entry: its setup, and its time for all pieces."""
+    quantity = account.facts.get("quantity")
+    pieces = None if quantity is None else _plain(quantity, options)[account.job]
+    times = _for_the_job(account, account.times, ruler, pieces, is_per_piece=True)
+    if account.setups:
+        times = times + _for_the_job(account, account.setups, ruler, pieces, is_per_piece=False)
+    is_plain = pieces is None and not (account.setups or ruler.is_mixed or account.times.is_endless)
+    return times if is_plain else ruler.rounded(times)
+
+
+def _for_the_job(
+    account: Account, amounts: Amounts, ruler: Ruler, pieces: Array | None, *, is_per_piece: bool
+) -> Array:
+    """`is_per_piece` is what holds where a heading does not say."""
+    cells = amounts.cells
+    is_rate = np.array([each.is_rate for each in amounts.headings])
+    if is_rate.any():
+        if pieces is None:
+            raise InputError(
+                f"{cells.place(0, int(is_rate.argmax()))}: this is a rate, so it gives a time only "
+                "with the number of pieces. Add a column Quantity."
+            )
+        numbers = amounts.numbers.copy()
+        is_inverted = is_rate & (numbers != 0)
+        numbers[is_inverted] = Decimal(1) / numbers[is_inverted]
+        amounts = amounts._replace(numbers=numbers)
+    times = ruler.measured(amounts).ravel()[account.sources]
+    if pieces is None:
+        return times
+    per = np.array([each.per or int(is_per_piece) for each in amounts.headings])
+    per = per[account.sources % cells.width]
+    times = np.where(np.isin(per, (0, PER_BATCH)), times, times * pieces)
+    times[per > 1] = times[per > 1] / np.array(list(map(Decimal, per[per > 1].tolist())), object)
+    return times
+
+
+def _plain(field: Field, options: Options, blank: int | None = None) -> Array:
+    """Numbers that are no times."""
+    is_empty = field.cells.codes == 0
+    if blank is None and is_empty.any():
+        raise InputError(f"{field.cells.first_place(is_empty)}: the cell is empty")
+    cells = filled(field.cells, is_empty, blank or 0)
+    return amounts_of(cells, field.headings, options).numbers[:, 0]
+
+
+def _ends_of_weeks(field: Field, ruler: Ruler) -> list[date | None]:
+    """Each week is in the year that puts it from a quarter before the start onwards."""
+    cells = field.cells
+    if ruler.calendar is None:
+        raise InputError(f"{cells.place(0, 0)}: calendar weeks need a start of the plan")
+    year, now, _ = ruler.calendar.start.isocalendar()
+    found: list[date | None] = []
+    for row, week in enumerate(cells.wholes()[:, 0].tolist()):
+        try:
+            own_year = year - (week - now + 13) // 53
+            found.append(date.fromisocalendar(own_year, week, 7) if cells.codes[row, 0] else None)
+        except (ValueError, OverflowError):
+            raise InputError(f"{cells.place(row, 0)}: this is no calendar week") from None
     return found
 
 
-def _job_rules(draft: Draft, ruler: Ruler, inquiry: Inquiry) -> dict[str, Any]:
-    rules = {}
-    options = inquiry.options
-    for role, fact in ((role, draft.facts[role]) for role in _KEYWORDS if role in draft.facts):
-        try:
-            if role == "weight":
-                values = _plain(fact, inquiry, blank=1).tolist()
-            else:
-                values = ruler.moments(fact.cells, fact.heading, is_end=role == "due")
-        except InputError as error:
-            if not fact.is_optional or options.start or options.objective not in (None, "makespan"):
-                raise InputError(
-                    f"{str(error).rstrip('.')}. To leave it out, pass "
-                    f"{option(fact.reference, 'ignore')}."
-                ) from None
-            inquiry.leave_out(f"the column {fact.reference!r}", str(error))
-            continue
-        if any(value is not None for value in values):
-            rules[_KEYWORDS[role]] = (
-                [value or 0 for value in values] if role == "release" else values
-            )
-            inquiry.use(fact.reference, role)
-    return rules
+def _changeovers(account: Account, ruler: Ruler) -> Array:
+    """[machine, or one for all][before][after]. A machine's own take the place of the usual."""
+    size = len(account.family_names or ())
+    usual = np.zeros((size, size), dtype=object)
+    own: dict[int, Array] = {}
+    for each in sorted(account.changeovers, key=lambda each: each.machines is not None):
+        times = ruler.measured(each.times).ravel()[each.sources]
+        matrices = [own.setdefault(at, np.zeros_like(usual)) for at in each.machines or ()]
+        for matrix in matrices or [usual]:
+            matrix[each.before, each.after] = times
+    machines = sum(map(len, account.machines())) if own else 1
+    return ruler.rounded(np.array([own.get(machine, usual) for machine in range(machines)]))
 
 
-def _families(draft: Draft, inquiry: Inquiry) -> tuple[dict[str, int], Ints]:
-    if fact := draft.facts.get("family"):
-        if not fact.cells.codes.all():
-            raise InputError(
-                f"{fact.cells.first_place(fact.cells.codes == 0)}: the family is empty"
-            )
-        inquiry.use(fact.reference, "family")
-        names, numbers = numbered(fact.cells)
-    else:
-        names = draft.job_names or list(map(str, range(draft.jobs)))
-        numbers = np.arange(draft.jobs)
-    return {folded(name): number for number, name in enumerate(names)}, numbers.ravel()
+def _downtime(account: Account, ruler: Ruler) -> dict[int, list[Any]]:
+    """Dates at which all machines stand still are no working time, so they go into the calendar."""
+    dated = [(each, _windows(each, ruler)) for each in account.stoppages]
+    closed = [
+        (start, end)
+        for each, windows in dated
+        for machines, (start, end) in zip(each.machines, windows)
+        if machines is None and start and end
+    ]
+    if closed and ruler.calendar:
+        ruler.calendar = replace(ruler.calendar, closed=tuple(sorted(closed)))
+    every = range(sum(map(len, account.machines())))
+    found: dict[int, list[Any]] = {}
+    for each, windows in dated:
+        starts = ruler.rounded(ruler.moments(each.starts, (start for start, _ in windows)))
+        ends = ruler.rounded(ruler.moments(each.ends, (end for _, end in windows)))
+        for row, (machines, start, end) in enumerate(zip(each.machines, starts, ends)):
+            if end < start:
+                raise _backwards(each, row)
+            for machine in (machines or every) if end > max(0, start) else ():
+                found.setdefault(machine, []).append((max(0, start), end))
+    return found
 
 
-def _refuse_repeats(draft: Draft, is_first: Any) -> None:
+def _windows(stoppages: Stoppages, ruler: Ruler) -> list[Window]:
+    """A last day counts in full, unless it shows 00:00 and the first has an hour too."""
+    found = []
+    for row, (first, last) in enumerate(zip(*map(ruler.dates, stoppages[:2]))):
+        start = first and start_of(first)
+        end = last and end_of(last)
+        shows_its_hour = isinstance(stoppages.ends.cells.cell(row, 0), datetime)
+        if start and last and shows_its_hour and start.time() != time() and start_of(last) > start:
+            end = start_of(last)
+        if start and end and end < start:
+            raise _backwards(stoppages, row)
+        found.append((start, end))
+    return found
+
+
+def _backwards(stoppages: Stoppages, row: int) -> InputError:
+    return InputError(f"{stoppages.ends.cells.place(row)}: this downtime ends before it starts")
+
+
+def _refuse_repeats(account: Account, is_first: Bools) -> None:
     if is_first.all():
         return
-    keys = is_first.cumsum() * (draft.machine.max() + 1) + draft.machine
+    keys = is_first.cumsum() * (account.stage.max() + 1) + account.stage
     order = np.argsort(keys, kind="stable")
     twice = order[1:][np.diff(keys[order]) == 0]
     if len(twice):
         entry = twice[0]
-        cells = draft.times.cells
-        step = "" if draft.step_names is None else f" {draft.step_names[entry]}"
-        job = draft.job_names[draft.job[entry]] if draft.job_names else draft.job[entry]
+        cells = account.times.cells
+        step = "" if account.step_names is None else f" {account.step_names[entry]}"
         raise InputError(
-            f"{cells.place(draft.sources[entry] // cells.width)}: duplicate step{step} of job "
-            f"{job!r}. Remove one."
+            f"{cells.place(account.sources[entry] // cells.width)}: duplicate step{step} of job "
+            f"{account.job_labels[account.job[entry]]!r}, on the same machine"
         )
 
 
-def _flow_shop(
-    draft: Draft, times: Any, rules: dict[str, Any], windows: Any, inquiry: Inquiry
-) -> Callable[[Any], Shop] | None:
-    """If all jobs share one route, and neither a rule nor the user says otherwise."""
-    route = draft.machine[draft.job == 0]
-    lengths = np.bincount(draft.job)
-    is_odd = lengths != len(route)
+def _is_a_flow_shop(account: Account, is_first: Bools, rules: Rules, options: Options) -> bool:
+    """Whether all jobs share one route, and neither a rule nor the user says otherwise."""
+    route = account.stage[account.job == 0]
+    is_odd = np.bincount(account.job) != len(route)
     if not is_odd.any():
-        is_odd = (draft.machine.reshape(draft.jobs, -1) != route).any(axis=1)
-    has_choices = (
-        max(draft.counts.values(), default=1) > 1
-        or ((np.diff(draft.step) == 0) & (np.diff(draft.job) == 0)).any()
-    )
-    odd = draft.job_names[is_odd.argmax()] if draft.job_names else is_odd.argmax()
+        is_odd = (account.stage.reshape(account.jobs, -1) != route).any(axis=1)
+    odd = account.job_labels[is_odd.argmax()]
+    stoppages = " and ".join(each.starts.cells.place(0) for each in account.stoppages)
+    has_choices = not is_first.all() or any(len(own) > 1 for own in account.members.values())
     obstacles = {
         "it has a choice of machines": has_choices,
-        "it has downtime": bool(windows),
+        f"it has downtime, from {stoppages} on": "downtime" in rules,
         f"job {odd} takes another route than the first job": is_odd.any(),
         f"job {odd} comes back to a machine": len(set(route.tolist())) < len(route),
+        "a machine has no work": len(route) < len(account.stage_labels),
     }
     obstacle = next((why for why, is_there in obstacles.items() if is_there), None)
-    if obstacle and inquiry.options.problem == "flowshop":
-        raise InputError(f"this is no flow shop: {obstacle}. Leave out --problem flowshop.")
-    if obstacle or inquiry.options.problem == "jobshop":
-        return None
-    names = draft.machine_names and [draft.machine_names[machine] for machine in route.tolist()]
-    if "setups" in rules:
-        rules["setups"] = rules["setups"][route if len(rules["setups"]) > 1 else 0]
-    table = times.reshape(draft.jobs, -1)
-    return lambda rules: FlowShop(table, job_names=draft.job_names, machine_names=names, **rules)
+    needs = {
+        "problem": options.problem == "flowshop",
+        "flow": options.flow not in (None, "buffered"),
+        "factories": options.factories not in (None, 1),
+    }
+    for option in (name for name in needs if needs[name] and obstacle):
+        raise Question(
+            f"{option} {getattr(options, option)!r} is for flow shops, but this is no flow shop: "
+            f"{obstacle}.",
+            Way({option: None}),
+        )
+    return not obstacle and options.problem != "jobshop"
 
 
-def _job_shop(
-    draft: Draft, times: Any, is_first: Any, rules: dict[str, Any], windows: dict[int, Any]
-) -> Callable[[Any], Shop]:
-    """A machine with a count becomes that many, which share its times, setups and downtime."""
-    stages = len(draft.machine_names or ()) or int(draft.machine.max()) + 1
-    counts = np.array([draft.counts.get(stage, 1) for stage in range(stages)])
+def _flow_shop(account: Account, times: Array, rules: Rules) -> Builder:
+    route = account.stage[account.job == 0]
+    machines = account.machines()
+    names = account.stage_names and [machines[stage][0] for stage in route.tolist()]
+    if len(rules.get("setups", ())) > 1:
+        rules["setups"] = rules["setups"][route]
+    table = times.reshape(account.jobs, -1)
+    named: Rules = {"job_names": account.job_names, "machine_names": names}
+    return lambda rules: FlowShop(table, **named, **_with_shared_setups(rules))
+
+
+def _job_shop(account: Account, times: Array, is_first: Bools) -> Builder:
+    """The machines of a stage share its times."""
+    machines = account.machines()
+    counts = np.array(list(map(len, machines)))
     firsts = counts.cumsum() - counts
-    stage_of = np.repeat(np.arange(stages), counts)
-    check_size(int(counts[draft.machine].sum()) // 10, "with its numbers of machines")
-    names = draft.machine_names and [
-        name if count == 1 else f"{name} #{number + 1}"
-        for name, count in zip(draft.machine_names, counts.tolist())
-        for number in range(count)
-    ]
-    steps: list[Any] = list(zip(firsts[draft.machine].tolist(), times.tolist()))
+    check_size(int(counts[account.stage].sum()) // 10, "with its numbers of machines")
+    steps: list[Any] = list(zip(firsts[account.stage].tolist(), times.tolist()))
     if not is_first.all() or counts.max() > 1:
-        sizes = counts[draft.machine].tolist()
+        sizes = counts[account.stage].tolist()
         steps = [
             {
-                machine + k: time
-                for (machine, time), size in zip(steps[a:b], sizes[a:b])
-                for k in range(size)
+                first + number: own_time
+                for (first, own_time), size in zip(steps[start:stop], sizes[start:stop])
+                for number in range(size)
             }
-            for a, b in pairwise([*np.flatnonzero(is_first).tolist(), len(steps)])
+            for start, stop in pairwise([*np.flatnonzero(is_first).tolist(), len(steps)])
         ]
-    routes = [
-        steps[a:b] for a, b in pairwise([0, *np.bincount(draft.job[is_first]).cumsum().tolist()])
-    ]
-    if "setups" in rules:
-        rules["setups"] = rules["setups"][stage_of if len(rules["setups"]) > 1 else 0]
-    rules["downtime"] = {
-        machine: windows.get(stage, []) for machine, stage in enumerate(stage_of.tolist())
+    offsets = [0, *np.bincount(account.job[is_first]).cumsum().tolist()]
+    routes = [steps[start:stop] for start, stop in pairwise(offsets)]
+    named: Rules = {
+        "job_names": account.job_names,
+        "machine_names": account.stage_names and list(chain.from_iterable(machines)),
+        "machines": int(counts.sum()),
     }
-    return lambda rules: JobShop(
-        routes, job_names=draft.job_names, machine_names=names, machines=len(stage_of), **rules
-    )
+    return lambda rules: JobShop(routes, **named, **_with_shared_setups(rules))
+
+
+def _with_shared_setups(rules: Rules) -> Rules:
+    return rules | {"setups": rules["setups"][0]} if len(rules.get("setups", ())) == 1 else rules

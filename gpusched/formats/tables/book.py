@@ -1,203 +1,218 @@
-"""A planner's sheets: the one table of operations, its layout, and what stands beside it."""
+"""A planner's sheets, read in four steps: sort the tables, fill the account, build, and close."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from gpusched.errors import InputError
-from gpusched.formats.building import Reading
+from gpusched.formats.building import Reading, as_asked
 from gpusched.formats.options import TABLE_ROLES, Options, pick
-from gpusched.formats.tables import extras, pairs, routes, step_cells
+from gpusched.formats.questions import Question, as_role
+from gpusched.formats.tables import constraints, strict
+from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.assembly import assemble
-from gpusched.formats.tables.draft import Draft
-from gpusched.formats.tables.inquiry import Inquiry, listed, option
-from gpusched.formats.tables.kinds import kind_of_table, with_settings
-from gpusched.formats.tables.long import read_long
-from gpusched.formats.tables.long_columns import is_long
+from gpusched.formats.tables.beside.downtime import add_downtime, add_holidays
+from gpusched.formats.tables.beside.jobs import add_jobs
+from gpusched.formats.tables.beside.machines import add_machines
+from gpusched.formats.tables.beside.settings import read_settings
+from gpusched.formats.tables.beside.setups import add_setups
+from gpusched.formats.tables.facts import is_needed
+from gpusched.formats.tables.headings import folded
+from gpusched.formats.tables.kinds import OTHER, SQUARE, WINDOWS, kind_of_table, may_list_jobs
+from gpusched.formats.tables.layouts.long_columns import is_long
+from gpusched.formats.tables.layouts.routes import halves
+from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.names import listed
+from gpusched.formats.tables.operations import read_operations
+from gpusched.formats.tables.ruler import Ruler
 from gpusched.formats.tables.sheet import Sheet
-from gpusched.formats.tables.table import Table, require_rows, tables_of
-from gpusched.formats.tables.wide import read_wide
+from gpusched.formats.tables.table import Table, tables_of
 from gpusched.formats.tables.workbook import Workbook
+from gpusched.problems import Shop
 
-_READERS = {
-    "operations": read_long,
-    "pairs": pairs.read_pairs,
-    "jobs": read_wide,
-    "machines": read_wide,
+Kinds = dict[str, list[Table]]  # under "" are those that may hold the operations
+
+_BESIDE = {
+    "jobs": add_jobs,
+    "machines": add_machines,
+    "setups": add_setups,
+    "downtime": add_downtime,
+    "holidays": add_holidays,
 }
 
 
-def read_workbook(data: bytes, options: Options) -> Reading:
-    book = Workbook(data)
+def read_workbook(book: Workbook, options: Options) -> Reading:
+    """A hidden sheet is left out, unless it is the one that was asked for."""
     chosen = options.name and book.titles[pick(book.titles, options.name, "sheet")]
-    titles = [
-        title
-        for title in book.titles
-        if title in book.visible or title == chosen or len(book.titles) == 1
-    ]
-    sheets = [book.sheet(title) for title in titles]
-    for sheet in sheets:
-        if chosen in (None, sheet.source.title):
-            book.warn_of_the_unseen(sheet)
-    return read_sheets(sheets, options, chosen)
+    is_alone = len(book.titles) == 1
+    titles = [each for each in book.titles if each in book.visible or each == chosen or is_alone]
+    sheets = list(map(book.sheet, titles))
+    ledger = Ledger(sheets, options)
+    for title in book.titles:
+        if title not in titles:
+            ledger.leave_out(f"the hidden sheet {title!r}")
+        elif chosen in (None, title):
+            ledger.notes += book.unseen(title)
+    return _read(sheets, ledger, chosen)
 
 
-def read_sheets(sheets: list[Sheet], options: Options, chosen: str | None = None) -> Reading:
-    """`chosen` is the title of the sheet that holds the operations."""
-    inquiry = Inquiry(options)
-    kinds = _sorted(sheets, inquiry)
-    for table in kinds["settings"]:
-        inquiry.options = with_settings(inquiry.options, table)
-        inquiry.use(table.name, "settings")
-    main, draft = _operations(kinds, chosen, inquiry)
-    try:
-        for table in kinds["jobs"]:
-            extras.add_jobs(draft, table, inquiry)
-        for table in kinds["machines"]:
-            extras.add_counts(draft, table, inquiry)
-        shop, ruler = assemble(draft, kinds["setups"], kinds["downtime"], inquiry)
-    except InputError as error:
-        beside = [
-            each for kind in ("jobs", "machines", "setups", "downtime") for each in kinds[kind]
-        ]
-        if blamed := [each for each in beside if _is_blamed(each, str(error))]:
-            raise InputError(
-                f"{str(error).rstrip('.')}. To do without that table, pass "
-                f"{option(blamed[0].name, 'ignore')}."
-            ) from None
-        raise
-    unit = ruler.unit
-    if unit and ruler.is_mixed:
-        unit += ", into which the others are converted"
+def read_sheet(sheet: Sheet, options: Options) -> Reading:
+    """Of a text or a data frame."""
+    return _read([sheet], Ledger([sheet], options), None)
+
+
+def _read(sheets: list[Sheet], ledger: Ledger, chosen: str | None) -> Reading:
+    kinds = _sorted(sheets, ledger)
+    has_an_objective = ledger.options.objective is not None
+    holidays = [each for table in kinds["settings"] for each in read_settings(table, ledger)]
+    account, used = read_operations(kinds, chosen, ledger)
+    account.stoppages += holidays
+    _add_the_rest(account, kinds, ledger)
+    for table in kinds[""] + kinds[OTHER] + kinds["routes"] + kinds["positions"]:
+        if table not in used:
+            constraints.weigh_table(table)
+            ledger.leave_out_table(table)
+    constraints.weigh_columns(account, ledger)
+    shop, ruler = _assemble(account, ledger)
+    if not has_an_objective and is_needed("due", ledger.options) and shop.due is None:
+        ledger.options = replace(ledger.options, objective=None)
+        ledger.leave_out("the setting 'Objective'", "it needs due dates, and there are none")
+    columns = ledger.close()
+    shop.left_out = tuple(ledger.left_out)
+    unit = ruler.unit or "not stated, so results are in that of the file"
     understood = {
         "machines": listed(shop.machine_names or ()) or f"{shop.machines}, with no names",
-        "unit": unit or "not stated, so results are in that of the file",
-        **inquiry.finish(),
+        "unit": unit + ", into which the others are converted" * ruler.is_mixed,
+        "columns": columns,
     }
-    words = f"{draft.layout} ({main.body.source.kind})"
-    return Reading(
+    reading = Reading(
         shop,
-        words,
+        f"{account.layout} ({used[0].body.source.kind})",
         understood={key: text for key, text in understood.items() if text},
-        file_order=draft.file_order,
+        file_order=account.file_order,
+        notes=ledger.notes,
+        family_names=account.family_names,
     )
+    return as_asked(reading, ledger.options)
 
 
-def _is_blamed(table: Table, message: str) -> bool:
-    rows = [*table.header.rows_at.tolist(), *table.body.rows_at[:10_000].tolist()]
-    prefix = table.start.rpartition(" ")[0]
-    return "--column" not in message and message.startswith(
-        tuple(f"{prefix} {row}{mark}" for row in rows for mark in ",:")
-    )
+def _tables(sheets: list[Sheet], ledger: Ledger) -> Iterator[Table]:
+    for sheet in filter(len, sheets):
+        if ledger.is_strict or folded(sheet.source.title) == "settings":
+            yield strict.table_of(sheet)
+            continue
+        for table in tables_of(sheet):
+            ledger.settle(table.repeated_headers)
+            yield from [table] if ledger.options.layout else halves(table)
 
 
-def _sorted(sheets: list[Sheet], inquiry: Inquiry) -> dict[str, list[Table]]:
-    """The tables by kind. Under "" are those that may hold the operations."""
-    tables = [
-        half
-        for sheet in sheets
-        for table in tables_of(sheet)
-        for half in ([table] if inquiry.options.layout else routes.halves(table))
-    ]
+def _sorted(sheets: list[Sheet], ledger: Ledger) -> Kinds:
+    tables = list(_tables(sheets, ledger))
     if not tables:
         raise InputError("the table is empty")
-    kinds: dict[str, list[Table]] = defaultdict(list)
+    if len(tables) == 1:
+        return defaultdict(list, {"": tables})
+    kinds: Kinds = defaultdict(list)
     for table in tables:
-        said = (
-            inquiry.role_of(table.name, table.body.source.title)
-            if len(tables) > 1
-            else "operations"
-        )
-        kind = said
-        if said not in (*TABLE_ROLES, "ignore"):
-            kind = kind_of_table(table) if len(table.body) else "ignore"
-        if table.body.source.title.lower().replace(" ", "") == "readme" and len(tables) > 1:
-            continue
-        kinds["" if kind == "operations" else kind].append(table)
-    if not kinds[""] and len(lone := kinds["setups"] + kinds["jobs"] + kinds["plan"]) == 1:
-        kinds = defaultdict(
-            list, {"": lone, "ignore": kinds["ignore"], "settings": kinds["settings"]}
-        )
-    for table in kinds["ignore"] + kinds["plan"]:
-        inquiry.leave_out(_called(table))
+        title = table.body.source.title
+        kind = ledger.said_of(table.name, title)
+        is_said = kind in (*TABLE_ROLES, "ignore")
+        if is_said:
+            ledger.honour("", table.name, title)
+        elif folded(title).replace(" ", "") == "readme":
+            kind = "ignore"
+        elif ledger.is_strict or folded(title) == "settings":
+            kind = strict.kind_of(table) or OTHER
+        else:
+            kind = kind_of_table(table, ledger.said(table)) if len(table.body) else OTHER
+        if kind == "ignore":
+            ledger.leave_out_table(table, is_quiet=True)
+        elif kind in _BESIDE and not len(table.body):
+            ledger.settle(table.header)
+        else:
+            kinds["" if kind == "operations" else kind].append(table)
+    _weigh_together(kinds, ledger)
     return kinds
 
 
-def _called(table: Table) -> str:
-    return (
-        f"the sheet {table.name!r}"
-        if table.name == table.body.source.title
-        else f"the text or table at {table.name}"
+def _weigh_together(kinds: Kinds, ledger: Ledger) -> None:
+    """What a table is may show only beside the others."""
+    doubtful = [each for kind in ("setups", "jobs", SQUARE, "machines") for each in kinds[kind]]
+    if not kinds[""] and len(doubtful) == 1 and not ledger.is_strict:
+        for own in kinds.values():
+            own[:] = [each for each in own if each not in doubtful]
+        kinds[""] = doubtful
+    if len(kinds[""]) > 1 and any(is_long(each, ledger.said(each)) for each in kinds[""]):
+        for table in list(filter(may_list_jobs, kinds[""])):
+            if not is_long(table, ledger.said(table)) and not ledger.options.name:
+                kinds[""].remove(table)
+                kinds["jobs"].append(table)
+
+
+def _add_the_rest(account: Account, kinds: Kinds, ledger: Ledger) -> None:
+    for table in kinds[WINDOWS]:
+        raise Question(
+            f"{table.start}: nothing shows whether machines work or stand still at these times.",
+            as_role(table.name, "downtime", "only if they stand still"),
+            as_role(table.name, "ignore", "it is left out"),
+        )
+    for kind, add in _BESIDE.items():
+        if kind == "setups":
+            kinds[kind] += [_as_setups(account, table) for table in kinds[SQUARE]]
+        for table in kinds[kind]:
+            with _or_without(table):
+                add(account, table, ledger)
+    if "family" in account.facts and not account.changeovers:
+        ledger.withdraw(account.facts.pop("family"), "family", "there is no table of setups")
+
+
+def _as_setups(account: Account, table: Table) -> Table:
+    """A square table, if the jobs' families are its labels."""
+    families = account.facts["family"].cells.column(0) if "family" in account.facts else [None]
+    if set(map(folded, families)) <= set(map(folded, table.body.column(0))):
+        return table
+    raise Question(
+        f"{table.start}: {table.called} has the same labels above and beside its numbers, but "
+        "nothing shows what those are.",
+        as_role(table.name, "setups", "only if they are setups between jobs"),
+        as_role(table.name, "ignore", "it is left out"),
     )
 
 
-def _operations(
-    kinds: dict[str, list[Table]], chosen: str | None, inquiry: Inquiry
-) -> tuple[Table, Draft]:
-    tables = kinds[""]
-    role = next((each for each in ("routes", "positions") if kinds[each]), "")
-    timed = [
-        each for each in tables if each.body.is_amount.any() or step_cells.has_steps_in_cells(each)
-    ]
-    guides = (
-        kinds[role]
-        if role
-        else [
-            each
-            for each in tables[:20]
-            if any(routes.is_routes(each, other) for other in timed[:20] if other is not each)
+@contextmanager
+def _or_without(table: Table) -> Iterator[None]:
+    """A table that cannot be read can still be left out."""
+    try:
+        yield
+    except Question:
+        raise
+    except InputError as error:
+        without = as_role(table.name, "ignore", "the plan then knows nothing of that table")
+        raise Question(f"{str(error).rstrip('.')}.", without) from None
+
+
+def _assemble(account: Account, ledger: Ledger) -> tuple[Shop, Ruler]:
+    """Due dates or weights that cannot be read are left out, if nothing depends on them."""
+    options = ledger.options
+    try:
+        shop, ruler = assemble(account, options)
+    except InputError as error:
+        spare = [
+            role for role in account.optional & {"due", "weight"} if not is_needed(role, options)
         ]
-    )
-    mains = [each for each in timed if each not in guides] or timed or tables[:1]
-    mains = [each for each in mains if chosen in (None, each.body.source.title)] or [
-        each for each in mains if guides and guides[0].body.source.title == chosen
-    ]
-    if not mains:
-        raise InputError(
-            "no sheet holds any times"
-            if chosen is None
-            else f"the sheet {chosen!r} holds no operations"
+        for roles in [[role] for role in sorted(spare)] + [spare] * (len(spare) > 1):
+            facts = {role: own for role, own in account.facts.items() if role not in roles}
+            with suppress(InputError):
+                shop, ruler = assemble(replace(account, facts=facts), options)
+                break
+        else:
+            raise
+        for role in roles:
+            ways = error.ways if isinstance(error, Question) else ()
+            ledger.withdraw(account.facts[role], role, str(error).rstrip("."), *ways)
+    if ruler.rounded_to is not None:
+        ledger.note(
+            f"Some numbers have endless decimals, and are rounded to {ruler.rounded_to} decimals."
         )
-    titles = list(dict.fromkeys(each.body.source.title for each in mains))
-    if len(titles) > 1:
-        pick(titles, None, "sheet")
-    if len(mains) > 1:
-        raise InputError(
-            f"{mains[1].start}: a second table starts at {mains[1].name}, and both could hold the "
-            "times. "
-            f"Pass {option(mains[1].name, 'ignore')} or {option(mains[0].name, 'ignore')}."
-        )
-    (main,) = mains
-    guides = [
-        each
-        for each in guides
-        if each is not mains[0] and (role or routes.is_routes(each, mains[0]))
-    ]
-    for table in tables:
-        if table is not main and table not in guides[:1]:
-            inquiry.leave_out(_called(table))
-    require_rows(main)
-    if guides:
-        return main, routes.read_times_and_routes(main, guides[0], role, inquiry)
-    return main, _draft(main, inquiry)
-
-
-def _draft(table: Table, inquiry: Inquiry) -> Draft:
-    """By the layout that the evidence is for. A wide table is the one that needs none."""
-    if inquiry.options.layout in ("operations", "pairs"):
-        return _READERS[inquiry.options.layout](table, inquiry)
-    said = inquiry.roles_of(table)
-    has_names = any(each.role in ("machine", "duration") for each in table.headings[:9])
-    fits = {
-        "operations": is_long(table, said),
-        "pairs": bool(pairs.pair_columns(table, said))
-        and (has_names or not inquiry.options.layout),
-    }
-    if all(fits.values()):
-        raise InputError(
-            f"{table.start}: a row could be an operation, or a job with pairs of a machine and a "
-            "time. Pass --layout operations or --layout pairs."
-        )
-    if not any(fits.values()) and step_cells.has_steps_in_cells(table):
-        return step_cells.read_step_cells(table, inquiry)
-    return _READERS[next((layout for layout, is_fit in fits.items() if is_fit), "jobs")](
-        table, inquiry
-    )
+    return shop, ruler

@@ -1,7 +1,8 @@
 """What a cell holds: a number, a duration such as 1:30 or "2 h", a date, or text."""
 
 import re
-from datetime import datetime, timedelta
+import unicodedata
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import TypeAlias
 
@@ -10,7 +11,7 @@ from gpusched.formats.numbers import Number, is_number
 from gpusched.formats.tables.lexicon import UNIT_WORDS
 from gpusched.problems.calendar import HOUR, MINUTE
 
-Value: TypeAlias = str | Number | timedelta | datetime
+Value: TypeAlias = str | Number | timedelta | date  # a `datetime` is a `date` too
 EMPTY, TEXT, NUMBER, DURATION, DATE = range(5)
 
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?|(\d{1,6}) ?h ?([0-5]\d)")
@@ -19,8 +20,21 @@ _AMOUNT = re.compile(
 )
 
 
+def cleaned(text: str) -> str:
+    """Without space around it. A number in full-width digits gets plain ones."""
+    text = text.strip()
+    if text.isascii():
+        return text
+    text = text.strip("\u200b\ufeff").strip()
+    if re.search("[\uff10-\uff19]", text):
+        plain = unicodedata.normalize("NFKC", text)
+        return plain if kind_of(plain) >= NUMBER else text
+    return text
+
+
 def kind_of(value: Value) -> int:
-    if isinstance(value, datetime):
+    """One of EMPTY, TEXT, NUMBER, DURATION and DATE."""
+    if isinstance(value, date):
         return DATE
     if not isinstance(value, str):
         return DURATION if isinstance(value, timedelta) else NUMBER

@@ -1,27 +1,35 @@
 """The role of each column in a table with a row for each job: names, times, or facts."""
 
 import re
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.errors import InputError
-from gpusched.formats.tables import evidence
+from gpusched.formats.tables import evidence, strict
+from gpusched.formats.tables.account import FACTS
 from gpusched.formats.tables.cells import DATE, DURATION, EMPTY, NUMBER, TEXT
-from gpusched.formats.tables.draft import FACTS, Fact
-from gpusched.formats.tables.headings import Heading, heading, unit_named
-from gpusched.formats.tables.inquiry import Inquiry, ask, called
+from gpusched.formats.tables.facts import are_per_piece, ask, fact_role, two_of_a_kind
+from gpusched.formats.tables.headings import Heading
+from gpusched.formats.tables.ledger import Field, Ledger
 from gpusched.formats.tables.table import Table, axis_of, is_text
 
-_LIKELY = {"priority": "weight", "start": "release", "count": "quantity", "end": "due"}
+_LIKELY = {
+    "priority": ("priority", "weight"),
+    "start": ("release",),
+    "count": ("quantity",),
+    "end": ("due",),
+}
 _TELLING = ("due", "quantity", "priority", "setup")  # words that no machine has in its name
 _MACHINES = re.compile(r"mou?ld release|finish.*|.*(check|control|test|inspection)s?")
 
 
 class Columns(NamedTuple):
+    """The names and the facts are used by now. The layout must account for the others."""
+
     names: int | None
     work: list[int]  # those about operations
-    facts: dict[str, Fact]
+    facts: dict[str, Field]
     setups: list[int]
     unit: int | None
     said: list[str]  # the role that the user gave each column, or ""
@@ -53,139 +61,86 @@ def name_column(table: Table, said: list[str]) -> int | None:
 
 
 def sort_columns(
-    table: Table, inquiry: Inquiry, names: int | None, times: list[Heading] | None = None
+    table: Table, ledger: Ledger, names: int | None, times: list[Heading] | None = None
 ) -> Columns:
-    """Asks where a heading leaves doubt. `times` are the times' headings, if they are not here."""
-    said = inquiry.roles_of(table)
-    per_piece = any(
-        each.is_per_piece and each.role in ("", "duration", "unit")
-        for each in times or table.headings
-    )
-    roles: dict[str, list[int]] = {}
+    """Asks where a heading leaves doubt. If the `times` are elsewhere, no column here is work."""
+    said = ledger.said(table)
+    roles: dict[str, list[int]] = defaultdict(list)
+    is_per_piece = are_per_piece(times or table.headings)
     for column in range(table.body.width):
         if column == names:
-            inquiry.use(
-                table.reference(column) if not table.body.is_turned else "the header", "job"
-            )
+            ledger.use(table, column, "job")
             continue
-        role = said[column] or _role(table, column, names, per_piece)
-        if role == "ignore":
-            inquiry.leave_out(called(table, column))
-        roles.setdefault(
-            role if role in (*FACTS, "setup", "unit", "ignore") else "work", []
-        ).append(column)
+        role = said[column] or fact_role(table, column, ledger.options)
+        if not table.body.codes[:, column].any() and not said[column]:
+            role = "ignore"
+        elif not role and times:
+            role = _role_beside_times(table, column, is_per_piece)
+        elif not role:
+            role = _role(table, column, names, is_per_piece)
+        is_of_work = role in ("machine", "duration", "setup", "unit") and not times
+        if role in FACTS or is_of_work:
+            roles["machine" if role == "duration" else role].append(column)
+        else:
+            is_unknown = role == strict.UNKNOWN
+            ledger.leave_out_column(table, column, "the template has no such heading" * is_unknown)
     for role in (*FACTS, "unit"):
-        own = roles.get(role, [])
-        if len(own) > 1:
-            raise two_of_a_kind(table, own, role, said)
-    facts = {role: fact(table, roles[role][0]) for role in FACTS if role in roles}
-    return Columns(
-        names,
-        roles.get("work", []),
-        facts,
-        roles.get("setup", []),
-        roles.get("unit", [None])[0],
-        said,
-    )
+        if len(roles[role]) > 1:
+            raise two_of_a_kind(table, sorted(roles[role], key=lambda at: not said[at]), role)
+    facts = {role: ledger.use(table, roles[role][0], role) for role in FACTS if roles[role]}
+    unit = next(iter(roles["unit"]), None)
+    return Columns(names, roles["machine"], facts, roles["setup"], unit, said)
 
 
-def fact(table: Table, column: int) -> Fact:
-    return Fact(table.body.part(columns=[column]), table.headings[column], table.reference(column))
+def _role_beside_times(table: Table, column: int, is_per_piece: bool) -> str:
+    own = table.headings[column]
+    has_amounts = table.body.is_amount[:, column].any()
+    if own.sure_role == "quantity" and is_per_piece:
+        return "quantity"
+    is_likely = own.role in ("due", "quantity") or (own.role in FACTS and own.is_about_it)
+    if has_amounts and is_likely and own.role != "priority" and not own.is_measure:
+        raise ask(table, column, f"may give each job's {own.role}", own.role, "ignore")
+    if has_amounts and own.role == "setup":
+        raise ask(table, column, "holds setups, but not beside the times they add to", "ignore")
+    return "ignore"
 
 
-def two_of_a_kind(table: Table, columns: list[int], role: str, said: list[str]) -> InputError:
-    first, second = sorted(columns, key=lambda column: not said[column])[:2]
-    doubt = f"both {called(table, first)} and {called(table, second)} could be the {role}"
-    return ask(table.place(second), doubt, table.reference(second), "ignore")
-
-
-def _role(table: Table, column: int, names: int | None, per_piece: bool) -> str:
+def _role(table: Table, column: int, names: int | None, is_per_piece: bool) -> str:
     own = table.headings[column]
     kinds = table.body.kinds[:, column]
     role = own.sure_role
-    if (kinds == EMPTY).all():
-        return "ignore"
-    if role in ("due", "release", "family") or (role == "weight" and not own.remark):
-        return role
     if not ((kinds == NUMBER) | (kinds == DURATION)).any():
-        if role == "unit" and (kinds != DATE).all():
+        has_dates = (kinds == DATE).any()
+        if role == "unit" and not has_dates:
             return role
-        first = str(table.body.cell(int(kinds.argmax()), column))
-        is_work = first[0].isdigit() or first in ("-", "n/a")
         if own.role == "due":
-            raise _doubt(table, column, "due")
-        return (
-            "work"
-            if is_work and (kinds != DATE).all() and role not in ("note", "job", "id")
-            else "ignore"
-        )
-    if role == "quantity" and per_piece:
+            raise _doubt(table, column)
+        first = str(table.body.cell(int((kinds != EMPTY).argmax()), column))
+        is_work = (first[0].isdigit() or first in ("-", "n/a")) and not has_dates and not own.rule
+        return "machine" if is_work and role not in ("note", "job", "id") else "ignore"
+    if role == "quantity" and is_per_piece:
         return role
-    if role in ("total", "figure", "weight") or (role in ("job", "id") and "id" in own.roles):
+    if role in ("total", "figure", "weight", "id") or (role == "job" and "id" in own.roles):
         return "ignore"
-    if role == "id" or (names and column < names and evidence.counts_up(_wholes(table, column))):
+    if names and column < names and evidence.counts_up(table.column(column).wholes()[:, 0]):
         return "ignore"
     if _is_in_doubt(own):
-        raise _doubt(table, column, _LIKELY.get(own.role, own.role))
-    return "work"
+        raise _doubt(table, column)
+    return "machine"
 
 
 def _is_in_doubt(own: Heading) -> bool:
-    if own.role in ("", "machine", "step", "duration", "unit") or _MACHINES.fullmatch(
-        " ".join(own.words)
-    ):
+    if own.role in ("", "machine", "step", "duration", "unit"):
+        return False
+    if _MACHINES.fullmatch(" ".join(own.words)):
         return False
     if own.role in _TELLING or own.sure_role:
         return True
     return own.is_about_it and own.role in ("release", "weight", "figure", "total", "family")
 
 
-def _doubt(table: Table, column: int, role: str) -> InputError:
-    roles = ["ignore", "machine"]
-    if role in (*FACTS, "setup"):
-        roles.insert(0, role)
-    doubt = f"{called(table, column)} may hold something other than a machine's times"
-    return ask(table.place(column), doubt, table.reference(column), *roles)
-
-
-def _wholes(table: Table, column: int) -> np.ndarray:
-    return table.body.part(columns=[column]).wholes()[:, 0]
-
-
-def without_other_rows(
-    table: Table, inquiry: Inquiry, labels: list[int], *, has_counts: bool = False
-) -> tuple[Table, dict[str, int]]:
-    """Leaves out totals and rows of units. Gives the row numbers, before that, of those roles."""
-    body = table.body
-    found = {}
-    dropped = np.zeros(len(table.body), dtype=bool)
-    ends = sorted({*range(min(3, len(body))), *range(max(0, len(body) - 6), len(body))})
-    for row in range(len(body)) if inquiry.has_roles or len(body) < 5000 else ends:
-        texts = [str(body.cell(row, column)) for column in labels]
-        line = body.place(row).rpartition(", ")[2]
-        role = inquiry.role_of(line, *texts[:1]) if inquiry.has_roles else ""
-        role = role if role in ("ignore", "count", "job", "unit") else _row_role(table, row, texts)
-        if role not in ("", "job") and (has_counts or role != "count"):
-            dropped[row] = True
-            found[role] = row
-            if role == "ignore":
-                inquiry.leave_out(f"the row {texts[0]!r} ({line})" if any(texts[:1]) else line)
-    return table.part(~dropped) if dropped.any() else table, found
-
-
-def _row_role(table: Table, row: int, texts: list[str]) -> str:
-    body = table.body
-    labels = list(map(heading, texts))
-    if row == 0 and len(table.header) and len(body) > 1 and not body.is_amount[0].any():
-        cells = [cell for cell in body.row(0)[1:] if cell != ""]
-        if cells and all(map(unit_named, cells)):
-            return "unit"
-        if not any(texts) or labels[0].sure_role == "unit":
-            return "ignore"
-    is_summary = any(each.sure_role in ("total", "figure") for each in labels)
-    if is_summary and (len(labels) == 1 or not body.codes[row].all()):
-        return "ignore"
-    is_count = any(
-        each.sure_role == "count" or each.text.lower() == "machines" for each in labels[:1]
-    )
-    return "count" if is_count else ""
+def _doubt(table: Table, column: int) -> Exception:
+    own = table.headings[column].role
+    likely = [role for role in _LIKELY.get(own, (own,)) if role in (*FACTS, "setup")]
+    doubt = "may hold something other than a machine's times"
+    return ask(table, column, doubt, *likely, "ignore", "machine")

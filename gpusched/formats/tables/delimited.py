@@ -11,6 +11,7 @@ import numpy as np
 from gpusched.errors import InputError
 from gpusched.formats.options import MOST_OPERATIONS, check_size
 from gpusched.formats.tables.cells import NUMBER, kind_of
+from gpusched.formats.tables.drawn import without_drawing
 from gpusched.formats.tables.sheet import (
     MOST_CELLS,
     SAMPLE,
@@ -21,12 +22,14 @@ from gpusched.formats.tables.sheet import (
     sheet_of,
 )
 
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "\uff0c": "commas"}
 _LETTERS_AT_ONCE = 50_000
 _END = "\0"  # a last line, which is swallowed if a quotation mark is left open
 
 
 def text_sheet(text: str) -> Sheet:
+    """The delimiter is found by trial. A line that starts with # and has none is a comment."""
+    text = without_drawing(text)
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text = "\n" + text[declared.end() :]
         delimiter = declared[1]
@@ -35,14 +38,17 @@ def text_sheet(text: str) -> Sheet:
     check_size(text.count("\n") // 4, "the table")
     if text.count(delimiter or " ") > MOST_CELLS:
         check_size(MOST_OPERATIONS + 1, "the table")
+    comments: tuple[str, ...] = ()
     if "#" in text:
         inside = f"(?![^\\n]*{re.escape(delimiter)})" if delimiter else ""
-        text = re.sub(rf"(?m)^{inside}#.*", "", text)
+        text, count = re.subn(rf"(?m)^{inside}#.*", "", text)
+        comments = ("the lines that start with #",) if count else ()
     kind = _DELIMITERS.get(delimiter, repr(delimiter)) if delimiter else "spaces"
+    source = Source(f"text with {kind}", passed_over=comments)
     if delimiter and '"' not in text:
-        return sheet_from_chunks(_chunks(text, delimiter), Source(f"text with {kind}"))
+        return sheet_from_chunks(_chunks(text, delimiter), source)
     rows = _split(text, delimiter) if delimiter else enumerate(map(str.split, io.StringIO(text)), 1)
-    return sheet_of(rows, Source(f"text with {kind}"))
+    return sheet_of(rows, source)
 
 
 def _delimiter(text: str) -> str | None:

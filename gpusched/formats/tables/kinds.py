@@ -1,50 +1,71 @@
-"""What a table is about, and the settings that one may hold."""
+"""What a table is about."""
 
-from dataclasses import replace
-from typing import Any
-
-from gpusched.formats.options import Options
-from gpusched.formats.tables.cells import TEXT
-from gpusched.formats.tables.draft import FACTS
+from gpusched.formats.tables.account import FACTS
+from gpusched.formats.tables.beside.machines import is_sideways, machine_roles
+from gpusched.formats.tables.beside.settings import has_settings
+from gpusched.formats.tables.beside.setups import lists_changes
+from gpusched.formats.tables.cells import DATE
 from gpusched.formats.tables.headings import folded, heading
 from gpusched.formats.tables.table import Table
 
-_SETTINGS = ("start", "shifts", "unit", "dates", "skip")
+# These two have the shape of setups and of downtime, and nothing shows that they are.
+SQUARE = "square"
+WINDOWS = "windows"
+OTHER = "other"  # neither operations nor anything else that is read
+_WIDEST = 1000
+_REASONS = ("reason", "cause", "grund", "raison", "motif", "motivo")
 
 
-def kind_of_table(table: Table) -> str:
-    """One of those kinds, "plan" for a schedule, or "" if it may hold the operations."""
-    title = heading(table.title).roles
-    body = table.body
-    roles = {each.sure_role for each in table.headings} if body.width < 1000 else {""}
-    if body.width == 2 and len(body) < 20 and settings_of(table):
+def kind_of_table(table: Table, said: list[str]) -> str:
+    """One of `TABLE_ROLES` or of the three above, or "" if it may hold the operations."""
+    title = heading(table.title)
+    headings = table.headings if table.body.width < _WIDEST else []
+    roles = {given or each.sure_role for given, each in zip(said, headings)}
+    words = title.roles.union(*(each.roles for each in headings[:9]))
+    if has_settings(table):
         return "settings"
-    if (
-        {"start", "end"} <= roles
-        and "step" not in roles
-        and "job" not in roles
-        and "setup" not in title | roles
-        and not lists_changes(table)
-    ):
-        return "downtime" if "machine" in roles or "downtime" in title else "plan"
+    if "holiday" in words and "job" not in roles and (table.body.kinds == DATE).any():
+        return "holidays"
+    if lists_changes(table) or _is_square(table):
+        is_setups = "setup" in title.roles or "start" in table.headings[0].roles
+        if title.rule and "setup" not in title.roles:
+            return OTHER
+        return "setups" if is_setups or lists_changes(table) else SQUARE
+    if {"start", "end"} <= roles and not roles & {"step", "job", "setup"}:
+        has_reasons = any(folded(each.text) in _REASONS for each in headings)
+        if "downtime" in words or (has_reasons and not title.rule):
+            return "downtime"
+        return WINDOWS if "machine" in roles and not title.rule else OTHER
     if {"job", "machine", "start", "end"} <= roles and "duration" not in roles:
-        return "plan"
-    if (
-        ("setup" in title and ("job" not in roles or _is_square(table)))
-        or _is_square(table)
-        or lists_changes(table)
-    ):
+        return OTHER
+    if "setup" in title.roles and "job" not in roles:
         return "setups"
-    if "machine" in roles and roles & {"count", "quantity"} and not roles & {"job", "duration"}:
+    if is_sideways(table) or _lists_machines(table, said, roles):
         return "machines"
-    is_idle = [
-        each.sure_role or not body.is_amount[:, at].any() or not at
-        for at, each in enumerate(table.headings[:1000])
-    ]
-    return (
-        "jobs"
-        if roles & set(FACTS) and all(is_idle) and not roles & {"machine", "duration"}
-        else ""
+    return "jobs" if may_list_jobs(table) and _knows_its_numbers(table, said) else ""
+
+
+def may_list_jobs(table: Table) -> bool:
+    """Whether it has facts of jobs, or orders for products, and no operations."""
+    roles = [each.sure_role for each in table.headings[:_WIDEST]]
+    has_facts = bool(set(roles) & set(FACTS)) or roles.count("job") > 1
+    return has_facts and not {"machine", "duration"} & set(roles)
+
+
+def _lists_machines(table: Table, said: list[str], roles: set[str]) -> bool:
+    if "machine" not in roles or roles & {"job", "duration", "step"}:
+        return False
+    own = machine_roles(table, said)
+    names = table.body.column(own.index("machine")) if own.count("machine") == 1 else []
+    is_a_list = len(set(names)) == len(table.body)
+    return bool({"count", "type"} & set(own)) or (is_a_list and _knows_its_numbers(table, said))
+
+
+def _knows_its_numbers(table: Table, said: list[str]) -> bool:
+    """Whether no column might hold a machine's times."""
+    return all(
+        said[at] or each.sure_role or each.rule or not at or not table.body.is_amount[:, at].any()
+        for at, each in enumerate(table.headings[:_WIDEST])
     )
 
 
@@ -54,31 +75,3 @@ def _is_square(table: Table) -> bool:
     names = sorted(folded(each.text) for each in table.headings[1:])
     is_named = not names[0].isdecimal() or (table.body.wholes()[:, 1:].diagonal() <= 0).all()
     return bool(is_named) and names == sorted(map(folded, table.body.column(0)))
-
-
-def lists_changes(table: Table) -> bool:
-    """From, to, and how long the change takes."""
-    roles = [{"start", "end"} & each.roles for each in table.headings[:9]]
-    is_timed = any(each.sure_role in ("duration", "setup") for each in table.headings[:9])
-    return bool(
-        {"start"} in roles
-        and {"end"} in roles
-        and is_timed
-        and (table.body.kinds[:, roles.index({"start"})] <= TEXT).all()
-    )
-
-
-def settings_of(table: Table) -> dict[str, Any]:
-    rows = [each.row(row) for each in (table.header, table.body) for row in range(len(each))]
-    return {folded(key): value for key, value in rows if folded(key) in _SETTINGS and value != ""}
-
-
-def with_settings(options: Options, table: Table) -> Options:
-    """Options that the user gave count before those in the file."""
-    found = settings_of(table)
-    given: dict[str, Any] = {
-        key: found[key] if key == "start" else str(found[key])
-        for key in found
-        if getattr(options, key) is None
-    }
-    return replace(options, **given)

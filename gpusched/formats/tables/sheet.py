@@ -3,7 +3,7 @@
 Each different value is kept and judged once, so a million rows are only array work.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -13,7 +13,7 @@ import numpy as np
 
 from gpusched.arrays import Bools, Ints
 from gpusched.formats.options import MOST_OPERATIONS, check_size
-from gpusched.formats.tables.cells import EMPTY, NUMBER, Value, kind_of
+from gpusched.formats.tables.cells import EMPTY, NUMBER, Value, cleaned, kind_of
 
 MOST_CELLS = 50 * MOST_OPERATIONS  # empty ones too
 SAMPLE = 60  # rows among which a header is looked for
@@ -24,6 +24,7 @@ class Source(NamedTuple):
     kind: str  # in words
     word: str = "line"
     title: str = ""  # of a workbook's sheet
+    passed_over: tuple[str, ...] = ()  # in words, any parts of the text that are not in the sheet
 
     @property
     def has_commas(self) -> bool:
@@ -70,6 +71,13 @@ class Sheet:
         places = {"rows_at": self.columns_at, "columns_at": self.rows_at}
         return replace(self, codes=self.codes.T, is_turned=not self.is_turned, **places)  # type: ignore[arg-type]
 
+    def holding(self, values: Sequence[Value]) -> Self:
+        """One column, with these values in the place of its own."""
+        known = _Codes()
+        codes = np.fromiter(map(known.__getitem__, values), np.int32)[:, None]
+        kinds = np.fromiter(map(kind_of, known.found), np.int8)
+        return replace(self, codes=codes, values=known.found, value_kinds=kinds)
+
     def cell(self, row: int, column: int) -> Value:
         return self.values[self.codes[row, column]]
 
@@ -101,12 +109,16 @@ class Sheet:
         line, number = self._in_the_file(row, column)
         return f"{letters(number)}{line}"
 
+    def line(self, row: int) -> str:
+        """A row as the user can point at it: "line 7", or in a turned table "column C"."""
+        at = self.rows_at[row]
+        return f"column {letters(at)}" if self.is_turned else f"{self.source.word} {at}"
+
     def place(self, row: int, column: int | None = None) -> str:
         title = f"sheet {self.source.title!r}, " if self.source.title else ""
         word = self.source.word
         if column is None:
-            at = self.rows_at[row]
-            return f"{title}column {letters(at)}" if self.is_turned else f"{title}{word} {at}"
+            return title + self.line(row)
         line, number = self._in_the_file(row, column)
         return f"{title}{word} {line}, column {number} (cell {self.address(row, column)})"
 
@@ -132,7 +144,7 @@ class _Codes(dict[Value, int]):
         self.found: list[Value] = [""]
 
     def __missing__(self, raw: Value) -> int:
-        value = raw.strip().strip("\u200b\ufeff").strip() if isinstance(raw, str) else raw
+        value = cleaned(raw) if isinstance(raw, str) else raw
         if value not in self:
             self[value] = len(self.found)
             self.found.append(value)

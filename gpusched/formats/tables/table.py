@@ -9,28 +9,64 @@ import numpy as np
 
 from gpusched.arrays import Bools, Ints
 from gpusched.errors import InputError
-from gpusched.formats.tables.cells import EMPTY, NUMBER, TEXT
-from gpusched.formats.tables.headings import Heading, heading, unit_named
+from gpusched.formats.tables.cells import EMPTY, NUMBER, TEXT, kind_of
+from gpusched.formats.tables.headings import Heading, heading, headings_of, unit_named
 from gpusched.formats.tables.sheet import SAMPLE, Sheet, letters
 
 _MOST_TABLES = 200
 _WIDEST_NAMED = 2000
+_NO_UNIT = ("", "-", "--", "\u2013", "\u2014", "[-]", "(-)")
 _AXES = ("job", "machine", "step", "duration", "id")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A header, if there is one, and the rows under it."""
+
     name: str  # by which a user can point at it: a sheet's name, or a first cell
     start: str  # its first row, for a message
     title: str  # the sheet's name and whatever stands above the header
     header: Sheet  # of one row, or none
     body: Sheet
+    units: Sheet | None = None  # a row under the header that says what the numbers are in
+    above: Sheet | None = None  # the row before the header
+    repeated_headers: Sheet | None = None  # printed lists have one on every page
 
     @cached_property
     def headings(self) -> list[Heading]:
-        return list(
-            map(heading, self.header.row(0) if len(self.header) else [""] * self.body.width)
+        """One for each column, though it may be empty."""
+        texts = self.header.row(0) if len(self.header) else [""] * self.body.width
+        if self.units is None:
+            return headings_of(texts)
+        found = headings_of(
+            f"{text} ({str(unit).strip('()[]').lower()})" if unit not in _NO_UNIT else text
+            for text, unit in zip(texts, self.units.row(0))
         )
+        return [each._replace(text=str(text)) for each, text in zip(found, texts)]
+
+    @property
+    def called(self) -> str:
+        """The table in a sentence."""
+        if self.name == self.body.source.title:
+            return f"the sheet {self.name!r}"
+        return f"the text or table at {self.name}"
+
+    def column_called(self, column: int) -> str:
+        """A column in a sentence."""
+        text = self.headings[column].text
+        kind = "row" if self.body.is_turned else "column"
+        name = repr(text) if text else self.reference(column).split()[-1]
+        return f"the {kind} {name}"
+
+    def column(self, column: int) -> Sheet:
+        """Its cells under the header."""
+        return self.body.part(columns=[column])
+
+    def row_reference(self, row: int) -> str:
+        """By which a user can point at a row."""
+        source = self.body.source
+        line = self.body.line(row)
+        return f"{source.title}!{line}" if source.title else line
 
     def reference(self, column: int) -> str:
         """A column's heading or, if that is not its own, its letter."""
@@ -44,20 +80,27 @@ class Table:
         return (self.header if len(self.header) else self.body).place(0, column)
 
     def part(self, rows: object = slice(None), columns: object = slice(None)) -> Self:
+        """With only these rows of the body, and these columns."""
         return replace(
-            self, header=self.header.part(columns=columns), body=self.body.part(rows, columns)
+            self,
+            header=self.header.part(columns=columns),
+            body=self.body.part(rows, columns),
+            units=self.units and self.units.part(columns=columns),
         )
 
     def turned(self, names: int | None) -> Self:
         """Rows become columns. The column `names` becomes the header, and the header the first."""
-        whole = self.body
-        if len(self.header):
-            codes = np.vstack([self.header.codes, whole.codes])
-            rows_at = np.append(self.header.rows_at, whole.rows_at)
-            whole = replace(whole, codes=codes, rows_at=rows_at)
+        whole = self.headless().body
         is_header = np.arange(whole.width) == names
         header, body = (whole.part(columns=each).turned() for each in (is_header, ~is_header))
-        return replace(self, header=header, body=body)
+        return replace(self, header=header, body=body, units=None)
+
+    def headless(self) -> Self:
+        """With the header as the first row of the body."""
+        codes = np.vstack([self.header.codes, self.body.codes])
+        rows_at = np.append(self.header.rows_at, self.body.rows_at)
+        body = replace(self.body, codes=codes, rows_at=rows_at)
+        return replace(self, header=self.header.part(slice(0)), body=body, units=None)
 
 
 def tables_of(sheet: Sheet) -> list[Table]:
@@ -131,21 +174,47 @@ def _table(block: Sheet) -> Table:
     rest = block.part(slice(start, None)).trimmed()
     header = rest.part(slice(int(has_header)))
     body = rest.part(slice(int(has_header), None))
+    last_above = block.part([start - 1]) if start else None
+    units = None
     if has_header and len(body) > 1 and _is_upper_level(header, body):
-        lower = body.part(slice(1))
-        header = replace(lower, codes=np.where(lower.codes > 0, lower.codes, header.codes))
+        last_above = header
+        header = _lower_level(header, body.part(slice(1)))
+        body = body.part(slice(1, None))
+    if has_header and len(body) > 1 and _are_units(body.part(slice(1))):
+        units = body.part(slice(1))
         body = body.part(slice(1, None))
     if has_header and _lacks_corner(header, body):
-        header = replace(header, codes=np.roll(header.codes, 1))
-    if has_header:  # printed lists repeat it on every page
-        body = body.part((body.codes != header.codes).any(axis=1) | header.is_amount.any())
-    return Table(
-        _corner(rest),
-        rest.place(0),
-        " ".join([block.source.title, *above[:20]]).strip(),
-        header,
-        body,
-    )
+        columns_at = np.roll(header.columns_at, 1)
+        header = replace(header, codes=np.roll(header.codes, 1), columns_at=columns_at)
+    again = None
+    if has_header and not header.is_amount.any():
+        is_again = (body.codes == header.codes).all(axis=1) & (header.values is body.values)
+        if is_again.any():
+            again = body.part(is_again)
+            body = body.part(~is_again)
+    title = " ".join([block.source.title, *above[:20]]).strip()
+    return Table(_corner(rest), rest.place(0), title, header, body, units, last_above, again)
+
+
+def _lower_level(upper: Sheet, lower: Sheet) -> Sheet:
+    """The headings. Each takes the unit of the one that stands over it, if it has none itself."""
+    texts = []
+    over = ""
+    for high, low in zip(upper.row(0), lower.row(0)):
+        over = str(high) or over
+        remark = heading(over).remark if heading(over).unit and not heading(low).unit else ""
+        texts.append(f"{low} ({remark})" if remark and low != "" else low or high)
+    codes = np.array([[at if text != "" else 0 for at, text in enumerate(texts, 1)]])
+    kinds = np.array([EMPTY, *map(kind_of, texts)])
+    return replace(lower, codes=codes, values=["", *texts], value_kinds=kinds)
+
+
+def _are_units(row: Sheet) -> bool:
+    cells = [cell for cell in row.row(0) if cell not in _NO_UNIT]
+    has_a_name = row.cell(0, 0) not in _NO_UNIT and heading(row.cell(0, 0)).sure_role != "unit"
+    if row.is_amount.any() or (has_a_name and not unit_named(row.cell(0, 0))):
+        return False
+    return any(map(unit_named, cells))
 
 
 def _named_header(block: Sheet) -> tuple[int, bool] | None:
@@ -236,10 +305,12 @@ def _lacks_corner(header: Sheet, body: Sheet) -> bool:
 
 
 def is_text(body: Sheet, column: int) -> bool:
+    """Whether most of the column's cells are neither empty nor plain numbers."""
     kinds = body.kinds[:, column]
     return bool(2 * np.count_nonzero((kinds != EMPTY) & (kinds != NUMBER)) > len(body))
 
 
 def require_rows(table: Table) -> None:
+    """Refuses a header with nothing under it."""
     if not len(table.body):
         raise InputError(f"{table.start}: no times follow the header")

@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook, and a data frame as one."""
+"""The sheets of an .xlsx workbook."""
 
 import io
 import math
@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.errors import InputError, log
+from gpusched.errors import InputError
 from gpusched.formats.options import MOST_BYTES, check_size
+from gpusched.formats.questions import Note
 from gpusched.formats.tables.cells import Value
 from gpusched.formats.tables.sheet import Sheet, Source, letters, sheet_of
 
@@ -29,6 +30,8 @@ _DAY_ZERO = datetime(1899, 12, 31)
 
 
 class Workbook:
+    """Each sheet is read once, when it is first asked for."""
+
     def __init__(self, data: bytes) -> None:
         import openpyxl
 
@@ -45,18 +48,22 @@ class Workbook:
         except Exception as error:  # openpyxl lets through whatever its parsers raise
             raise InputError(f"this is not a readable .xlsx workbook ({error})") from None
         self._sheets = {each.title: each for each in book.worksheets}
+        self._read: dict[str, Sheet] = {}
+        self.size = sum(part.file_size for part in self._parts.infolist())
         self.titles = list(self._sheets)
         self.visible = [each.title for each in book.worksheets if each.sheet_state == "visible"]
 
     def sheet(self, title: str) -> Sheet:
         """A merged cell has its value in each of its rows and columns."""
-        found = sheet_of(
-            _rows(self._sheets[title]), Source(f"workbook, sheet {title!r}", "row", title)
-        )
-        return _merged(found, _MERGED.findall(self._markup(title)))
+        if title not in self._read:
+            source = Source(f"workbook, sheet {title!r}", "row", title)
+            found = sheet_of(_rows(self._sheets[title]), source)
+            self._read[title] = _merged(found, _MERGED.findall(self._markup(title)))
+        return self._read[title]
 
-    def warn_of_the_unseen(self, sheet: Sheet) -> None:
-        title = sheet.source.title
+    def unseen(self, title: str) -> Iterator[Note]:
+        """What the sheet holds that its user does not see, and the other way round."""
+        sheet = self.sheet(title)
         markup = self._markup(title)
         hidden = []
         for kind, number in _HIDDEN.findall(markup) if b'hidden="' in markup else ():
@@ -67,18 +74,15 @@ class Workbook:
             if len(hidden) == 10:
                 break
         if hidden:
-            log.warning(
-                "Sheet %r has hidden cells, which are read like the others: %s.",
-                title,
-                ", ".join(hidden),
+            yield Note(
+                f"Sheet {title!r} has hidden cells, which are read like the others: "
+                f"{', '.join(hidden)}."
             )
         uncomputed = _UNCOMPUTED.search(markup)
         if uncomputed and b't="str"' not in uncomputed[0]:
-            log.warning(
-                "In sheet %r, the formula in %s has no stored value, so the cell seems empty. "
-                "Open the workbook and save it again.",
-                title,
-                uncomputed[1].decode(),
+            yield Note(
+                f"In sheet {title!r}, the formula in {uncomputed[1].decode()} has no stored value, "
+                "so the cell seems empty. Open the workbook and save it again."
             )
 
     def _markup(self, title: str) -> bytes:
@@ -90,9 +94,9 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[Value]]]:
     sheet.reset_dimensions()  # the stated size may be wrong
     try:
         with warnings.catch_warnings(action="ignore"):
-            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            for number, cells in enumerate(sheet.iter_rows(), 1):
                 check_size(number // 2, f"row {number}")
-                yield number, [_value(value) for value in values]
+                yield number, list(map(_shown, cells))
     except InputError:
         raise
     except Exception as error:
@@ -115,18 +119,19 @@ def _merged(sheet: Sheet, ranges: list[bytes]) -> Sheet:
     return replace(sheet, codes=codes)
 
 
-def frame_sheet(frame: Any) -> Sheet:
-    """Row 1 holds the frame's column labels, and column 1 its index unless that only counts."""
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.rename_axis([name or "job" for name in frame.index.names]).reset_index()
-    labels = [label if isinstance(label, str) else f"machine {label}" for label in frame.columns]
-    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    rows = [labels, *([_value(value) for value in row] for row in values)]
-    return sheet_of(enumerate(rows, 1), Source("data frame", "row"))
+def _shown(cell: Any) -> Value:
+    """A date is a whole day unless its format shows the hour."""
+    value = cell_value(cell.value)
+    if isinstance(value, datetime) and value.time() == time():
+        return value if "h" in cell.number_format.lower() else value.date()
+    return value
 
 
-def _value(value: Any) -> Value:
-    if type(value) in (int, str) or isinstance(value, timedelta):
+def cell_value(value: object) -> Value:
+    """What a workbook or a data frame holds, as one of our kinds of value."""
+    if type(value) is int or type(value) is str:
+        return value
+    if isinstance(value, timedelta):
         return value
     if isinstance(value, time):
         return datetime.combine(_DAY_ZERO, value.replace(tzinfo=None)) - _DAY_ZERO

@@ -10,8 +10,10 @@ from gpusched.problems.rules.rule import (
     Retiming,
     Rule,
     ToUnits,
+    for_each_job,
     ticks_for_each_job,
 )
+from gpusched.problems.times import without_signs
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class ReleaseDates(_Dates):
 
 
 class DueDates(_Dates):
-    """A job that ends after its date is late."""
+    """A job that ends after its date is late. A date before 0 is overdue from the start."""
 
     name = "due"
 
@@ -56,8 +58,9 @@ class DueDates(_Dates):
     def read(cls, given: Keywords, outline: Outline) -> tuple[Self, int] | None:
         if given.get("due") is None:
             return None
-        ticks, decimals = ticks_for_each_job("due", "due date", given, outline)
-        return cls(frozen(ticks)), decimals
+        dates, signs = without_signs(for_each_job("due", given["due"], outline.jobs))
+        ticks, decimals = ticks_for_each_job("due", "due date", {"due": dates}, outline)
+        return cls(frozen(ticks * signs)), decimals
 
     def retimed(self, dates: Retiming, durations: Retiming) -> Self:
         return type(self)(frozen(dates(self.ticks)))

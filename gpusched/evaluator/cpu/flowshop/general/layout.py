@@ -33,7 +33,10 @@ class LaneLayout:
     def __init__(self, shop: FlowShop, tables: FlowTables) -> None:
         self.tables = tables
         self.machines = tables.times.shape[1]
-        self.time: Any = lane_type(shop, int(tables.weights.max()), int(tables.families.max()))
+        signed = shop.overdue and shop.overdue + 2**16  # a date before 0 needs lanes with a sign
+        self.time: Any = lane_type(
+            shop, int(tables.weights.max()), int(tables.families.max()), signed
+        )
         self.cost: Any = np.int32 if self.time == np.uint16 and shop.ceiling < 2**30 else np.int64
         if self.cost == np.int64 and self.time == np.uint16:
             self.time = np.int32  # one pairing fewer to compile

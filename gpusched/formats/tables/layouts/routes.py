@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusched.arrays import Bools
 from gpusched.errors import InputError
+from gpusched.formats.questions import Question, as_role
 from gpusched.formats.tables import evidence
+from gpusched.formats.tables.account import FACTS, Account
 from gpusched.formats.tables.cells import TEXT
-from gpusched.formats.tables.columns import name_column, sort_columns, without_other_rows
-from gpusched.formats.tables.draft import Draft, unique_names
-from gpusched.formats.tables.headings import folded, heading, series_role
-from gpusched.formats.tables.inquiry import Inquiry, option
+from gpusched.formats.tables.columns import name_column, sort_columns
+from gpusched.formats.tables.headings import Heading, folded, heading, series_role
+from gpusched.formats.tables.layouts.steps import account_of, with_jobs
+from gpusched.formats.tables.ledger import Field, Ledger
+from gpusched.formats.tables.names import unique_names
+from gpusched.formats.tables.rows import without_other_rows
 from gpusched.formats.tables.sheet import Sheet
-from gpusched.formats.tables.steps import draft_of, job_names
 from gpusched.formats.tables.table import Table
 
 
@@ -57,57 +59,60 @@ def halves(table: Table) -> list[Table]:
     )
 
 
-def read_times_and_routes(times: Table, routes: Table, role: str, inquiry: Inquiry) -> Draft:
+def read_times_and_routes(times: Table, routes: Table, role: str, ledger: Ledger) -> Account:
     """`role` is "routes" if a row lists machines in turn, "positions" if it gives each its turn."""
-    times, _ = without_other_rows(times, inquiry, [0])
-    columns = sort_columns(times, inquiry, names=_names_at(times))
-    work = times.part(columns=columns.work)
-    cells = _without_names(routes)
-    if cells.codes.shape != work.body.codes.shape:
+    times, _ = without_other_rows(times, ledger, [0])
+    columns = sort_columns(times, ledger, _names_at(times))
+    work = ledger.use(times, columns.work, "")
+    steps = _step_columns(routes)
+    ledger.leave_out_rest(routes, {*steps, _names_at(routes)})
+    cells = ledger.use(routes, steps, "").cells
+    if cells.codes.shape != work.cells.codes.shape:
         raise InputError(
             f"{routes.start}: the routes are {len(cells)}×{cells.width}, but the times "
-            f"{len(work.body)}×{work.body.width}"
+            f"{len(work.cells)}×{work.cells.width}"
         )
-    names = job_names(times, columns)
-    at = _names_at(routes)
-    if names and at is not None:
-        rows = {
-            folded(name): row
-            for row, name in enumerate(unique_names(routes.body.part(columns=[at])))
-        }
-        if missing := [name for name in names if folded(name) not in rows]:
-            raise InputError(f"{routes.start}: job {missing[0]!r} has times, but no route")
-        cells = cells.part([rows[folded(name)] for name in names])
-    by_step = [
-        _is_by_step(each)
-        for each in (work, routes.part(columns=np.arange(routes.body.width) != at))
-    ]
-    if not role and not by_step[1] and cells.is_amount.any():
-        raise InputError(
-            f"{routes.start}: under machines' names, these numbers can be read two ways. Pass "
-            f"{option(routes.name, 'positions')} if each is that machine's turn, or "
-            f"{option(routes.name, 'routes')} if a row lists its machines in turn, as its times do."
+    if columns.names is not None and (at := _names_at(routes)) is not None:
+        cells = cells.part(_rows_by_name(times.column(columns.names), routes, at, ledger))
+    are_times_by_step = _is_by_step(work.headings)
+    are_routes_by_step = _is_by_step([routes.headings[at] for at in steps])
+    if not role and not are_routes_by_step and cells.is_amount.any():
+        raise Question(
+            f"{routes.start}: under machines' names, these numbers can be read two ways.",
+            as_role(routes.name, "positions", "each is that machine's turn"),
+            as_role(routes.name, "routes", "a row lists its machines in turn, as its times do"),
         )
-    inquiry.use(times.name, "duration")
-    inquiry.use(routes.name, role or "routes")
+    ledger.honour("duration", times.name)
+    ledger.honour(role or "routes", routes.name)
     words = "a table of times and a table of routes"
     if role == "positions":
-        draft = draft_of(words, times, columns, cells, work, inquiry)
-        draft.step, draft.machine = cells.wholes().ravel()[draft.sources], draft.step
-        draft.machine_names = unique_names(work.header) or None
-        return draft
-    if not by_step[0] and (by_step[1] or not role):
-        work = _in_route_order(work, cells)
-        words = f"{words}, the times by machine"
-    return draft_of(words, times, columns, cells, work, inquiry)
+        account = account_of(words, cells, work, ledger)
+        account.stage = account.step
+        account.step = cells.wholes().ravel()[account.sources]
+        account.stage_names = unique_names(times.header.part(columns=columns.work)) or None
+    elif not are_times_by_step and (are_routes_by_step or not role):
+        in_order = _in_route_order(work, cells, ledger)
+        account = account_of(f"{words}, the times by machine", cells, in_order, ledger)
+    else:
+        account = account_of(words, cells, work, ledger)
+    return with_jobs(account, times, columns)
 
 
-def _is_by_step(table: Table) -> bool:
-    labels = [each for each in table.headings if each.text and not each.text.isdecimal()]
+def _rows_by_name(jobs: Sheet, routes: Table, names: int, ledger: Ledger) -> list[int]:
+    labels = unique_names(ledger.use(routes, names, "").cells)
+    rows = {folded(name): row for row, name in enumerate(labels)}
+    for name in jobs.column(0):
+        if folded(name) not in rows:
+            raise InputError(f"{routes.start}: job {str(name)!r} has times, but no route")
+    return [rows[folded(name)] for name in jobs.column(0)]
+
+
+def _is_by_step(headings: list[Heading]) -> bool:
+    labels = [each for each in headings if each.text and not each.text.isdecimal()]
     return not labels or series_role(labels) in ("step", "duration", "job")
 
 
-def _in_route_order(times: Table, routes: Sheet) -> Table:
+def _in_route_order(times: Field, routes: Sheet, ledger: Ledger) -> Field:
     """Times that stand under their machines' names, moved under the steps that use them."""
     values, firsts, which = routes.distinct()
     known = {folded(each.text): at for at, each in enumerate(times.headings)}
@@ -126,10 +131,14 @@ def _in_route_order(times: Table, routes: Sheet) -> Table:
                 f"machine {value!r}"
             )
     columns = np.array([known.get(folded(value), 0) for value in values])[which]
-    codes = np.where(routes.codes > 0, np.take_along_axis(times.body.codes, columns, axis=1), 0)
+    cells = times.cells
     if len({each.unit for each in times.headings}) > 1:
-        raise InputError(f"{times.start}: beside a table of routes, write all times in one unit")
-    return replace(times, body=replace(times.body, codes=codes))
+        raise InputError(f"{cells.place(0)}: beside a table of routes, write all times in one unit")
+    is_off_route = cells.codes > 0
+    is_off_route[np.nonzero(routes.codes)[0], columns[routes.codes > 0]] = False
+    ledger.reopen(cells, is_off_route)
+    codes = np.where(routes.codes > 0, np.take_along_axis(cells.codes, columns, axis=1), 0)
+    return times._replace(cells=replace(cells, codes=codes))
 
 
 def _names_at(table: Table) -> int | None:
@@ -144,10 +153,14 @@ def _names_at(table: Table) -> int | None:
     return None if is_like_the_rest else at
 
 
-def _without_names(table: Table) -> Sheet:
-    keep: Bools = np.arange(table.body.width) != _names_at(table)
-    keep &= [
-        each.sure_role not in ("due", "release", "weight", "quantity", "family", "total")
-        for each in table.headings
+def _step_columns(table: Table) -> list[int]:
+    names = _names_at(table)
+    return [
+        at
+        for at, each in enumerate(table.headings)
+        if at != names and each.sure_role not in (*FACTS, "total")
     ]
-    return table.body.part(columns=keep)
+
+
+def _without_names(table: Table) -> Sheet:
+    return table.body.part(columns=_step_columns(table))

@@ -1,17 +1,17 @@
 """Cells that hold a machine and its time together, such as "M1(7)"."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.formats.options import check_size
+from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.amounts import amounts_of
-from gpusched.formats.tables.cells import TEXT, kind_of
-from gpusched.formats.tables.draft import Draft, numbered_labels
-from gpusched.formats.tables.inquiry import Inquiry
-from gpusched.formats.tables.steps import beside_the_steps, job_names
+from gpusched.formats.tables.cells import TEXT
+from gpusched.formats.tables.layouts.steps import beside_the_steps, with_jobs
+from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.names import numbered
 from gpusched.formats.tables.table import Table
 
 _NAME = r"[^\s()\[\]:,;/|>→][^()\[\]:,;/|>→]{0,60}?"
@@ -39,6 +39,7 @@ def _steps_in(value: object) -> list[list[tuple[str, str]]] | None:
 
 
 def has_steps_in_cells(table: Table) -> bool:
+    """Whether most of its text is of that kind."""
     names = next((at for at, own in enumerate(table.headings[:50]) if own.sure_role == "job"), 0)
     columns = [at for at in range(min(table.body.width, 50)) if at != names] or [0]
     sample = table.body.part(slice(20), columns)
@@ -47,7 +48,8 @@ def has_steps_in_cells(table: Table) -> bool:
     return 2 * steps > len(texts) and 2 * steps > sample.is_amount.sum() - len(sample)
 
 
-def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
+def read_step_cells(table: Table, ledger: Ledger) -> Account:
+    """A row is a job."""
     sample = table.body.part(slice(20))
     work = [
         at
@@ -56,9 +58,9 @@ def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
     ]
     work = work[1:] if work[0] == 0 and _starts_with_jobs(table) else work
     table, columns = beside_the_steps(
-        table, [at for at in range(sample.width) if at not in work], inquiry
+        table, [at for at in range(sample.width) if at not in work], ledger
     )
-    cells = table.body.part(columns=work)
+    cells, headings, _ = ledger.use(table, work, "machines with their times")
     entries = list[tuple[int, int, str, str]]()
     values, _, which = cells.distinct()
     parsed = [[] if each == "-" else _steps_in(each) for each in values]
@@ -77,28 +79,12 @@ def read_step_cells(table: Table, inquiry: Inquiry) -> Draft:
             raise InputError(f"{cells.place(row)}: this job has no operations")
         check_size(len(entries), cells.place(row))
     job, step, machines, times = zip(*entries)
-    labels, texts = (list(dict.fromkeys(each)) for each in (machines, times))
-    names, numbers = numbered_labels(labels, [1] * len(labels))
-    number_of = dict(zip(labels, numbers.tolist()))
-    code_of = {text: at for at, text in enumerate(texts, 1)}
-    # The times as a column of their own, each with the row that it came from.
-    alone = replace(
-        cells.part(list(job), [0]),
-        codes=np.array([[code_of[time]] for time in times]),
-        values=["", *texts],
-        value_kinds=np.array([kind_of(text) for text in ["", *texts]]),
-    )
-    for at in work:
-        inquiry.use(table.reference(at), "machines with their times")
-    amounts = amounts_of(alone, [table.headings[work[0]]], inquiry.options)
-    arrays = (
-        np.arange(len(job)),
-        np.array(job),
-        np.array(step),
-        np.array([number_of[each] for each in machines]),
-    )
+    places = cells.part(list(job), [0])  # so that each entry has the row that it came from
+    named = numbered(places.holding(machines))
+    amounts = amounts_of(places.holding(times), headings[:1], ledger.options)
+    entry = np.arange(len(job)), np.array(job), np.array(step), named.numbers[:, 0]
     words = "a row for each job, with a machine and its time in each cell"
-    return Draft(words, job_names(table, columns), names, amounts, *arrays, facts=columns.facts)
+    return with_jobs(Account(words, None, ledger.names(named), amounts, *entry), table, columns)
 
 
 def _starts_with_jobs(table: Table) -> bool:

@@ -1,0 +1,1 @@
+"""The tables that stand beside the operations, and add to their `Account`."""

@@ -1,0 +1,1 @@
+"""The layouts of a table of operations. Each gives an `Account`."""
