@@ -72,6 +72,9 @@ class _Trials:
 
 
 def _only_adds(way: Way, options: Options) -> bool:
+    """Another layout or problem is another answer, and no addition to this one."""
+    if {"layout", "problem"} & way.changes.keys():
+        return False
     return all(getattr(options, name) is None for name in way.changes)
 
 

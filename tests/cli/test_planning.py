@@ -126,9 +126,9 @@ def test_an_edit_that_breaks_a_rule_is_named(cli, solve):
     book.save("plan.xlsx")
     shown = cli("verify", "shop.csv", "plan.xlsx").stdout
     assert "duration: " in shown and "row 2 has its start on Sat 2027-01-09 09:00, outside" in shown
-    book["Summary"].append(["Format version", 2])
+    book["Summary"].append(["Format version", 3])
     book.save("plan.xlsx")
-    assert "format version 2" in cli("verify", "shop.csv", "plan.xlsx").stderr
+    assert "format version 3" in cli("verify", "shop.csv", "plan.xlsx").stderr
 
 
 def test_the_template_solves_and_its_plan_survives_libreoffice(cli):
@@ -146,7 +146,7 @@ def test_the_template_solves_and_its_plan_survives_libreoffice(cli):
         "--out",
         "plan.xlsx",
     )
-    assert answer.exit_code == 0 and "left out" not in answer.stdout
+    assert answer.exit_code == 0 and "left out     the sheet 'Read me'\n" in answer.stdout
     shop = gs.load("plant.xlsx")
     assert shop.traits == ["alternative machines", "setups", "release dates", "downtime"]
     gs.save(shop, "shop.json")

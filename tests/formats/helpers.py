@@ -41,14 +41,20 @@ def reader(folder):
     return read
 
 
+def offers(error):
+    """Each reading that a message offers: the keywords of `load`, the jobs and the machines."""
+    found = []
+    for flags, jobs, machines in re.findall(r"with (--.*?): (\d+) jobs? on (\d+) machine", str(error)):
+        words = shlex.split(flags)
+        way = {}
+        for name, value in zip(words[::2], words[1::2]):
+            way[name[2:]] = [*way.get("column", []), value] if name == "--column" else value
+        found.append((way, int(jobs), int(machines)))
+    return found
+
+
 def ways_out(error):
-    """Each option that a message offers, as keywords of `load`."""
-    ways = []
-    for name, value in re.findall(
-        r"(?<!Leave out )--(?!shifts)(\w+) ('[^']*'|[\w=|!#-]+)", str(error)
-    ):
-        ways += [{name: each} for each in shlex.split(value)[0].split("|")]
-    return ways
+    return [way for way, _, _ in offers(error)]
 
 
 def named_routes(shop):

@@ -94,7 +94,7 @@ def test_one_shared_route_is_a_flow_shop_unless_told_otherwise(read):
 
 
 def test_a_square_matrix_needs_its_layout(read):
-    with pytest.raises(gs.InputError, match=r"--layout jobs\|machines"):
+    with pytest.raises(gs.InputError, match=r"--layout jobs.*--layout machines"):
         read("2 2\n1 2\n3 4\n")
     assert read("2 2\n1 2\n3 4\n", layout="machines").times.tolist() == [[1, 3], [2, 4]]
 

@@ -255,9 +255,9 @@ WEEK = {"start": "2027-01-08 15:00", "shifts": "Mon-Fri 08:00-16:00", "unit": "h
 @pytest.mark.parametrize(
     ("dates", "due"),
     [
-        (["2027-01-11 09:30", "2027-01-09", "2027-01-11", "2026-12-01"], [2.5, 1, 9, 0]),
+        (["2027-01-11 09:30", "2027-01-09", "2027-01-11", "2026-12-01"], [2.5, 1, 9, -223]),
         (["11/01/2027 9:30 AM", "13.1.2027", "11 Jan 2027", "12-01-27"], [2.5, 25, 9, 17]),
-        (["01/11/2027 09:30", "1/13/2027", "20", "1/1/2027"], [2.5, 25, 20, 0]),
+        (["01/11/2027 09:30", "1/13/2027", "20", "1/1/2027"], [2.5, 25, 20, -39]),
     ],
 )
 def test_dates_become_working_hours(read, dates, due):
@@ -282,13 +282,13 @@ REFUSED = [
     (wide() + ",4,7,1\n", {}, "cell A6.*the name is empty"),
     (lines((1, 2, 3), *TIMES), {}, "line 1: this row counts up"),
     (wide(table=ROUTES, header=STEPS), {}, "look like routes, and the times are missing"),
-    (wide().replace(",17,", ",,"), {}, "cell C4.*skips this machine"),
+    (wide().replace(",17,", ",,"), {}, "cell C4.*skips that machine"),
     (wide(header=("a (h)", "b (min)", "c")), {}, "cell D2.*no unit"),
     (wide(after=[("Due", ["2027-01-05"] * 4)]), {"unit": "h"}, "needs a start"),
     (wide(after=[("Due", ["02/03/2027"] * 4)]), WEEK, "cell E2.*could be swapped"),
     (wide(), {"start": "2027-01-04"}, "need a unit"),
     (wide(), {"shifts": "Mon 8-9", "unit": "h"}, "the date on which the plan starts"),
-    (long("Job,Step,Machine,Cycle time,Qty", [5, 6, 7, 8]), {}, "may be the time for one piece"),
+    (long("Job,Step,Machine,Cycle time,Qty", [5, 6, 7, 8]), {}, "is the time for one piece"),
     (long("Job,Step,Machine,Time,Duration", [5, 6, 7, 8]), {}, "could be the duration"),
     ("Job,Machine,Time\nA,Saw/Laser,5\nB,Saw,3\n", {}, "could be a choice"),
     (wide() + "\n" + wide(table=BY_MACHINE, header="abc"), {}, "a second table starts at A7"),
@@ -349,7 +349,7 @@ def test_a_spec_takes_the_same_options(tmp_path):
     ("text", "complaint"),
     [
         ("Job,Step,Machine\nA,1,x\nA,2,y\n", "the duration column is missing"),
-        ("3 2\n4\n0 1 1 2\n0 3 1 4\n0 5 1 6\n", "line 2 has one number.*factories"),
+        ("3 2\n40\n1 2\n3 4\n5 6\n", "line 2 has one number.*factories"),
         ("3 2\n5 6\n7 8\n9 9\n1 2\n2 1\n1 2\n0 4\n4 0\n", "line 8 starts a further block"),
         ("1 2\n0 1 2 1 3 4\n", "three numbers for each operation"),
         ("n = 2;\nd = [| 1, 2\n | 3, 4 |];\n", "MiniZinc data, which is not read"),

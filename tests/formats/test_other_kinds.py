@@ -50,7 +50,7 @@ def test_each_layout(tmp_path, text, options, shop):
         (f"3 2\n{PAIRS}NOIDLE\n1\n", {}, "cut off"),
         ("3 2\n2 1\n5 8 2\n6 4 7\n", {"problem": "flowshop"}, "hybrid flow shop"),
         ("3 2\n2 1\n5 8 2\n6 4\n", {}, "line 4 has 2 numbers"),
-        ("3 2\n1 2\n5 6\n8 4\n2 7\n", {}, "too many rows"),
+        ("3 2\n1 2\n5 6\n8 4\n2 7\n", {}, "3 rows should follow, but there are 4"),
         ("2 2\n5 6\n8 4\n", {}, "--problem openshop"),
         ("2 2\n0 5 0 6\n0 8 1 4\n", {"problem": "openshop"}, "job 0 does not visit each machine"),
     ],

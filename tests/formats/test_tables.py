@@ -118,7 +118,7 @@ def test_grouped_and_decimal_numbers(read, cells, options, times):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("5,2\n3,4\n", r"--layout jobs\|machines"),
+        ("5,2\n3,4\n", r"--layout jobs.*--layout machines"),
         (WIDE.replace("4,1", ",1"), r"line 3, column 2 \(cell B3\): the cell is empty"),
         (WIDE.replace("3,9", "3"), "cell C4.*cut short"),
         (WIDE.replace("2.5", "-2.5"), "cell B2.*negative"),
@@ -135,7 +135,7 @@ def test_grouped_and_decimal_numbers(read, cells, options, times):
         (LONG + "Lid,2,Säge,1\n", "line 6: duplicate step 2 of job 'Lid'"),
         (LONG.replace("2.5", "2,5"), "line 2 has more cells"),
         (LONG.encode() + b"T\xfcr,3,Drill,1\n", "line 6 is not UTF-8"),
-        (workbook(A=WIDE, B=WIDE), "2 sheets; pick one"),
+        (workbook(A=WIDE, B=WIDE), "sheets A, B could.*--name A.*--name B"),
         (workbook(A=WIDE)[:900], "not a readable .xlsx"),
     ],
 )

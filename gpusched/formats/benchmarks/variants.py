@@ -143,7 +143,8 @@ def _no_idle(number: int, rows: Lines, _: int, machines: int, options: Options) 
 def _expect(number: int, rows: Lines, count: int, what: str) -> None:
     if len(rows) != count:
         raise InputError(
-            f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}"
+            f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}."
+            + " The file seems to be cut off." * (len(rows) < count)
         )
 
 

@@ -39,6 +39,7 @@ _IN_WORDS = {
     "count": "numbers of machines",
     "type": "types of machines",
 }
+_OF_WORK = ("job", "step", "machine", "machines", "duration")  # these are named first
 _MOST_SINGLE_CELLS = 20  # on a sheet; of more, their columns are named
 
 
@@ -223,7 +224,7 @@ class Ledger:
             self.left_out += [*page.sheet.source.passed_over, *page.leftovers()]
         return "; ".join(
             f"{listed(list(names))}: {_IN_WORDS.get(role, role)}"
-            for role, names in self._used.items()
+            for role, names in sorted(self._used.items(), key=lambda pair: pair[0] not in _OF_WORK)
             if names
         )
 

@@ -33,7 +33,9 @@ def read_wide(table: Table, ledger: Ledger) -> Account:
     check_size(len(table.body) * (table.body.width - 20), table.body.place(-1))
     if not options.skip:
         _refuse_a_stream(table, names)
-    layout = options.layout or _layout(table, names)
+    is_bare = names is None and not len(table.header)
+    is_an_open_shop = is_bare and options.problem == "openshop"
+    layout = options.layout or ("jobs" if is_an_open_shop else _layout(table, names))
     if layout == "machines":
         table, names = table.turned(names), 0 if len(table.header) else None
     labels = [] if names is None else [names]
