@@ -83,7 +83,7 @@ class Driver:
 
     def held(self, device=0):
         """The bytes that CuPy has from the driver since `reset`. None asks for pinned ones."""
-        own = (each for at, each in list(self._allocations.items()) if at not in self._earlier)
+        own = (each for at, each in self._allocations.copy().items() if at not in self._earlier)
         return sum(memory.nbytes - 256 for memory, home in own if home == device)
 
     @property

@@ -349,7 +349,7 @@ def test_a_spec_takes_the_same_options(tmp_path):
     ("text", "complaint"),
     [
         ("Job,Step,Machine\nA,1,x\nA,2,y\n", "the duration column is missing"),
-        ("3 2\n4\n0 1 1 2\n0 3 1 4\n0 5 1 6\n", "line 2 has one number.*factories"),
+        ("3 2\n40\n1 2\n3 4\n5 6\n", "line 2 has one number.*factories"),
         ("3 2\n5 6\n7 8\n9 9\n1 2\n2 1\n1 2\n0 4\n4 0\n", "line 8 starts a further block"),
         ("1 2\n0 1 2 1 3 4\n", "three numbers for each operation"),
         ("n = 2;\nd = [| 1, 2\n | 3, 4 |];\n", "MiniZinc data, which is not read"),

@@ -235,7 +235,7 @@ def test_any_shop_is_saved_and_loaded_whole(shop, tmp_path):
         ({"dues": [1, 2]}, "Did you mean 'due'"),
         ({"routes": 5}, "needs 'routes'"),
         ({"job_names": 5}, "'job_names' must be a list"),
-        ({"problem": "openshop"}, "unknown problem"),
+        ({"problem": "workshop"}, "unknown problem"),
     ],
 )
 def test_a_damaged_shop_file_is_refused(change, complaint, tmp_path):

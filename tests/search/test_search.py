@@ -18,12 +18,17 @@ from tests.reference import flow_shop, job_shop, makespan
 SHOPS = {
     "flowshop": flow_shop(18, 12),
     "jobshop": gs.JobShop([route[:4] for route in gs.load("ta01").routes[:6]] * 2),
+    "openshop": gs.OpenShop(flow_shop(5, 4).table),
 }
 EVERY = [(problem, name) for problem, algorithms in CATALOGUE.items() for name in algorithms]
 EVERY = [(problem, name) for problem, name in EVERY if name not in ("edd", "atc")]  # need due dates
 FAMILIES = [("flowshop", name) for name in ("auto", "beam", "ig", "hwa", "ihgndo", "ga-ig")]
 FAMILIES += [("jobshop", "tabu"), ("jobshop", "mxlsga")]
 HARD = {"flowshop": gs.load("ta051"), "jobshop": gs.load("ta41")}
+
+
+def open_shop(*size, **more):
+    return gs.OpenShop(flow_shop(*size, **more).table)
 
 
 def small(problem, name):
@@ -44,7 +49,7 @@ def test_one_seed_gives_one_run_on_every_backend(problem, name):
 
 @pytest.mark.parametrize(("problem", "name"), EVERY)
 def test_degenerate_shops(problem, name):
-    make = flow_shop if problem == "flowshop" else job_shop
+    make = {"flowshop": flow_shop, "jobshop": job_shop, "openshop": open_shop}[problem]
     for shop in (
         make(1, 1),
         make(1, 3),
