@@ -258,7 +258,9 @@ def test_doctor_checks_and_times_a_gpu(emulate, cli, monkeypatch):
     assert "cuda   ok, matches NumPy" in answer.stdout
     assert "With device arrays, the GPU wins" in answer.stdout
     full = {launch.kernel for launch in driver.launches if launch.blocks * launch.threads == 256}
-    assert full == {path.stem for path in FOLDER.rglob("*.cu")} - {"beam_trace"}  # one thread
+    small = {"beam_trace", "flow_wavefront"}  # for one thread, and for less than one wave
+    assert full == {path.stem for path in FOLDER.rglob("*.cu")} - small
+    assert small <= {launch.kernel for launch in driver.launches}
     assert {1, 20, 33, 60, 70} <= {launch.arguments.get("machines") for launch in driver.launches}
     past_48_kb = {launch.kernel for launch in driver.launches if launch.shared_bytes > 48 * 1024}
     assert past_48_kb >= {"flow_makespans", "flow_descend", "job_makespans", "rank_keys"}
