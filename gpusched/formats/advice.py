@@ -65,6 +65,9 @@ class _Trials:
         except Question as question:
             like = set(roles.values())
             ways = [each for each in question.ways if _only_adds(each, options)]
+            if options.layout and set(options.roles.values()) - {"ignore"}:
+                # Any table can be forced into a layout by enough roles.
+                ways = [each for each in ways if set(dict(each.roles).values()) <= {"ignore"}]
             ways.sort(key=lambda each: set(dict(each.roles).values()) != like)
             return next(filter(None, (self._follow(each, options) for each in ways)), None)
         except InputError:

@@ -44,7 +44,9 @@ def reader(folder):
 def offers(error):
     """Each reading that a message offers: the keywords of `load`, the jobs and the machines."""
     found = []
-    for flags, jobs, machines in re.findall(r"with (--.*?): (\d+) jobs? on (\d+) machine", str(error)):
+    for flags, jobs, machines in re.findall(
+        r"with (--.*?): (\d+) jobs? on (\d+) machine", str(error)
+    ):
         words = shlex.split(flags)
         way = {}
         for name, value in zip(words[::2], words[1::2]):

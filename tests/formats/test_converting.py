@@ -13,7 +13,9 @@ from tests.formats.helpers import workbook
 from tests.formats.test_ledger import SAMPLES
 
 SHOPS = {
-    "flow shop with all rules": reference_flow_shops.general_flow_shop("tardiness", "blocking", True, True),
+    "flow shop with all rules": reference_flow_shops.general_flow_shop(
+        "tardiness", "blocking", True, True
+    ),
     "factories": reference_kinds.line("makespan", 2, "no-idle", False, False),
     "open shop": reference_kinds.open_shop("flowtime", True),
     "job shop with one route": gs.JobShop([[(0, 1.5), (1, 2)], [(0, 3), (1, 0)]]),

@@ -26,6 +26,11 @@ READ = {
         {"A": [{"Oven": 9, "Kiln": 9}], "B": [{"Kiln": 7}]},
     ),
     "a row of units": (STEPS.replace("\n", "\n-,-,-,h\n", 1), TWO),
+    "units among other words": (STEPS.replace("\n", "\nid,no.,text,[min]\n", 1), TWO),
+    "Markdown": ("|Job|Cut|\n|:--|--:|\n|A|1|", {"A": [{"Cut": 1}]}),
+    "a job named once": ("Job,Task,P,Q,R\n1,1,2,,4\n,2,5,4,\n2,1,,5,\n,2,6,,7", CHOICES),
+    "facts of machines": (workbook(Work=STEPS, Park="Machine,Factor\nCut,1.5\nSew,1"), TWO),
+    "settings across": (workbook(Work=STEPS, Settings="Unit,Start\nhours,2027-05-03"), TWO),
     "full-width digits": (STEPS.replace("5", "\uff15").replace("2", "\uff12"), TWO),
     "a fence": (f"```\n{STEPS}\n```", TWO),
     "an unknown heading of the machines": (STEPS.replace("Machine", "Bay"), TWO),
@@ -33,11 +38,11 @@ READ = {
     "a time for 100": ("Job,Machine,Qty,Time (min/100)\nA,Cut,350,8", {"A": [{"Cut": 28}]}),
     "a time for a batch": (
         "Job,Pieces ordered,Cut (min/pc),Oven (min per batch)\nA,10,2,45",
-        {"A": [{"Cut (min/pc)": 20, "Oven (min per batch)": 45}]},
+        {"A": [{"Cut (min/pc)": 20}, {"Oven (min per batch)": 45}]},
     ),
     "letters that are no units": (
         "Job,Time C,Time D,Time H\nA,1,2,3",
-        {"A": [{"Time C": 1, "Time D": 2, "Time H": 3}]},
+        {"A": [{"Time C": 1}, {"Time D": 2}, {"Time H": 3}]},
     ),
     "a size line with a comma": (
         "3,2\n5,6\n7,8\n9,4\n",
@@ -88,6 +93,12 @@ ASKED = {
     "attributes": ("Job,Height,Cut,Sew\nA,90,3,4\nB,80,5,6\nC,70,1,2", "'Height'", 3, 6),
     "a unit of length": ("Job,Bore (mm),Cut,Sew\nA,9,3,4\nB,8,5,6", "'Bore", 2, 4),
     "one among a series": ("Job,M1,M2,Bonus\nA,3,4,2\nB,5,6,1", "'Bonus'", 2, 4),
+    "things counted": ("Job,Pages,Print,Bind\nA,12,4,2\nB,8,6,1", "'Pages'", 2, 4),
+    "a capacity": (workbook(Work=STEPS, Park="Machine,Capacity\nCut,480"), "working time", 2, 3),
+    "a row of capacities": ("Job,Cut,Sew\nA,3,4\nB,5,6\nCapacity,8,16", "working time", 2, 4),
+    "hours of machines": (workbook(Work=STEPS, Park="Machine,Hours a day\nCut,8"), "hours", 2, 3),
+    "pairs of jobs": (workbook(Work=STEPS, Links="From,To\nA,B"), "an order among jobs", 2, 3),
+    "a list of numbers": (workbook(Work=STEPS, More="From,To,Time\nA,B,4"), "nothing shows", 2, 3),
     "a wait": ("Job,Cut,Wait,Sew\nA,3,9,4\nB,5,8,6", "waits or travel", 2, 4),
     "two columns that may be the time": (
         "Job,Step,Machine,Foo,Bar\nA,1,Cut,5,9\nA,2,Sew,4,7",
@@ -156,7 +167,7 @@ def test_priorities_and_weeks_are_asked_about(read):
     jobs = "Job,Due week,Priority\nA,1,1\nB,53,3"
     content = workbook(Work=STEPS, Jobs=jobs)
     options = {"objective": "tardiness", "unit": "days", "start": "2026-12-28 00:00"}
-    with pytest.raises(gs.InputError, match="due-week.*Priority=priority"):
+    with pytest.raises(gs.InputError, match=r"due-week.*Priority=priority"):
         read(content, **options)
     shop = read(content, column=["Due week=due-week", "Priority=priority"], **options)
     assert shop.due_dates == (date(2027, 1, 10), date(2027, 1, 3))

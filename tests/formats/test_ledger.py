@@ -11,6 +11,7 @@ import pytest
 from openpyxl.utils import get_column_letter
 
 import gpusched as gs
+from gpusched.formats.schedules.results import to_json
 from gpusched.formats.shops import shop_document
 from tests.formats.helpers import reader, workbook
 
@@ -90,7 +91,11 @@ def _changed(value):
 def _is_named(left_out, title, rows, row, column):
     """By its sheet, its column's heading, its row's number or label, or its address."""
     header = next(own for own in rows if len(own) > 1)
-    marks = [rf"^the sheet '{title}'$", rf"\brow {row + 1}\b", rf"\b{get_column_letter(column + 1)}{row + 1}\b"]
+    marks = [
+        rf"^the sheet '{title}'$",
+        rf"\brow {row + 1}\b",
+        rf"\b{get_column_letter(column + 1)}{row + 1}\b",
+    ]
     marks += [f"(row|machine|setting|route of) '?{re.escape(str(rows[row][0]))}"]
     marks += [f"column '{re.escape(str(each))}'" for each in header[column : column + 1]]
     own = [each for each in left_out if "sheet '" not in each or f"'{title}'" in each]
@@ -101,7 +106,7 @@ def _is_named(left_out, title, rows, row, column):
 def test_a_changed_cell_changes_the_shop_or_is_refused_or_was_named(read, sample):
     sheets = SAMPLES[sample]
     shop = read(workbook(**sheets))
-    before = shop_document(shop)
+    before = to_json(shop_document(shop))
     silent, outcomes = [], set()
     for title, rows in sheets.items():
         header = next(at for at, own in enumerate(rows) if len(own) > 1)
@@ -116,7 +121,7 @@ def test_a_changed_cell_changes_the_shop_or_is_refused_or_was_named(read, sample
                 other = copy.deepcopy(sheets)
                 other[title][row] = (*cells[:column], _changed(value), *cells[column + 1 :])
                 try:
-                    after = shop_document(read(workbook(**other)))
+                    after = to_json(shop_document(read(workbook(**other))))
                 except gs.InputError:
                     continue
                 outcomes.add("changed")

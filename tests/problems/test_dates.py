@@ -47,7 +47,9 @@ def test_a_night_shift_is_one_working_day():
 
 def _overdue(kind, objective, scale):
     """A small shop in which some jobs were due before time 0, and its reference."""
-    like = reference_flow_shops.general_flow_shop(objective, "buffered", False, False, jobs=4, machines=2)
+    like = reference_flow_shops.general_flow_shop(
+        objective, "buffered", False, False, jobs=4, machines=2
+    )
     keywords = keywords_of(like) | {"due": [-7 * scale, 9, -scale, 14], "objective": objective}
     if kind == "flowshop":
         return gs.FlowShop(like.times, **keywords), reference_flow_shops
@@ -66,8 +68,9 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("kind", "objective", "scale"), mostly_slow(CASES, CASES[:1]))
-def test_overdue_jobs_cost_what_brute_force_says(kind, objective, scale):
+@pytest.mark.parametrize("case", mostly_slow(CASES, [0]), ids=str)
+def test_overdue_jobs_cost_what_brute_force_says(case):
+    kind, objective, scale = case
     shop, reference = _overdue(kind, objective, scale)
     if kind == "jobshop":
         rows = reference.solutions(shop, 20)

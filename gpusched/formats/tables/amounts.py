@@ -17,6 +17,7 @@ from gpusched.problems.calendar import MINUTE
 from gpusched.problems.times import MOST_DECIMALS
 
 _MOST_ALIKE = 1000
+_SHORTEST_DAY = 7  # hours
 
 
 class Amounts(NamedTuple):
@@ -88,6 +89,12 @@ def counts_of(cells: Sheet) -> list[int]:
             f"{_MOST_ALIKE}"
         )
     return counts.ravel().tolist()
+
+
+def may_be_hours(label: Heading, cells: Sheet) -> bool:
+    """Whether numbers of machines might be working time instead, as a capacity of 8 or 480 is."""
+    is_vague = any(word.startswith(("capac", "kapaz", "avail")) for word in label.words)
+    return bool(label.unit or (is_vague and cells.wholes().max() >= _SHORTEST_DAY))
 
 
 def filled(cells: Sheet, where: Bools, value: int = 0) -> Sheet:

@@ -19,7 +19,13 @@ from gpusched.formats.tables.beside.settings import read_settings
 from gpusched.formats.tables.beside.setups import add_setups
 from gpusched.formats.tables.facts import is_needed
 from gpusched.formats.tables.headings import folded
-from gpusched.formats.tables.kinds import OTHER, SQUARE, WINDOWS, kind_of_table, may_list_jobs
+from gpusched.formats.tables.kinds import (
+    OTHER,
+    SQUARE,
+    WINDOWS,
+    kind_beside_a_long_table,
+    kind_of_table,
+)
 from gpusched.formats.tables.layouts.long_columns import is_long
 from gpusched.formats.tables.layouts.routes import halves
 from gpusched.formats.tables.ledger import Ledger
@@ -71,7 +77,7 @@ def _read(sheets: list[Sheet], ledger: Ledger, chosen: str | None) -> Reading:
     _add_the_rest(account, kinds, ledger)
     for table in kinds[""] + kinds[OTHER] + kinds["routes"] + kinds["positions"]:
         if table not in used:
-            constraints.weigh_table(table)
+            constraints.weigh_table(account, table)
             ledger.leave_out_table(table)
     constraints.weigh_columns(account, ledger)
     shop, ruler = _assemble(account, ledger)
@@ -143,11 +149,12 @@ def _weigh_together(kinds: Kinds, ledger: Ledger) -> None:
         for own in kinds.values():
             own[:] = [each for each in own if each not in doubtful]
         kinds[""] = doubtful
-    if len(kinds[""]) > 1 and any(is_long(each, ledger.said(each)) for each in kinds[""]):
-        for table in list(filter(may_list_jobs, kinds[""])):
-            if not is_long(table, ledger.said(table)) and not ledger.options.name:
-                kinds[""].remove(table)
-                kinds["jobs"].append(table)
+    longs = [each for each in kinds[""] if len(kinds[""]) > 1 and is_long(each, ledger.said(each))]
+    for table in [each for each in kinds[""] if longs and each not in longs]:
+        kind = "" if ledger.said_of(table.name) else kind_beside_a_long_table(table)
+        if kind and table.body.source.title != ledger.options.name:
+            kinds[""].remove(table)
+            kinds[kind].append(table)
 
 
 def _add_the_rest(account: Account, kinds: Kinds, ledger: Ledger) -> None:
@@ -168,13 +175,14 @@ def _add_the_rest(account: Account, kinds: Kinds, ledger: Ledger) -> None:
 
 
 def _as_setups(account: Account, table: Table) -> Table:
-    """A square table, if the jobs' families are its labels."""
-    families = account.facts["family"].cells.column(0) if "family" in account.facts else [None]
-    if set(map(folded, families)) <= set(map(folded, table.body.column(0))):
+    """A table of that shape, if the jobs' families are its labels."""
+    families = account.facts["family"].cells.column(0) if "family" in account.facts else []
+    labels = table.body.part(columns=slice(3)).distinct()[0]
+    if {each for each in families if isinstance(each, str)} & set(labels):
         return table
     raise Question(
-        f"{table.start}: {table.called} has the same labels above and beside its numbers, but "
-        "nothing shows what those are.",
+        f"{table.start}: {table.called} has a number for pairs of labels, but nothing shows what "
+        "those are.",
         as_role(table.name, "setups", "only if they are setups between jobs"),
         as_role(table.name, "ignore", "it is left out"),
     )

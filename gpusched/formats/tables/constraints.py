@@ -13,12 +13,17 @@ from gpusched.formats.tables.names import SEPARATOR
 from gpusched.formats.tables.table import Table
 
 _ROWS_WEIGHED = 200
+_AMONG_JOBS = "an order among jobs"
 
 
-def weigh_table(table: Table) -> None:
-    """Asks about a whole table, by its title or its headings."""
+def weigh_table(account: Account, table: Table) -> None:
+    """Asks about a whole table, by its title, its headings, or by pairs of jobs in its rows."""
     headings = [heading(table.title), *table.headings[:50]]
-    if rule := next((own.rule for own in headings if own.rule), ""):
+    rule = next((own.rule for own in headings if own.rule), "")
+    jobs = _job_names(account)
+    if sum(_lists(table, column, jobs) for column in range(min(5, table.body.width))) > 1:
+        rule = rule or _AMONG_JOBS
+    if rule:
         raise Question(
             f"{table.start}: {table.called} seems to give {rule}, which cannot be read from there.",
             as_role(table.name, "ignore", "the plan may then break that rule"),
@@ -29,10 +34,7 @@ def weigh_columns(account: Account, ledger: Ledger) -> None:
     """Asks about columns whose headings have no such word, by what they hold."""
     if not ledger.unasked:
         return
-    names = {
-        "an order among jobs": set(map(folded, (account.job_names or [])[:100_000])),
-        ELIGIBILITY: set(account.machines_by_name()),
-    }
+    names = {_AMONG_JOBS: _job_names(account), ELIGIBILITY: set(account.machines_by_name())}
     is_per_batch = any(own.per == PER_BATCH for own in account.times.headings)
     for table, column in ledger.unasked:
         own = table.headings[column]
@@ -40,12 +42,18 @@ def weigh_columns(account: Account, ledger: Ledger) -> None:
         if is_timed and (own.role == "start" or "available from" in own.text.lower()):
             ways = ways_for(table.reference(column), "release")
             raise ask_about_rule(table, column, "starts", *ways)
+        if own.role == "machine" and own.is_numbered:
+            raise ask_about_rule(table, column, ELIGIBILITY)
         if is_timed and is_per_batch and {"size", "count"} & own.roles:
             raise ask_about_rule(table, column, "the pieces in one batch")
         if own.role in ("family", "priority", "step") or "group" in own.roles:
             continue  # their A, B, C or "Saw" may well be names too
         for rule in (rule for rule in names if _lists(table, column, names[rule])):
             raise ask_about_rule(table, column, rule)
+
+
+def _job_names(account: Account) -> set[str]:
+    return set(map(folded, (account.job_names or [])[:100_000]))
 
 
 def _lists(table: Table, column: int, names: set[str]) -> bool:

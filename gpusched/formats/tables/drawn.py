@@ -7,7 +7,7 @@ import re
 from itertools import pairwise
 
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~).*$", re.MULTILINE)
-_RULE = re.compile(r"^(?=[^\n]*[-=]{3})[-=+|: \t]+$", re.MULTILINE)
+_RULE = re.compile(r"^(?=[^\n]*(?:[-=]{3}|:-|-:))[-=+|: \t]+$", re.MULTILINE)
 _LONGEST_START = 20_000  # letters, within which a fence or a rule is looked for
 
 

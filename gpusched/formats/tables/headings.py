@@ -125,7 +125,7 @@ def heading(label: object) -> Heading:
         per=per.pieces or int(any(WORDS.get(word, ("",))[0] == "each" for word in words)),
         is_rate=bool(per.rate_unit),
         is_measure=is_measure,
-        rule=next((RULES[token] for token in tokens if token in RULES), ""),
+        rule=next((RULES[each] for each in ["".join(tokens), *tokens] if each in RULES), ""),
     )
 
 

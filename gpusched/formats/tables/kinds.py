@@ -5,7 +5,7 @@ from gpusched.formats.tables.beside.machines import is_sideways, machine_roles
 from gpusched.formats.tables.beside.settings import has_settings
 from gpusched.formats.tables.beside.setups import lists_changes
 from gpusched.formats.tables.cells import DATE
-from gpusched.formats.tables.headings import folded, heading
+from gpusched.formats.tables.headings import folded, heading, series_role
 from gpusched.formats.tables.table import Table
 
 # These two have the shape of setups and of downtime, and nothing shows that they are.
@@ -27,10 +27,9 @@ def kind_of_table(table: Table, said: list[str]) -> str:
     if "holiday" in words and "job" not in roles and (table.body.kinds == DATE).any():
         return "holidays"
     if lists_changes(table) or _is_square(table):
-        is_setups = "setup" in title.roles or "start" in table.headings[0].roles
-        if title.rule and "setup" not in title.roles:
-            return OTHER
-        return "setups" if is_setups or lists_changes(table) else SQUARE
+        if "setup" in title.roles | table.headings[0].roles or "setup" in roles:
+            return "setups"
+        return OTHER if title.rule else SQUARE
     if {"start", "end"} <= roles and not roles & {"step", "job", "setup"}:
         has_reasons = any(folded(each.text) in _REASONS for each in headings)
         if "downtime" in words or (has_reasons and not title.rule):
@@ -42,10 +41,24 @@ def kind_of_table(table: Table, said: list[str]) -> str:
         return "setups"
     if is_sideways(table) or _lists_machines(table, said, roles):
         return "machines"
-    return "jobs" if may_list_jobs(table) and _knows_its_numbers(table, said) else ""
+    return "jobs" if _may_list_jobs(table) and _knows_its_numbers(table, said) else ""
 
 
-def may_list_jobs(table: Table) -> bool:
+def kind_beside_a_long_table(table: Table) -> str:
+    """What a table that might hold operations is, if another plainly does. Else ""."""
+    headings = table.headings[:_WIDEST]
+    roles = {own.sure_role for own in headings}
+    has_few_numbers = table.body.is_amount.sum(axis=1).max(initial=0) < 2
+    if _may_list_jobs(table) and any(own.role in ("job", "id") for own in headings):
+        return "jobs"
+    if roles & {"job", "step"}:
+        return ""
+    if headings[0].sure_role == "machine" and series_role(headings[1:]) != "job":
+        return "machines"
+    return OTHER if has_few_numbers else ""
+
+
+def _may_list_jobs(table: Table) -> bool:
     """Whether it has facts of jobs, or orders for products, and no operations."""
     roles = [each.sure_role for each in table.headings[:_WIDEST]]
     has_facts = bool(set(roles) & set(FACTS)) or roles.count("job") > 1

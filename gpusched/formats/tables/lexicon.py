@@ -98,16 +98,17 @@ RULES = {
     for rule, words in {
         "an order among jobs": """predecessor predecessors pred preds precedence precedences
             precedes preceded successor successors succ depends dependency dependencies
+            next prev previous prior
             prerequisite prerequisites after before follows requires parent parents bom vorganger
             nachfolger predecesseur predecesseurs predecesor predecesores predecessore""",
         "waits or travel": """lag lags wait waits waiting delay delays move transfer transport
             transportation transit travel distance distances queue wartezeit liegezeit
-            transportzeit attente espera attesa""",
+            transportzeit attente espera attesa cooling curing drying""",
         ELIGIBILITY: """eligible eligibility compatible compatibility allowed
             alternative alternatives alternate alt qualified capable forbidden""",
         "working hours": """shift shifts overtime availability working opening schicht schichten
             uberstunden verfugbarkeit horaires turno turnos turni""",
-        "fixed starts": "pinned fixed locked frozen",
+        "starts": "pinned fixed locked frozen notbefore",
     }.items()
     for word in words.split()
 }

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusched.formats.questions import Question, as_role
+from gpusched.formats.tables.amounts import may_be_hours
 from gpusched.formats.tables.headings import folded, heading, unit_named
 from gpusched.formats.tables.ledger import Ledger
 from gpusched.formats.tables.sheet import Sheet
@@ -80,4 +82,11 @@ def _role(table: Table, row: int, texts: list[str]) -> str:
     is_summary = any(each.sure_role in ("total", "figure") for each in labels)
     if is_summary and (len(labels) == 1 or not body.codes[row].all()):
         return "ignore"
-    return "count" if any(map(is_count_label, texts[:1])) else ""
+    if not any(map(is_count_label, texts[:1])):
+        return ""
+    if len(labels) == 1 and may_be_hours(labels[0], body.part([row])):
+        raise Question(
+            f"{body.place(row)}: {texts[0]!r} may count machines, or their working time.",
+            *(as_role(body.line(row), role) for role in ("ignore", "count")),
+        )
+    return "count"

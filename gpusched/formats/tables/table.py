@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,6 @@ from gpusched.formats.tables.sheet import SAMPLE, Sheet, letters
 
 _MOST_TABLES = 200
 _WIDEST_NAMED = 2000
-_NO_UNIT = ("", "-", "--", "\u2013", "\u2014", "[-]", "(-)")
 _AXES = ("job", "machine", "step", "duration", "id")
 
 
@@ -39,7 +38,7 @@ class Table:
         if self.units is None:
             return headings_of(texts)
         found = headings_of(
-            f"{text} ({str(unit).strip('()[]').lower()})" if unit not in _NO_UNIT else text
+            f"{text} ({str(unit).strip('()[]').lower()})" if _is_a_unit(unit) else text
             for text, unit in zip(texts, self.units.row(0))
         )
         return [each._replace(text=str(text)) for each, text in zip(found, texts)]
@@ -180,7 +179,7 @@ def _table(block: Sheet) -> Table:
         last_above = header
         header = _lower_level(header, body.part(slice(1)))
         body = body.part(slice(1, None))
-    if has_header and len(body) > 1 and _are_units(body.part(slice(1))):
+    if has_header and len(body) > 1 and _are_units(body.part(slice(SAMPLE))):
         units = body.part(slice(1))
         body = body.part(slice(1, None))
     if has_header and _lacks_corner(header, body):
@@ -209,12 +208,14 @@ def _lower_level(upper: Sheet, lower: Sheet) -> Sheet:
     return replace(lower, codes=codes, values=["", *texts], value_kinds=kinds)
 
 
-def _are_units(row: Sheet) -> bool:
-    cells = [cell for cell in row.row(0) if cell not in _NO_UNIT]
-    has_a_name = row.cell(0, 0) not in _NO_UNIT and heading(row.cell(0, 0)).sure_role != "unit"
-    if row.is_amount.any() or (has_a_name and not unit_named(row.cell(0, 0))):
-        return False
-    return any(map(unit_named, cells))
+def _is_a_unit(cell: object) -> bool:
+    return bool(unit_named(cell)) or heading(f"x ({str(cell).strip('()[]')})").is_measure
+
+
+def _are_units(body: Sheet) -> bool:
+    """Whether its first row has no number, and names a unit above some."""
+    above_amounts = compress(body.row(0), body.is_amount.any(axis=0))
+    return not body.is_amount[0].any() and any(map(unit_named, above_amounts))
 
 
 def _named_header(block: Sheet) -> tuple[int, bool] | None:

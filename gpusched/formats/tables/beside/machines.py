@@ -4,11 +4,12 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.formats.tables.account import Account
-from gpusched.formats.tables.amounts import counts_of
+from gpusched.formats.tables.amounts import counts_of, may_be_hours
 from gpusched.formats.tables.beside.lookup import column_for
 from gpusched.formats.tables.cells import NUMBER
+from gpusched.formats.tables.facts import ask
 from gpusched.formats.tables.headings import folded
-from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.ledger import Ledger, ask_about_rule
 from gpusched.formats.tables.names import listed, unique_names, without_brackets
 from gpusched.formats.tables.rows import is_count_label
 from gpusched.formats.tables.table import Table
@@ -58,7 +59,8 @@ def add_machines(account: Account, table: Table, ledger: Ledger) -> None:
     counts = [1] * len(names)
     if "count" in roles:
         used.add(roles.index("count"))
-        counts = counts_of(ledger.use(table, roles.index("count"), "count").cells)
+        counts = _counts(table, roles.index("count"), ledger)
+    _ask_about_hours(table, used, ledger)
     ledger.leave_out_rest(table, used)
     found = [stages.get(folded(key)) for key in keys]
     if set(found) == {None}:
@@ -77,6 +79,20 @@ def add_machines(account: Account, table: Table, ledger: Ledger) -> None:
         own = account.stage_labels[stage] if key is name else name
         members.setdefault(stage, []).extend(account.like_machines(own, count))
     account.members |= members
+
+
+def _counts(table: Table, column: int, ledger: Ledger) -> list[int]:
+    own = table.headings[column]
+    if not ledger.said(table)[column] and may_be_hours(own, table.column(column)):
+        raise ask(table, column, "may count machines, or their working time", "ignore", "count")
+    return counts_of(ledger.use(table, column, "count").cells)
+
+
+def _ask_about_hours(table: Table, used: set[int], ledger: Ledger) -> None:
+    for column, (own, said) in enumerate(zip(table.headings, ledger.said(table))):
+        is_of_time = own.role == "duration" or (own.unit and not own.role)
+        if is_of_time and column not in used and not said and table.body.codes[:, column].any():
+            raise ask_about_rule(table, column, "working hours")
 
 
 def _in_this_order(

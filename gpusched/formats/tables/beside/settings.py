@@ -33,6 +33,8 @@ def has_settings(table: Table) -> bool:
 def read_settings(table: Table, ledger: Ledger) -> list[Stoppages]:
     """Adds them to the ledger's options, where the user gave none, and returns any holidays."""
     table = table.headless()
+    if len(table.body) == 2 and sum(_key(name) in _OPTIONS for name in table.body.row(0)) > 1:
+        table = table.turned(None)
     body = table.body
     holidays = []
     rows: dict[str, list[int]] = {}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -32,12 +33,19 @@ _MOST_LABELS = 200  # that are looked at to recognise the layout
 def has_choices(table: Table, said: list[str]) -> bool:
     """Whether a job and a step head the rows, and several columns of times follow."""
     roles = [given or each.sure_role for given, each in zip(said, table.headings)]
+    if (step := _label_columns(table, said)[1]) is not None:
+        roles[step] = "step"
     names_machines = any(
         role == "machines" or (role == "machine" and table.headings[at].sure_role == role)
         for at, role in enumerate(roles)
     )
-    if names_machines or not {"job", "step"} <= set(roles) or roles.count("duration") == 1:
+    if names_machines or not {"job", "step"} <= set(roles):
         return False
+    if (
+        sum(role == "duration" and len(own.text) > 1 for role, own in zip(roles, table.headings))
+        == 1
+    ):
+        return False  # a long table whose column of machines has an unknown heading
     jobs = table.body.codes[:, roles.index("job")]
     has_names = any(
         not role
@@ -131,6 +139,7 @@ def _label_columns(table: Table, said: list[str]) -> tuple[int, int | None]:
         [at for at, own in enumerate(said) if own == role] or candidates(table.headings, role)
         for role in ("job", "step")
     )
+    steps = steps or [at for at in jobs[1:] if table.headings[at].words == ("task",)]
     if jobs and steps:
         return jobs[0], steps[0]
     return (jobs or steps or [0])[0], None
@@ -138,6 +147,9 @@ def _label_columns(table: Table, said: list[str]) -> tuple[int, int | None]:
 
 def _labels(table: Table, job: int, step: int | None, ledger: Ledger) -> tuple[Sheet, Sheet]:
     jobs = ledger.use(table, job, "job").cells
+    if step is not None:  # a job's name may stand on its first row alone
+        named = np.maximum.accumulate(np.where(jobs.codes[:, 0] > 0, np.arange(len(jobs)), 0))
+        jobs = replace(jobs, codes=jobs.codes[named])
     require_filled(jobs, "job")
     if step is not None:
         return jobs, ledger.use(table, step, "step").cells

@@ -29,13 +29,15 @@ def weigh_headings(table: Table, columns: Columns) -> None:
     stems = [_stem(own) for own in headings.values()]
     is_evident = {at: _is_evident(own, stems) for at, own in headings.items()}
     most_are_evident = sum(is_evident.values()) >= max(2, len(headings) / 2)
-    doubtful = [
-        at
-        for at, own in headings.items()
-        if not columns.said[at] and not _is_process(own)
-        if own.rule
-        or (not is_evident[at] and (_is_attribute(own) or _is_odd(own, most_are_evident)))
-    ]
+    some_are_processes = any(map(_is_process, headings.values()))
+
+    def is_doubtful(at: int, own: Heading) -> bool:
+        if columns.said[at] or _is_process(own):
+            return False
+        is_odd = _is_attribute(own) or _is_odd(own, most_are_evident, some_are_processes)
+        return bool(own.rule) or (is_odd and not is_evident[at])
+
+    doubtful = [at for at, own in headings.items() if is_doubtful(at, own)]
     if not doubtful:
         return
     first = headings[doubtful[0]]
@@ -68,15 +70,19 @@ def _is_evident(own: Heading, stems: list[str]) -> bool:
 
 
 def _is_process(own: Heading) -> bool:
-    return any(word.startswith(PROCESSES) for word in own.words[-1:]) and not own.is_measure
+    nouns = [word for word in own.words if heading(word).role != "duration"]
+    return any(word.startswith(PROCESSES) for word in nouns[-1:]) and not own.is_measure
 
 
 def _is_attribute(own: Heading) -> bool:
     return own.is_measure or bool({*own.words, "".join(own.words)} & set(ATTRIBUTES))
 
 
-def _is_odd(own: Heading, most_are_evident: bool) -> bool:
-    return most_are_evident and len(own.text) > 1 and not own.is_numbered
+def _is_odd(own: Heading, most_are_evident: bool, some_are_processes: bool) -> bool:
+    """Beside Print and Bind, a plural such as Pages counts something."""
+    is_plural = bool(re.fullmatch(r".*[a-z]{2}[^sui\W\d]s", own.text.lower()))
+    is_a_word = len(own.text) > 1 and not own.is_numbered
+    return is_a_word and (most_are_evident or (some_are_processes and is_plural))
 
 
 def weigh_numbers(table: Table, columns: Columns, times: Amounts, ledger: Ledger) -> None:

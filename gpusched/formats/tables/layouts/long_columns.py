@@ -96,7 +96,9 @@ class _Roles:
             return
         table = self._table
         doubt = f"{table.start}: the rows seem to be operations, but the {role} column is missing"
-        add = f"Add a column {'Time' if role == 'duration' else role.capitalize()}."
+        add = f"Add a column {role.capitalize()}."
+        if role == "duration":
+            add = "Add a column Time, or head a rate like 'Pieces per hour'."
         if not (free := self.free(likely)):
             raise InputError(f"{doubt}. {add}")
         ways = (as_role(table.reference(at), role) for at in free[:_MOST_OFFERED])
@@ -138,10 +140,11 @@ def _by_contents(found: _Roles, table: Table) -> None:
         at for at, own in enumerate(headings) if own.role in ("", "id", "job") and not own.rule
     ]
     found.take("job", _repeating(table, found.free(unnamed)) or unnamed[:1])
-    found.require("job", everything)
+    unknown = [at for at, own in enumerate(headings) if own.sure_role in ("", "id", "job", "note")]
+    found.require("job", unknown)
     texts = [at for at in found.free(unnamed) if is_text(body, at)]
     found.take("machine", texts if len(texts) == 1 or not len(table.header) else [])
-    found.require("machine", texts or everything)
+    found.require("machine", texts or unknown)
     jobs = _spelt_alike(table, found.columns["job"])
     also_steps = [at for at in everything if headings[at].words in _ALSO_STEPS]
     steps = found.free(candidates(headings, "step") + also_steps)
@@ -155,7 +158,9 @@ def _by_contents(found: _Roles, table: Table) -> None:
     found.take("label", [at for at in steps if is_text(body, at)])
     times = [at for at in found.free(timed) if headings[at].unit] or found.free(timed)
     found.take("duration", times if len(times) == 1 and not headings[times[0]].is_measure else [])
-    may_be_times = [at for at, own in enumerate(headings) if own.sure_role in ("", "total")]
+    may_be_times = [
+        at for at, own in enumerate(headings) if own.sure_role in ("", "total") and not own.rule
+    ]
     found.require("duration", [at for at in may_be_times if body.is_amount[:, at].all()])
 
 

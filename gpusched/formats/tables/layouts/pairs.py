@@ -5,11 +5,14 @@ import re
 import numpy as np
 
 from gpusched.errors import InputError
+from gpusched.formats.questions import Question, way
 from gpusched.formats.tables import evidence
 from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.cells import TEXT
+from gpusched.formats.tables.headings import heading, series_role
 from gpusched.formats.tables.layouts.steps import account_of, beside_the_steps, with_jobs
 from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.names import listed
 from gpusched.formats.tables.rows import without_other_rows
 from gpusched.formats.tables.table import Table
 
@@ -50,6 +53,14 @@ def read_pairs(table: Table, ledger: Ledger) -> Account:
     """A row is a job, and a pair of columns one of its steps."""
     machines, times = _pairs(table, ledger)
     others = [at for at in range(table.body.width) if at not in {*machines, *times}]
+    has_jobs = any(table.headings[at].sure_role in ("job", "id") for at in others)
+    labels = [] if ledger.options.layout or has_jobs else _labels_above(table)
+    if len(labels) == len(times) and series_role(list(map(heading, labels))) != "step":
+        raise Question(
+            f"{table.start}: the pairs of columns under {listed(labels)} could be jobs, or steps.",
+            way("a pair of columns is a job, and a row a step", layout="job-pairs"),
+            way("a row is a job, and a pair of columns a step", layout="pairs"),
+        )
     table, columns = beside_the_steps(table, others, ledger)
     account = account_of(
         "a row for each job, with machines and times in pairs",
@@ -74,12 +85,16 @@ def read_job_pairs(table: Table, ledger: Ledger) -> Account:
         used._replace(cells=used.cells.turned(), headings=used.headings[:1] * len(table.body)),
         ledger,
     )
-    if table.above is not None:
-        names = [str(cell) for cell in table.above.row(0) if cell != ""]
-        if len(set(names)) == len(times):
-            account.job_names = list(dict.fromkeys(names))
-            ledger.settle(table.above)
+    if len(labels := _labels_above(table)) == len(times):
+        account.job_names = labels
+        ledger.settle(table.above)
     return account
+
+
+def _labels_above(table: Table) -> list[str]:
+    """The different ones in the row over the header. One over the first column alone is none."""
+    cells = [] if table.above is None else table.above.row(0)[table.above.width % 2 :]
+    return list(dict.fromkeys(str(cell) for cell in cells if cell != ""))
 
 
 def _pairs(table: Table, ledger: Ledger) -> tuple[list[int], list[int]]:
