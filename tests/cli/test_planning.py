@@ -66,7 +66,7 @@ def test_the_terminal_says_what_was_read_and_what_to_do(cli):
         "unit         minutes",
         "columns      Job: jobs; Cut (min), Sew (min): times; Due: due dates",
         "left out     the column 'Note'",
-        "makespan     11 (proved optimal)",
+        "makespan     11 (proved optimal for the shop as read)",
         "ends         Fri 2027-01-08 12:11",
         "lower bound  11 (no schedule can have a lower makespan)",
         "saving       8 (42.1%) over the file's own order, which gives 19",

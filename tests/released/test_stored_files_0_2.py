@@ -52,3 +52,13 @@ def test_an_unfinished_experiment_reports_and_resumes(tmp_path):
     assert (outcome.stored_before, outcome.finished, outcome.failed) == (7, 5, 0)
     assert [run["cost"] for run in stored(folder)] == FINISHED
     assert "All 12 runs are done" in gs.report(folder)
+
+
+@pytest.mark.parametrize("kind", ["result.json", "schedule.csv", "plan.xlsx"])
+def test_a_plan_across_a_holiday_keeps_its_dates(kind):
+    """Its times counted the holiday's 8 hours, and ended at 23."""
+    shop, path = gs.load(SAMPLES / "holiday.xlsx"), SAMPLES / f"holiday-{kind}"
+    assert gs.verify(shop, path) == []
+    schedule = gs.read_schedule(shop, path)
+    assert shop.calendar.date_of(schedule.makespan, is_end=True) == datetime(2027, 5, 5, 15)
+    assert schedule.makespan == 23 - 8

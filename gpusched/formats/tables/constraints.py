@@ -21,7 +21,8 @@ def weigh_table(account: Account, table: Table) -> None:
     headings = [heading(table.title), *table.headings[:50]]
     rule = next((own.rule for own in headings if own.rule), "")
     jobs = _job_names(account)
-    if sum(_lists(table, column, jobs) for column in range(min(5, table.body.width))) > 1:
+    rows = table.part(slice(1, None)) if len(table.body) > 1 else table  # the first may be a header
+    if sum(_lists(rows, column, jobs) for column in range(min(5, table.body.width))) > 1:
         rule = rule or _AMONG_JOBS
     if rule:
         raise Question(

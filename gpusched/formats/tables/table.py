@@ -214,7 +214,7 @@ def _is_a_unit(cell: object) -> bool:
 
 def _are_units(body: Sheet) -> bool:
     """Whether its first row has no number, and names a unit above some."""
-    above_amounts = compress(body.row(0), body.is_amount.any(axis=0))
+    above_amounts = compress(body.row(0), np.ravel(body.is_amount.any(axis=0)))
     return not body.is_amount[0].any() and any(map(unit_named, above_amounts))
 
 

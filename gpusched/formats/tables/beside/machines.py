@@ -8,7 +8,7 @@ from gpusched.formats.tables.amounts import counts_of, may_be_hours
 from gpusched.formats.tables.beside.lookup import column_for
 from gpusched.formats.tables.cells import NUMBER
 from gpusched.formats.tables.facts import ask
-from gpusched.formats.tables.headings import folded
+from gpusched.formats.tables.headings import folded, unit_named
 from gpusched.formats.tables.ledger import Ledger, ask_about_rule
 from gpusched.formats.tables.names import listed, unique_names, without_brackets
 from gpusched.formats.tables.rows import is_count_label
@@ -90,7 +90,8 @@ def _counts(table: Table, column: int, ledger: Ledger) -> list[int]:
 
 def _ask_about_hours(table: Table, used: set[int], ledger: Ledger) -> None:
     for column, (own, said) in enumerate(zip(table.headings, ledger.said(table))):
-        is_of_time = own.role == "duration" or (own.unit and not own.role)
+        has_a_unit = own.unit or any(len(word) > 1 and unit_named(word) for word in own.words)
+        is_of_time = own.role == "duration" or (has_a_unit and not own.role)
         if is_of_time and column not in used and not said and table.body.codes[:, column].any():
             raise ask_about_rule(table, column, "working hours")
 

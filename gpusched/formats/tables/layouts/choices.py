@@ -39,7 +39,7 @@ def has_choices(table: Table, said: list[str]) -> bool:
         role == "machines" or (role == "machine" and table.headings[at].sure_role == role)
         for at, role in enumerate(roles)
     )
-    if names_machines or not {"job", "step"} <= set(roles):
+    if names_machines or not len(table.header) or not {"job", "step"} <= set(roles):
         return False
     if (
         sum(role == "duration" and len(own.text) > 1 for role, own in zip(roles, table.headings))
