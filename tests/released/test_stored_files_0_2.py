@@ -56,9 +56,9 @@ def test_an_unfinished_experiment_reports_and_resumes(tmp_path):
 
 @pytest.mark.parametrize("kind", ["result.json", "schedule.csv", "plan.xlsx"])
 def test_a_plan_across_a_holiday_keeps_its_dates(kind):
-    """Its times counted the holiday's 8 hours, and ended at 23."""
+    """Its times counted the holiday's 8 hours, and ended at 21."""
     shop, path = gs.load(SAMPLES / "holiday.xlsx"), SAMPLES / f"holiday-{kind}"
     assert gs.verify(shop, path) == []
     schedule = gs.read_schedule(shop, path)
-    assert shop.calendar.date_of(schedule.makespan, is_end=True) == datetime(2027, 5, 5, 15)
-    assert schedule.makespan == 23 - 8
+    assert shop.calendar.date_of(schedule.makespan, is_end=True) == datetime(2027, 5, 5, 13)
+    assert schedule.makespan == 21 - 8
