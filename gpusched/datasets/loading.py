@@ -119,7 +119,9 @@ def _open(source: Any, options: Options) -> Reading:
         with suppress(InputError):  # nothing but its name tells such a file from a flow shop's
             options = replace(options, problem=read_entry(namesake, path).shop.problem)
     reading = read_instance(path, options, _seed_names())
-    known = identify(reading.shop) or identify(_classic(reading.shop, options))
+    known = identify(reading.shop)
+    if not known and (options.objective or options.flow or options.factories):
+        known = identify(_classic(reading.shop, options))
     reading.shop.name = reading.shop.name or (
         known.name if known else options.name or path.stem.removesuffix("_Gap")
     )

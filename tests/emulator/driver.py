@@ -21,6 +21,7 @@ PLAIN_SHARED = 48 * 1024
 _OUT_OF_MEMORY = 2
 _ON_THE_DEVICE = 2  # as a kind of memory
 _WITHIN_THE_DEVICE = 3  # as a kind of copy
+_BY_ADDRESS = 4  # the kind that leaves the direction to the driver
 
 
 class _Thread(threading.local):
@@ -127,7 +128,7 @@ class Driver:
         return address
 
     def _home_of(self, address):
-        for start, (memory, device) in list(self._allocations.items()):
+        for start, (memory, device) in self._allocations.copy().items():
             if start <= address < start + memory.nbytes - 256:
                 return device
         return None
@@ -197,6 +198,8 @@ class Driver:
 
     def memcpyAsync(self, target, source, size, kind, stream):
         ctypes.memmove(target, source, size)
+        if kind == _BY_ADDRESS and None not in (self._home_of(target), self._home_of(source)):
+            kind = _WITHIN_THE_DEVICE
         if kind != _WITHIN_THE_DEVICE:
             self.counts["bytes"] += size
             self.counts["uploads" if kind == 1 else "downloads"] += 1

@@ -142,10 +142,8 @@ def _no_idle(number: int, rows: Lines, _: int, machines: int, options: Options) 
 
 def _expect(number: int, rows: Lines, count: int, what: str) -> None:
     if len(rows) != count:
-        raise InputError(
-            f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}."
-            + " The file seems to be cut off." * (len(rows) < count)
-        )
+        seen = f"line {number}: {count} rows should follow ({what}), but there are {len(rows)}."
+        raise InputError(f"{seen} The file seems to be cut off." if len(rows) < count else seen)
 
 
 def matrix_of(rows: Lines, width: int, options: Options, signed: bool = False) -> Any:

@@ -74,7 +74,7 @@ def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> 
     as_shown = copy.copy(found.shop)
     as_shown.step_names = steps
     broken = violations(replace(found, shop=as_shown))
-    return [each + _STALE_END * each.startswith("duration:") for each in broken] + faults
+    return [each + _STALE_END if each.startswith("duration:") else each for each in broken] + faults
 
 
 def _read(shop: Shop, path: Path) -> Found:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import combinations
 
 from gpusched.errors import InputError
 from gpusched.formats.building import Reading, as_asked
@@ -87,9 +88,11 @@ def _read(sheets: list[Sheet], ledger: Ledger, chosen: str | None) -> Reading:
     columns = ledger.close()
     shop.left_out = tuple(ledger.left_out)
     unit = ruler.unit or "not stated, so results are in that of the file"
+    if ruler.is_mixed:
+        unit += ", into which the others are converted"
     understood = {
         "machines": listed(shop.machine_names or ()) or f"{shop.machines}, with no names",
-        "unit": unit + ", into which the others are converted" * ruler.is_mixed,
+        "unit": unit,
         "columns": columns,
     }
     reading = Reading(
@@ -209,7 +212,7 @@ def _assemble(account: Account, ledger: Ledger) -> tuple[Shop, Ruler]:
         spare = [
             role for role in account.optional & {"due", "weight"} if not is_needed(role, options)
         ]
-        for roles in [[role] for role in sorted(spare)] + [spare] * (len(spare) > 1):
+        for roles in (own for size in (1, 2) for own in combinations(sorted(spare), size)):
             facts = {role: own for role, own in account.facts.items() if role not in roles}
             with suppress(InputError):
                 shop, ruler = assemble(replace(account, facts=facts), options)

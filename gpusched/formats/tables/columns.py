@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.formats.tables import evidence, strict
+from gpusched.formats.tables import evidence
 from gpusched.formats.tables.account import FACTS
 from gpusched.formats.tables.cells import DATE, DURATION, EMPTY, NUMBER, TEXT
 from gpusched.formats.tables.facts import are_per_piece, ask, fact_role, two_of_a_kind
@@ -82,8 +82,7 @@ def sort_columns(
         if role in FACTS or is_of_work:
             roles["machine" if role == "duration" else role].append(column)
         else:
-            is_unknown = role == strict.UNKNOWN
-            ledger.leave_out_column(table, column, "the template has no such heading" * is_unknown)
+            ledger.leave_out_column(table, column)
     for role in (*FACTS, "unit"):
         if len(roles[role]) > 1:
             raise two_of_a_kind(table, sorted(roles[role], key=lambda at: not said[at]), role)

@@ -164,6 +164,8 @@ class Ledger:
             if own.rule:
                 raise ask_about_rule(table, column, own.rule, *ways)
             self.unasked.append((table, column))
+        if said == strict.UNKNOWN:
+            why = why or "the template has no such heading"
         if own.text or part.body.codes.any():
             title = table.body.source.title
             on = f" of the sheet {title!r}" if len(self._pages) > 1 else ""

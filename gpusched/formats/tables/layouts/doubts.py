@@ -101,7 +101,7 @@ def weigh_numbers(table: Table, columns: Columns, times: Amounts, ledger: Ledger
     for at, doubt in sorted(doubts.items()):
         if not columns.said[columns.work[at]]:
             may_name_jobs = columns.names is None and "totals" not in doubt
-            roles = ["job"] * may_name_jobs + ["ignore", "machine"]
+            roles = ["job", "ignore", "machine"] if may_name_jobs else ["ignore", "machine"]
             raise ask(table, columns.work[at], doubt, *roles)
     for row, doubt in _doubts_of_rows(table, columns, wholes, floats, ledger).items():
         labels = [] if columns.names is None else [str(table.body.cell(row, columns.names))]

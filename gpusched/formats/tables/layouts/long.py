@@ -94,8 +94,7 @@ def _leave_out_the_rest(table: Table, roles: dict[str, int], ledger: Ledger) -> 
             continue
         is_likely = own.role in (*FACTS, "setup", "step") and own.role not in roles
         ways = ways_for(table.reference(column), own.role) if is_likely else []
-        why = "the template has no such heading" if ledger.is_strict else ""
-        ledger.leave_out_column(table, column, why, *ways)
+        ledger.leave_out_column(table, column, "", *ways)
 
 
 def _machines(table: Table, column: int, ledger: Ledger) -> tuple[list[str], Ints, Ints]:
