@@ -149,6 +149,11 @@ def test_just_what_has_no_effect_is_left_out(read):
     assert read("Job,Wash,Dry\nA,1,2\nB,3,4\nC,4,4\n").left_out == ()
 
 
+def test_a_word_in_the_row_of_units_that_is_none_is_named(read):
+    shop = read("Job,Machine,Time,Due\n-,,min,hrz\nA,Saw,5,9\nB,Saw,4,7\n")
+    assert (shop.unit, shop.left_out) == ("minutes", ("cell D2 ('hrz')",))
+
+
 def test_a_hidden_sheet_and_the_text_around_a_fence_are_named(read):
     def hide(book):
         book["Old"].sheet_state = "hidden"

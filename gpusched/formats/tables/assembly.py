@@ -1,11 +1,8 @@
 """From an account to the right kind of shop."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from datetime import date, datetime, time
-from decimal import Decimal
 from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,29 +10,18 @@ from gpusched.arrays import Array, Bools
 from gpusched.errors import InputError
 from gpusched.formats.options import Options, check_size
 from gpusched.formats.questions import Question, Way
-from gpusched.formats.tables.account import Account, Stoppages
-from gpusched.formats.tables.amounts import Amounts, amounts_of, filled
-from gpusched.formats.tables.headings import PER_BATCH
-from gpusched.formats.tables.ledger import Field
-from gpusched.formats.tables.ruler import Ruler, end_of, start_of
+from gpusched.formats.tables.account import Account
+from gpusched.formats.tables.measuring import Rules, measure
+from gpusched.formats.tables.ruler import Ruler
 from gpusched.problems import FlowShop, JobShop, Shop
 
-Rules = dict[str, Any]  # the keywords of a shop
 Builder = Callable[[Rules], Shop]
-Window = tuple[datetime | None, datetime | None]  # None where the cell holds a time, and no date
-
-
-class _Measured(NamedTuple):
-    ruler: Ruler
-    times: Array  # [entry]
-    rules: Rules
-    due_dates: list[date | None]
 
 
 def assemble(account: Account, options: Options) -> tuple[Shop, Ruler]:
     """The shop, and the ruler that measured its times."""
     account.sort()
-    ruler, times, rules, due_dates = _exactly(account, options)
+    ruler, times, rules, due_dates = measure(account, options)
     is_first = np.append(True, (np.diff(account.job) != 0) | (np.diff(account.step) != 0))
     _refuse_repeats(account, is_first)
     if _is_a_flow_shop(account, is_first, rules, options):
@@ -56,161 +42,6 @@ def assemble(account: Account, options: Options) -> tuple[Shop, Ruler]:
     if account.step_names is not None:
         shop.step_names = account.step_names[is_first].tolist()
     return shop, ruler
-
-
-def _exactly(account: Account, options: Options) -> _Measured:
-    """In the unit of the times or, where only a finer one is exact, in that."""
-    first = _measure(account, Ruler(account.times, options), options)
-    for unit in first.ruler.finer_units() if first.ruler.rounded_to else ():
-        finer = _measure(account, Ruler(account.times, options, unit), options)
-        if not finer.ruler.rounded_to:
-            return finer
-    return first
-
-
-def _measure(account: Account, ruler: Ruler, options: Options) -> _Measured:
-    rules: Rules = {}
-    facts = account.facts
-    if downtime := _downtime(account, ruler):  # first, since holidays change the calendar
-        rules["downtime"] = downtime
-    if "release" in facts:
-        dates = [start_of(each) if each else None for each in ruler.dates(facts["release"])]
-        release = ruler.rounded(ruler.moments(facts["release"], dates))
-        rules["release"] = [max(0, each or 0) for each in release]
-    due_dates: list[date | None] = []
-    if field := facts.get("due") or facts.get("due-week"):
-        due_dates = ruler.dates(field) if "due" in facts else _ends_of_weeks(field, ruler)
-        due = ruler.moments(field, [end_of(each) if each else None for each in due_dates])
-        if any(each is not None for each in due):
-            rules["due"] = ruler.rounded(due, counts=False).tolist()
-    if "weight" in facts:
-        rules["weights"] = ruler.rounded(_plain(facts["weight"], options, 1), counts=False).tolist()
-    elif "priority" in facts:
-        priorities = _plain(facts["priority"], options)
-        rules["weights"] = (priorities.max() + 1 - priorities).tolist()
-    if account.changeovers:
-        rules["families"] = account.families
-        rules["setups"] = _changeovers(account, ruler)
-    return _Measured(ruler, _times(account, ruler, options), rules, due_dates)
-
-
-def _times(account: Account, ruler: Ruler, options: Options) -> Array:
-    """For each entry: its setup, and its time for all pieces."""
-    quantity = account.facts.get("quantity")
-    pieces = None if quantity is None else _plain(quantity, options)[account.job]
-    times = _for_the_job(account, account.times, ruler, pieces, is_per_piece=True)
-    if account.setups:
-        times = times + _for_the_job(account, account.setups, ruler, pieces, is_per_piece=False)
-    is_plain = pieces is None and not (account.setups or ruler.is_mixed or account.times.is_endless)
-    return times if is_plain else ruler.rounded(times)
-
-
-def _for_the_job(
-    account: Account, amounts: Amounts, ruler: Ruler, pieces: Array | None, *, is_per_piece: bool
-) -> Array:
-    """`is_per_piece` is what holds where a heading does not say."""
-    cells = amounts.cells
-    is_rate = np.array([each.is_rate for each in amounts.headings])
-    if is_rate.any():
-        if pieces is None:
-            raise InputError(
-                f"{cells.place(0, int(is_rate.argmax()))}: this is a rate, so it gives a time only "
-                "with the number of pieces. Add a column Quantity."
-            )
-        numbers = amounts.numbers.copy()
-        is_inverted = is_rate & (numbers != 0)
-        numbers[is_inverted] = Decimal(1) / numbers[is_inverted]
-        amounts = amounts._replace(numbers=numbers)
-    times = ruler.measured(amounts).ravel()[account.sources]
-    if pieces is None:
-        return times
-    per = np.array([each.per or int(is_per_piece) for each in amounts.headings])
-    per = per[account.sources % cells.width]
-    times = np.where(np.isin(per, (0, PER_BATCH)), times, times * pieces)
-    times[per > 1] = times[per > 1] / np.array(list(map(Decimal, per[per > 1].tolist())), object)
-    return times
-
-
-def _plain(field: Field, options: Options, blank: int | None = None) -> Array:
-    """Numbers that are no times."""
-    is_empty = field.cells.codes == 0
-    if blank is None and is_empty.any():
-        raise InputError(f"{field.cells.first_place(is_empty)}: the cell is empty")
-    cells = filled(field.cells, is_empty, blank or 0)
-    return amounts_of(cells, field.headings, options).numbers[:, 0]
-
-
-def _ends_of_weeks(field: Field, ruler: Ruler) -> list[date | None]:
-    """Each week is in the year that puts it from a quarter before the start onwards."""
-    cells = field.cells
-    if ruler.calendar is None:
-        raise InputError(f"{cells.place(0, 0)}: calendar weeks need a start of the plan")
-    year, now, _ = ruler.calendar.start.isocalendar()
-    found: list[date | None] = []
-    for row, week in enumerate(cells.wholes()[:, 0].tolist()):
-        try:
-            own_year = year - (week - now + 13) // 53
-            found.append(date.fromisocalendar(own_year, week, 7) if cells.codes[row, 0] else None)
-        except (ValueError, OverflowError):
-            raise InputError(f"{cells.place(row, 0)}: this is no calendar week") from None
-    return found
-
-
-def _changeovers(account: Account, ruler: Ruler) -> Array:
-    """[machine, or one for all][before][after]. A machine's own take the place of the usual."""
-    size = len(account.family_names or ())
-    usual = np.zeros((size, size), dtype=object)
-    own: dict[int, Array] = {}
-    for each in sorted(account.changeovers, key=lambda each: each.machines is not None):
-        times = ruler.measured(each.times).ravel()[each.sources]
-        matrices = [own.setdefault(at, np.zeros_like(usual)) for at in each.machines or ()]
-        for matrix in matrices or [usual]:
-            matrix[each.before, each.after] = times
-    machines = sum(map(len, account.machines())) if own else 1
-    return ruler.rounded(np.array([own.get(machine, usual) for machine in range(machines)]))
-
-
-def _downtime(account: Account, ruler: Ruler) -> dict[int, list[Any]]:
-    """Dates at which all machines stand still are no working time, so they go into the calendar."""
-    dated = [(each, _windows(each, ruler)) for each in account.stoppages]
-    closed = [
-        (start, end)
-        for each, windows in dated
-        for machines, (start, end) in zip(each.machines, windows)
-        if machines is None and start and end
-    ]
-    if closed and ruler.calendar:
-        ruler.calendar = replace(ruler.calendar, closed=tuple(sorted(closed)))
-    every = range(sum(map(len, account.machines())))
-    found: dict[int, list[Any]] = {}
-    for each, windows in dated:
-        starts = ruler.rounded(ruler.moments(each.starts, (start for start, _ in windows)))
-        ends = ruler.rounded(ruler.moments(each.ends, (end for _, end in windows)))
-        for row, (machines, start, end) in enumerate(zip(each.machines, starts, ends)):
-            if end < start:
-                raise _backwards(each, row)
-            for machine in (machines or every) if end > max(0, start) else ():
-                found.setdefault(machine, []).append((max(0, start), end))
-    return found
-
-
-def _windows(stoppages: Stoppages, ruler: Ruler) -> list[Window]:
-    """A last day counts in full, unless it shows 00:00 and the first has an hour too."""
-    found = []
-    for row, (first, last) in enumerate(zip(*map(ruler.dates, stoppages[:2]))):
-        start = first and start_of(first)
-        end = last and end_of(last)
-        shows_its_hour = isinstance(stoppages.ends.cells.cell(row, 0), datetime)
-        if start and last and shows_its_hour and start.time() != time() and start_of(last) > start:
-            end = start_of(last)
-        if start and end and end < start:
-            raise _backwards(stoppages, row)
-        found.append((start, end))
-    return found
-
-
-def _backwards(stoppages: Stoppages, row: int) -> InputError:
-    return InputError(f"{stoppages.ends.cells.place(row)}: this downtime ends before it starts")
 
 
 def _refuse_repeats(account: Account, is_first: Bools) -> None:

@@ -53,6 +53,7 @@ def are_identifiers(numbers: Ints, others: Any) -> bool:
 
 
 def is_far(numbers: Any, others: Any) -> bool:
+    """Whether the least of the numbers is many times the largest of the others."""
     return bool(others.size and numbers.min() > _FAR * others.max() > 0)
 
 

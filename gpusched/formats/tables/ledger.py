@@ -18,7 +18,7 @@ from gpusched.formats.tables import strict
 from gpusched.formats.tables.headings import Heading, folded
 from gpusched.formats.tables.names import Numbering, listed
 from gpusched.formats.tables.sheet import Sheet, letters
-from gpusched.formats.tables.table import Table
+from gpusched.formats.tables.table import Table, is_a_unit
 
 _IN_WORDS = {
     "job": "jobs",
@@ -119,7 +119,10 @@ class Ledger:
         """These columns, for the shop."""
         own = [columns] if isinstance(columns, int) else list(columns)
         part = table.part(columns=own)
-        self.settle(part.header, part.body, part.units)
+        self.settle(part.header, part.body)
+        if part.units:  # any other word in that row stays open, and is named
+            is_known = [cell == "-" or is_a_unit(cell) for cell in part.units.row(0)]
+            self.settle(part.units.part(columns=is_known))
         keys = self._keys(table)
         self._honoured.update(keys[at] for at in own)
         headings = [table.headings[at] for at in own]

@@ -21,6 +21,8 @@ _ROWS_AT_ONCE = 2000
 
 
 class Source(NamedTuple):
+    """What the cells came from."""
+
     kind: str  # in words
     word: str = "line"
     title: str = ""  # of a workbook's sheet
@@ -34,6 +36,8 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """A rectangle of cells, each of which knows its place in the file."""
+
     codes: Ints  # [row, column]: numbers of `values`; 0 is the empty cell
     values: list[Value]
     value_kinds: Ints
@@ -47,10 +51,12 @@ class Sheet:
 
     @property
     def width(self) -> int:
+        """How many columns it has."""
         return self.codes.shape[1]
 
     @cached_property
     def kinds(self) -> Ints:
+        """[row, column]: see `cells.kind_of`."""
         return self.value_kinds[self.codes]
 
     @cached_property
@@ -59,15 +65,18 @@ class Sheet:
         return self.kinds >= NUMBER
 
     def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> Self:
+        """Only these rows and columns."""
         codes = self.codes[rows][:, columns]
         return replace(
             self, codes=codes, rows_at=self.rows_at[rows], columns_at=self.columns_at[columns]
         )
 
     def trimmed(self) -> Self:
+        """Without its empty rows and columns."""
         return self.part(self.codes.any(axis=1), self.codes.any(axis=0))
 
     def turned(self) -> Self:
+        """Rows become columns."""
         places = {"rows_at": self.columns_at, "columns_at": self.rows_at}
         return replace(self, codes=self.codes.T, is_turned=not self.is_turned, **places)  # type: ignore[arg-type]
 
@@ -79,12 +88,15 @@ class Sheet:
         return replace(self, codes=codes, values=known.found, value_kinds=kinds)
 
     def cell(self, row: int, column: int) -> Value:
+        """Its value."""
         return self.values[self.codes[row, column]]
 
     def row(self, row: int) -> list[Value]:
+        """Its values."""
         return [self.values[code] for code in self.codes[row].tolist()]
 
     def column(self, column: int) -> list[Value]:
+        """Its values."""
         return [self.values[code] for code in self.codes[:, column].tolist()]
 
     def distinct(self) -> tuple[list[Value], Ints, Ints]:
@@ -106,6 +118,7 @@ class Sheet:
         ]
 
     def address(self, row: int, column: int) -> str:
+        """As a spreadsheet has it, such as "C7"."""
         line, number = self._in_the_file(row, column)
         return f"{letters(number)}{line}"
 
@@ -115,6 +128,7 @@ class Sheet:
         return f"column {letters(at)}" if self.is_turned else f"{self.source.word} {at}"
 
     def place(self, row: int, column: int | None = None) -> str:
+        """A row or a cell, for the start of a message."""
         title = f"sheet {self.source.title!r}, " if self.source.title else ""
         word = self.source.word
         if column is None:
@@ -123,6 +137,7 @@ class Sheet:
         return f"{title}{word} {line}, column {number} (cell {self.address(row, column)})"
 
     def first_place(self, where: Bools) -> str:
+        """That of the first of these cells."""
         return self.place(*map(int, np.argwhere(where)[0]))
 
     def _in_the_file(self, row: int, column: int) -> tuple[int, int]:
@@ -131,6 +146,7 @@ class Sheet:
 
 
 def letters(number: int) -> str:
+    """A column's name in a spreadsheet, from its number from 1."""
     found = ""
     while number:
         number, letter = divmod(int(number) - 1, 26)
@@ -160,6 +176,7 @@ class Chunk(NamedTuple):
 
 
 def sheet_of(numbered_rows: Iterable[tuple[int, Any]], source: Source) -> Sheet:
+    """From rows, each with its number in the file."""
     rows = iter(numbered_rows)
     batches = (zip(*batch) for batch in iter(lambda: list(islice(rows, _ROWS_AT_ONCE)), []))
     chunks = (

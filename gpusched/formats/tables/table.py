@@ -38,7 +38,7 @@ class Table:
         if self.units is None:
             return headings_of(texts)
         found = headings_of(
-            f"{text} ({str(unit).strip('()[]').lower()})" if _is_a_unit(unit) else text
+            f"{text} ({str(unit).strip('()[]').lower()})" if is_a_unit(unit) else text
             for text, unit in zip(texts, self.units.row(0))
         )
         return [each._replace(text=str(text)) for each, text in zip(found, texts)]
@@ -76,6 +76,7 @@ class Table:
         return f"{self.body.source.word} {at}" if self.body.is_turned else letters(at)
 
     def place(self, column: int) -> str:
+        """That of a column's first cell, for the start of a message."""
         return (self.header if len(self.header) else self.body).place(0, column)
 
     def part(self, rows: object = slice(None), columns: object = slice(None)) -> Self:
@@ -208,7 +209,8 @@ def _lower_level(upper: Sheet, lower: Sheet) -> Sheet:
     return replace(lower, codes=codes, values=["", *texts], value_kinds=kinds)
 
 
-def _is_a_unit(cell: object) -> bool:
+def is_a_unit(cell: object) -> bool:
+    """Of time, or of anything else."""
     return bool(unit_named(cell)) or heading(f"x ({str(cell).strip('()[]')})").is_measure
 
 

@@ -63,8 +63,11 @@ def read_times_and_routes(times: Table, routes: Table, role: str, ledger: Ledger
     """`role` is "routes" if a row lists machines in turn, "positions" if it gives each its turn."""
     times, _ = without_other_rows(times, ledger, [0])
     columns = sort_columns(times, ledger, _names_at(times))
-    work = ledger.use(times, columns.work, "")
     steps = _step_columns(routes)
+    for table, own, what in ((times, columns.work, "times"), (routes, steps, "routes")):
+        if not own or not len(table.body):
+            raise InputError(f"{table.start}: no column holds the {what}")
+    work = ledger.use(times, columns.work, "")
     ledger.leave_out_rest(routes, {*steps, _names_at(routes)})
     cells = ledger.use(routes, steps, "").cells
     if cells.codes.shape != work.cells.codes.shape:
