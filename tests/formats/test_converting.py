@@ -47,6 +47,15 @@ def test_any_shop_comes_back_from_the_layout(cli, kind):
     assert gs.load("out.xlsx").checksum == SHOPS[kind].checksum
 
 
+def test_labels_that_would_change_the_order_of_the_steps_give_way_to_numbers(cli):
+    shop = gs.JobShop([[(0, 4), (1, 7)]])
+    shop.step_names = ["20", "10"]
+    gs.save(shop, "in.json")
+    cli("convert", "in.json", "out.xlsx")
+    again = gs.load("out.xlsx")
+    assert (again.routes, again.step_names) == (shop.routes, ["1", "2"])
+
+
 def test_what_the_layout_cannot_hold_is_refused_and_nothing_is_written(cli):
     gs.save(gs.FlowShop([[1, 2], [3, 4]], job_names=["lid", "LID"]), "in.json")
     answer = cli("convert", "in.json", "out.xlsx")
