@@ -66,7 +66,11 @@ def long_roles(table: Table, ledger: Ledger) -> dict[str, int]:
         _by_headings(found, table, ledger)
         _by_contents(found, table)
     for role in ("job", "machine", "duration"):
-        found.require(role, [])
+        if role not in found.columns:  # only a strict reading gets here
+            raise InputError(
+                f"{table.start}: the {role} column is missing. The template's headings are Job, "
+                "Step, Machine and Time; for any others, delete the setting Template version."
+            )
     return found.columns
 
 
