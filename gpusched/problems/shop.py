@@ -69,6 +69,7 @@ class Shop(ABC):
     unit: str | None = None
     calendar: Calendar | None = None
     step_names: Sequence[str] | None = None  # [operation]
+    steps_as_shown: Sequence[str] | None = None  # the same, in a workbook that is being checked
     undated: frozenset[int] = frozenset()  # jobs whose due date, past any end, stands for none
     due_dates: Sequence[date | None] | None = None  # [job]: as its file gave them
     left_out: tuple[str, ...] = ()  # in words, what its file holds and the shop does not
@@ -430,8 +431,11 @@ class Shop(ABC):
         elif machine is None:
             machines = list(range(self.machine_of[operation], self.all_machines, self.machines))
         shown = " or ".join(str(self.machine_label(each)) for each in machines)
-        step = (self.step_names or self.step_of)[operation]
-        return f"job {self.job_label(self.job_of[operation])} step {step} (machine {shown})"
+        step = (self.steps_as_shown or self.step_of)[operation]
+        text = f"job {self.job_label(self.job_of[operation])} step {step} (machine {shown})"
+        if self.step_names and not self.steps_as_shown and self.step_names[operation] != str(step):
+            return f"{text} labelled {self.step_names[operation]}"
+        return text
 
     def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:
         """`sequence` as an array, if it is a solution of this shop."""

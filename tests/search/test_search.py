@@ -13,7 +13,8 @@ import gpusched as gs
 from gpusched.algorithms import CATALOGUE
 from gpusched.runtime.clock import compiling, this_thread
 from gpusched.runtime.threads import for_each
-from tests.reference import flow_shop, job_shop, makespan
+from tests import reference, reference_kinds
+from tests.reference import flow_shop, job_shop
 
 SHOPS = {
     "flowshop": flow_shop(18, 12),
@@ -25,6 +26,11 @@ EVERY = [(problem, name) for problem, name in EVERY if name not in ("edd", "atc"
 FAMILIES = [("flowshop", name) for name in ("auto", "beam", "ig", "hwa", "ihgndo", "ga-ig")]
 FAMILIES += [("jobshop", "tabu"), ("jobshop", "mxlsga")]
 HARD = {"flowshop": gs.load("ta051"), "jobshop": gs.load("ta41")}
+
+
+def makespan(shop, sequence):
+    naive = reference_kinds.cost if shop.problem == "openshop" else reference.makespan
+    return naive(shop, sequence)
 
 
 def open_shop(*size, **more):

@@ -53,10 +53,13 @@ def read_naderi(text: str, options: Options) -> Reading:
             rest = [(at, line.split()) for at, line in lines[count : count + 3]]
             if [len(cells) for _, cells in rest[:2]] == [1, 1] and len(rest) == 3 and min(n, m) > 1:
                 raise more_follows(rest, n)
+        widths = {len(line.split()) for _, line in lines[n:]}
+        is_cut_off = n + 1 < len(lines) < n + n * m and widths == {n}
+        cause = "The file seems to be cut off." if is_cut_off else UNKNOWN_LAYOUT
         raise InputError(
             f"line {first} announces {n} jobs and {m} machines, so {n + 1} rows should follow with "
             f"due dates, {n + n * m} with setups, or {n} with times alone, but there are "
-            f"{len(lines)}. {UNKNOWN_LAYOUT}"
+            f"{len(lines)}. {cause}"
         )
     if len(lines) == n + 1:
         due = matrix_of(lines[:1], n, options)[0]

@@ -72,7 +72,7 @@ def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> 
     if steps is None:
         return violations(found) + faults
     as_shown = copy.copy(found.shop)
-    as_shown.step_names = steps
+    as_shown.steps_as_shown = steps
     broken = violations(replace(found, shop=as_shown))
     return [each + _STALE_END if each.startswith("duration:") else each for each in broken] + faults
 
