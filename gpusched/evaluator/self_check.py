@@ -48,7 +48,7 @@ def mismatches(
     kinds += [flow.variant("flowtime", "no-idle", factories=3), OpenShop(flow.times)]
     for shop in kinds:
         yield from _mismatches(open_backend, shop, [*sizes, 4 * threads + 1], 2 * warps + 1)
-    for shop in [*other_flow_shops(), _job_shop(45, 5)]:  # whose decoders need over 48 KB too
+    for shop in [*other_flow_shops(), _job_shop(90, 5)]:  # whose decoders need over 48 KB too
         for name in _mismatches(open_backend, shop, sizes, _FEW_ROWS):
             yield f"{name} at {shop.jobs}×{shop.machines}"
     keys = rng.random((_FEW_ROWS, _KEYS_PAST_48_KB))
