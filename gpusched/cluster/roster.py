@@ -78,7 +78,7 @@ class Roster:
         if self.members:
             self._staffed = time.monotonic()
         elif self.failure and self._workers and self._workers.keys() <= self._excused:
-            return f"no worker can run the search: {self.failure}"
+            return f"no worker can run the search: {_in_words(self.failure)}"
         elif time.monotonic() > self._staffed + SECONDS_WITHOUT_WORKERS:
             return self.absence()
         return None
@@ -122,7 +122,7 @@ class Roster:
 
     def dismiss(self, member: Member, error: BaseException) -> None:
         """That worker cannot run this search."""
-        log.warning("The worker %s is left out: %s", member.address, error)
+        log.warning("The worker %s is left out: %s", member.address, _in_words(error))
         self.failure = error
         self._excused.add(member.address)
         self.lose(member)
@@ -144,3 +144,8 @@ class Roster:
         self._courier.send(
             member.address, worker.open_session, member.session, __version__, self._packed, start
         )
+
+
+def _in_words(error: BaseException) -> str:
+    """Some errors, such as a timeout, have no text."""
+    return str(error) or type(error).__name__
