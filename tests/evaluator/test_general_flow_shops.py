@@ -17,8 +17,8 @@ from gpusched.algorithms.iterated_greedy.arrays import (
     named,
 )
 from gpusched.evaluator.flow_tables import shortest_flow_tables
-from gpusched.operators import SCRAMBLE
-from tests.reference import descended, mostly_slow, population
+from tests.evaluator.helpers import assert_like_the_reference
+from tests.reference import mostly_slow, population
 from tests.reference_flow_shops import COMBINATIONS, cost, general_flow_shop
 
 combinations = pytest.mark.parametrize(
@@ -40,24 +40,8 @@ def backend(request, open_backend):
 
 
 def assert_primitives(shop, backend):
-    evaluator, rows, jobs = (
-        gs.Evaluator(shop, backend),
-        population(shop, 35).astype(np.int32),
-        shop.jobs,
-    )
-    assert evaluator.costs(rows).tolist() == [cost(shop, row) for row in rows]
-    for length, size in ((jobs - 1, 1), (0, jobs), (jobs // 2, min(2, jobs // 2) or 1)):
-        sequences, blocks = rows[:2, :length], rows[:2, length : length + size]
-        values = [
-            [cost(shop, [*row[:at], *block, *row[at:]]) for at in range(length + 1)]
-            for row, block in zip(sequences, blocks)
-        ]
-        found = evaluator.best_insertions(sequences, blocks)
-        assert np.transpose(found).tolist() == [[row.index(min(row)), min(row)] for row in values]
-    moves = np.random.default_rng(0).integers([SCRAMBLE + 1, jobs, jobs], size=(1, 40, 3))
-    wanted = descended(rows[0], moves[0], lambda row: cost(shop, row))
-    (found,), (value,) = evaluator.descend(rows[:1], moves)
-    assert (found.tolist(), value) == (wanted.tolist(), cost(shop, wanted))
+    rows = population(shop, 35).astype(np.int32)
+    assert_like_the_reference(gs.Evaluator(shop, backend), shop, rows, cost)
 
 
 @combinations

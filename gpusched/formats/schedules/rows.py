@@ -69,14 +69,14 @@ def from_sheet(shop: Shop, sheet: Sheet, calendar: Calendar | None) -> Found:
     operations, machines, faults = match(shop, columns, starts)
     if sorted(operations) != list(range(shop.operations)):
         return Found(None, faults)
-    ticks = shop.ticks[operations]
-    if shop.rules.choices:
-        ticks = shop.rules.choices.ticks_on(np.array(machines), np.array(operations))
     if "end" in columns and columns["end"].codes.all():
         ends = times(columns["end"], "end")
     elif "duration" in columns:
         ends = _ends(shop, machines, starts, times(columns["duration"], "duration"))
     else:  # an empty end follows from its start
+        ticks = shop.ticks[operations]
+        if shop.rules.choices:
+            ticks = shop.rules.choices.ticks_on(np.array(machines), np.array(operations))
         ends = _ends(shop, machines, starts, list(map(exact, shop.in_units(ticks).tolist())))
     if "end" in columns and 0 < np.count_nonzero(columns["end"].codes) < len(starts):
         stated = np.flatnonzero(columns["end"].codes)

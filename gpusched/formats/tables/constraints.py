@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gpusched.formats.questions import Question, as_role
+from gpusched.formats.questions import Question
 from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.cells import TEXT
 from gpusched.formats.tables.facts import ways_for
 from gpusched.formats.tables.headings import PER_BATCH, folded, heading
-from gpusched.formats.tables.ledger import Ledger, ask_about_rule
+from gpusched.formats.tables.ledger import Ledger, ask_about_rule, seems_to_give, without_the_rule
 from gpusched.formats.tables.lexicon import ELIGIBILITY
 from gpusched.formats.tables.names import SEPARATOR
 from gpusched.formats.tables.table import Table
@@ -25,10 +25,8 @@ def weigh_table(account: Account, table: Table) -> None:
     if sum(_lists(rows, column, jobs) for column in range(min(5, table.body.width))) > 1:
         rule = rule or _AMONG_JOBS
     if rule:
-        raise Question(
-            f"{table.start}: {table.called} seems to give {rule}, which cannot be read from there.",
-            as_role(table.name, "ignore", "the plan may then break that rule"),
-        )
+        doubt = f"{table.start}: {seems_to_give(table.called, rule)}"
+        raise Question(doubt, without_the_rule(table.name))
 
 
 def weigh_columns(account: Account, ledger: Ledger) -> None:

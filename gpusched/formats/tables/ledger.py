@@ -170,9 +170,8 @@ class Ledger:
         if said == strict.UNKNOWN:
             why = why or "the template has no such heading"
         if own.text or part.body.codes.any():
-            title = table.body.source.title
-            on = f" of the sheet {title!r}" if len(self._pages) > 1 else ""
-            self.leave_out(table.column_called(column) + on, why, *() if said else ways)
+            name = table.column_called(column) + self._on_its_sheet(table)
+            self.leave_out(name, why, *() if said else ways)
         self.settle(part.header, part.body, part.units)
 
     def withdraw(self, field: Field, role: str, why: str, *ways: Way) -> None:
@@ -197,10 +196,8 @@ class Ledger:
     def leave_out_row(self, table: Table, row: int, why: str = "") -> None:
         """A row of the body."""
         cells = table.body.part([row])
-        title = table.body.source.title
-        on = f" of the sheet {title!r}" if len(self._pages) > 1 else ""
         first = str(next((cell for cell in cells.row(0) if cell != ""), ""))
-        self.leave_out(f"{table.body.line(row)}{on}, {first[:40]!r}", why)
+        self.leave_out(f"{table.body.line(row)}{self._on_its_sheet(table)}, {first[:40]!r}", why)
         self.settle(cells)
 
     def leave_out_table(self, table: Table, *, is_quiet: bool = False) -> None:
@@ -233,6 +230,9 @@ class Ledger:
             if names
         )
 
+    def _on_its_sheet(self, table: Table) -> str:
+        return f" of the sheet {table.body.source.title!r}" if len(self._pages) > 1 else ""
+
     def _key(self, references: Sequence[str]) -> str:
         if not self._roles:
             return ""
@@ -257,12 +257,18 @@ class Ledger:
 
 def ask_about_rule(table: Table, column: int, rule: str, *ways: Way) -> Question:
     """For a column that would be left out, though a plan might have to respect it."""
-    return Question(
-        f"{table.place(column)}: {table.column_called(column)} seems to give {rule}, which "
-        "cannot be read from there.",
-        *ways,
-        as_role(table.reference(column), "ignore", "the plan may then break that rule"),
-    )
+    doubt = f"{table.place(column)}: {seems_to_give(table.column_called(column), rule)}"
+    return Question(doubt, *ways, without_the_rule(table.reference(column)))
+
+
+def seems_to_give(called: str, rule: str) -> str:
+    """The doubt about a column or a table that looks like a rule."""
+    return f"{called} seems to give {rule}, which cannot be read from there."
+
+
+def without_the_rule(reference: str) -> Way:
+    """The way that leaves it out all the same."""
+    return as_role(reference, "ignore", "the plan may then break that rule")
 
 
 def _positions(places: Ints) -> Ints:

@@ -57,6 +57,10 @@ class Table:
         name = repr(text) if text else self.reference(column).split()[-1]
         return f"the {kind} {name}"
 
+    def roles(self, said: list[str]) -> list[str]:
+        """For each column, the role that was said, or else the one that its heading is sure of."""
+        return [given or own.sure_role for given, own in zip(said, self.headings)]
+
     def column(self, column: int) -> Sheet:
         """Its cells under the header."""
         return self.body.part(columns=[column])

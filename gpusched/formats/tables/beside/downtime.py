@@ -2,7 +2,7 @@
 
 from gpusched.errors import InputError
 from gpusched.formats.tables.account import Account, Stoppages
-from gpusched.formats.tables.beside.lookup import column_for, owners_of
+from gpusched.formats.tables.beside.lookup import column_for, machine_column, owners_of
 from gpusched.formats.tables.cells import DATE
 from gpusched.formats.tables.ledger import Field, Ledger
 from gpusched.formats.tables.table import Table
@@ -10,9 +10,9 @@ from gpusched.formats.tables.table import Table
 
 def add_downtime(account: Account, table: Table, ledger: Ledger) -> None:
     """A row with no machine, or "all", is about every machine."""
-    roles = [given or own.sure_role for given, own in zip(ledger.said(table), table.headings)]
+    roles = table.roles(ledger.said(table))
     ends = [column_for(table, roles, role) for role in ("start", "end")]
-    machine = roles.index("machine") if "machine" in roles else None
+    machine = machine_column(roles)
     ledger.leave_out_rest(table, {*ends, machine})
     owners = owners_of(account, table, roles, ledger)
     fields = []
@@ -36,7 +36,7 @@ def add_holidays(account: Account, table: Table, ledger: Ledger) -> None:
     if len(dated) != 1:
         raise InputError(f"{table.start}: holidays need one column of dates, or From and To")
     roles = [own.sure_role for own in table.headings]
-    machine = roles.index("machine") if "machine" in roles else None
+    machine = machine_column(roles)
     ledger.leave_out_rest(table, {*dated, machine})
     owners = owners_of(account, table, roles, ledger)
     days = ledger.use(table, dated[0], "")

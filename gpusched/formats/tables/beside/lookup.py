@@ -21,6 +21,11 @@ def column_for(table: Table, roles: list[str], *wanted: str) -> int:
     raise InputError(f"{table.start}: this table needs a column {name}")
 
 
+def machine_column(roles: list[str]) -> int | None:
+    """The one that says which machine a row is about, if there is one."""
+    return roles.index("machine") if "machine" in roles else None
+
+
 def owners_of(
     account: Account, table: Table, roles: list[str], ledger: Ledger
 ) -> dict[int, Owners]:

@@ -22,7 +22,7 @@ def is_sideways(table: Table) -> bool:
 
 def machine_roles(table: Table, said: list[str]) -> list[str]:
     """For each column. Beside one that names the machines, "Machines" holds their numbers."""
-    roles = [given or own.sure_role for given, own in zip(said, table.headings)]
+    roles = table.roles(said)
     for at, own in enumerate(table.headings):
         if said[at]:
             continue

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from gpusched.errors import InputError
 from gpusched.formats.files import about
-from gpusched.formats.questions import Question, as_role
+from gpusched.formats.questions import Question
 from gpusched.formats.tables import strict
 from gpusched.formats.tables.account import Stoppages
 from gpusched.formats.tables.beside.downtime import whole_days
 from gpusched.formats.tables.cells import DATE, Value
 from gpusched.formats.tables.headings import folded, heading
-from gpusched.formats.tables.ledger import Field, Ledger
+from gpusched.formats.tables.ledger import Field, Ledger, without_the_rule
 from gpusched.formats.tables.rows import said_of_row
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.formats.tables.table import Table
@@ -98,7 +98,7 @@ def _leave_out_unknown(table: Table, row: int, ledger: Ledger) -> None:
     if rule := heading(name).rule:
         raise Question(
             f"{table.body.place(row)}: the setting {name!r} is not known. It may give {rule}.",
-            as_role(table.row_reference(row), "ignore", "the plan may then break that rule"),
+            without_the_rule(table.row_reference(row)),
         )
     why = f"{value!r} is none of {', '.join(OBJECTIVES)}" if _key(name) == "objective" else ""
     ledger.leave_out(f"the setting {name!r}", why or "no such setting is known")

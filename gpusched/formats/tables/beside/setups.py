@@ -10,7 +10,13 @@ from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.tables.account import Account, Changeovers
 from gpusched.formats.tables.amounts import amounts_of, filled
-from gpusched.formats.tables.beside.lookup import EVERY, Owners, column_for, owners_of
+from gpusched.formats.tables.beside.lookup import (
+    EVERY,
+    Owners,
+    column_for,
+    machine_column,
+    owners_of,
+)
 from gpusched.formats.tables.cells import TEXT
 from gpusched.formats.tables.headings import folded, heading
 from gpusched.formats.tables.ledger import Ledger
@@ -115,7 +121,7 @@ def _listed(
     roles = [given or own for given, own in zip(ledger.said(table), _change_roles(table))]
     ends = [column_for(table, roles, role) for role in ("start", "end")]
     time = column_for(table, roles, "duration", "setup")
-    machine = roles.index("machine") if "machine" in roles else None
+    machine = machine_column(roles)
     ledger.leave_out_rest(table, {*ends, time, machine})
     cells, headings, _ = ledger.use(table, time, "")
     times = amounts_of(

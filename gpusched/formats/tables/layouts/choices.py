@@ -32,7 +32,7 @@ _MOST_LABELS = 200  # that are looked at to recognise the layout
 
 def has_choices(table: Table, said: list[str]) -> bool:
     """Whether a job and a step head the rows, and several columns of times follow."""
-    roles = [given or each.sure_role for given, each in zip(said, table.headings)]
+    roles = table.roles(said)
     if (step := _label_columns(table, said)[1]) is not None:
         roles[step] = "step"
     names_machines = any(

@@ -11,7 +11,7 @@ from gpusched.formats.tables.amounts import Amounts
 from gpusched.formats.tables.columns import Columns
 from gpusched.formats.tables.facts import ask
 from gpusched.formats.tables.headings import Heading, heading, series_role
-from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.ledger import Ledger, seems_to_give, without_the_rule
 from gpusched.formats.tables.lexicon import ATTRIBUTES, PROCESSES
 from gpusched.formats.tables.names import listed
 from gpusched.formats.tables.rows import said_of_row
@@ -43,10 +43,10 @@ def weigh_headings(table: Table, columns: Columns) -> None:
     first = headings[doubtful[0]]
     references = list(map(table.reference, doubtful))
     if first.rule:
+        called = table.column_called(doubtful[0])
         raise Question(
-            f"{table.place(doubtful[0])}: {table.column_called(doubtful[0])} seems to give "
-            f"{first.rule}, which cannot be read from there.",
-            as_role(references[0], "ignore", "the plan may then break that rule"),
+            f"{table.place(doubtful[0])}: {seems_to_give(called, first.rule)}",
+            without_the_rule(references[0]),
             as_role(references[0], "machine", "only if it is a machine, for which jobs queue"),
         )
     raise Question(

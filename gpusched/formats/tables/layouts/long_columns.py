@@ -29,7 +29,7 @@ def is_long(table: Table, said: list[str]) -> bool:
         return True
     if body.width > 1000 or not len(body):
         return False
-    roles = [given or each.sure_role for given, each in zip(said, headings)]
+    roles = table.roles(said)
     for at in range(body.width):
         if _lists_machines(headings[at]) and not said[at] and is_text(body, at):
             roles[at] = "machine"
