@@ -158,7 +158,7 @@ def solve(
         lower_bound = _own_bound(schedule, search)
     result = Result(
         makespan=schedule.makespan,
-        sequence=reduction.original_solution(search.best).tolist(),
+        sequence=shop.solution(reduction.original_solution(search.best)).tolist(),
         schedule=schedule,
         lower_bound=lower_bound,
         best_known=_best_known(schedule),

@@ -112,7 +112,9 @@ _JOB_SHOP = {
         "annealing in sweeps and tabu where they apply, and else anneal",
         default.auto,
         _JOB_PARAMS,
-        fills_a_gpu=lambda shop, _: annealing.SCOPE.covers(shop) and not tabu.SCOPE.covers(shop),
+        fills_a_gpu=lambda shop, _: (
+            annealing.GPU_SCOPE.covers(shop) and not tabu.SCOPE.covers(shop)
+        ),
         counts_roughly=True,
         breaks_ties=_has_due_dates,
     ),
@@ -130,7 +132,7 @@ _JOB_SHOP = {
         "beam search guided by prices, then annealing in a population",
         default.anneal_alone,
         (PoolParams(), AnnealingParams()),
-        fills_a_gpu=lambda shop, _: annealing.SCOPE.covers(shop),
+        fills_a_gpu=lambda shop, _: annealing.GPU_SCOPE.covers(shop),
         counts_roughly=True,
         breaks_ties=_has_due_dates,
     ),

@@ -210,7 +210,7 @@ TABLE = (
     Row((exchanges.SCOPE,), _exchanges),
     Row((stages.SCOPE,), _stages_then_operations),
     Row((tabu.SCOPE,), _sweeps_and_tabu),
-    Row((priced_beam.SCOPE, annealing.SCOPE), _priced_beam_and_annealing),
+    Row((annealing.SCOPE,), _priced_beam_and_annealing),
     Row((open_dispatch.SCOPE, disjunctions.SCOPE), _dispatch_then_pairs),
     Row((enumeration.SCOPE,), _every_solution),
     Row((open_dispatch.SCOPE,), _dispatch_then_general),
@@ -235,7 +235,7 @@ def tabu_alone(search: Search, pooling: PoolParams, searches: TabuParams) -> Non
 
 def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None:
     """The algorithm `anneal`: priced passes, then chains. A timed run with a GPU has both kinds."""
-    if not (priced_beam.SCOPE.applies(search) and annealing.SCOPE.applies(search)):
+    if not annealing.SCOPE.applies(search):
         _general_search(search)
         return
     pool = _first_pool(search, pooling)
@@ -243,11 +243,17 @@ def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -
     order = np.argsort(start.ranks, kind="stable")
     pool.report(pool.score(order, start.choices), order, start.choices)
     backends = search.backends
-    on_gpu = backends.name == "cuda" and not search.is_timed
+    takes_a_gpu = annealing.GPU_SCOPE.covers(search.shop)
+    on_gpu = takes_a_gpu and backends.name == "cuda" and not search.is_timed
     backend = backends.take(prefer_gpu=True) if on_gpu else backends.compiled()
     rounds = annealing_rounds(search, pool, chains, backend)
+    if priced_beam.SCOPE.covers(search.shop):
+        rounds = chain(priced_passes(search, pool, chains.beam_share), rounds)
+    if not takes_a_gpu:
+        _iterate(search, rounds)
+        return
     with beside_the_gpus(search, partial(_annealing_on_a_gpu, pooling=pooling, chains=chains)):
-        _iterate(search, chain(priced_passes(search, pool, chains.beam_share), rounds))
+        _iterate(search, rounds)
 
 
 def _dispatch_by_several_rules(search: Search) -> None:

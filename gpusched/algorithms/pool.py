@@ -81,7 +81,7 @@ class Pool:
 
     def incumbent(self) -> Start:
         """The search's best."""
-        sequence, machines = np.split(self._search.best, [self.shop.operations])
+        sequence, machines = np.split(self.shop.in_order(self._search.best), [self.shop.operations])
         choices = self.shop.choices
         chosen: Ints = np.arange(self.shop.operations)
         if self.shop.is_flexible:
@@ -123,7 +123,7 @@ class Pool:
             return self.blend(*self.parents())
         rng = self._search.rng
         shop = self.shop
-        ranks = stable_order(rng.permutation(shop.genes))
+        ranks = stable_order(shop.in_order(rng.permutation(shop.genes)))
         draws = rng.random(shop.operations if shop.is_flexible else 0)
         return Start(ranks, balanced_choices(shop, draws))
 

@@ -7,12 +7,20 @@ nodes[operation] is a record with its `place` in the order, and its neighbours i
 import numpy as np
 
 from gpusched.arrays import Array
+from gpusched.evaluator.cpu.jobshop.links import awaited_by, followers_of
+from gpusched.evaluator.job_tables import Links
 from gpusched.runtime.simd.jit import helper
 
 
 @helper
 def drag_past(
-    nodes: Array, order: Array, moved: int, pivot: int, dragged: Array, waiting: Array
+    links: Links | None,
+    nodes: Array,
+    order: Array,
+    moved: int,
+    pivot: int,
+    dragged: Array,
+    waiting: Array,
 ) -> bool:
     """Take `moved` past `pivot` in the order, with what depends on it. False if the pivot does.
 
@@ -31,6 +39,8 @@ def drag_past(
         by_job = each.job_before if step > 0 else each.job_after
         by_machine = each.before if step > 0 else each.after
         follows = dragged[by_job] | dragged[by_machine]
+        if _follows_another_job(links, dragged, operation, step):
+            follows = np.uint32(1)
         dragged[operation] = follows
         # Written to both lists and counted in one, because a branch here is mispredicted often.
         waiting[count] = operation
@@ -46,3 +56,14 @@ def drag_past(
         dragged[operation] = 0
         free += step
     return is_acyclic
+
+
+@helper
+def _follows_another_job(links: Links | None, dragged: Array, operation: int, step: int) -> bool:
+    if links is None:
+        return False
+    others = links.awaited if step > 0 else links.followers
+    follows = False
+    for at in awaited_by(links, operation) if step > 0 else followers_of(links, operation):
+        follows |= dragged[others[at]] != 0
+    return follows

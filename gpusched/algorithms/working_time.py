@@ -34,4 +34,24 @@ class WorkingTime:
         is_kept = (windows[:, 0] < windows[:, 1]) | (real.windows[:, 0] == real.never)
         machines[:, FIRST_WINDOW] = np.append(0, is_kept.cumsum())[machines[:, FIRST_WINDOW]]
         never = int(self(real.never))
-        return real._replace(jobs=jobs, machines=machines, windows=windows[is_kept], never=never)
+        tables = real._replace(jobs=jobs, machines=machines, windows=windows[is_kept])
+        if real.links is None:
+            return tables._replace(never=never)
+        # A lag may outlast the windows that are left out, so the horizon stays.
+        tables.windows[real.windows[is_kept, 0] == real.never] = real.never
+        breaks = real.links.breaks.copy()
+        breaks[:-1, 0] = self(breaks[:-1, 0])
+        return tables._replace(links=real.links._replace(breaks=breaks))
+
+
+def usual_lags(tables: JobTables) -> Ints:
+    """[operation]: about how much working time passes after it. This only guides a search."""
+    links = tables.links
+    if links is None:
+        return np.zeros(tables.offsets[-1], dtype=np.int64)
+    lags = links.waits + (links.travel.mean() if links.travel.size else 0.0)
+    lags[tables.offsets[1:] - 1] = 0
+    if len(links.breaks) > 1:
+        worked = links.breaks[-2, 0]
+        lags *= worked / (worked + links.breaks[:, 1].sum(dtype=float))
+    return lags.astype(np.int64)

@@ -8,7 +8,17 @@ from typing import NamedTuple
 
 from gpusched.problems import Shop
 
-DOWNLOADS = ("orlib", "vrf", "setups", "tardiness", "flexible", "dmu", "hybrid", "openshop")
+DOWNLOADS = (
+    "orlib",
+    "vrf",
+    "setups",
+    "tardiness",
+    "flexible",
+    "dmu",
+    "hybrid",
+    "openshop",
+    "assembly",
+)
 _CHECKSUM_DIGITS = 16
 
 

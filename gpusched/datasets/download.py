@@ -86,6 +86,8 @@ def _addresses(entry: Entry, file: str) -> list[str]:
     if entry.collection == "openshop":
         folder = next(name for start, name in _OPEN.items() if file.startswith(start))
         return [f"{_SCHEDULEOPT}/openshop/instances/{folder}/{file}"]
+    if entry.collection == "assembly":
+        return [f"{_SCHEDULEOPT}/flexible-jobshop/instances/fajsp/BFFMOR2014/{file}"]
     if entry.collection == "dmu":
         return [f"{_DMU}/{file}"]
     return [f"{_ORLIB}/{file}", _COPIES[file]] if file in _COPIES else [f"{_VRF}/{file}"]

@@ -1,6 +1,8 @@
 """A job shop's objective and rules as plain tables, laid out alike for every backend.
 
-A rule that the shop lacks is there in a form that changes nothing, so one kernel serves all.
+A rule that the shop lacks is there in a form that changes nothing, so one kernel serves all. Only
+the `Links` are None instead. Kernels are compiled a second time for those, and other shops pay
+nothing for them.
 """
 
 from typing import Any, NamedTuple
@@ -13,6 +15,19 @@ from gpusched.problems.objectives import CostForm
 
 RELEASE, DATE, WEIGHT, FAMILY = range(4)  # the columns of JobTables.jobs
 FIRST_WINDOW, FIRST_SETUP = range(2)  # the columns of JobTables.machines
+
+
+class Links(NamedTuple):
+    """What an operation waits for, beyond its machine and the end of the step before."""
+
+    waits: Ints  # [operation]: after it
+    travel: Ints  # [from, to]; empty if there is none
+    breaks: Ints  # [break, 2]: its tick and its length. The last lies past the horizon
+    job_of: Ints  # [operation]
+    awaited_offsets: Ints  # [operation + 1]
+    awaited: Ints  # for a job's first operation, the last ones of the jobs that it awaits
+    follower_offsets: Ints
+    followers: Ints  # for a job's last operation, the first ones of the jobs that await it
 
 
 class JobTables(NamedTuple):
@@ -28,6 +43,7 @@ class JobTables(NamedTuple):
     cost_form: CostForm
     never: int  # later than any end
     mean_weight: int  # at least 1
+    links: Links | None
 
     @property
     def time_type(self) -> np.dtype[Any]:
@@ -51,6 +67,9 @@ def job_tables(shop: JobShop) -> JobTables:
         setups = rules.setups.ticks
         jobs[:, FAMILY] = rules.setups.families
     setups = np.pad(setups, ((0, 0), (0, 1), (0, 0)))
+    if rules.initial_setups:
+        setups = np.broadcast_to(setups, (shop.machines, *setups.shape[1:])).copy()
+        setups[:, -1] = rules.initial_setups.ticks
 
     first_windows: Ints = np.zeros(shop.machines + 1, dtype=np.int64)
     windows: Ints = np.zeros((0, 2), dtype=np.int64)
@@ -71,7 +90,31 @@ def job_tables(shop: JobShop) -> JobTables:
         cost_form=shop.cost_function.form,
         never=horizon + 1,
         mean_weight=max(1, sum(jobs[:, WEIGHT].tolist()) // shop.jobs),
+        links=_links(shop, horizon + 1) if rules.has_lags or rules.after else None,
     )
+
+
+def _links(shop: JobShop, never: int) -> Links:
+    rules = shop.rules
+    breaks = np.zeros((0, 2), dtype=np.int64)
+    if rules.breaks:
+        breaks = np.column_stack([rules.breaks.ticks, np.minimum(rules.breaks.lengths, never)])
+    pairs = rules.after.pairs if rules.after else np.zeros((0, 2), dtype=np.int64)
+    firsts = shop.offsets[pairs[:, 0]]
+    lasts = shop.offsets[pairs[:, 1] + 1] - 1
+    by_last = np.lexsort((firsts, lasts))
+    operations = np.arange(shop.operations + 1)
+    links = Links(
+        waits=rules.waits.ticks if rules.waits else np.zeros_like(shop.ticks),
+        travel=rules.travel.ticks if rules.travel else np.zeros((0, 0), dtype=np.int64),
+        breaks=np.vstack([breaks[breaks[:, 0] < never], [never, 0]]),
+        job_of=shop.job_of,
+        awaited_offsets=np.searchsorted(firsts, operations),
+        awaited=lasts,
+        follower_offsets=np.searchsorted(lasts[by_last], operations),
+        followers=firsts[by_last],
+    )
+    return Links._make(map(_table, links))
 
 
 def _table(array: Ints) -> Ints:

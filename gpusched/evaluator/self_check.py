@@ -45,6 +45,7 @@ def mismatches(
         yield from _mismatches(open_backend, flow, sizes, 0)
         return
     kinds: list[Shop] = [flow, with_rules(flow), _job_shop(4, 3), small_job_shop()]
+    kinds.append(_with_links(small_job_shop()))
     kinds += [flow.variant("flowtime", "no-idle", factories=3), OpenShop(flow.times)]
     for shop in kinds:
         yield from _mismatches(open_backend, shop, [*sizes, 4 * threads + 1], 2 * warps + 1)
@@ -111,7 +112,7 @@ def with_rules(shop: FlowShop) -> FlowShop:
 
 
 def small_job_shop() -> JobShop:
-    """With every rule."""
+    """With every rule but the links."""
     rng = np.random.default_rng(0)
     routes = [
         [dict(zip(rng.permutation(3)[: 1 + step], rng.integers(30, size=3))) for step in range(3)]
@@ -125,6 +126,13 @@ def small_job_shop() -> JobShop:
         "setups": rng.integers(9, size=(3, 4, 4)),
     }
     return JobShop(routes, objective="tardiness", downtime={1: [(20, 30), (45, 50)]}, **rules)
+
+
+def _with_links(shop: JobShop) -> JobShop:
+    rng = np.random.default_rng(0)
+    waits = rng.integers(9, size=(shop.jobs, 2))
+    travel = rng.integers(9, size=(shop.machines, shop.machines))
+    return JobShop(shop.routes, waits=waits, travel=travel, after={0: [2, 3], 1: [3]})
 
 
 def repeated(rows: Array | int, size: int) -> Any:

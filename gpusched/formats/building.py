@@ -95,8 +95,7 @@ def as_problem(shop: Shop, options: Options) -> Shop:
 
 
 def _shown_like(model: Shop, shop: Shop) -> Shop:
-    for name in ("unit", "calendar", "step_names", "undated", "due_dates", "left_out"):
-        setattr(shop, name, getattr(model, name))
+    shop.show_like(model)
     return shop
 
 
@@ -125,7 +124,7 @@ def keywords_of(shop: Shop) -> dict[str, Any]:
     """The keywords that all kinds of shop take, as far as this one needs them."""
     names = ("name", "job_names", "machine_names", "objective")
     found = {name: getattr(shop, name) for name in names if getattr(shop, name) is not None}
-    for rule in shop.rules:
+    for rule in shop.rules.as_stated:
         found |= rule.keywords(shop.in_units)
     return found
 

@@ -10,7 +10,7 @@ from typing import Any
 from gpusched.errors import InputError
 from gpusched.formats import foreign, shops
 from gpusched.formats.advice import read_with_advice
-from gpusched.formats.benchmarks import hybrid, libraries, variants
+from gpusched.formats.benchmarks import assembly, hybrid, libraries, variants
 from gpusched.formats.benchmarks.json_shops import read_json
 from gpusched.formats.benchmarks.plain import has_size_line, read_block
 from gpusched.formats.benchmarks.spelling import plainly
@@ -104,6 +104,8 @@ def _benchmark_in(text: str, options: Options, seed_names: dict[str, str]) -> Re
         return libraries.read_orlib(text, options)
     if libraries.TAILLARD_TITLE.search(text, 0, 10_000):
         return libraries.read_taillard(text, options, seed_names)
+    if found := assembly.read_assembly(text, options):
+        return found
     is_sized = has_size_line(text, options)
     if is_sized and variants.SECTION.search(text):
         return variants.read_ruiz(text, options)

@@ -1,4 +1,8 @@
-"""Is a schedule feasible? Judged from its times alone, with no code of the evaluators."""
+"""Is a schedule feasible? Judged from its times alone, with no code of the evaluators.
+
+What has already begun took as long as it did. It is held only to the order of its job's steps, and
+to being alone on a machine that can do it.
+"""
 
 from collections.abc import Iterator
 
@@ -15,6 +19,7 @@ def violations(schedule: Schedule) -> list[str]:
     """Every rule that `schedule` breaks, in words. Empty if it is feasible."""
     checks = (_durations, _downtime, _releases, _routes, _machine_overlaps)
     found = [fault for check in checks for fault in check(schedule.shop, schedule)]
+    found += _before_now(schedule)
     return found + list(schedule.shop.own_violations(schedule, is_sound=not found))
 
 
@@ -46,7 +51,8 @@ def _durations(shop: Shop, timing: Timing) -> Iterator[str]:
     ends = working_ticks(shop, machines, timing.end_ticks)
     unit = f" working {shop.unit}" if shop.calendar else ""
     pauses = ", plus any downtime" if shop.rules.downtime else ""
-    for operation in _where((ends - starts != needed) & is_able):
+    is_wrong = np.where(timing.is_planned, ends - starts != needed, ends < starts)
+    for operation in _where(is_wrong & is_able):
         wanted = shop.in_units(needed[operation])
         yield f"duration: {span(shop, timing, operation)} should take {wanted}{unit}{pauses}"
 
@@ -59,12 +65,12 @@ def _downtime(shop: Shop, timing: Timing) -> Iterator[str]:
     for verb, ticks, counts in (("starts", starts, True), ("ends", ends - 1, ends != starts)):
         before = working_ticks(shop, timing.machine_of, ticks)
         after = working_ticks(shop, timing.machine_of, ticks + 1)
-        for operation in _where((before == after) & counts):
+        for operation in _where((before == after) & counts & timing.is_planned):
             windows = shop.rules.downtime.of(timing.machine_of[operation])
             first, last = windows[windows[:, 1] > ticks[operation]][0]
             yield (
                 f"downtime: {span(shop, timing, operation)} {verb} while its machine "
-                f"stands still, from {_moment(shop, first)} to {_moment(shop, last, is_end=True)}"
+                f"stands still, from {moment(shop, first)} to {moment(shop, last, is_end=True)}"
             )
 
 
@@ -72,9 +78,20 @@ def _releases(shop: Shop, timing: Timing) -> Iterator[str]:
     starts = timing.start_ticks
     releases = shop.release_ticks[shop.job_of]
     may_be_first = shop.step_of == 0 if shop.has_routes else True
-    for operation in _where((starts >= 0) & (starts < releases) & may_be_first):
-        release = _moment(shop, releases[operation])
+    for operation in _where((starts >= 0) & (starts < releases) & may_be_first & timing.is_planned):
+        release = moment(shop, releases[operation])
         yield f"release: {span(shop, timing, operation)} begins before its release at {release}"
+
+
+def _before_now(schedule: Schedule) -> Iterator[str]:
+    now = schedule.standing.now if schedule.standing else None
+    if now is None:
+        return
+    for operation in _where(schedule.is_planned & (schedule.start_ticks < now)):
+        yield (
+            f"now: {span(schedule.shop, schedule, operation)} has not begun, but starts before "
+            f"{moment(schedule.shop, now)}"
+        )
 
 
 def _routes(shop: Shop, timing: Timing) -> Iterator[str]:
@@ -120,11 +137,12 @@ def _where(wrong: Bools) -> list[int]:
 
 def span(shop: Shop, timing: Timing, operation: int) -> str:
     """An operation with its machine and times, in words."""
-    start = _moment(shop, timing.start_ticks[operation])
-    end = _moment(shop, timing.end_ticks[operation], is_end=True)
+    start = moment(shop, timing.start_ticks[operation])
+    end = moment(shop, timing.end_ticks[operation], is_end=True)
     return f"{shop.describe(operation, timing.machine_of[operation])} from {start} to {end}"
 
 
-def _moment(shop: Shop, ticks: int, *, is_end: bool = False) -> str:
+def moment(shop: Shop, ticks: int, *, is_end: bool = False) -> str:
+    """A date or a time, in words."""
     time = shop.in_units(ticks)
     return date_text(shop.calendar.date_of(time, is_end=is_end)) if shop.calendar else str(time)

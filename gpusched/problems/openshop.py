@@ -12,8 +12,8 @@ from gpusched.arrays import Ints, frozen
 from gpusched.errors import InputError
 from gpusched.problems.checker import overlaps
 from gpusched.problems.own_objective import GivenObjective
+from gpusched.problems.presentation import Names
 from gpusched.problems.rules.factories import checked_factories
-from gpusched.problems.shop import Names
 from gpusched.problems.simple_bounds import of_total_delay
 from gpusched.problems.table_shop import TableShop
 from gpusched.problems.timing import Timing

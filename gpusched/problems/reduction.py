@@ -62,7 +62,8 @@ def compact(shop: Shop) -> Reduction:
     if not loads.all():
         machines = np.flatnonzero(loads)
         shop = _on_machines(shop, machines)
-    origin = int(shop.release_ticks.min())
+    # An initial setup can be done before the first release.
+    origin = 0 if shop.rules.initial_setups else int(shop.release_ticks.min())
     objective = shop.cost_function
     if not objective.is_makespan and not objective.is_total_delay:
         origin = max(0, min(origin, int(shop.cost_dates.min())))  # so that no cost changes
@@ -81,9 +82,10 @@ def coarsest(shop: Shop, horizon: int) -> Reduction:
     `horizon // time_unit(shop, horizon)`.
     """
     unit = time_unit(shop, horizon)
+    reach = _on_the_clock(shop, horizon)
 
     def coarse(ticks: Ints) -> Ints:
-        return np.where(ticks <= horizon, ticks // unit, horizon // unit + 1)
+        return np.where(ticks <= reach, ticks // unit, reach // unit + 1)
 
     reduced = _retimed(shop, coarse, coarse)
     scale = unit**shop.cost_function.time_power
@@ -99,8 +101,15 @@ def coarsest(shop: Shop, horizon: int) -> Reduction:
 def time_unit(shop: Shop, horizon: int) -> int:
     """The greatest common divisor of the times and dates that matter up to `horizon`."""
     tables = [shop.ticks, *(rule.times() for rule in _used_rules(shop))]
-    divisors = [int(np.gcd.reduce(ticks[ticks <= horizon])) for ticks in tables]
+    reach = _on_the_clock(shop, horizon)
+    divisors = [int(np.gcd.reduce(ticks[ticks <= reach])) for ticks in tables]
     return math.gcd(*divisors) or 1
+
+
+def _on_the_clock(shop: Shop, horizon: int) -> int:
+    """A lag that is longer than the horizon may still fit, if it passes in the breaks."""
+    breaks = shop.rules.breaks
+    return int(breaks.on_the_clock(horizon, is_start=True)) if breaks else horizon
 
 
 def _used_rules(shop: Shop) -> RuleSet:

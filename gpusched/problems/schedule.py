@@ -11,10 +11,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.arrays import Array, Ints
+from gpusched.arrays import Array, Bools, Ints
 from gpusched.errors import InputError
 from gpusched.problems import listing
 from gpusched.problems.shop import Shop
+from gpusched.problems.standing import Standing
 
 
 class Operation(NamedTuple):
@@ -44,6 +45,7 @@ class Schedule:
     end_ticks: Ints
     solution: Ints | None = None  # where it came from, which settles ties between empty jobs
     machines: Ints | None = None  # where each operation is done, if the solution picks that
+    standing: Standing | None = None  # of a plant that is under way
 
     @classmethod
     def from_sequence(cls, shop: Shop, sequence: ArrayLike) -> Self:
@@ -95,6 +97,18 @@ class Schedule:
     def machine_of(self) -> Ints:
         """Each operation's machine."""
         return self.shop.machine_of if self.machines is None else self.machines
+
+    @property
+    def is_planned(self) -> Bools:
+        """For each operation, whether it is still to begin."""
+        return np.ones(len(self), dtype=bool) if self.standing is None else ~self.standing.has_begun
+
+    @property
+    def now(self) -> float | None:
+        """The time from which it was planned again, in the user's unit."""
+        if self.standing is None or self.standing.now is None:
+            return None
+        return self.shop.in_units(self.standing.now)
 
     @property
     def start(self) -> Array:

@@ -6,10 +6,8 @@ import copy
 import hashlib
 import math
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -18,11 +16,12 @@ from numpy.typing import ArrayLike, NDArray
 from gpusched.arrays import Array, Bools, Ints, frozen
 from gpusched.errors import InputError, unknown, with_article
 from gpusched.importing import is_a_function
-from gpusched.problems.calendar import Calendar
 from gpusched.problems.objectives import OBJECTIVES, Objective
 from gpusched.problems.own_objective import GivenObjective, OwnObjective, own_objective
+from gpusched.problems.presentation import Names, Presentation, checked_names
 from gpusched.problems.rules import RuleSet, read_rules
 from gpusched.problems.rules.choices import CANNOT
+from gpusched.problems.rules.dates import DueDates
 from gpusched.problems.rules.factories import checked_factories
 from gpusched.problems.rules.flow import FLOWS
 from gpusched.problems.rules.rule import Keywords, Outline
@@ -40,10 +39,8 @@ from gpusched.problems.times import (
 from gpusched.problems.timetables import Timetables
 from gpusched.problems.timing import Timing
 
-Names = Iterable[object] | None
 
-
-class Shop(ABC):
+class Shop(Presentation, ABC):
     """A scheduling problem. Operation k takes `ticks[k]` on machine `machine_of[k]`.
 
     Job j owns the operations `offsets[j]` to `offsets[j + 1]`. A tick is 10**-decimals of the
@@ -64,15 +61,7 @@ class Shop(ABC):
     own_objective: OwnObjective | None = None  # if that is a function
     flow = "buffered"
     rules = RuleSet()
-    published_as: tuple[str, str] | None = None  # name and checksum, if it was loaded by name
-    # These only say how a schedule is shown.
-    unit: str | None = None
-    calendar: Calendar | None = None
-    step_names: Sequence[str] | None = None  # [operation]
-    steps_as_shown: Sequence[str] | None = None  # the same, in a workbook that is being checked
-    undated: frozenset[int] = frozenset()  # jobs whose due date, past any end, stands for none
-    due_dates: Sequence[date | None] | None = None  # [job]: as its file gave them
-    left_out: tuple[str, ...] = ()  # in words, what its file holds and the shop does not
+    covered = 0  # see `covering`
     genes: Ints  # the sequence of any solution, sorted
 
     def __init__(
@@ -90,8 +79,8 @@ class Shop(ABC):
         self.jobs = len(steps)
         self.machines = machines
         self.operations = len(times)
-        self.job_names = _names("job", job_names, self.jobs)
-        self.machine_names = _names("machine", machine_names, machines)
+        self.job_names = checked_names("job", job_names, self.jobs)
+        self.machine_names = checked_names("machine", machine_names, machines)
         self.offsets = frozen(np.concatenate([[0], steps.cumsum()]))
         self.job_of = frozen(np.repeat(np.arange(self.jobs), steps))
         self.step_of = frozen(np.arange(self.operations) - self.offsets[self.job_of])
@@ -372,20 +361,13 @@ class Shop(ABC):
     def bare(self) -> Self:
         """The same shop as a solver sees it: no names, and times in ticks."""
         shop = copy.copy(self)
-        shop.name = None
-        shop.published_as = None
-        shop.job_names = None
-        shop.machine_names = None
-        shop.step_names = None
-        shop.unit = None
-        shop.calendar = None
-        shop.due_dates = None
-        shop.left_out = ()
+        shop._forget()
+        shop.rules = replace(self.rules, before_the_calendar=None)
         if self.own_objective:
             return shop  # which reads times in the user's unit
         shop.decimals = 0
         if self.rules.weights:
-            shop.rules = replace(self.rules, weights=replace(self.rules.weights, decimals=0))
+            shop.rules = replace(shop.rules, weights=replace(self.rules.weights, decimals=0))
         return shop
 
     def with_decimals(self, decimals: int) -> Self:
@@ -393,9 +375,26 @@ class Shop(ABC):
         if decimals == self.decimals:
             return self
         shop = copy.copy(self)
-        shop.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
-        shop.rules = self.rules.finer(decimals - self.decimals)
-        shop.decimals = decimals
+        shop._refine(decimals)
+        return shop
+
+    def covering(self, tick: int) -> Self:
+        """The same shop, for schedules in which nothing is held back past this tick.
+
+        A calendar's rules, and the due dates that stand for none, reach only as far as needed.
+        """
+        is_open_ended = self.undated or self.rules.before_the_calendar is not None
+        if tick <= self.covered or not is_open_ended:
+            return self
+        shop = copy.copy(self)
+        shop.covered = tick
+        shop._follow_calendar()
+        if self.undated and self.rules.due:
+            due = self.rules.due.ticks.copy()
+            due[list(self.undated)] = tick + shop.horizon + 1
+            shop.rules = shop.rules.changed(
+                lambda rule: DueDates(frozen(due)) if rule.name == "due" else rule
+            )
         return shop
 
     def variant(
@@ -410,18 +409,6 @@ class Shop(ABC):
             shop._set_factories(checked_factories(factories))
         shop._set_variant(objective or self.objective, flow or self.flow)
         return shop
-
-    def job_label(self, job: int) -> str | int:
-        """The job's name, or its number in a shop without names."""
-        return self.job_names[job] if self.job_names else int(job)
-
-    def machine_label(self, machine: int) -> str | int:
-        """The machine's name, or its number in a shop without names."""
-        if not self.machine_names:
-            return int(machine)
-        factory, own = divmod(int(machine), self.machines)
-        name = self.machine_names[own]
-        return f"{name} in factory {factory + 1}" if self.factories > 1 else name
 
     def describe(self, operation: int, machine: int | None = None) -> str:
         """In words, on the given machine or on those that can do it."""
@@ -451,11 +438,19 @@ class Shop(ABC):
 
     def _set_rules(self, given: Keywords) -> None:
         """Read them from the constructor's keywords, in one size of tick with the times."""
-        outline = Outline(self.jobs, self.machines, self.job_label, self.machine_label)
+        labels = self.job_label, self.machine_label
+        outline = Outline(self.jobs, self.machines, *labels, self.offsets, self.describe)
         rules, of_rules = read_rules(given, outline)
         decimals = max(self.decimals, of_rules)
         self.ticks = frozen(scaled(self.ticks, decimals - self.decimals, "the times"))
         self.rules = rules.finer(decimals - of_rules)
+        self.decimals = decimals
+
+    def _refine(self, decimals: int) -> None:
+        more = decimals - self.decimals
+        self.ticks = frozen(scaled(self.ticks, more, "the times"))
+        self.rules = self.rules.finer(more)
+        self.covered *= 10**more
         self.decimals = decimals
 
     def _set_factories(self, count: int) -> None:
@@ -529,15 +524,3 @@ def require_shop(shop: object) -> Shop:
             "gpusched.load() reads one by name or from a file"
         )
     return shop
-
-
-def _names(kind: str, names: Names, count: int) -> tuple[str, ...] | None:
-    if names is None:
-        return None
-    texts = tuple(map(str, names))
-    if len(texts) != count:
-        raise InputError(f"there are {len(texts)} {kind} names for {count} {kind}s")
-    for text, times in Counter(texts).items():
-        if times > 1:
-            raise InputError(f"duplicate {kind} {text!r}: each {kind} needs a name of its own")
-    return texts

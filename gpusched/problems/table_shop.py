@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.problems.labels import not_a_time
-from gpusched.problems.shop import Names, Shop
+from gpusched.problems.presentation import Names
+from gpusched.problems.shop import Shop
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,6 @@
 """Work that takes no time can tie. Its times then leave the order open, and the setups decide."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -16,12 +16,14 @@ def settled(
     is_tied: Bools,
     may_follow: MayFollow,
     queue_of: Callable[[int], int] = lambda _: 0,
-    waits_for: Callable[[int], int | None] = lambda _: None,
+    waits_for: Callable[[int], Iterable[int]] = lambda _: (),
+    may_lead: Callable[[int], bool] = lambda _: True,
 ) -> Ints | None:
     """`order` with its ties arranged so that each item may follow the last of its queue.
 
     `is_tied` says whether each but the first ties with the one before it. An item also comes
-    after the one that it `waits_for`. The answer is None if a long search finds no such order.
+    after those that it `waits_for`, and is first in a queue only if it `may_lead`. The answer is
+    None if a long search finds no such order.
     """
     if not is_tied.any():
         return order
@@ -41,9 +43,8 @@ def settled(
             seen.add(state)
         for item in group:
             queue = queues[queue_of(item)]
-            awaited = waits_for(item)
-            is_ready = item not in path and (awaited is None or awaited in path)
-            if is_ready and (not queue or may_follow(queue[-1], item)):
+            is_ready = item not in path and all(other in path for other in waits_for(item))
+            if is_ready and (may_follow(queue[-1], item) if queue else may_lead(item)):
                 yield item
 
     untried = [next_items()]

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Bools, Ints
 
 
 class Timing(Protocol):
@@ -20,3 +20,7 @@ class Timing(Protocol):
     @property
     def solution(self) -> Ints | None:
         """The solution that these times came from, if that is known."""
+
+    @property
+    def is_planned(self) -> Bools:
+        """For each operation, whether it is still to begin. The others' times are facts."""

@@ -10,6 +10,7 @@ from tests.emulator import nvrtc
 TIMES = (np.int32, np.int64)
 GENES = [Variant(gene=np.dtype(f"{sign}{size}")) for sign in "iu" for size in (1, 2, 4, 8)]
 PLAIN = [Variant(time=time) for time in TIMES]
+LINKED = [each.replace(linked=True) for each in PLAIN]
 FRONTS = [Variant(time=time, machines=count) for time in TIMES for count in (0, 5, 10, 20)]
 FRONTS += [Variant(machines=count) for count in (1, 40, 60)]
 PACKED = [each.replace(cell_bytes=1, in_shared=True) for each in FRONTS]
@@ -69,11 +70,11 @@ VARIANTS = {
     + [WITH_FACTORIES[2].replace(field=field) for field in range(4)],
     "open_costs": PLAIN + GENES[:2] + [Variant(field=field) for field in range(3)],
     "open_descend": PLAIN,
-    "job_timetables": [each.replace(field=field) for each in PLAIN for field in range(3)],
+    "job_timetables": [each.replace(field=field) for each in PLAIN for field in range(3)] + LINKED,
     "mark_repeats": GENES,
     "anneal": PLAIN,
-    "job_general_costs": PLAIN + GENES[:2],
-    "job_general_descend": PLAIN,
+    "job_general_costs": PLAIN + GENES[:2] + LINKED,
+    "job_general_descend": PLAIN + LINKED,
     "rank_keys": [Variant(key=np.float32), Variant(key=np.float64)],
 }
 # Which of a kernel's variants each takes. The oldest and the newest share them, to save time.

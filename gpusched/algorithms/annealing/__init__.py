@@ -3,11 +3,13 @@
 A *chain* is one independent run of it, from hot to cold. `arrays` describes its steps.
 """
 
+from dataclasses import replace
+
 from gpusched.algorithms.annealing.loop import AnnealingParams, annealing_rounds
 from gpusched.algorithms.scope import Scope, makespan_or_total_delay
 from gpusched.problems import Shop
 
-__all__ = ["SCOPE", "AnnealingParams", "annealing_rounds"]
+__all__ = ["GPU_SCOPE", "SCOPE", "AnnealingParams", "annealing_rounds"]
 
 
 def _stays_exact(shop: Shop) -> bool:
@@ -15,10 +17,13 @@ def _stays_exact(shop: Shop) -> bool:
     return shop.horizon * (sum(shop.weight_ticks.tolist()) + shop.jobs) < 2**58
 
 
+_ON_A_GPU = ("choices", "release", "setups", "initial_setups", "downtime")
+
 SCOPE = Scope(
     "jobshop",
     makespan_or_total_delay,
-    ("choices", "release", "setups", "downtime"),
+    (*_ON_A_GPU, "waits", "travel", "after"),
     _stays_exact,
     is_compiled=True,
 )
+GPU_SCOPE = replace(SCOPE, rules=_ON_A_GPU)  # a lane there has one predecessor in its job

@@ -14,8 +14,9 @@ jobs that pay if it ends later. Those with a flow are *critical*. A step moves s
 - an operation goes ahead of some before it, and may pull its job's earlier operations along; or
 - the one before it goes behind it and some after it.
 
-Times are then found again, exactly, from the first changed place on. Without downtime, the flows
-give a bound on the change of cost that only rises on the way, so most bad moves end early.
+Times are then found again, exactly, from the first changed place on. Without downtime, travel and
+breaks, the flows give a bound on the change of cost that only rises on the way, so most bad moves
+end early.
 """
 
 from collections.abc import Callable

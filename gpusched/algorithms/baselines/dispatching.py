@@ -16,7 +16,19 @@ from gpusched.search import Search
 Loop = Callable[..., None]
 
 OF_WHOLE_JOBS = Scope("flowshop", rules=("release", "setups", "blocking", "no-wait", "no-idle"))
-OF_OPERATIONS = Scope("jobshop", rules=("release", "setups", "choices", "downtime"))
+OF_OPERATIONS = Scope(
+    "jobshop",
+    rules=(
+        "release",
+        "setups",
+        "initial_setups",
+        "choices",
+        "downtime",
+        "waits",
+        "travel",
+        "after",
+    ),
+)
 
 
 def whole_jobs(search: Search, priority: Priority) -> None:
@@ -101,6 +113,10 @@ class _Floor:
         self._machines, self._ticks, self._starts, self._ends, self._windows = np.zeros(
             (5, *shape), dtype=np.int64
         )
+        self._arrivals = np.zeros(shape, dtype=np.int64)
+        after = shop.rules.after
+        self._followers = after.followers if after else [[]] * shop.jobs
+        self._blockers = list(map(len, after.awaited)) if after else [0] * shop.jobs
         for job in range(shop.jobs):
             self._list_options(job)
         self._update(self._machines >= 0)
@@ -122,17 +138,31 @@ class _Floor:
         self._window[machine] = self._windows[job, option]
         self._set_up_for[machine] = self._tables.jobs[job, FAMILY]
         self.upcoming[job] += 1
+        rules = self._shop.rules
+        was_instant = self._ticks[job, option] == 0
         self._list_options(job)
+        if rules.has_lags:
+            lags = rules.lags(self.upcoming[job] - 1, machine, self._machines[job])
+            self._arrivals[job] = rules.arrivals(self.job_free[job], lags, was_instant)
+        followers = self._followers[job] if self._has_ended(job) else []
+        for follower in followers:
+            self._blockers[follower] -= 1
+            self.job_free[follower] = max(self.job_free[follower], self.job_free[job])
+            self._list_options(follower)
         has_changed = self._machines == machine
-        has_changed[job] = self._machines[job] >= 0
+        has_changed[[job, *followers]] = self._machines[[job, *followers]] >= 0
         self._update(has_changed)
 
+    def _has_ended(self, job: int) -> bool:
+        return bool(self.upcoming[job] == self._shop.offsets[job + 1])
+
     def _list_options(self, job: int) -> None:
+        self._arrivals[job] = self.job_free[job]
         self._machines[job] = -1
         self._starts[job] = self._never
         self._ends[job] = self._never
         operation = self.upcoming[job]
-        if operation < self._shop.offsets[job + 1]:
+        if not self._has_ended(job) and not self._blockers[job]:
             first, stop = self._choices.offsets[operation : operation + 2]
             self._machines[job, : stop - first] = self._choices.machines[first:stop]
             self._ticks[job, : stop - first] = self._choices.ticks[first:stop]
@@ -146,7 +176,7 @@ class _Floor:
         before = tables.machines[machines, FIRST_SETUP] + self._set_up_for[machines]
         setups = tables.setups[before, tables.jobs[jobs, FAMILY]]
         _, set_up = work(tables, windows, self._machine_free[machines], setups)
-        ready = np.maximum(set_up, self.job_free[jobs])
+        ready = np.maximum(set_up, self._arrivals[places])
         self._starts[places], self._ends[places] = work(tables, windows, ready, self._ticks[places])
         self._windows[places] = windows
 

@@ -14,5 +14,9 @@ SCOPE = Scope(
         "factories",
         "choices",
         "downtime",
+        "initial_setups",
+        "waits",
+        "travel",
+        "after",
     ),
 )

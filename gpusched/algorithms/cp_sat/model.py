@@ -5,7 +5,7 @@ time, which stands still in downtime, so overlaps and setups need know nothing o
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations, permutations
 from typing import Any, NamedTuple, TypeAlias
 
@@ -120,8 +120,11 @@ class Model:
         families = shop.families[shop.job_of[[before.operation, after.operation]]]
         return int(shop.setups[machine % shop.machines, families[0], families[1]])
 
-    def _tour(self, queue: list[Visit]) -> dict[tuple[int, int], Any]:
-        """For each two visits, whether the second is next after the first."""
+    def _tour(self, queue: list[Visit], as_first: Sequence[int] = ()) -> dict[tuple[int, int], Any]:
+        """For each two visits, whether the second is next after the first.
+
+        `as_first` has the setup that each needs if none is before it.
+        """
         cp = self.cp
         depot = len(queue)
         arcs = {pair: cp.new_bool_var("") for pair in permutations(range(depot + 1), 2)}
@@ -133,6 +136,8 @@ class Model:
             loops.append((depot, depot, is_unused))
             cp.add_bool_and([~visit.is_made for visit in queue]).only_enforce_if(is_unused)
         cp.add_circuit([*((*pair, arc) for pair, arc in arcs.items()), *loops])
+        for at, setup in enumerate(as_first):
+            cp.add(queue[at].enters >= setup).only_enforce_if(arcs[depot, at])
         return {pair: arc for pair, arc in arcs.items() if depot not in pair}
 
     def _set_up(self, machine: int, tour: dict[tuple[int, int], Any]) -> None:

@@ -37,6 +37,8 @@ def obstacle(shop: Shop, cost: int) -> str | None:
     shop = reduction.shop
     weights = int(shop.cost_function.combine.reduce(shop.cost_weights.astype(object)))
     span = horizon + shop.overdue
+    if breaks := shop.rules.breaks:
+        span += int(breaks.lengths[breaks.ticks <= horizon].sum())
     if span > LONGEST_HORIZON or span * weights > LARGEST_COST:
         return "the times have more digits than we have checked CP-SAT's proofs for"
     return too_many_constraints(shop)
@@ -53,6 +55,10 @@ def too_many_constraints(shop: Shop, *, with_windows: bool = True) -> str | None
     if rules.downtime and with_windows:
         for_each_visit += 4 * np.diff(rules.downtime.offsets)
     count = int((visits * for_each_visit).sum())
+    if rules.travel and rules.choices:
+        count += int((rules.choices.counts[1:] * rules.choices.counts[:-1]).sum())
+    if rules.breaks and with_windows:
+        count += 4 * shop.operations * len(np.unique(rules.breaks.ticks))
     if count > _MOST_CONSTRAINTS:
         return f"CP-SAT's model would have about {count:,} constraints"
     return None
@@ -81,8 +87,13 @@ def _latest_end(shop: Shop) -> int:
     else:
         np.maximum.at(longest, shop.machine_of, shop.ticks)
     setup = 0 if rules.setups is None else int(rules.setups.ticks.max())
+    if rules.initial_setups:
+        setup = max(setup, int(rules.initial_setups.ticks.max()))
+    lag = sum(int(rule.ticks.max()) for rule in (rules.waits, rules.travel) if rule)
     machines = set(zip(map(tuple, rules.downtime.edges()), longest.tolist()))
     end = int(shop.release_ticks.max())
     for _ in range(shop.operations):
-        end = max(work(edges, work(edges, end, setup)[1], ticks)[1] for edges, ticks in machines)
+        end = max(
+            work(edges, work(edges, end + lag, setup)[1], ticks)[1] for edges, ticks in machines
+        )
     return min(end, shop.horizon)

@@ -17,6 +17,6 @@ __all__ = ["SCOPE", "priced_passes"]
 SCOPE = Scope(
     "jobshop",
     makespan_or_total_delay,
-    ("choices", "release", "setups", "downtime"),
+    ("choices", "release", "setups", "initial_setups", "downtime", "waits", "travel"),
     is_compiled=True,
 )

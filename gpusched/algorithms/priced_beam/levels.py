@@ -14,6 +14,7 @@ from gpusched.evaluator.cpu.jobshop.general import (
     WINDOW,
     Decoder,
     push,
+    ready_for,
     reset,
     setup_for,
     work,
@@ -35,7 +36,7 @@ class Levels(NamedTuple):
     """The nodes of two levels, and scratch."""
 
     progress: Array  # [1]
-    jobs: Array  # [2, node, job, 2]: with `machines`, a decoder for each node of two levels
+    jobs: Array  # [2, node, job, column]: with `machines`, a decoder for each node of two levels
     machines: Array  # [2, node, machine, 3]
     marks: Array  # [2, node]: the sum of `job_marks` over its operations
     job_marks: Array
@@ -84,7 +85,7 @@ def _start(tables: JobTables, decoder: Decoder, job: int, choice: int) -> int:
     free = own[FREE] + setup_for(tables, decoder, job, machine)
     if len(tables.windows) > len(tables.machines):
         free, _ = work(tables.windows, own[WINDOW], free, 0)
-    return max(free, decoder.jobs[job, FREE])
+    return max(free, ready_for(tables.links, tables, decoder.jobs, job, machine))
 
 
 @helper
@@ -198,6 +199,7 @@ def _change(
     machine = tables.choices[child.choice, 0]
     own = decoder.machines[machine]
     ready = decoder.jobs[job, FREE]
+    last_column = decoder.jobs[job, -1]  # UPCOMING or, with links, CAME_FROM
     before = own[FREE], own[WINDOW], own[SET_UP_FOR]
     push(tables, decoder, job, np.uint64(child.choice))
     change = _due(tables, pricing, decoder, job)[0] - beam.dues[job]
@@ -213,6 +215,7 @@ def _change(
     own[FREE], own[WINDOW], own[SET_UP_FOR] = before
     decoder.jobs[job, FREE] = ready
     decoder.jobs[job, UPCOMING] -= 1
+    decoder.jobs[job, -1] = last_column
     return change
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from gpusched.algorithms.pool import Pool, advance_together
 from gpusched.algorithms.priced_beam import fitted
 from gpusched.algorithms.priced_beam.settings import PassSettings, node_work
-from gpusched.algorithms.working_time import WorkingTime
+from gpusched.algorithms.working_time import WorkingTime, usual_lags
 from gpusched.evaluator.job_tables import DATE, FIRST_WINDOW, JobTables, job_tables
 from gpusched.runtime.clock import compiling
 from gpusched.search import Search
@@ -81,13 +81,14 @@ def _settings(
     still = np.diff(np.minimum(tables.windows, span))[:, 0]
     uptime = 1 - np.add.reduceat(still, tables.machines[:, FIRST_WINDOW]) / span
     slowness = 1 / np.maximum(uptime, 0.01)[tables.choices[:, 0]]
+    lags = usual_lags(tables).repeat(np.diff(tables.choice_offsets))
     return PassSettings(
         bucket=span / (buckets - 1),
         buckets=buckets,
         dates=dates,
         softness=rng.uniform(*fit.softness) * mean,
         holding=slowness * (tables.choices[:, 1] + fit.setup_share * setup),
-        lasting=slowness * (tables.choices[:, 1] + rng.uniform(0, fit.most_waiting) * mean),
+        lasting=slowness * (tables.choices[:, 1] + rng.uniform(0, fit.most_waiting) * mean) + lags,
         reach=fit.reach * mean,
         early_setup=setup,
         step=fit.step,

@@ -9,6 +9,7 @@ from gpusched.algorithms.priced_beam.levels import CHILD, PROGRESS, Levels, grow
 from gpusched.algorithms.priced_beam.prices import Pricing, plan
 from gpusched.algorithms.priced_beam.settings import MOST_CHILDREN, PassSettings, node_work
 from gpusched.arrays import Floats, Ints
+from gpusched.evaluator.cpu.jobshop.general import job_columns
 from gpusched.evaluator.job_tables import WEIGHT, JobTables
 
 # each about 10 ms
@@ -96,7 +97,7 @@ class PricedPass:
         children = MOST_CHILDREN * width
         return Levels(
             progress=np.array([(0, 1, 0, 0)], PROGRESS),
-            jobs=np.empty((2, width, jobs, 2), np.int64),
+            jobs=np.empty((2, width, jobs, job_columns(tables)), np.int64),
             machines=np.empty((2, width, machines, 3), np.int64),
             marks=np.zeros((2, width), np.uint64),
             job_marks=np.random.default_rng(0).integers(2**64, size=jobs, dtype=np.uint64),

@@ -208,7 +208,7 @@ def _reassign(
     if pivot == none or (pivot == node.before and nodes[pivot].place < node.place):
         return np.int64(node.place), np.int64(node.place)
     places = np.int64(node.place), np.int64(nodes[pivot].place)
-    drag_past(nodes, order, np.uint32(moved), pivot, scratch.dragged, scratch.waiting)
+    drag_past(None, nodes, order, np.uint32(moved), pivot, scratch.dragged, scratch.waiting)
     return min(places), max(places)
 
 

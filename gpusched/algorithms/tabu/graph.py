@@ -78,4 +78,4 @@ def move_past(
     node.before, node.after = (pivot, other.after) if is_later else (other.before, pivot)
     nodes[node.before].after = moved
     nodes[node.after].before = moved
-    drag_past(nodes, order, moved, pivot, dragged, waiting)
+    drag_past(None, nodes, order, moved, pivot, dragged, waiting)

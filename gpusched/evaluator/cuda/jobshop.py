@@ -23,6 +23,7 @@ class CudaJobShop(CudaDecoders):
         super().__init__(shop, gpu)
         self._job_shop = shop
         self._is_general = is_general or not shop.is_classic
+        self._links = {"linked": True} if shop.rules.has_lags or shop.rules.after else {}
         if not self._is_general:
             self._costs_kernel = "job_makespans"
             self._descent_kernel = "job_descend"
@@ -44,6 +45,9 @@ class CudaJobShop(CudaDecoders):
             self._variant = Variant(time=self.time, **shop.cost_function.form._asdict())
             self._cell_bytes = self.time.itemsize
             self._cells = 2 * shop.jobs + 3 * shop.machines
+            if self._links:
+                self._variant = self._variant.replace(**self._links)
+                self._cells += 4 * shop.jobs
             self._shop_arguments = {"packed": self.packed, "length": shop.solution_length}
 
     @cached_property
@@ -54,6 +58,9 @@ class CudaJobShop(CudaDecoders):
         facts = [shop.jobs, shop.machines, shop.operations, tables.setups.shape[1]]
         facts += [shop.rules.downtime is not None, tables.never, tables.mean_weight]
         arrays = [each.ravel() for each in tables if isinstance(each, np.ndarray)]
+        if tables.links:
+            sizes = np.array([len(tables.links.travel), len(tables.links.breaks)])
+            arrays += [sizes, *(each.ravel() for each in tables.links)]
         starts = np.cumsum([len(facts) + len(arrays), *map(len, arrays[:-1])])
         return self.upload(np.concatenate([facts, starts, *arrays]).astype(tables.time_type))
 
@@ -75,7 +82,7 @@ class CudaJobShop(CudaDecoders):
         threads, shared, decoders = self._general._decoders(len(rows), TILE_BYTES, 0)
         self.gpu.launch(
             "job_timetables",
-            Variant(time=self._general.time, gene=rows.dtype, field=field),
+            Variant(time=self._general.time, gene=rows.dtype, field=field, **self._links),
             threads,
             shared,
             **decoders,

@@ -34,14 +34,16 @@ def read_flexible(rows: Rows, jobs: int, machines: int, size: str, options: Opti
             f"{size}, but {len(rows)} lines follow, up to line {rows[-1][0]}. {state}."
         )
     places = [f"line {line}" for line, _ in rows]
-    routes = [list(_route(cells, place, options)) for (_, cells), place in zip(rows, places)]
+    routes = [list(route_of(cells, place, options)) for (_, cells), place in zip(rows, places)]
     shop = from_routes(counted_from_zero(routes, machines, places, usually_from=1), options)
     if shop.is_flexible and shop.machines < machines:
         shop = JobShop(shop.routes, machines=machines)
     return Reading(shop, "flexible job shop: the choices of each operation")
 
 
-def _route(cells: list[str], place: str, options: Options) -> Iterator[Any]:
+def route_of(cells: list[str], place: str, options: Options) -> Iterator[Any]:
+    """The operations on one job's line."""
+
     def whole(cell: str, what: str, least: int) -> int:
         if not is_whole(cell) or int(cell) < least:
             raise InputError(f"{place}: {cell[:40]!r} is not {what}")

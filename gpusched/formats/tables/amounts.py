@@ -13,7 +13,7 @@ from gpusched.formats.options import Options
 from gpusched.formats.tables.cells import DURATION, NUMBER, duration_of
 from gpusched.formats.tables.headings import Heading, unit_named
 from gpusched.formats.tables.sheet import Sheet
-from gpusched.problems.calendar import MINUTE
+from gpusched.problems.shifts import MINUTE
 from gpusched.problems.times import MOST_DECIMALS
 
 _MOST_ALIKE = 1000

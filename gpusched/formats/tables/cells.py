@@ -9,7 +9,7 @@ from typing import TypeAlias
 from gpusched.formats.dates import is_date
 from gpusched.formats.numbers import Number, is_number
 from gpusched.formats.tables.lexicon import UNIT_WORDS
-from gpusched.problems.calendar import HOUR, MINUTE
+from gpusched.problems.shifts import HOUR, MINUTE
 
 Value: TypeAlias = str | Number | timedelta | date  # a `datetime` is a `date` too
 EMPTY, TEXT, NUMBER, DURATION, DATE = range(5)

@@ -10,8 +10,8 @@ from gpusched.formats.tables.cells import NUMBER
 from gpusched.formats.tables.headings import PER_BATCH, Heading
 from gpusched.formats.tables.ledger import Ledger
 from gpusched.formats.tables.table import Table
-from gpusched.problems.calendar import WEEK
 from gpusched.problems.objectives import OBJECTIVES
+from gpusched.problems.shifts import WEEK
 
 MEANINGS = {
     "machine": "it holds a machine's times",

@@ -4,7 +4,7 @@ They are English, German, French, Spanish, Italian, Portuguese, Dutch, Polish an
 few of other languages. A word is evidence for a role; `headings.py` weighs it.
 """
 
-from gpusched.problems.calendar import DAY, HOUR, MINUTE, WEEK
+from gpusched.problems.shifts import DAY, HOUR, MINUTE, WEEK
 
 
 def _words(text: str) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from gpusched.arrays import Ints, frozen
 from gpusched.problems.flowshop import bounds, checker
 from gpusched.problems.own_objective import GivenObjective
+from gpusched.problems.presentation import Names
 from gpusched.problems.rules.factories import (
     Factories,
     checked_factories,
@@ -20,7 +21,6 @@ from gpusched.problems.rules.factories import (
     orders_in,
 )
 from gpusched.problems.rules.flow import FLOWS, departures, push
-from gpusched.problems.shop import Names
 from gpusched.problems.table_shop import TableShop
 from gpusched.problems.timing import Timing
 

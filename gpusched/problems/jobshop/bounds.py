@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from gpusched.arrays import Ints, stable_order
+from gpusched.problems.jobshop.decoding import edges_of
 from gpusched.problems.jobshop.one_machine import one_machine_bound
 from gpusched.problems.rules.choices import only_choices
-from gpusched.problems.rules.downtime import Downtime, work
+from gpusched.problems.rules.downtime import work
 from gpusched.problems.shop import Shop
 from gpusched.problems.simple_bounds import shared_out
 
@@ -27,19 +28,21 @@ def heads_and_tails(shop: Shop) -> tuple[Ints, Ints]:
 
 def lower_bounds(shop: Shop) -> Iterator[int]:
     """Each job alone, then each group of machines with the work that only it can do."""
-    heads, tails = heads_and_tails(shop)
+    rules = shop.rules
+    heads, _ = heads_and_tails(shop)
     releases = shop.release_ticks[shop.job_of]
-    ends = heads + shop.ticks + releases
+    heads = heads + releases
+    ends = heads + shop.ticks
     yield shop.cost_of(ends)
-    if shop.rules.downtime:
-        ends = _ends_alone(shop, shop.rules.downtime)
+    if rules.downtime or rules.has_lags or rules.after:
+        heads, ends = times_alone(shop)
         yield shop.cost_of(ends)
+    own_tails, tails = _tails(shop)
 
     objective = shop.cost_function
     dates = shop.cost_dates
     weights = shop.cost_weights
     costs_alone = objective.terms(ends[shop.offsets[1:] - 1], dates, weights)
-    heads = np.where(shop.step_of > 0, np.roll(ends, 1), releases)
     longest = int((heads + shop.ticks + tails).max())
     for own, machines in _groups(shop):
         if machines == 1:
@@ -57,23 +60,62 @@ def lower_bounds(shop: Shop) -> Iterator[int]:
             yield int(costs_as_last.min())
         if objective.is_total_delay:
             others = int(np.delete(costs_alone, shop.job_of[own]).sum())
-            yield others + _in_smiths_order(shop, own, machines, int(heads[own].min()), tails)
+            yield others + _in_smiths_order(shop, own, machines, int(heads[own].min()), own_tails)
 
 
-def _ends_alone(shop: Shop, downtime: Downtime) -> Ints:
-    """If each job had all machines to itself, but for their downtime."""
-    choices = shop.rules.choices or only_choices(shop.machine_of, shop.ticks)
-    offsets = choices.offsets.tolist()
+def times_alone(shop: Shop) -> tuple[Ints, Ints]:
+    """When each operation could be ready and end, if no two jobs competed for a machine."""
+    rules = shop.rules
+    choices = rules.choices or only_choices(shop.machine_of, shop.ticks)
+    firsts = choices.offsets.tolist()
     machines = choices.machines.tolist()
     ticks = choices.ticks.tolist()
-    edges = downtime.edges()
-    ends = []
-    for end, operations in zip(shop.release_ticks.tolist(), pairwise(shop.offsets.tolist())):
-        for operation in range(*operations):
-            own = range(offsets[operation], offsets[operation + 1])
-            end = min(work(edges[machines[at]], end, ticks[at])[1] for at in own)
-            ends.append(end)
-    return np.array(ends, dtype=np.int64)
+    offsets = shop.offsets.tolist()
+    lags = _least_lags(shop).tolist()
+    edges = edges_of(shop)
+    release = shop.release_ticks.tolist()
+    heads = [0] * shop.operations
+    ends = [0] * shop.operations
+    for job in rules.after.order if rules.after else range(shop.jobs):
+        awaited = rules.after.awaited[job] if rules.after else []
+        ready = max([release[job], *(ends[offsets[other + 1] - 1] for other in awaited)])
+        for operation in range(offsets[job], offsets[job + 1]):
+            heads[operation] = ready
+            own = range(firsts[operation], firsts[operation + 1])
+            ready = min(work(edges[machines[at]], ready, ticks[at])[1] for at in own)
+            ends[operation] = ready
+            if lags[operation]:
+                ready = int(rules.arrivals(ready, lags[operation], is_instant=False))
+    return np.array(heads, dtype=np.int64), np.array(ends, dtype=np.int64)
+
+
+def _least_lags(shop: Shop) -> Ints:
+    """[operation]: after it, whichever machines are chosen."""
+    rules = shop.rules
+    lags = rules.waits.ticks.copy() if rules.waits else np.zeros(shop.operations, dtype=np.int64)
+    if rules.travel:
+        choices = rules.choices or only_choices(shop.machine_of, shop.ticks)
+        able = np.split(choices.machines, choices.offsets[1:-1])
+        for later in np.flatnonzero(shop.step_of).tolist():
+            lags[later - 1] += rules.travel.ticks[able[later - 1][:, None], able[later]].min()
+    return lags
+
+
+def _tails(shop: Shop) -> tuple[Ints, Ints]:
+    """The least time from each operation's end to that of its job, and to that of any job."""
+    rules = shop.rules
+    _, own = heads_and_tails(shop)
+    if rules.has_lags and not rules.breaks:  # a lag may pass in a break, and then takes no time
+        lags = np.append(0, _least_lags(shop).cumsum())
+        own = own + lags[shop.offsets[shop.job_of + 1]] - lags[:-1]
+    if rules.after is None:
+        return own, own
+    lengths = (own + shop.ticks)[shop.offsets[:-1]].tolist()
+    beyond = [0] * shop.jobs
+    for job in reversed(rules.after.order):
+        followers = rules.after.followers[job]
+        beyond[job] = max((lengths[other] + beyond[other] for other in followers), default=0)
+    return own, own + np.array(beyond)[shop.job_of]
 
 
 def _groups(shop: Shop) -> Iterator[tuple[Ints, int]]:

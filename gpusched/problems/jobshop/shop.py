@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.arrays import Ints, stable_order
+from gpusched.arrays import Array, Ints, stable_order
 from gpusched.errors import whole_number
-from gpusched.problems.jobshop import bounds, checker
+from gpusched.problems.jobshop import bounds, checker, decoding, hours
 from gpusched.problems.jobshop.routes import read_choices, read_routes
 from gpusched.problems.own_objective import GivenObjective
+from gpusched.problems.presentation import Names
 from gpusched.problems.rules.choices import MOST_MACHINES, Choices, only_choices
 from gpusched.problems.rules.downtime import work
-from gpusched.problems.shop import Names, Shop
+from gpusched.problems.shop import Shop
 from gpusched.problems.timing import Timing
 
 
@@ -30,6 +31,11 @@ class JobShop(Shop):
     `weights` and `families` have a value for each job. `setups` is [before][after] or
     [machine][before][after], by family; by default each job is its own. `downtime` is
     {machine: [(start, end), ...]}. `machines` is their number, if the last ones are in no route.
+
+    `initial_setups`, by [family] or [machine][family], come before a machine's first job.
+    `waits[job][step]` is the least time from that step's end to the start of the job's next, and
+    `travel[from][to]` is added to it. With `after={job: [jobs]}`, a job starts only when those have
+    ended.
 
     >>> shop = gs.JobShop([[(0, 3), (1, 2)], [(1, 4)]])
     >>> gs.solve(shop).makespan
@@ -54,6 +60,10 @@ class JobShop(Shop):
         weights: ArrayLike | None = None,
         downtime: Mapping[int, Iterable[Any]] | None = None,
         machines: int | None = None,
+        initial_setups: ArrayLike | None = None,
+        waits: Iterable[Iterable[float]] | None = None,
+        travel: ArrayLike | None = None,
+        after: Mapping[Any, Iterable[Any]] | None = None,
     ) -> None:
         flat = read_routes(routes)
         machine_names = None if machine_names is None else list(machine_names)
@@ -65,6 +75,12 @@ class JobShop(Shop):
         machine_of = np.array(flat.machines)
         given: dict[str, object] = {"release": release, "due": due, "weights": weights}
         given |= {"setups": setups, "families": families, "downtime": downtime}
+        given |= {
+            "initial_setups": initial_setups,
+            "waits": waits,
+            "travel": travel,
+            "after": after,
+        }
         if len(times) > len(flat.counts):
             choices, decimals = read_choices(flat, times)
             given["choices"] = choices, decimals
@@ -84,24 +100,36 @@ class JobShop(Shop):
         return self.rules.downtime.keywords(self.in_units)["downtime"]
 
     @property
+    def initial_setups(self) -> Array | None:
+        """By [machine][family]."""
+        initial = self.rules.initial_setups
+        return None if initial is None else self.in_units(initial.ticks)
+
+    @property
+    def waits(self) -> list[list[float]] | None:
+        """By [job][step]."""
+        waits = self.rules.waits
+        return None if waits is None else waits.keywords(self.in_units)["waits"]
+
+    @property
+    def travel(self) -> Array | None:
+        """By [from][to]."""
+        return None if self.rules.travel is None else self.in_units(self.rules.travel.ticks)
+
+    @property
+    def after(self) -> dict[int, list[int]]:
+        """For each job that awaits others, those."""
+        return {} if self.rules.after is None else self.rules.after.keywords(self.in_units)["after"]
+
+    @property
     def choices(self) -> Choices:
         """Also where every operation has just one."""
         return self.rules.choices or only_choices(self.machine_of, self.ticks)
 
     @property
     def horizon(self) -> int:
-        """Once all dates and windows have passed, some machine is always at work or a setup."""
-        rules = self.rules
-        slowest = self.ticks
-        if rules.choices:
-            slowest = np.maximum.reduceat(rules.choices.ticks, rules.choices.offsets[:-1])
-        waiting = int(self.release_ticks.max())
-        if rules.downtime:
-            waiting = max(waiting, int(rules.downtime.ticks.max()))
-        if rules.setups:
-            waiting += int(rules.setups.ticks.max()) * self.operations
-        # With rules, the sum may be too large for 64 bits. The shop is then refused.
-        return waiting + (sum(slowest.tolist()) if rules else int(slowest.sum()))
+        """Once all dates and windows have passed, there is always some work, setup or lag."""
+        return self._last_date + self._busy
 
     def heads_and_tails(self) -> tuple[Ints, Ints]:
         """For each operation, the ticks of its job before it and after it."""
@@ -117,13 +145,24 @@ class JobShop(Shop):
         if self.rules.setups is None:
             return {}
         _, before, after, _ = checker.succession_of(self, timing)
-        needed = checker.setups_between(self, timing, before, after)
-        edges = self._edges()
-        setups = np.zeros((self.operations, 2), dtype=np.int64)
-        for last, operation, ticks in zip(before, after, needed.tolist()):
-            free = int(timing.end_ticks[last])
-            setups[operation] = work(edges[timing.machine_of[last]], free, ticks)
-        return {"setup": (setups[:, 0], setups[:, 1])}
+        needed = checker.first_setups(self, timing, np.arange(self.operations))
+        needed[after] = checker.setups_between(self, timing, before, after)
+        free = np.zeros(self.operations, dtype=np.int64)
+        free[after] = timing.end_ticks[before]
+        edges = decoding.edges_of(self)
+        machines = [edges[machine] for machine in timing.machine_of.tolist()]
+        starts, ends = np.array(list(map(work, machines, free.tolist(), needed.tolist()))).T
+        return {"setup": (starts, ends)}
+
+    def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:
+        return self.in_order(super().solution(sequence, what))
+
+    def in_order(self, solution: Ints) -> Ints:
+        """The same solution, with no job before one that it awaits."""
+        if self.rules.after is None:
+            return solution
+        sequence, machines = np.split(solution, [self.operations])
+        return np.append(self.rules.after.in_order(sequence), machines)
 
     def sequence_of(self, timing: Timing) -> Ints:
         order: Ints = np.lexsort((timing.end_ticks, timing.start_ticks))
@@ -131,13 +170,14 @@ class JobShop(Shop):
             # Work of no length may tie, and then only some orders leave room for the setups.
             order = checker.succession_of(self, timing).order
         sequence = self.job_of[order]
-        return np.concatenate([sequence, timing.machine_of]) if self.is_flexible else sequence
+        machines = timing.machine_of if self.is_flexible else sequence[:0]
+        return self.in_order(np.append(sequence, machines))
 
     def end_ticks(self, sequence: Ints) -> Ints:
         return self.timetable(sequence)[1]
 
     def timetable(self, solution: Ints) -> tuple[Ints, Ints]:
-        sequence, chosen = np.split(solution, [self.operations])
+        sequence, chosen = np.split(self.in_order(solution), [self.operations])
         places = stable_order(sequence)  # a job's k-th appearance is its k-th operation
         machines = np.empty(self.operations, dtype=np.int64)  # by place, as are the ticks
         ticks = np.empty(self.operations, dtype=np.int64)
@@ -145,45 +185,36 @@ class JobShop(Shop):
         ticks[places] = self.choices.ticks_on(chosen) if self.is_flexible else self.ticks
         steps = zip(sequence.tolist(), machines.tolist(), ticks.tolist())
         if self.restrictions <= {"release", "choices"}:
-            ends = np.array(self._plain_ends(steps), dtype=np.int64)[places]
+            ends = np.array(decoding.plain_ends(self, steps), dtype=np.int64)[places]
             return ends - ticks[places], ends
-        starts, ends = np.array(self._spans(steps), dtype=np.int64)[places].T.copy()
+        starts, ends = np.array(decoding.spans(self, steps), dtype=np.int64)[places].T.copy()
         return starts, ends
 
-    def _plain_ends(self, steps: Iterable[tuple[int, int, int]]) -> list[int]:
-        job_free = self.release_ticks.tolist()
-        machine_free = [0] * self.machines
-        ends = []
-        for job, machine, ticks in steps:
-            ready = job_free[job]
-            free = machine_free[machine]
-            end = (ready if ready > free else free) + ticks  # twice as fast as max()
-            job_free[job] = end
-            machine_free[machine] = end
-            ends.append(end)
-        return ends
+    def _follow_calendar(self) -> None:
+        self.rules = self.rules.as_stated
+        calendar = self.calendar
+        if calendar is None or not (calendar.machines or self.rules.has_lags):
+            return
+        self._refine(max(self.decimals, hours.decimals_for(calendar)))
+        self.rules = hours.rules_on(self, calendar, max(self.covered, self._last_date), self._busy)
+        self._set_variant(self.objective, self.flow)
 
-    def _spans(self, steps: Iterable[tuple[int, int, int]]) -> list[tuple[int, int]]:
-        job_free = self.release_ticks.tolist()
-        machine_free = [0] * self.machines
-        set_up_for: dict[int, int] = {}
-        setups = self.rules.setups
-        edges = self._edges()
-        spans = []
-        for job, machine, ticks in steps:
-            free = machine_free[machine]
-            if setups:
-                family = setups.families[job]
-                if machine in set_up_for:
-                    table = machine % len(setups.ticks)
-                    setup = setups.ticks.item(table, set_up_for[machine], family)
-                    _, free = work(edges[machine], free, setup)
-                set_up_for[machine] = family
-            start, end = work(edges[machine], max(job_free[job], free), ticks)
-            job_free[job] = end
-            machine_free[machine] = end
-            spans.append((start, end))
-        return spans
+    @property
+    def _last_date(self) -> int:
+        last = int(self.release_ticks.max())
+        return max(last, int(self.rules.downtime.ticks.max())) if self.rules.downtime else last
 
-    def _edges(self) -> list[list[int]]:
-        return self.rules.downtime.edges() if self.rules.downtime else [[]] * self.machines
+    @property
+    def _busy(self) -> int:
+        """All work, setups and lags, each at its longest."""
+        rules = self.rules
+        if not rules:
+            return int(self.ticks.sum())
+        slowest = self.ticks
+        if rules.choices:
+            slowest = np.maximum.reduceat(rules.choices.ticks, rules.choices.offsets[:-1])
+        # The sum may be too large for 64 bits. The shop is then refused.
+        busy = sum(slowest.tolist()) + (sum(rules.waits.ticks.tolist()) if rules.waits else 0)
+        for rule in (rules.setups, rules.travel):
+            busy += int(rule.ticks.max()) * self.operations if rule else 0
+        return busy + (int(rules.initial_setups.ticks.max()) if rules.initial_setups else 0)

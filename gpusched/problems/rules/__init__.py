@@ -11,11 +11,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from gpusched.arrays import Ints
+from gpusched.arrays import Bools, Ints
+from gpusched.problems.rules.after import After
 from gpusched.problems.rules.choices import Choices
 from gpusched.problems.rules.dates import DueDates, ReleaseDates
 from gpusched.problems.rules.downtime import Downtime
 from gpusched.problems.rules.factories import Factories
+from gpusched.problems.rules.initial_setups import InitialSetups
+from gpusched.problems.rules.lags import Breaks, Travel, Waits
 from gpusched.problems.rules.rule import Keywords, Outline, Rule
 from gpusched.problems.rules.setups import Setups
 from gpusched.problems.rules.weights import Weights
@@ -30,6 +33,11 @@ KINDS: tuple[type[Rule], ...] = (
     Downtime,
     Choices,
     Factories,
+    InitialSetups,
+    Waits,
+    Travel,
+    Breaks,
+    After,
 )
 
 
@@ -44,6 +52,12 @@ class RuleSet:
     downtime: Downtime | None = None
     choices: Choices | None = None
     factories: Factories | None = None
+    initial_setups: InitialSetups | None = None
+    waits: Waits | None = None
+    travel: Travel | None = None
+    breaks: Breaks | None = None
+    after: After | None = None
+    before_the_calendar: "RuleSet | None" = None  # if that has added breaks or downtime
 
     def __iter__(self) -> Iterator[Rule]:
         """The rules that are there."""
@@ -51,6 +65,16 @@ class RuleSet:
 
     def __bool__(self) -> bool:
         return any(self)
+
+    @property
+    def as_stated(self) -> "RuleSet":
+        """Without what follows from a calendar."""
+        return self if self.before_the_calendar is None else self.before_the_calendar
+
+    @property
+    def has_lags(self) -> bool:
+        """Whether time may have to pass between two steps of a job."""
+        return self.waits is not None or self.travel is not None
 
     def given(self) -> list[str]:
         """The keywords that its data came from."""
@@ -64,6 +88,8 @@ class RuleSet:
     def changed(self, change: Callable[[Rule], Rule | None]) -> Self:
         """With each rule replaced by what `change` makes of it."""
         rules: dict[str, Any] = {rule.name: change(rule) for rule in self}
+        if self.before_the_calendar is not None:
+            rules["before_the_calendar"] = self.before_the_calendar.changed(change)
         return replace(self, **rules)
 
     def finer(self, more_decimals: int) -> Self:
@@ -75,6 +101,19 @@ class RuleSet:
         if self.setups is None:
             return np.zeros((*np.broadcast(before, after).shape, 1), dtype=np.int64)
         return self.setups.between(before, after)
+
+    def lags(self, operations: Ints | int, sources: Ints | int, targets: Ints | int) -> Ints:
+        """After these operations, if their jobs go from these machines to those."""
+        lags = np.zeros(np.broadcast(operations, sources, targets).shape, dtype=np.int64)
+        if self.waits:
+            lags += self.waits.ticks[operations]
+        if self.travel:
+            lags += self.travel.ticks[sources, targets]
+        return lags
+
+    def arrivals(self, ends: Ints | int, lags: Ints | int, is_instant: Bools | bool) -> Ints:
+        """When these lags are over. They follow work that ends then, and may have no length."""
+        return self.breaks.passed(ends, lags, is_instant) if self.breaks else np.add(ends, lags)
 
 
 def read_rules(given: Keywords, outline: Outline) -> tuple[RuleSet, int]:

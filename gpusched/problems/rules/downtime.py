@@ -51,9 +51,22 @@ class Downtime(Rule):
         is_backwards = ticks[1::2] < ticks[::2]
         if is_backwards.any():
             raise InputError(f"{place(2 * int(is_backwards.argmax()))} ends before it starts")
-        merged = _merged(np.array(owners), ticks.reshape(-1, 2))
-        downtime = cls._of_windows(outline.machines, merged[:, 0], merged[:, 1:])
+        downtime = cls.joined(outline.machines, np.array(owners), ticks.reshape(-1, 2))
         return None if downtime is None else (downtime, decimals)
+
+    @classmethod
+    def joined(cls, machines: int, owners: Ints, windows: Ints) -> Self | None:
+        """From windows in any order, each with its machine. Those that touch become one."""
+        is_kept = windows[:, 0] < windows[:, 1]
+        if not is_kept.any():
+            return None
+        owners = owners[is_kept]
+        starts, ends = (own[np.lexsort((own, owners))] for own in windows[is_kept].T)
+        owners = np.sort(owners)
+        is_apart = (np.diff(owners) != 0) | (starts[1:] > ends[:-1])
+        is_first = np.append(True, is_apart)
+        merged = np.column_stack([starts[is_first], ends[np.append(is_apart, True)]])
+        return cls._of_windows(machines, owners[is_first], merged)
 
     @property
     def machines(self) -> Ints:
@@ -131,14 +144,3 @@ def _listed(given: object, outline: Outline) -> tuple[list[int], list[object]]:
         owners += [machine] * len(pairs)
         times += [time for pair in pairs for time in pair]
     return owners, times
-
-
-def _merged(owners: Ints, windows: Ints) -> Ints:
-    """Rows of machine, start and end, in order, with those that touch joined."""
-    kept: list[list[int]] = []
-    for machine, start, end in sorted(np.column_stack([owners, windows]).tolist()):
-        if kept and kept[-1][0] == machine and start <= kept[-1][2]:
-            kept[-1][2] = max(kept[-1][2], end)
-        elif start < end:
-            kept.append([machine, start, end])
-    return np.array(kept, dtype=np.int64).reshape(-1, 3)

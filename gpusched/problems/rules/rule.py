@@ -23,6 +23,8 @@ class Outline(NamedTuple):
     machines: int
     job_label: Callable[[int], object]
     machine_label: Callable[[int], object]
+    offsets: Ints  # [job + 1]: its first operation
+    describe: Callable[[int], str]  # an operation
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from gpusched.problems.times import table_to_ticks
 
 @dataclass(frozen=True, eq=False)
 class Setups(Rule):
-    """A machine's first job needs none."""
+    """A machine's first job needs none, unless there are `InitialSetups`."""
 
     name = "setups"
     words = "setups"
@@ -37,7 +37,7 @@ class Setups(Rule):
         if given.get("setups") is None:
             return None
         ticks, decimals = _ticks(as_array("setups", given["setups"]), families, outline)
-        if not ticks.any():
+        if not ticks.any() and not _has_initial_ones(given):
             return None
         if families is None:
             families = np.arange(outline.jobs)
@@ -67,6 +67,11 @@ class Setups(Rule):
 
     def on_machines(self, machines: Ints) -> Self:
         return self if self.is_shared else replace(self, ticks=frozen(self.ticks[machines]))
+
+
+def _has_initial_ones(given: Keywords) -> bool:
+    initial = given.get("initial_setups")
+    return initial is not None and bool((as_array("initial_setups", initial) != 0).any())
 
 
 def _families(given: object, outline: Outline) -> Ints | None:

@@ -1,4 +1,4 @@
-// A tables's descent, in place. A warp takes a row (see descend.cuh); each lane has a decoder.
+// A general job shop's descent, in place. A warp takes a row (see descend.cuh); each lane has a decoder.
 // Shared memory: the decoders' states if they fit. copies: a row's length in ints, for each warp.
 #include "general_decoder.cuh"
 #include "../descend.cuh"

@@ -1,7 +1,11 @@
 // A general job shop's tables, as gpusched/evaluator/job_tables.py describes them, packed into
 // one array: seven facts, where each table starts, and the tables.
+//   LINKED  1 if the shop has `Links`. Two of their sizes and their tables then follow
 #pragma once
 #include "../../runtime/common.cuh"
+#ifndef LINKED
+#define LINKED 0
+#endif
 
 constexpr int CANNOT = -1;
 
@@ -10,6 +14,7 @@ struct JobTables {
   struct Machine { Time first_window, first_setup; };
   struct Choice { Time machine, ticks; };
   struct Window { Time start, end; };
+  struct Break { Time tick, length; };
 
   const Time* packed;
 
@@ -32,6 +37,31 @@ struct JobTables {
   __device__ Window window(int number) const { return row<Window>(5, number); }
   __device__ Time setup(int on, int before, int after) const {
     return row<Time>(6, (Index)(machine(on).first_setup + before) * families() + after);
+  }
+
+  __device__ bool has_travel() const { return row<Time>(7, 0); }
+  __device__ int breaks() const { return row<Time>(7, 1); }
+  __device__ Time wait(int operation) const { return row<Time>(8, operation); }
+  __device__ Time travel(int from, int to) const { return row<Time>(9, (Index)from * machines() + to); }
+  __device__ Break break_at(int number) const { return row<Break>(10, number); }
+  __device__ int job_of(int operation) const { return row<Time>(11, operation); }
+  __device__ int first_awaited(int operation) const { return row<Time>(12, operation); }
+  __device__ int first_follower(int operation) const { return row<Time>(14, operation); }
+  __device__ int follower_job(int number) const { return job_of(row<Time>(15, number)); }
+
+  // When its job can go on at `target`, if the operation has ended as that choice.
+  __device__ Time arrival(int operation, Time end, Choice done, int target) const {
+    const Time since = end + !done.ticks;  // work of no length is done after a break
+    Cost ready = (Cost)end + wait(operation) + (has_travel() ? travel(done.machine, target) : 0);
+    if (ready == end) return end;
+    int at = 0;
+    for (int stop = breaks() - 1; at < stop;) {
+      const int middle = (at + stop) / 2;
+      if (break_at(middle).tick < since) at = middle + 1;
+      else stop = middle;
+    }
+    for (; break_at(at).tick < ready; ++at) ready = larger<Cost>(break_at(at).tick, ready - break_at(at).length);
+    return ready;
   }
 
   template <class Number> __device__ int choice_of(int operation, Number on) const {

@@ -11,6 +11,7 @@ from gpusched.algorithms.annealing.arrays import (
     KEPT_ORDER,
     ORDER,
 )
+from gpusched.algorithms.annealing.cpu.links import flow_to_followers, has_fixed_lags, ready
 from gpusched.algorithms.annealing.cpu.moves import link, propose, undo
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.jobshop.general import work
@@ -63,7 +64,7 @@ def _start(tables: JobTables, nodes: Array, order: Array, best: Array, state: Re
         choice = np.uint32(best[BEST_CHOICES, operation])
         nodes[operation].place = place
         link(tables, nodes, operation, choice, nodes[count + tables.choices[choice, 0]].before)
-        _time(tables, nodes, nodes[operation])
+        _time(tables, nodes, operation)
     state.cap = tables.never
     state.best = np.iinfo(np.int64).max
     state.low = 0
@@ -71,32 +72,35 @@ def _start(tables: JobTables, nodes: Array, order: Array, best: Array, state: Re
 
 
 @helper
-def _time(tables: JobTables, nodes: Array, node: Record) -> None:
+def _time(tables: JobTables, nodes: Array, operation: int) -> None:
+    node = nodes[operation]
     before = nodes[node.before]
-    ready = nodes[node.job_before].end
+    arrives, _ = ready(tables.links, nodes, operation)
     if len(tables.windows) == len(tables.machines):
-        node.end = max(before.end + node.setup, ready) + node.ticks
+        node.end = max(before.end + node.setup, arrives) + node.ticks
     else:
         free, at = work(tables.windows, np.int64(before.window), np.int64(before.end), node.setup)
-        node.end, node.window = work(tables.windows, at, max(free, ready), node.ticks)
+        node.end, node.window = work(tables.windows, at, max(free, arrives), node.ticks)
 
 
 @helper
 def _retime(tables: JobTables, nodes: Array, order: Array, state: Record, allowance: int) -> int:
     """The place that it reaches. It stops short once the cost must rise by more than allowed."""
-    has_downtime = len(tables.windows) > len(tables.machines)
-    last = len(order) - 1 if has_downtime else state.last
+    may_stop = len(tables.windows) == len(tables.machines) and has_fixed_lags(tables.links)
+    last = state.last if may_stop else len(order) - 1
     rise = 0
     for operation in order[state.low : last + 1]:
-        _time(tables, nodes, nodes[operation])
+        _time(tables, nodes, operation)
     if last + 1 < len(order):
         for operation in order[state.low : last + 1]:
             rise += _rise(nodes, nodes[operation])
     for place in range(last + 1, len(order)):
         if rise > allowance:
             return place
-        node = nodes[order[np.uint64(place)]]
-        node.end = max(nodes[node.before].end + node.setup, nodes[node.job_before].end) + node.ticks
+        operation = order[np.uint64(place)]
+        node = nodes[operation]
+        arrives, _ = ready(tables.links, nodes, operation)
+        node.end = max(nodes[node.before].end + node.setup, arrives) + node.ticks
         rise += _rise(nodes, node)
     return len(order)
 
@@ -152,9 +156,11 @@ def _keep(tables: JobTables, nodes: Array, lists: Array, best: Array, state: Rec
         delays_its_job = next_step.cause == operation
         delays_its_machine = (after.cause == operation) & (node.after != node.job_after)
         flow = select(delays_its_job, next_step.flow, 0) + select(delays_its_machine, after.flow, 0)
+        flow += flow_to_followers(tables.links, nodes, operation)
         node.flow = flow
-        lead = nodes[node.before].end + node.setup - nodes[node.job_before].end
-        node.cause = node.before if lead + (coins >> (place & 15) & 1) > 0 else node.job_before
+        arrives, by_job = ready(tables.links, nodes, operation)
+        lead = nodes[node.before].end + node.setup - arrives
+        node.cause = node.before if lead + (coins >> (place & 15) & 1) > 0 else by_job
         node.old_end = node.end
         node.old_window = node.window
         lists[CRITICAL, np.uint64(critical)] = operation

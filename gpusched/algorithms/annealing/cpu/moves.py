@@ -15,6 +15,7 @@ from gpusched.algorithms.annealing.arrays import (
     REASSIGNING,
     WAITING,
 )
+from gpusched.algorithms.annealing.cpu.links import ready
 from gpusched.algorithms.topological_order import drag_past
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.jobshop.general import choice_of
@@ -70,8 +71,8 @@ def _reassign(tables: JobTables, nodes: Array, lists: Array, state: Record, move
         other += other >= node.choice
         if choice < 0 or tables.choices[other, 1] < tables.choices[choice, 1]:
             choice = other
-    ready = nodes[node.job_before].end
-    time = ready + _share(state, node.end - ready)
+    arrives, _ = ready(tables.links, nodes, moved)
+    time = arrives + _share(state, node.end - arrives)
     if not draw(state, 4):
         time += _share(state, 2 * tables.choices[choice, 1])
     before = count + tables.choices[choice, 0]
@@ -159,7 +160,7 @@ def _relocate(
     state.high = max(state.high, *places)
     state.last = max(state.last, state.high, nodes[left_behind].place, nodes[node.after].place)
     return pivot == moved or drag_past(
-        nodes, lists[ORDER], moved, pivot, lists[DRAGGED], lists[WAITING]
+        tables.links, nodes, lists[ORDER], moved, pivot, lists[DRAGGED], lists[WAITING]
     )
 
 

@@ -8,6 +8,8 @@ from gpusched.arrays import Ints
 from gpusched.evaluator.cpu.jobshop.classic import OPERATION, job_descend, job_ends, job_makespans
 from gpusched.evaluator.cpu.jobshop.general import (
     Decoder,
+    Ordering,
+    job_columns,
     job_general_costs,
     job_general_descend,
     job_general_ends,
@@ -50,7 +52,7 @@ class CpuJobShop(OnHost):
             if field == JOB_ENDS:
                 self._job_ends(rows, times[part])
             else:
-                job_general_times(self._tables, rows, field, self._decoder(), times[part])
+                job_general_times(self._tables, rows, field, *self._scratch(), times[part])
 
         for_rows(fill, len(sequences), self._row_work, self._threads)
         return times
@@ -71,20 +73,27 @@ class CpuJobShop(OnHost):
         return job_tables(self._shop)
 
     def _evaluate(self, rows: Ints, costs: Ints) -> None:
-        job_general_costs(self._tables, rows, self._decoder(), costs)
+        job_general_costs(self._tables, rows, *self._scratch(), costs)
 
     def _job_ends(self, rows: Ints, ends: Ints) -> None:
-        job_general_ends(self._tables, rows, self._decoder(), ends)
+        job_general_ends(self._tables, rows, *self._scratch(), ends)
 
     def _descend(self, rows: Ints, moves: Ints, trial: Ints, costs: Ints) -> None:
-        job_general_descend(self._tables, rows, moves, trial, self._decoder(), costs)
+        job_general_descend(self._tables, rows, moves, trial, *self._scratch(), costs)
 
-    def _decoder(self) -> Decoder:
-        return Decoder(
-            jobs=self._space.own("jobs", (self._shop.jobs, 2), np.int64),
-            machines=self._space.own("machines", (self._shop.machines, 3), np.int64),
-            chosen=self._space.own("chosen", (self._shop.operations,), np.int64),
+    def _scratch(self) -> tuple[Decoder, Ordering]:
+        shop = self._shop
+        space = self._space
+        decoder = Decoder(
+            jobs=space.own("jobs", (shop.jobs, job_columns(self._tables)), np.int64),
+            machines=space.own("machines", (shop.machines, 3), np.int64),
+            chosen=space.own("chosen", (shop.operations,), np.int64),
         )
+        ordering = Ordering(
+            jobs=space.own("held", (shop.jobs, 4), np.int64),
+            sequence=space.own("in order", (shop.operations,), np.int32),
+        )
+        return decoder, ordering
 
 
 class CpuClassicJobShop(CpuJobShop):

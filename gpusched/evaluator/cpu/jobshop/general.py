@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusched.arrays import Array
+from gpusched.evaluator.cpu.jobshop.links import arrival, awaited_by, put_in_order
 from gpusched.evaluator.cpu.objective import combine, term
 from gpusched.evaluator.job_tables import (
     DATE,
@@ -14,6 +15,7 @@ from gpusched.evaluator.job_tables import (
     RELEASE,
     WEIGHT,
     JobTables,
+    Links,
 )
 from gpusched.evaluator.protocol import INVALID, STARTS
 from gpusched.operators.cpu.moves import write_move
@@ -22,16 +24,29 @@ from gpusched.problems.rules.choices import CANNOT
 from gpusched.runtime.simd.jit import helper, kernel
 from gpusched.runtime.simd.memory import copy
 
-FREE, UPCOMING = range(2)  # the columns of Decoder.jobs
+# The columns of Decoder.jobs. Only a shop with links has the last, which is a choice.
+FREE, UPCOMING, CAME_FROM = range(3)
 WINDOW, SET_UP_FOR = range(1, 3)  # with FREE, those of Decoder.machines
 
 
 class Decoder(NamedTuple):
     """Scratch."""
 
-    jobs: Array  # [job, 2]
+    jobs: Array  # [job, `job_columns`]
     machines: Array  # [machine, 3]
     chosen: Array  # [operation]: its row in JobTables.choices
+
+
+class Ordering(NamedTuple):
+    """Scratch for `put_in_order`."""
+
+    jobs: Array  # [job, 4]
+    sequence: Array  # int32
+
+
+def job_columns(tables: JobTables) -> int:
+    """Of `Decoder.jobs`."""
+    return CAME_FROM if tables.links is None else CAME_FROM + 1
 
 
 @helper
@@ -77,6 +92,27 @@ def setup_for(tables: JobTables, decoder: Decoder, job: int, machine: int) -> in
 
 
 @helper
+def ready_for(links: Links | None, tables: JobTables, jobs: Array, job: int, machine: int) -> int:
+    """When the job's upcoming operation could start there. Any job that it awaits has ended."""
+    ready = jobs[job, FREE]
+    if links is None:
+        return ready
+    operation = jobs[job, UPCOMING]
+    if operation > tables.offsets[job]:
+        last = tables.choices[np.uint64(jobs[job, CAME_FROM])]
+        return arrival(links, operation - 1, ready, last[1], last[0], machine)
+    for at in awaited_by(links, operation):
+        ready = max(ready, jobs[links.job_of[links.awaited[at]], FREE])
+    return ready
+
+
+@helper
+def start_if_next(tables: JobTables, decoder: Decoder, job: int, choice: int) -> int:
+    """Of the job's upcoming operation, if it were that machine's next."""
+    return _work_if_next(tables, decoder, job, choice, 0)[0]  # no work ends when it starts
+
+
+@helper
 def end_if_next(tables: JobTables, decoder: Decoder, job: int, choice: int) -> tuple[int, int]:
     """The `work` of the job's upcoming operation, if it were that machine's next."""
     return _work_if_next(tables, decoder, job, choice, tables.choices[choice, 1])
@@ -90,7 +126,8 @@ def _work_if_next(
     own = decoder.machines[machine]
     setup = setup_for(tables, decoder, job, machine)
     ready, at = work(tables.windows, own[WINDOW], own[FREE], setup)
-    return work(tables.windows, at, max(ready, decoder.jobs[job, FREE]), ticks)
+    arrives = ready_for(tables.links, tables, decoder.jobs, job, machine)
+    return work(tables.windows, at, max(ready, arrives), ticks)
 
 
 @helper
@@ -101,6 +138,13 @@ def push(tables: JobTables, decoder: Decoder, job: int, choice: int) -> None:
     own[SET_UP_FOR] = tables.jobs[job, FAMILY]
     decoder.jobs[job, FREE] = own[FREE]
     decoder.jobs[job, UPCOMING] += 1
+    _note_the_choice(tables.links, decoder.jobs, job, choice)
+
+
+@helper
+def _note_the_choice(links: Links | None, jobs: Array, job: int, choice: int) -> None:
+    if links is not None:
+        jobs[job, CAME_FROM] = choice
 
 
 @helper
@@ -116,18 +160,22 @@ def cost_of(tables: JobTables, decoder: Decoder) -> int:
 
 
 @kernel
-def job_general_costs(tables: JobTables, rows: Array, decoder: Decoder, costs: Array) -> None:
+def job_general_costs(
+    tables: JobTables, rows: Array, decoder: Decoder, ordering: Ordering, costs: Array
+) -> None:
     for row in range(len(rows)):
         is_able = _choose(tables, rows[row], decoder.chosen)
-        costs[row] = _decode(tables, rows[row], decoder) if is_able else INVALID
+        costs[row] = _decode(tables, rows[row], decoder, ordering) if is_able else INVALID
 
 
 @kernel
-def job_general_ends(tables: JobTables, rows: Array, decoder: Decoder, out: Array) -> None:
+def job_general_ends(
+    tables: JobTables, rows: Array, decoder: Decoder, ordering: Ordering, out: Array
+) -> None:
     """The field JOB_ENDS of the timetables."""
     for row in range(len(rows)):
         is_able = _choose(tables, rows[row], decoder.chosen)
-        if is_able and _decode(tables, rows[row], decoder) != INVALID:
+        if is_able and _decode(tables, rows[row], decoder, ordering) != INVALID:
             copy(decoder.jobs[:, FREE], out[row])
         else:
             out[row, 0] = INVALID
@@ -135,20 +183,21 @@ def job_general_ends(tables: JobTables, rows: Array, decoder: Decoder, out: Arra
 
 @kernel
 def job_general_times(
-    tables: JobTables, rows: Array, field: int, decoder: Decoder, out: Array
+    tables: JobTables, rows: Array, field: int, decoder: Decoder, ordering: Ordering, out: Array
 ) -> None:
     """The field STARTS or ENDS."""
     for row in range(len(rows)):
         solution = rows[row]
         times = out[row]
         _choose(tables, solution, decoder.chosen)
+        _order(tables.links, tables, solution, ordering)
         reset(tables, decoder)
         for position in range(len(times)):
-            job = np.uint64(solution[position])
+            job = np.uint64(_job_at(tables.links, solution, ordering, position))
             operation = np.uint64(decoder.jobs[job, UPCOMING])
             choice = np.uint64(decoder.chosen[operation])
-            if field == STARTS:  # work of no length ends when it starts
-                times[operation] = _work_if_next(tables, decoder, job, choice, 0)[0]
+            if field == STARTS:
+                times[operation] = start_if_next(tables, decoder, job, choice)
             push(tables, decoder, job, choice)
             if field != STARTS:
                 times[operation] = decoder.jobs[job, FREE]
@@ -156,7 +205,13 @@ def job_general_times(
 
 @kernel
 def job_general_descend(
-    tables: JobTables, rows: Array, moves: Array, trial: Array, decoder: Decoder, costs: Array
+    tables: JobTables,
+    rows: Array,
+    moves: Array,
+    trial: Array,
+    decoder: Decoder,
+    ordering: Ordering,
+    costs: Array,
 ) -> None:
     for row in range(len(rows)):
         solution = rows[row]
@@ -178,7 +233,7 @@ def job_general_descend(
                 chosen[source] = choice_of(tables, source, target)
             else:
                 write_move(solution, trial, kind, source, target)
-            cost = _decode(tables, trial, decoder)
+            cost = _decode(tables, trial, decoder, ordering)
             if cost <= costs[row]:
                 costs[row] = cost
                 copy(trial[low : high + 1], solution[low:])
@@ -200,10 +255,25 @@ def _choose(tables: JobTables, solution: Array, chosen: Array) -> bool:
 
 
 @helper
-def _decode(tables: JobTables, solution: Array, decoder: Decoder) -> int:
+def _order(links: Links | None, tables: JobTables, solution: Array, ordering: Ordering) -> None:
+    if links is not None:
+        put_in_order(links, tables.offsets, solution, ordering.jobs, ordering.sequence)
+
+
+@helper
+def _job_at(links: Links | None, solution: Array, ordering: Ordering, position: int) -> int:
+    """After `_order`."""
+    if links is None:
+        return solution[position]
+    return ordering.sequence[position]
+
+
+@helper
+def _decode(tables: JobTables, solution: Array, decoder: Decoder, ordering: Ordering) -> int:
+    _order(tables.links, tables, solution, ordering)
     reset(tables, decoder)
     for position in range(len(decoder.chosen)):
-        job = np.uint64(solution[position])
+        job = np.uint64(_job_at(tables.links, solution, ordering, position))
         if job >= len(tables.jobs) or decoder.jobs[job, UPCOMING] == tables.offsets[1:][job]:
             return INVALID
         operation = np.uint64(decoder.jobs[job, UPCOMING])
