@@ -15,12 +15,15 @@ from gpusched import operators
 from gpusched.algorithms.custom import uses_gpu
 from gpusched.api import solve
 from gpusched.batch import run_experiment
+from gpusched.comparison import compare
 from gpusched.datasets import best_known, generate, load
 from gpusched.errors import BackendError, InputError, ObjectiveError
 from gpusched.evaluator import Evaluator
+from gpusched.explanation import explain
 from gpusched.formats import read_schedule, save, verify
 from gpusched.fronts import pareto
 from gpusched.problems import FlowShop, JobShop, OpenShop, Operation, Schedule, Shop, Timetables
+from gpusched.replanning import replan
 from gpusched.reports import read_runs, report
 from gpusched.search import Front, Result, Search
 from gpusched.version import __version__
@@ -42,6 +45,8 @@ __all__ = [
     "Timetables",
     "__version__",
     "best_known",
+    "compare",
+    "explain",
     "generate",
     "load",
     "operators",
@@ -49,6 +54,7 @@ __all__ = [
     "plots",
     "read_runs",
     "read_schedule",
+    "replan",
     "report",
     "run_experiment",
     "save",

@@ -16,6 +16,7 @@ DATA = Path(os.environ.get("GPUSCHED_DATA") or os.devnull).resolve()
 MISSING_DATA = [
     name
     for name in (
+        "assembly",
         "bounds",
         "dialects",
         "distributed",

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from gpusched import interrupts
-from gpusched.cli import doctor, experiments, fronts, instances, schedules
+from gpusched.cli import doctor, experiments, fronts, instances, planning, schedules
 from gpusched.cli.outcome import INTERRUPTED
 from gpusched.errors import InputError, unknown
 from gpusched.version import __version__
@@ -60,6 +60,9 @@ def main() -> None:
 
 for _command in (
     schedules.solve,
+    planning.replan,
+    planning.explain,
+    planning.compare,
     fronts.pareto,
     schedules.evaluate,
     schedules.verify,

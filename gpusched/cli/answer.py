@@ -1,5 +1,8 @@
 """A result as a planner reads it on a terminal."""
 
+import textwrap
+from itertools import islice
+
 import click
 import numpy as np
 
@@ -8,14 +11,19 @@ from gpusched.algorithms.construction.baseline import first_come_first_served
 from gpusched.cli.options import print_fields
 from gpusched.errors import ObjectiveError
 from gpusched.formats import Reading
+from gpusched.formats.tables.names import listed
 from gpusched.problems import Schedule, Shop, listing
+from gpusched.problems.delays import late_jobs
+from gpusched.problems.load import load_of
 from gpusched.problems.rules.factories import orders_in
+from gpusched.problems.standing import OPEN, WORDS
 from gpusched.search import Result
 
 _WIDTH = 100
 _MOST_MACHINES = 20
 _MOST_LINES_A_MACHINE = 3
 _MOST_LATE = 8
+_MOST_MOVES = 20
 _MOST_LEFT_OUT = 30
 _MOST_TO_COMPARE = 200_000  # operations
 
@@ -31,6 +39,9 @@ def understanding(reading: Reading) -> dict[str, str]:
         found["calendar"] = f"from {listing.date_text(calendar.start)}, working {calendar.shifts}"
         if calendar.closed:
             found["calendar"] += ", except on holidays"
+        if own := [at for at, hours in enumerate(calendar.machines) if any(hours)]:
+            names = listed([str(reading.shop.machine_label(machine)) for machine in own])
+            found["calendar"] += f"; with hours of their own: {names}"
     return found
 
 
@@ -41,10 +52,12 @@ def print_result(reading: Reading, result: Result) -> None:
     kind = ", ".join([shop.problem, f"{shop.jobs} jobs, {shop.machines} machines", *shop.traits])
     label = shop.cost_function.label
     proof = f" ({result.proof})" if result.optimal else ""
+    is_a_plant = bool(shop.machine_names) and shop.operations <= _MOST_TO_COMPARE
     print_fields(
         {
             "instance": f"{shop.name} ({kind})",
             **understanding(reading),
+            "now": _now(result.schedule),
             "order": _order(result),
             "makespan": result.makespan,
             label: f"{result.cost}{proof}",
@@ -53,14 +66,71 @@ def print_result(reading: Reading, result: Result) -> None:
             "lower bound": _bound(result, label),
             "saving": _saving(reading, result),
             "late jobs": _late_jobs(result.schedule),
+            "bottleneck": load_of(result.schedule).verdict if is_a_plant else None,
+            **_changes(result),
             "search": f"{result.algorithm} on {result.backend}, {result.evaluations:,} evaluations "
             f"in {result.seconds:.2f} s (stopped: {result.stopped.replace('_', ' ')})",
             "departures": departures(shop.problem, result.algorithm, result.parameters) or None,
         }
     )
-    click.echo(
-        "\n".join(["", "Each machine's jobs, with their start times:", *_queues(result.schedule)])
-    )
+    since = " from now on" if result.changes else ""
+    sections = {
+        "What moved:": _moves(result),
+        "Why they are late:": _reasons(result.schedule),
+        f"Each machine's jobs{since}, with their start times:": _queues(result.schedule),
+    }
+    for title, lines in sections.items():
+        if lines:
+            click.echo("\n".join(["", title, *lines]))
+
+
+def _now(schedule: Schedule) -> str | None:
+    standing = schedule.standing
+    if standing is None:
+        return None
+    counts = np.bincount(standing.states, minlength=len(WORDS)).tolist()
+    states = [f"{count} {words}" for count, words in zip(counts, WORDS) if count and words]
+    parts = ", ".join([*reversed(states), f"{counts[OPEN]} open"])
+    return f"{listing.text_of(standing.date or schedule.now)} (operations: {parts})"
+
+
+def _changes(result: Result) -> dict[str, str | None]:
+    changes = result.changes
+    if changes is None:
+        return {}
+    jobs = {"added": changes.added, "cancelled": changes.cancelled}
+    jobs |= {"became late": changes.became_late, "no longer late": changes.no_longer_late}
+    found = {name: listed(list(map(str, own))) or None for name, own in jobs.items()}
+    if result.shop.rules.due and not changes.became_late:
+        found["became late"] = "none"
+    count = len(changes.moved)
+    return found | {"moved": f"{count} operation{'' if count == 1 else 's'}"}
+
+
+def _moves(result: Result) -> list[str]:
+    moved = result.changes.moved if result.changes else []
+    lines = []
+    for move in moved[:_MOST_MOVES]:
+        was, now = map(listing.text_of, (move.old_start, move.start))
+        where = f" on {move.machine}" if move.machine != move.old_machine else ""
+        step = f"{move.job} step {move.step} on {move.old_machine}"
+        lines.append(f"  {step}: from {was} to {now}{where}")
+    if len(moved) > _MOST_MOVES:
+        lines.append(f"  and {len(moved) - _MOST_MOVES} more, which --out plan.xlsx lists")
+    return lines
+
+
+def _reasons(schedule: Schedule) -> list[str]:
+    if len(schedule) > _MOST_TO_COMPARE:
+        return []
+    late = list(islice(late_jobs(schedule), _MOST_LATE + 1))
+    lines = [
+        textwrap.fill(f"{job.job} {job}.", _WIDTH, initial_indent="  ", subsequent_indent="    ")
+        for job in late[:_MOST_LATE]
+    ]
+    if len(late) > _MOST_LATE:
+        lines.append("  For the others, see the sheet 'Why late' of --out plan.xlsx.")
+    return lines
 
 
 def _order(result: Result) -> str | None:
@@ -87,7 +157,7 @@ def _bound(result: Result, label: str) -> str:
 
 def _saving(reading: Reading, result: Result) -> str | None:
     shop = result.shop
-    if shop.operations > _MOST_TO_COMPARE or result.stopped == "objective_failed":
+    if shop.operations > _MOST_TO_COMPARE or result.stopped == "objective_failed" or result.changes:
         return None
     plain = first_come_first_served(
         shop, np.arange(shop.jobs) if reading.file_order is None else reading.file_order
@@ -142,6 +212,7 @@ def _moment(shop: Shop, time: float, *, is_end: bool = False, year: bool = False
 def _queues(schedule: Schedule) -> list[str]:
     shop = schedule.shop
     starts = schedule.start
+    is_to_come = schedule.is_planned | (schedule.end_ticks > schedule.now_tick)
     lines = list[str]()
     names = [
         f"{'' if shop.machine_names else 'machine '}{shop.machine_label(each)}"[:30]
@@ -153,6 +224,7 @@ def _queues(schedule: Schedule) -> list[str]:
         _MOST_LINES_A_MACHINE if shop.job_names and shop.all_machines <= _MOST_MACHINES // 2 else 1
     )
     for name, queue in zip(names, listing.queues(schedule)):
+        queue = [at for at in queue if is_to_come[at]]
         entries = [
             f"{shop.job_label(shop.job_of[at])} at {_moment(shop, starts[at].item())}"
             for at in queue[: most * _WIDTH]

@@ -53,10 +53,10 @@ class JobTables(NamedTuple):
         return np.dtype(np.int32 if max(longest_delay, weights) < 2**31 - 1 else np.int64)
 
 
-def job_tables(shop: JobShop) -> JobTables:
-    """For this shop."""
+def job_tables(shop: JobShop, held_until: int = 0) -> JobTables:
+    """For this shop. A method that holds operations back says until when it may."""
     rules = shop.rules
-    horizon = shop.horizon
+    horizon = shop.horizon + held_until
     jobs = np.zeros((shop.jobs, 4), dtype=np.int64)
     jobs[:, RELEASE] = shop.release_ticks
     jobs[:, WEIGHT] = shop.cost_weights

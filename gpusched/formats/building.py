@@ -85,7 +85,7 @@ def as_problem(shop: Shop, options: Options) -> Shop:
         return shop
     if options.problem == "openshop":
         return _as_an_open_shop(shop)
-    if shop.is_classic and not shop.rules:
+    if shop.is_classic and not shop.rules and not (shop.calendar and shop.calendar.machines):
         names = [(each and list(each)) or None for each in (shop.job_names, shop.machine_names)]
         return _shown_like(shop, from_routes(shop.routes, options, *names))
     if options.problem == "flowshop" or shop.flow != "buffered" or shop.factories > 1:

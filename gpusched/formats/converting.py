@@ -7,6 +7,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from gpusched.arrays import Ints
 from gpusched.errors import InputError
 from gpusched.formats.building import Reading
 from gpusched.formats.files import about, write_atomically
@@ -18,6 +21,8 @@ from gpusched.formats.tables.book import read_workbook
 from gpusched.formats.tables.workbook import Workbook
 from gpusched.formats.xlsx import Page, workbook_bytes
 from gpusched.problems import Shop
+from gpusched.problems.calendar import UNITS, Hours
+from gpusched.problems.shifts import DAY, HOUR
 from gpusched.problems.times import exact
 
 SUFFIXES = (".xlsx", ".json")
@@ -56,11 +61,14 @@ def _checked_workbook(shop: Shop, family_names: list[str] | None) -> bytes:
 def _data(shop: Shop) -> object:
     """All that decides a schedule's cost. Families may be numbered in any way."""
     families = shop.families
-    setups = None
+    setups: tuple[object, ...] = ()
     if shop.setups is not None and families is not None:
         own = list(dict.fromkeys(families.tolist()))
         setups = shop.setups[:, own][:, :, own].tolist(), list(map(own.index, families))
-    others = [rule.keywords(shop.in_units) for rule in shop.rules if rule.name != "setups"]
+    if setups and shop.rules.initial_setups:
+        setups += (shop.in_units(shop.rules.initial_setups.ticks)[:, own].tolist(),)
+    rules = shop.rules.as_stated
+    others = [rule.keywords(shop.in_units) for rule in rules if "setups" not in rule.name]
     kind = shop.problem, shop.objective_name, shop.flow, shop.machines
     return kind, shop.routes, setups, to_json(others), shop.calendar
 
@@ -68,15 +76,21 @@ def _data(shop: Shop) -> object:
 def _pages(shop: Shop, steps: Sequence[Any], family_names: list[str] | None) -> dict[str, Page]:
     unit = f" ({shop.unit})" if shop.unit else ""
     machines = [_name(shop.machine_names, at) for at in range(shop.machines)]
+    hours = shop.calendar.machines if shop.calendar else ()
     families = None
     if shop.setups is not None:
         families = family_names or [f"F{at + 1}" for at in range(shop.setups.shape[1])]
     tables: dict[str, Rows] = {
-        "Operations": [("Job", "Step", "Machine", f"Time{unit}"), *_operations(shop, steps)],
+        "Operations": _operations(shop, unit, steps),
         "Jobs": _jobs(shop, unit, families),
-        "Machines": [("Machine", "Count"), *((name, 1) for name in machines)],
+        "Machines": _machines(machines, hours),
         "Setups": _setups(shop, unit, families) if families else [],
         "Downtime": [("Machine", f"From{unit}", f"To{unit}"), *_downtime(shop)],
+        "Overtime": [
+            ("Machine", "From", "To"),
+            *((name, *pair) for name, own in zip(machines, hours) for pair in own.overtime),
+        ],
+        "Travel": _travel(shop, machines),
     }
     pages = {title: Page(rows) for title, rows in tables.items() if len(rows) > 1}
     return pages | {"Settings": Page(_settings(shop), has_header=False)}
@@ -86,12 +100,43 @@ def _name(names: Sequence[str] | None, number: int) -> str | int:
     return names[number] if names else int(number)
 
 
-def _operations(shop: Shop, steps: Sequence[Any]) -> Iterator[Sequence[Any]]:
+def _operations(shop: Shop, unit: str, steps: Sequence[Any]) -> Rows:
     operations = (each for route in shop.routes for each in route)
-    for job, step, own in zip(shop.job_of.tolist(), steps, operations):
+    rows: Rows = [["Job", "Step", "Machine", f"Time{unit}"]]
+    waits: list[list[float | None]] = [[]] * shop.operations
+    if shop.rules.waits:
+        wait_unit, lengths = _on_the_clock(shop, shop.rules.waits.ticks)
+        rows[0] = [*rows[0], f"Wait{wait_unit}"]
+        waits = [[length or None] for length in lengths]
+    for job, step, own, wait in zip(shop.job_of.tolist(), steps, operations, waits):
         label = int(step) if str(step).isdecimal() and str(int(step)) == str(step) else step
         for machine, length in own.items() if isinstance(own, dict) else [own]:
-            yield shop.job_label(job), label, _name(shop.machine_names, machine), length
+            name = _name(shop.machine_names, machine)
+            rows.append((shop.job_label(job), label, name, length, *wait))
+    return rows
+
+
+def _on_the_clock(shop: Shop, ticks: Ints) -> tuple[str, list[Any]]:
+    """Lags, and their unit for a heading. There, a day would be read as 24 hours."""
+    if shop.calendar is None or UNITS[shop.calendar.unit] < DAY:
+        return f" ({shop.unit})" if shop.unit else "", shop.in_units(ticks).tolist()
+    seconds = int(shop.calendar.length_of(shop.calendar.unit))
+    return " (hours)", (shop.in_units(ticks * seconds) / HOUR).tolist()
+
+
+def _machines(names: Sequence[object], hours: Sequence[Hours]) -> Rows:
+    if not any(own.shifts for own in hours):
+        return [("Machine", "Count"), *((name, 1) for name in names)]
+    rows = ((name, 1, own.shifts) for name, own in zip(names, hours))
+    return [("Machine", "Count", "Shifts"), *rows]
+
+
+def _travel(shop: Shop, names: Sequence[object]) -> Rows:
+    if shop.rules.travel is None:
+        return []
+    unit, lengths = _on_the_clock(shop, shop.rules.travel.ticks.ravel())
+    ways = zip(product(names, names), lengths)
+    return [("From", "To", f"Time{unit}"), *((*way, length) for way, length in ways)]
 
 
 def _jobs(shop: Shop, unit: str, families: list[str] | None) -> Rows:
@@ -111,26 +156,36 @@ def _jobs(shop: Shop, unit: str, families: list[str] | None) -> Rows:
         columns["Weight"] = shop.weights.tolist()
     if families and shop.families is not None:
         columns["Family"] = [families[each] for each in shop.families]
+    if after := shop.rules.after:
+        names = ([str(shop.job_label(job)) for job in own] for own in after.awaited)
+        columns["After"] = ["; ".join(own) or None for own in names]
+    for title, shown in (("Product", shop.products), ("Pieces", shop.quantities)):
+        if shown:
+            columns[title] = list(shown)
     return [list(columns), *zip(*columns.values())]
 
 
 def _setups(shop: Shop, unit: str, families: list[str]) -> Rows:
     """One matrix for all machines, or else a list."""
     setups: Any = shop.setups
+    befores = families
+    if initial := shop.rules.initial_setups:
+        setups = np.concatenate([setups, shop.in_units(initial.ticks)[:, None]], axis=1)
+        befores = [*families, "Initial"]
     if (setups == setups[0]).all():
-        rows = [(name, *own) for name, own in zip(families, setups[0].tolist())]
+        rows = [(name, *own) for name, own in zip(befores, setups[0].tolist())]
         return [(f"From / to{unit}", *families), *rows]
     if setups.size > MOST_OPERATIONS:
         raise InputError(f"a sheet cannot hold {setups.size:,} setups. {_USE_JSON}")
     machines = [_name(shop.machine_names, at) for at in range(shop.machines)]
-    changes = zip(product(machines, families, families), setups.ravel().tolist())
+    changes = zip(product(machines, befores, families), setups.ravel().tolist())
     return [("Machine", "From", "To", f"Time{unit}"), *((*own, length) for own, length in changes)]
 
 
 def _downtime(shop: Shop) -> Iterator[Sequence[Any]]:
     for first, last in shop.calendar.closed if shop.calendar else ():
         yield "all", first.date() if first.time() == time() else first, _as_cell(last)
-    if downtime := shop.rules.downtime:
+    if downtime := shop.rules.as_stated.downtime:
         for machine, (start, end) in zip(downtime.machines, shop.in_units(downtime.ticks).tolist()):
             name = _name(shop.machine_names, machine)
             yield name, _when(shop, start), _when(shop, end, is_end=True)

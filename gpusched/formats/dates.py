@@ -10,7 +10,7 @@ from gpusched.formats.files import about
 from gpusched.formats.options import CHOICES, Options
 from gpusched.formats.questions import UNIT_WAYS, Question, way
 from gpusched.problems import Shop
-from gpusched.problems.calendar import ALWAYS, Calendar
+from gpusched.problems.calendar import ALWAYS, Calendar, Hours, Periods
 
 DAY_ORDERS = CHOICES["dates"]
 _SHORT_DATE = re.compile(r"(?<![\d./-])(\d\d?)[./-] ?(\d\d?)[./-] ?(?:\d{4}|\d\d)(?!\d)")
@@ -78,23 +78,42 @@ def calendar_of(options: Options, unit: str | None) -> Calendar | None:
     return Calendar(start, unit, options.shifts or ALWAYS)
 
 
-def closures_as_text(calendar: Calendar) -> list[list[str]]:
-    """Its holidays, as they are stored."""
-    return [list(map(str, pair)) for pair in calendar.closed]
+def exceptions_of(calendar: Calendar) -> dict[str, Any]:
+    """Its holidays and its machines' hours as they are stored, if it has any."""
+    hours = [
+        {"shifts": own.shifts, "overtime": _as_text(own.overtime)} for own in calendar.machines
+    ]
+    found = {"closed": _as_text(calendar.closed), "machine_hours": hours}
+    return {key: value for key, value in found.items() if value}
 
 
-def with_closures(calendar: Calendar | None, pairs: Any) -> Calendar | None:
-    """With the holidays that a file has stored."""
-    if not calendar or not pairs:
-        return calendar
-    if not isinstance(pairs, list) or any(
-        type(each) is not list or len(each) != 2 for each in pairs
-    ):
-        raise InputError("'closed' must be a list of pairs of dates")
-    closed = tuple((date_of(first, None)[0], date_of(last, None)[0]) for first, last in pairs)
-    if any(last < first for first, last in closed):
-        raise InputError("a holiday ends before it starts")
-    return replace(calendar, closed=closed)
+def with_exceptions(calendar: Calendar | None, closed: Any, hours: Any = None) -> Calendar | None:
+    """With those that a file has stored."""
+    if calendar is None:
+        if hours:
+            raise InputError("'machine_hours' need a 'start'")
+        return None
+    machines = []
+    for own in hours or ():
+        is_known = isinstance(own, dict) and own.keys() <= set(Hours._fields)
+        if not is_known or not isinstance(own.get("shifts"), str | None):
+            raise InputError("'machine_hours' must list objects with 'shifts' and 'overtime'")
+        machines.append(Hours(own.get("shifts"), _periods(own.get("overtime"), "overtime")))
+    return replace(calendar, closed=_periods(closed, "closed"), machines=tuple(machines))
+
+
+def _as_text(periods: Periods) -> list[list[str]]:
+    return [list(map(str, pair)) for pair in periods]
+
+
+def _periods(pairs: Any, key: str) -> Periods:
+    pairs = pairs or []
+    if type(pairs) is not list or any(type(each) is not list or len(each) != 2 for each in pairs):
+        raise InputError(f"{key!r} must be a list of pairs of dates")
+    periods = tuple((date_of(first, None)[0], date_of(last, None)[0]) for first, last in pairs)
+    if any(last < first for first, last in periods):
+        raise InputError(f"{'a holiday' if key == 'closed' else key} ends before it starts")
+    return periods
 
 
 def put_in_dates(shop: Shop, options: Options) -> None:
@@ -108,7 +127,7 @@ def put_in_dates(shop: Shop, options: Options) -> None:
         options = replace(options, start=start, shifts=options.shifts or own.shifts)
     calendar = calendar_of(options, shop.unit)
     if own and calendar:
-        calendar = replace(calendar, closed=own.closed)
+        calendar = replace(calendar, closed=own.closed, machines=own.machines)
     if calendar != own:
         shop.due_dates = None  # they are kept as times from the start, and move with it
     shop.calendar = calendar

@@ -42,6 +42,14 @@ COLUMN_ROLES = (
     "priority",
     "due-week",
     "type",
+    "wait",
+    "after",
+    "before",
+    "product",
+    "pieces",
+    "shifts",
+    "available",
+    "set-up-for",
 )
 TABLE_ROLES = (
     "operations",
@@ -53,6 +61,10 @@ TABLE_ROLES = (
     "downtime",
     "holidays",
     "settings",
+    "travel",
+    "precedence",
+    "shifts",
+    "overtime",
 )
 _ALIASES = {
     "time": "duration",
@@ -60,6 +72,7 @@ _ALIASES = {
     "weights": "weight",
     "qty": "quantity",
     "name": "job",
+    "waits": "wait",
 }
 
 

@@ -10,10 +10,15 @@ from gpusched.formats.xlsx import Page, write_workbook
 _ABOUT = [
     ("Operations", "A row for each step of a job. This is the only sheet that is needed."),
     ("", "Repeat a step with another machine if either can do it."),
+    ("", "A wait, such as cooling, comes after its step. It also passes at night."),
     ("Jobs", "Any of these columns may be left out. A quantity multiplies the times."),
-    ("Machines", "How many alike there are of a machine, if more than one."),
+    ("", "Under After, list the jobs that must end first, with semicolons between them."),
+    ("Machines", "How many alike there are, and any shifts that differ from the plant's."),
     ("Setups", "The time to change from the family of a row to that of a column."),
+    ("", "Add a row Initial for the setups before a machine's first job."),
     ("Downtime", "When a machine stands still. Write 'all' for a holiday."),
+    ("Overtime", "When a machine works beyond its shifts."),
+    ("Travel", "How long a job needs from one machine to another."),
     (
         "Settings",
         "When the plan starts, and the working hours. Without them, write times for dates.",
@@ -28,7 +33,7 @@ _ABOUT = [
     ),
 ]
 _OPERATIONS = [
-    ("Job", "Step", "Machine", "Time per piece (min)"),
+    ("Job", "Step", "Machine", "Time per piece (min)", "Wait (min)"),
     ("Bracket", 10, "Saw", 2),
     ("Bracket", 20, "Mill", 6),
     ("Bracket", 30, "Paint", 3),
@@ -56,14 +61,14 @@ def _on(day: int, hour: int) -> datetime:
 _TABLES: dict[str, list[Any]] = {
     "Operations": _OPERATIONS,
     "Jobs": [
-        ("Job", "Quantity", "Release", "Due", "Weight", "Family"),
+        ("Job", "Quantity", "Release", "Due", "Weight", "Family", "After"),
         ("Bracket", 40, None, _on(5, 12), 1, "Steel"),
         ("Shaft", 15, None, _on(5, 10), 3, "Steel"),
         ("Flange", 30, _on(4, 10), _on(6, 12), 1, "Brass"),
         ("Housing", 10, None, _on(6, 16), 2, "Aluminium"),
         ("Cover", 60, _on(4, 13), _on(5, 16), 1, "Aluminium"),
     ],
-    "Machines": [("Machine", "Count"), ("Mill", 2)],
+    "Machines": [("Machine", "Count", "Shifts", "Available from"), ("Mill", 2)],
     "Setups": [
         ("From / to (min)", "Steel", "Brass", "Aluminium"),
         ("Steel", 0, 15, 25),
@@ -71,6 +76,8 @@ _TABLES: dict[str, list[Any]] = {
         ("Aluminium", 10, 20, 0),
     ],
     "Downtime": [("Machine", "From", "To"), ("Lathe", _on(5, 8), _on(5, 10))],
+    "Overtime": [("Machine", "From", "To")],
+    "Travel": [("From", "To", "Time (min)")],
 }
 _SETTINGS = [
     ("Start", _on(4, 8)),

@@ -17,6 +17,7 @@ _ILLEGAL = re.compile("[\0-\b\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_ROWS = 2**20
 _MOST_BREAKS = 1000
 _WIDEST = 70
+_UPRIGHT = 6  # columns
 
 
 class Page(NamedTuple):
@@ -24,6 +25,9 @@ class Page(NamedTuple):
     has_header: bool = True
     breaks: Iterable[int] = ()  # numbers of rows after which a printed page ends
     marked: frozenset[int] = frozenset()  # numbers of rows to show in red
+    last_choices: Sequence[str] = ()  # that the cells of the last column offer
+    shaded_from: int | None = None  # numbers from this on get a background
+    is_hidden: bool = False
 
 
 def write_workbook(path: Path, pages: Mapping[str, Page]) -> None:
@@ -61,6 +65,28 @@ def _abandon(book: Any) -> None:
                 attrgetter(stream)(sheet)()
 
 
+def _add_aids(sheet: Any, page: Page) -> None:
+    from openpyxl.formatting.rule import CellIsRule
+    from openpyxl.styles import PatternFill
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    column = get_column_letter(len(page.rows[0]))
+    corner = f"{column}{len(page.rows)}"
+    if len(page.rows[0]) > _UPRIGHT:
+        sheet.page_setup.orientation = "landscape"
+    if page.last_choices:
+        choices = f'"{",".join(page.last_choices)}"'
+        offer = DataValidation(
+            type="list", formula1=choices, allow_blank=True, sqref=f"{column}2:{corner}"
+        )
+        sheet.data_validations.append(offer)
+    if page.shaded_from is not None:
+        shade = PatternFill(bgColor="F8CBAD")
+        rule = CellIsRule("greaterThanOrEqual", [str(page.shaded_from)], fill=shade)
+        sheet.conditional_formatting.add(f"B2:{corner}", rule)
+
+
 def _fill(sheet: Any, page: Page) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
@@ -72,6 +98,9 @@ def _fill(sheet: Any, page: Page) -> None:
         sheet.column_dimensions[get_column_letter(number)].width = min(_WIDEST, max(8, *widths) + 4)
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
+    if page.is_hidden:
+        sheet.sheet_state = "hidden"
+    _add_aids(sheet, page)
     if page.has_header:
         sheet.freeze_panes = "A2"
         sheet.print_title_rows = "1:1"

@@ -1,6 +1,7 @@
 """Jobs' names on their bars, as far as there is room."""
 
 import re
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,26 +31,42 @@ def fits(axes: Axes, schedule: Schedule, texts: list[str], families: list[str]) 
     """For each operation, whether its job's text has room on its bar."""
     if schedule.shop.jobs > _MOST_LABELS // 4:
         return np.zeros(len(schedule), dtype=bool)
-    font = FontProperties(family=families, size=SIZE)
-    widths = np.array(
-        [text_to_path.get_text_width_height_descent(text, font, False)[0] for text in texts]
-    )
-    return _points(axes, schedule) >= widths[schedule.shop.job_of] + 2
+    return _points(axes, schedule) >= _widths(texts, families)[schedule.shop.job_of] + 2
 
 
-def write(axes: Axes, schedule: Schedule, choices: list[list[str]], families: list[str]) -> None:
-    """Each bar gets the first of the choices of text that it has room for."""
+def write(
+    axes: Axes,
+    schedule: Schedule,
+    choices: list[list[str]],
+    families: list[str],
+    steps: list[str] | None = None,
+) -> None:
+    """Each bar gets the first of the choices of text that it has room for, and its step below."""
     is_bare = np.ones(len(schedule), dtype=bool)
     middles = (schedule.start + schedule.end) / 2
+    room = _points(axes, schedule)
+    labels: dict[int, list[str]] = {}
     for texts in choices:
         roomy = np.flatnonzero(is_bare & fits(axes, schedule, texts, families))
         is_bare[roomy] = False
-        for at in roomy[:_MOST_LABELS]:
-            place = (middles[at], schedule.machine_of[at])
-            text = texts[schedule.shop.job_of[at]]
-            axes.text(
-                *place, text, ha="center", va="center", size=SIZE, family=families, in_layout=False
-            )
+        labels |= {at: [texts[schedule.shop.job_of[at]]] for at in roomy[:_MOST_LABELS].tolist()}
+    if steps:
+        different = list(set(steps))[:_MOST_LABELS]
+        widths = dict(zip(different, _widths(different, families)))
+        roomy = np.flatnonzero(room >= [widths.get(step, np.inf) + 2 for step in steps])
+        for at in roomy[:_MOST_LABELS].tolist():
+            labels.setdefault(at, []).append(steps[at])
+    for at, lines in labels.items():
+        place = middles[at], schedule.machine_of[at]
+        style: dict[str, Any] = {"size": SIZE, "family": families, "linespacing": 1.0}
+        axes.text(*place, "\n".join(lines), ha="center", va="center", in_layout=False, **style)
+
+
+def _widths(texts: list[str], families: list[str]) -> Floats:
+    font = FontProperties(family=families, size=SIZE)
+    return np.array(
+        [text_to_path.get_text_width_height_descent(own, font, False)[0] for own in texts]
+    )
 
 
 def _points(axes: Axes, schedule: Schedule) -> Floats:

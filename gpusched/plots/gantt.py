@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gpusched.plots import bar_labels
+from gpusched.plots.date_axis import put_dates
 from gpusched.plots.figures import (
     add_legend,
     job_colours,
@@ -20,7 +21,7 @@ from gpusched.plots.figures import (
     time_label,
 )
 from gpusched.plots.fonts import families_for, without_glyph_warnings
-from gpusched.problems import Schedule
+from gpusched.problems import Schedule, listing
 from gpusched.search import Result
 
 _HALF_BAR = 0.36
@@ -34,10 +35,14 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 @literal_text
-def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
+def gantt(
+    schedule: Schedule | Result, axes: Axes | None = None, *, label_steps: bool = False
+) -> Axes:
     """Setups, blocked time, downtime, release and due dates are shown where the shop has them.
 
     In a classic shop the framed bars are a critical path: delaying any of them delays the end.
+    A shop with a calendar gets dates on its axis. With `label_steps`, a bar that has room for that
+    also names its step.
 
     >>> axes = gs.plots.gantt(gs.solve(gs.load("ta001"), "neh"))
     >>> gs.plots.save_figure(axes, "plan.png")
@@ -67,17 +72,26 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
         **_between_jobs(axes, schedule, colours),
         **_downtime(axes, schedule),
         **_dates(axes, schedule, colours),
+        **_now(axes, schedule),
     }
     machines = range(0, shop.all_machines, -(-shop.all_machines // _MOST_MACHINE_LABELS))
     families = families_for(
-        map(shortened, [shop.name or "", *(shop.job_names or ()), *(shop.machine_names or ())])
+        map(
+            shortened,
+            [
+                shop.name or "",
+                *(shop.job_names or ()),
+                *(shop.machine_names or ()),
+                *set(shop.step_names or () if label_steps else ()),
+            ],
+        )
     )
     axes.set_yticks(
         machines, [shortened(shop.machine_label(machine)) for machine in machines], family=families
     )
     dated = shop.release is not None, shop.due is not None
     axes.set(
-        xlim=(0, 1.005 * schedule.makespan or 1),
+        xlim=(0, 1.005 * max(schedule.makespan, schedule.now or 0) or 1),
         ylim=(shop.all_machines - 0.4 + 0.7 * dated[1], -0.6 - 0.3 * dated[0]),
         xlabel=time_label(shop),
         ylabel="machine",
@@ -86,8 +100,13 @@ def gantt(schedule: Schedule | Result, axes: Axes | None = None) -> Axes:
         f"{shop.name + ': ' if shop.name else ''}{schedule.summary}", loc="left", family=families
     )
 
+    if shop.calendar:
+        axes.set_xlabel(f"working time since {listing.date_text(shop.calendar.start)}")
+        put_dates(axes, shop.calendar, schedule.makespan)
     with without_glyph_warnings():
-        _name_the_jobs(axes, schedule, marks, colours, families)
+        choices = _name_the_jobs(axes, schedule, marks, colours, families)
+        steps = list(map(shortened, listing.step_labels(shop))) if label_steps else None
+        bar_labels.write(axes, schedule, choices, families, steps)
     return axes
 
 
@@ -173,10 +192,16 @@ def _dates(axes: Axes, schedule: Schedule, colours: Any) -> dict[str, Any]:
     return marks
 
 
+def _now(axes: Axes, schedule: Schedule) -> dict[str, Any]:
+    if schedule.now is None:
+        return {}
+    return {"now": axes.axvline(schedule.now, color="black", linewidth=1.2, label="now")}
+
+
 def _name_the_jobs(
     axes: Axes, schedule: Schedule, marks: dict[str, Any], colours: Any, families: list[str]
-) -> None:
-    """On the bars, or by a short tag there which the legend explains."""
+) -> list[list[str]]:
+    """What may stand on the bars: the names, or short tags which the legend explains."""
     shop = schedule.shop
     names = [shortened(shop.job_label(job)) for job in range(shop.jobs)]
     tags = bar_labels.tags_for(names)
@@ -195,7 +220,7 @@ def _name_the_jobs(
         rows = max(6, int(5.5 * (axes.bbox.height / axes.figure.dpi + 0.4)), -(-len(labels) // 4))
         add_legend(axes, handles, labels, rows=rows, prop={"family": families, "size": 8})
         _lay_out(axes)
-    bar_labels.write(axes, schedule, [names, tags] if has_legend else [names], families)
+    return [names, tags] if has_legend else [names]
 
 
 def _lay_out(axes: Axes) -> None:

@@ -37,6 +37,30 @@ def operations(schedule: Listed) -> Columns:
     }
 
 
+def step_labels(shop: Shop) -> list[Any]:
+    """For people, who count steps from 1 where they have no labels."""
+    return list(shop.step_names or (shop.step_of + 1).tolist())
+
+
+def when(shop: Shop, ticks: int, *, is_end: bool = False) -> float | datetime:
+    """A date if the shop has a calendar, and else a time in its unit."""
+    time = shop.in_units(int(ticks))
+    return shop.calendar.date_of(time, is_end=is_end) if shop.calendar else time
+
+
+def text_of(moment: object) -> str:
+    """A date or a time."""
+    if isinstance(moment, date):
+        return date_text(moment)
+    return moment if isinstance(moment, str) else str(moment).removesuffix(".0")
+
+
+def amount(shop: Shop, time: float) -> str:
+    """A length of time with its unit, such as "90 working minutes"."""
+    unit = f"working {shop.unit}" if shop.calendar else shop.unit
+    return f"{text_of(time)} {unit or ''}".rstrip()
+
+
 def jobs(schedule: Listed) -> Columns:
     """With due dates, also how late each job is."""
     shop = schedule.shop

@@ -104,6 +104,11 @@ class Schedule:
         return np.ones(len(self), dtype=bool) if self.standing is None else ~self.standing.has_begun
 
     @property
+    def now_tick(self) -> int:
+        """Before which nothing starts that is still to begin."""
+        return (self.standing.now or 0) if self.standing else 0
+
+    @property
     def now(self) -> float | None:
         """The time from which it was planned again, in the user's unit."""
         if self.standing is None or self.standing.now is None:

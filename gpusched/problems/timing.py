@@ -24,3 +24,7 @@ class Timing(Protocol):
     @property
     def is_planned(self) -> Bools:
         """For each operation, whether it is still to begin. The others' times are facts."""
+
+    @property
+    def now_tick(self) -> int:
+        """Before which nothing starts that is still to begin."""

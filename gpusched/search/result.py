@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpusched.problems import Schedule, Shop
+from gpusched.problems.changes import Changes
 from gpusched.search.budget import Budget
 
 
@@ -47,6 +48,7 @@ class Result:
     schedules: int = 0  # how many were tried, whole or in part
     seconds: float
     stopped: str  # why the run ended
+    changes: Changes | None = None  # against the old plan, if this is from `replan`
 
     def __repr__(self) -> str:
         name = f" for {self.shop.name}" if self.shop.name else ""

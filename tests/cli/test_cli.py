@@ -90,7 +90,7 @@ def test_info_and_list(cli):
     assert "mxlsga" in cli("list", "algorithms").stdout
     assert (
         len(json.loads(cli("list", "instances", "--json").stdout))
-        == 631 + 162 + 480 + 540 + 336 + 80 + 10 + 1535 + 720 + 192
+        == 631 + 162 + 480 + 540 + 336 + 80 + 10 + 1535 + 720 + 192 + 50
     )
 
 

@@ -81,7 +81,7 @@ def test_the_template_guesses_at_nothing_and_names_the_unknown(cli):
     book.save("own.xlsx")
     with pytest.raises(gs.InputError, match="the machine column is missing"):
         gs.load("own.xlsx")
-    book["Settings"]["B4"] = 2
+    book["Settings"]["B4"] = 3
     book.save("own.xlsx")
-    with pytest.raises(gs.InputError, match="has version 2"):
+    with pytest.raises(gs.InputError, match="has version 3"):
         gs.load("own.xlsx")

@@ -99,7 +99,7 @@ ASKED = {
     "hours of machines": (workbook(Work=STEPS, Park="Machine,Hours a day\nCut,8"), "hours", 2, 3),
     "pairs of jobs": (workbook(Work=STEPS, Links="From,To\nA,B"), "an order among jobs", 2, 3),
     "a list of numbers": (workbook(Work=STEPS, More="From,To,Time\nA,B,4"), "nothing shows", 2, 3),
-    "a wait": ("Job,Cut,Wait,Sew\nA,3,9,4\nB,5,8,6", "waits or travel", 2, 4),
+    "a wait": ("Job,Cut,Max wait,Sew\nA,3,9,4\nB,5,8,6", "waits or travel", 2, 4),
     "two columns that may be the time": (
         "Job,Step,Machine,Foo,Bar\nA,1,Cut,5,9\nA,2,Sew,4,7",
         "Foo=duration.*Bar=duration",
@@ -120,7 +120,7 @@ ASKED = {
         3,
     ),
     "times of machines": (workbook(Work=STEPS, Calendar=WINDOW), "work or stand still", 2, 3),
-    "overtime": (workbook(Work=STEPS, Overtime=WINDOW), "working hours", 2, 3),
+    "availability": (workbook(Work=STEPS, Availability=WINDOW), "working hours", 2, 3),
     "jobs in pairs of columns": (
         "Left,,Right,\nOn,For,On,For\nCut,5,Sew,3\nSew,4,,",
         "job-pairs",

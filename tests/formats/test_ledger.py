@@ -47,6 +47,23 @@ SAMPLES = {
         "Settings": [*SETTINGS, ("Planner", "early shift")],
         "Notes": [("Call the customer",), ("Oil", 4)],
     },
+    "waits, travel and hours": {
+        "Work": [
+            ("Job", "Step", "Machine", "Time (min)", "Cooling (h)", "Predecessor"),
+            ("Leg", 1, "Kiln", 50, 4, None),
+            ("Leg", 2, "Bench", 20, 2, None),
+            ("Stool", 1, "Bench", 30, None, "Leg"),
+        ],
+        "Machines": [
+            ("Machine", "Shifts", "Available from"),
+            ("Kiln", "Mon-Sat 05:00-22:00", None),
+            ("Bench", None, date(2027, 5, 4)),
+        ],
+        "Overtime": [("Machine", "From", "To"), ("Kiln", MONDAY, MONDAY + timedelta(hours=50))],
+        "Travel": [("From", "To", "Time"), ("Kiln", "Bench", 8), ("Bench", "Kiln", 6)],
+        "Setups": [("From", "Leg", "Stool"), ("Initial", 7, 8), ("Leg", 0, 5), ("Stool", 6, 0)],
+        "Settings": SETTINGS,
+    },
     "a wide table": {
         "Plan": [
             ("Job", "Wash (min)", "Dry (min)", "Due", "Family", "Total"),
@@ -187,11 +204,11 @@ LONG = "Job,Step,Machine,Time{}\nFrame,1,Weld,5{}\nDoor,1,Press,7{}\nCab,1,Weld,
 @pytest.mark.parametrize(
     ("column", "rule"),
     [
-        ("Depends on,,,Frame", "an order among jobs"),
+        ("Parent,,,Frame", "an order among jobs"),
         ("Needs,,,Frame;Door", "an order among jobs"),
         ("Also on,Press,,Press", "machines that may be used"),
         ("Alternative machine,Press,,", "machines that may be used"),
-        ("Transfer time,3,2,0", "waits or travel"),
+        ("Queue time,3,2,0", "waits or travel"),
         ("Shift,early,late,early", "working hours"),
         ("Start,0,,9", "starts"),
     ],

@@ -231,7 +231,7 @@ def test_any_shop_is_saved_and_loaded_whole(shop, tmp_path):
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
-        ({"format_version": 3}, "format_version 3.*upgrade"),
+        ({"format_version": 4}, "format_version 4.*upgrade"),
         ({"dues": [1, 2]}, "Did you mean 'due'"),
         ({"routes": 5}, "needs 'routes'"),
         ({"job_names": 5}, "'job_names' must be a list"),

@@ -6,7 +6,7 @@ from gpusched.algorithms.stages import dispatch, fitted, lanes
 from gpusched.algorithms.stages.moves import STATE, Settings
 from gpusched.algorithms.stages.structure import is_regular, stages_of
 from gpusched.arrays import Ints, aligned
-from gpusched.evaluator.cpu.jobshop.general import Decoder
+from gpusched.evaluator.cpu.jobshop.general import new_scratch
 from gpusched.evaluator.job_tables import DATE, FAMILY, FIRST_SETUP, WEIGHT, JobTables, job_tables
 from gpusched.problems import JobShop, Shop
 from gpusched.runtime import LANES
@@ -41,11 +41,7 @@ class DispatchChain:
         shop = search.shop
         self._shop = shop
         self.step_work = 3 * SCALAR_WORK * len(tables.choices)
-        decoder = Decoder(
-            jobs=np.zeros((shop.jobs, 2), np.int64),
-            machines=np.zeros((shop.machines, 3), np.int64),
-            chosen=np.zeros(shop.operations, np.int64),
-        )
+        decoder, _ = new_scratch(tables)
         self._line = dispatch.Line(
             tables=tables,
             stages=stages,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,18 +16,18 @@ import numpy as np
 
 from gpusched.arrays import Ints
 from gpusched.errors import InputError
-from gpusched.formats.files import about, decode, looks_like_json, parse_json, read_bytes
-from gpusched.formats.numbers import json_cell
-from gpusched.formats.schedules.plan import DISPATCH, SUMMARY, calendar_in
-from gpusched.formats.schedules.results import check_version
-from gpusched.formats.schedules.rows import Found, columns_of, from_sheet
-from gpusched.formats.tables.delimited import text_sheet
-from gpusched.formats.tables.sheet import Source, sheet_of
-from gpusched.formats.tables.workbook import ZIP_MARK, Workbook
+from gpusched.formats.dates import date_of
+from gpusched.formats.files import about
+from gpusched.formats.schedules.plan import calendar_in
+from gpusched.formats.schedules.rows import Found, from_columns, needs_a_calendar, time_at
+from gpusched.formats.schedules.stored import Stored, read_stored
+from gpusched.formats.tables.sheet import Sheet
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.calendar import Calendar
 from gpusched.problems.own_objective import is_same_cost
 from gpusched.problems.shop import require_shop
+from gpusched.problems.standing import Standing
+from gpusched.problems.times import WHOLE_LIMIT, exact
 from gpusched.search import Result
 
 _STALE_END = ". If you moved its start, empty its end, which then follows from that."
@@ -62,7 +63,9 @@ def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> 
             "Schedule.from_sequence(shop, sequence) makes a schedule of a sequence"
         )
     if isinstance(schedule, Schedule):
-        if schedule.shop.checksum == shop.checksum:
+        own = schedule.shop
+        finer = shop.with_decimals(max(shop.decimals, own.decimals))
+        if own.checksum == finer.covering(own.covered).checksum:
             return violations(schedule)
         return ["this is a schedule of another shop"]
     with about(schedule):
@@ -78,13 +81,12 @@ def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> 
 
 
 def _read(shop: Shop, path: Path) -> Found:
-    data = read_bytes(path)
-    if data.startswith(ZIP_MARK):
-        return _from_workbook(shop, Workbook(data))
-    text = decode(data)
-    if looks_like_json(text):
-        return _from_json(shop, parse_json(text))
-    found = from_sheet(shop, text_sheet(text), shop.calendar)
+    stored = read_stored(path)
+    if stored.document is not None:
+        return _from_json(shop, stored.columns, stored.document)
+    if stored.facts is not None:
+        return _from_workbook(shop, stored, stored.facts)
+    found = from_columns(shop, stored.columns, shop.calendar)
     if found.schedule and shop.calendar and shop.calendar.closed and violations(found.schedule):
         migrated = _without_holidays(found.schedule, shop.calendar)
         return found if violations(migrated) else found._replace(schedule=migrated)
@@ -104,49 +106,54 @@ def _without_holidays(schedule: Schedule, calendar: Calendar) -> Schedule:
     return replace(schedule, start_ticks=starts, end_ticks=migrated(schedule.end_ticks))
 
 
-def _from_workbook(shop: Shop, book: Workbook) -> Found:
-    calendar = calendar_in(book.sheet(SUMMARY)) if SUMMARY in book.titles else None
-    sheets = [
-        book.sheet(title) for title in ([DISPATCH] if DISPATCH in book.titles else book.visible)
-    ]
-    plans = [sheet for sheet in sheets if columns_of(sheet)]
-    if len(plans) > 1:
-        titles = ", ".join(sheet.source.title for sheet in plans)
-        raise InputError(
-            f"several sheets hold a schedule: {titles}. Call the one to read {DISPATCH}."
-        )
-    if not sheets:
-        raise InputError("the workbook has no visible sheet")
-    return from_sheet(shop, (plans or sheets)[0], shop.calendar or calendar)
+def _from_workbook(shop: Shop, stored: Stored, facts: dict[Any, Any]) -> Found:
+    calendar = shop.calendar or calendar_in(facts)
+    found = from_columns(shop, stored.columns, calendar)
+    is_ours = "Format version" in facts and "end" in stored.columns
+    if is_ours and not stored.knows_its_edits and _has_only_new_starts(found.schedule):
+        without_ends = {role: own for role, own in stored.columns.items() if role != "end"}
+        found = from_columns(shop, without_ends, calendar)
+    return found._replace(schedule=_as_of(found.schedule, facts.get("Now"), calendar))
 
 
-def _from_json(shop: Shop, document: Any) -> Found:
-    if isinstance(document, list):
-        document = {
-            "schedule" if document and isinstance(document[0], dict) else "sequence": document
-        }
-    check_version(document)
-    records = document.get("schedule", document.get("operations"))
-    if (
-        isinstance(records, list)
-        and records
-        and all(isinstance(record, dict) for record in records)
-    ):
-        keys = list(records[0])
-        rows = ([json_cell(record.get(key, "")) for key in keys] for record in records)
-        sheet = sheet_of(enumerate([keys, *rows]), Source("JSON", "operation"))
-        schedule, faults, _ = from_sheet(shop, sheet, shop.calendar)
+def _has_only_new_starts(schedule: Schedule | None) -> bool:
+    """For a plan of an earlier format. Its ends are untouched if their order gives them again."""
+    if schedule is None:
+        return False
+    by_ends = replace(schedule, start_ticks=schedule.end_ticks - 1)
+    planned = Schedule.from_sequence(schedule.shop, by_ends.sequence())
+    has_its_ends = np.array_equal(planned.end_ticks, schedule.end_ticks)
+    return has_its_ends and not np.array_equal(planned.start_ticks, schedule.start_ticks)
+
+
+def _as_of(schedule: Schedule | None, now: Any, calendar: Calendar | None) -> Schedule | None:
+    """With the time from which it was planned again, if the file has one."""
+    if schedule is None or now in (None, ""):
+        return schedule
+    shop = schedule.shop
+    date = None
+    if not _is_number(now):
+        with about("'Now'"):
+            date, _ = date_of(now, None)
+        if calendar is None:
+            raise needs_a_calendar("'Now'")
+        now = time_at(date, calendar, shop.decimals)
+    states = schedule.standing.states if schedule.standing else np.zeros(len(schedule), np.int64)
+    tick = min(math.ceil(exact(now) * 10**shop.decimals), WHOLE_LIMIT)
+    return replace(schedule, standing=Standing(states, tick, date))
+
+
+def _from_json(shop: Shop, columns: dict[str, Sheet], document: dict[str, Any]) -> Found:
+    if columns:
+        schedule, faults, _ = from_columns(shop, columns, shop.calendar)
+        schedule = _as_of(schedule, document.get("now"), shop.calendar)
         stored = document.get("calendar")
         counts_holidays = isinstance(stored, dict) and "closed" not in stored
         if schedule and counts_holidays and shop.calendar and shop.calendar.closed:
             return Found(_without_holidays(schedule, shop.calendar), faults)
-    elif records is None and "sequence" in document:
+    else:
         schedule = Schedule.from_sequence(shop, document["sequence"])
         faults = []
-    else:
-        raise InputError(
-            "expected 'schedule', a list of objects with job, machine, start and end; or 'sequence'"
-        )
     if schedule:
         with suppress(InputError):
             schedule = replace(schedule, solution=shop.solution(document.get("sequence") or ()))

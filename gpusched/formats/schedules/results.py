@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.formats.dates import closures_as_text
-from gpusched.problems import Operation, Schedule, Shop, listing
+from gpusched.formats.dates import exceptions_of
+from gpusched.problems import Operation, Schedule, listing
+from gpusched.problems.standing import WORDS
 from gpusched.search import Result
 from gpusched.version import __version__
 
@@ -22,14 +23,15 @@ FORMAT_VERSION = 1
 VARIANT_FORMAT_VERSION = 2
 # Release 0.2.0 would take a user's costs to be positive and expect a lower bound, and it would
 # count holidays as working time.
-LATEST_FORMAT_VERSION = 3
+OWN_FORMAT_VERSION = 3
+LATEST_FORMAT_VERSION = 4  # with a time "now" and a status, or with machines' own hours
 _FORMULA = re.compile(r"'*[-+=@\t\r]")
 
 
 def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, Any]:
     shop = result.shop
     document: dict[str, Any] = {
-        "format_version": _format_version(shop),
+        "format_version": _format_version(result),
         "package_version": __version__,
         "instance": shop.name,
         "checksum": shop.checksum,
@@ -59,9 +61,15 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
     document["trace_iterations"] = result.trace_iterations
     document["trace_schedules"] = result.trace_schedules
     if with_schedule:
-        document["schedule"] = [
-            dict(zip(Operation._fields, row)) for row in labelled(result.schedule)
-        ]
+        header, *rows = schedule_table(result.schedule)
+        document["schedule"] = [dict(zip(header, row)) for row in rows]
+    if result.schedule.now is not None:
+        document["now"] = result.schedule.now
+    if result.changes:
+        moved = [move._asdict() for move in result.changes.moved]
+        for move in moved if shop.calendar else ():
+            move |= {key: str(move[key]) for key in ("old_start", "start")}
+        document["changes"] = vars(result.changes) | {"moved": moved}
     if shop.unit:
         document["unit"] = shop.unit
     if shop.left_out:
@@ -69,8 +77,7 @@ def result_document(result: Result, *, with_schedule: bool = True) -> dict[str, 
         document["proof"] = result.proof or None
     if shop.calendar:
         document["calendar"] = {"start": str(shop.calendar.start), "shifts": shop.calendar.shifts}
-        if shop.calendar.closed:
-            document["calendar"]["closed"] = closures_as_text(shop.calendar)
+        document["calendar"] |= exceptions_of(shop.calendar)
         dated = listing.with_dates(result.schedule, listing.operations(result.schedule))
         for record, *dates in zip(
             document.get("schedule", ()), dated["start_date"], dated["end_date"]
@@ -84,15 +91,18 @@ def known(bound: float) -> float | None:
     return None if bound == -math.inf else bound
 
 
-def _format_version(shop: Shop) -> int:
-    if shop.own_objective or (shop.calendar and shop.calendar.closed):
+def _format_version(result: Result) -> int:
+    shop = result.shop
+    if result.schedule.standing or (shop.calendar and shop.calendar.machines):
         return LATEST_FORMAT_VERSION
+    if shop.own_objective or (shop.calendar and shop.calendar.closed):
+        return OWN_FORMAT_VERSION
     return FORMAT_VERSION if shop.is_classic else VARIANT_FORMAT_VERSION
 
 
 def check_version(document: dict[str, Any]) -> None:
     version = document.get("format_version", FORMAT_VERSION)
-    if version not in (FORMAT_VERSION, VARIANT_FORMAT_VERSION, LATEST_FORMAT_VERSION):
+    if version not in range(FORMAT_VERSION, LATEST_FORMAT_VERSION + 1):
         raise InputError(
             f"this has format version {version}, but this release reads up to "
             f"{LATEST_FORMAT_VERSION}. Upgrade gpusched."
@@ -123,8 +133,11 @@ def _as_cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def labelled(schedule: Schedule) -> list[tuple[Any, ...]]:
+def schedule_table(schedule: Schedule) -> list[tuple[Any, ...]]:
+    """A header and a row for each operation. A plant that is under way has a status too."""
     shop = schedule.shop
-    return [
-        (shop.job_label(j), step, shop.machine_label(m), *span) for j, step, m, *span in schedule
-    ]
+    rows = [(shop.job_label(j), step, shop.machine_label(m), *own) for j, step, m, *own in schedule]
+    if schedule.standing is None:
+        return [Operation._fields, *rows]
+    states = schedule.standing.states.tolist()
+    return [(*Operation._fields, "status"), *((*row, WORDS[at]) for row, at in zip(rows, states))]

@@ -10,9 +10,9 @@ from gpusched.formats.files import check_output, write_text
 from gpusched.formats.options import MOST_BYTES
 from gpusched.formats.schedules import fronts
 from gpusched.formats.schedules.plan import write_plan
-from gpusched.formats.schedules.results import labelled, result_document, to_csv, to_json
+from gpusched.formats.schedules.results import result_document, schedule_table, to_csv, to_json
 from gpusched.formats.shops import shop_document
-from gpusched.problems import Operation, Shop
+from gpusched.problems import Shop
 from gpusched.search import Front, Result
 
 SUFFIXES = (".json", ".csv", ".xlsx")
@@ -41,7 +41,7 @@ def save(result: Result | Shop | Front, path: str | os.PathLike[str]) -> None:
     elif path.suffix.lower() == ".xlsx":
         write_plan(result, path)
     else:
-        write_text(path, to_csv([Operation._fields, *labelled(result.schedule)]))
+        write_text(path, to_csv(schedule_table(result.schedule)))
 
 
 def _save_front(front: Front, path: Path) -> None:

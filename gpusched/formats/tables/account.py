@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.arrays import Array, Ints
+from gpusched.arrays import Array, Bools, Ints
 from gpusched.formats.tables.amounts import Amounts
 from gpusched.formats.tables.headings import folded
 from gpusched.formats.tables.ledger import Field
 from gpusched.formats.tables.names import without_brackets
 
-FACTS = ("due", "due-week", "release", "weight", "priority", "quantity", "family")
+FACTS = (
+    *("due", "due-week", "release", "weight", "priority", "quantity", "family"),
+    *("after", "before", "product", "pieces"),
+)
+INITIALLY = -1  # in place of a family: before a machine's first job
 
 
 class Changeovers(NamedTuple):
@@ -24,10 +28,24 @@ class Changeovers(NamedTuple):
     machines: list[int] | None  # None stands for all
 
 
-class Stoppages(NamedTuple):
-    """Times in which machines stand still."""
+class Journeys(NamedTuple):
+    """Travel between machines. Of two entries for one way, the later counts."""
 
-    starts: Field
+    times: Amounts
+    ways: list[tuple[int, list[int], list[int]]]  # a cell of `times`, from machines, to machines
+
+
+class Precedences(NamedTuple):
+    """In each row, the jobs of one cell end before those of the other start."""
+
+    earlier: Field
+    later: Field
+
+
+class Stoppages(NamedTuple):
+    """Times in which machines stand still or, as overtime, work."""
+
+    starts: Field | None  # None for the start of the plan
     ends: Field
     machines: list[list[int] | None]  # [row]; None stands for all
 
@@ -49,6 +67,7 @@ class Account:
     stage: Ints
     step_names: Array | None = None
     setups: Amounts | None = None  # of the shape of `times`, to which they are added
+    waits: list[Amounts] = field(default_factory=list)  # of that shape too; they add up
     facts: dict[str, Field] = field(default_factory=dict)  # by role, with a row for each job
     optional: set[str] = field(default_factory=set)  # facts that may go if they cannot be read
     job_heading: str = ""
@@ -59,6 +78,11 @@ class Account:
     families: Ints | None = None
     changeovers: list[Changeovers] = field(default_factory=list)
     stoppages: list[Stoppages] = field(default_factory=list)
+    overtime: list[Stoppages] = field(default_factory=list)
+    shifts: dict[int, list[str]] = field(default_factory=dict)  # by machine; they add up
+    set_up_for: dict[int, int] = field(default_factory=dict)  # by machine, a family
+    journeys: list[Journeys] = field(default_factory=list)
+    precedences: list[Precedences] = field(default_factory=list)
 
     @property
     def jobs(self) -> int:
@@ -79,6 +103,15 @@ class Account:
         """For each stage, the names of its machines. They are numbered in this order."""
         return [self.members.get(at, [name]) for at, name in enumerate(self.stage_labels)]
 
+    @property
+    def machine_count(self) -> int:
+        """Of all stages."""
+        return sum(map(len, self.machines()))
+
+    def first_entries(self) -> Bools:
+        """Once they are sorted, whether each entry is the first of its operation."""
+        return np.append(True, (np.diff(self.job) != 0) | (np.diff(self.step) != 0))
+
     def machines_by_name(self) -> dict[str, list[int]]:
         """The numbers of the machines that a folded name stands for: one, or a whole stage."""
         short: dict[str, list[int]] = {}
@@ -88,6 +121,9 @@ class Account:
             numbers = list(range(first, first + len(names)))
             first += len(names)
             short[without_brackets(stage)] = numbers
+            for name, number in zip(names, numbers):
+                if (kind := folded(name.rpartition(" #")[0])) not in ("", folded(stage)):
+                    short.setdefault(kind, []).append(number)
             full |= {folded(name): [number] for name, number in zip(names, numbers)}
             full[folded(stage)] = numbers
         return short | full

@@ -16,6 +16,7 @@ from gpusched.formats.tables.sheet import Sheet
 from gpusched.problems.shifts import MINUTE
 from gpusched.problems.times import MOST_DECIMALS
 
+_BLANKS = ("", "-", "--", "\u2013", "\u2014", "x", "n/a", "na")
 _MOST_ALIKE = 1000
 _SHORTEST_DAY = 7  # hours
 
@@ -95,6 +96,13 @@ def may_be_hours(label: Heading, cells: Sheet) -> bool:
     """Whether numbers of machines might be working time instead, as a capacity of 8 or 480 is."""
     is_vague = any(word.startswith(("capac", "kapaz", "avail")) for word in label.words)
     return bool(label.unit or (is_vague and cells.wholes().max() >= _SHORTEST_DAY))
+
+
+def blanks_among(cells: Sheet, *more: str) -> Bools:
+    """The cells that are empty, or hold a dash or the like."""
+    values, _, which = cells.distinct()
+    marks = (*_BLANKS, *more)
+    return np.array([isinstance(each, str) and each.lower() in marks for each in values])[which]
 
 
 def filled(cells: Sheet, where: Bools, value: int = 0) -> Sheet:

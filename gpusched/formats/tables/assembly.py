@@ -1,5 +1,6 @@
 """From an account to the right kind of shop."""
 
+import re
 from collections.abc import Callable
 from itertools import chain, pairwise
 from typing import Any
@@ -22,9 +23,9 @@ def assemble(account: Account, options: Options) -> tuple[Shop, Ruler]:
     """The shop, and the ruler that measured its times."""
     account.sort()
     ruler, times, rules, due_dates = measure(account, options)
-    is_first = np.append(True, (np.diff(account.job) != 0) | (np.diff(account.step) != 0))
+    is_first = account.first_entries()
     _refuse_repeats(account, is_first)
-    if _is_a_flow_shop(account, is_first, rules, options):
+    if _is_a_flow_shop(account, is_first, rules, ruler, options):
         build = _flow_shop(account, times, rules)
     else:
         build = _job_shop(account, times, is_first)
@@ -32,6 +33,7 @@ def assemble(account: Account, options: Options) -> tuple[Shop, Ruler]:
     undated = frozenset(job for job, each in enumerate(due or ()) if each is None)
     if undated:
         plain = build(rules)
+        plain.calendar = ruler.calendar
         never = int(plain.in_units(plain.horizon)) + 1
         due = [never if each is None else each for each in due]
     shop = build(rules | {"due": due})
@@ -39,9 +41,22 @@ def assemble(account: Account, options: Options) -> tuple[Shop, Ruler]:
     shop.calendar = ruler.calendar
     shop.undated = undated
     shop.due_dates = tuple(due_dates) if any(due_dates) else None
+    facts = account.facts
+    if "product" in facts:
+        shop.products = [str(cell) or None for cell in facts["product"].cells.column(0)]
+    if pieces := facts.get("quantity") or facts.get("pieces"):
+        shop.quantities = list(map(_as_a_number, pieces.cells.column(0)))
     if account.step_names is not None:
         shop.step_names = account.step_names[is_first].tolist()
     return shop, ruler
+
+
+def _as_a_number(cell: object) -> float | None:
+    """It is only shown, so whatever is no plain number is not."""
+    if not re.fullmatch(r"\d{1,15}([.,]\d\d?|\.\d{4,9})?", str(cell)):
+        return None
+    number = float(str(cell).replace(",", "."))
+    return int(number) if number.is_integer() else number
 
 
 def _refuse_repeats(account: Account, is_first: Bools) -> None:
@@ -60,18 +75,24 @@ def _refuse_repeats(account: Account, is_first: Bools) -> None:
         )
 
 
-def _is_a_flow_shop(account: Account, is_first: Bools, rules: Rules, options: Options) -> bool:
+def _is_a_flow_shop(
+    account: Account, is_first: Bools, rules: Rules, ruler: Ruler, options: Options
+) -> bool:
     """Whether all jobs share one route, and neither a rule nor the user says otherwise."""
     route = account.stage[account.job == 0]
     is_odd = np.bincount(account.job) != len(route)
     if not is_odd.any():
         is_odd = (account.stage.reshape(account.jobs, -1) != route).any(axis=1)
     odd = account.job_labels[is_odd.argmax()]
-    stoppages = " and ".join(each.starts.cells.place(0) for each in account.stoppages)
+    stoppages = " and ".join(each.ends.cells.place(0) for each in account.stoppages)
     has_choices = not is_first.all() or any(len(own) > 1 for own in account.members.values())
     obstacles = {
         "it has a choice of machines": has_choices,
         f"it has downtime, from {stoppages} on": "downtime" in rules,
+        "its machines have hours of their own": ruler.calendar and ruler.calendar.machines,
+        "it has waits or travel": rules.keys() & {"waits", "travel"},
+        "some jobs wait for others": "after" in rules,
+        "it has initial setups": "initial_setups" in rules,
         f"job {odd} takes another route than the first job": is_odd.any(),
         f"job {odd} comes back to a machine": len(set(route.tolist())) < len(route),
         "a machine has no work": len(route) < len(account.stage_labels),

@@ -13,11 +13,14 @@ from gpusched.formats.questions import Question, as_role
 from gpusched.formats.tables import constraints, strict
 from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.assembly import assemble
-from gpusched.formats.tables.beside.downtime import add_downtime, add_holidays
+from gpusched.formats.tables.beside.downtime import add_downtime, add_holidays, add_overtime
+from gpusched.formats.tables.beside.hours import add_shifts
 from gpusched.formats.tables.beside.jobs import add_jobs
-from gpusched.formats.tables.beside.machines import add_machines
+from gpusched.formats.tables.beside.machines import add_machines, add_their_hours
+from gpusched.formats.tables.beside.precedence import add_precedence
 from gpusched.formats.tables.beside.settings import read_settings
 from gpusched.formats.tables.beside.setups import add_setups
+from gpusched.formats.tables.beside.travel import add_travel
 from gpusched.formats.tables.facts import is_needed
 from gpusched.formats.tables.headings import folded
 from gpusched.formats.tables.kinds import (
@@ -30,6 +33,7 @@ from gpusched.formats.tables.kinds import (
 from gpusched.formats.tables.layouts.long_columns import is_long
 from gpusched.formats.tables.layouts.routes import halves
 from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.links import note_last_waits
 from gpusched.formats.tables.names import listed
 from gpusched.formats.tables.operations import read_operations
 from gpusched.formats.tables.ruler import Ruler
@@ -46,6 +50,10 @@ _BESIDE = {
     "setups": add_setups,
     "downtime": add_downtime,
     "holidays": add_holidays,
+    "shifts": add_shifts,
+    "overtime": add_overtime,
+    "travel": add_travel,
+    "precedence": add_precedence,
 }
 
 
@@ -165,6 +173,7 @@ def _add_the_rest(account: Account, kinds: Kinds, ledger: Ledger) -> None:
         raise Question(
             f"{table.start}: nothing shows whether machines work or stand still at these times.",
             as_role(table.name, "downtime", "only if they stand still"),
+            as_role(table.name, "overtime", "only if they work then, beyond their shifts"),
             as_role(table.name, "ignore", "it is left out"),
         )
     for kind, add in _BESIDE.items():
@@ -173,6 +182,9 @@ def _add_the_rest(account: Account, kinds: Kinds, ledger: Ledger) -> None:
         for table in kinds[kind]:
             with _or_without(table):
                 add(account, table, ledger)
+    for table in kinds["machines"]:
+        add_their_hours(account, table, ledger)
+    note_last_waits(account, ledger)
     if "family" in account.facts and not account.changeovers:
         ledger.withdraw(account.facts.pop("family"), "family", "there is no table of setups")
 
@@ -187,6 +199,7 @@ def _as_setups(account: Account, table: Table) -> Table:
         f"{table.start}: {table.called} has a number for pairs of labels, but nothing shows what "
         "those are.",
         as_role(table.name, "setups", "only if they are setups between jobs"),
+        as_role(table.name, "travel", "only if they are times between machines"),
         as_role(table.name, "ignore", "it is left out"),
     )
 

@@ -9,9 +9,17 @@ import numpy as np
 from gpusched.formats.tables import evidence
 from gpusched.formats.tables.account import FACTS
 from gpusched.formats.tables.cells import DATE, DURATION, EMPTY, NUMBER, TEXT
-from gpusched.formats.tables.facts import are_per_piece, ask, fact_role, two_of_a_kind
+from gpusched.formats.tables.facts import (
+    are_per_piece,
+    ask,
+    fact_role,
+    only_shown,
+    two_of_a_kind,
+    ways_for_a_rule,
+)
 from gpusched.formats.tables.headings import Heading
 from gpusched.formats.tables.ledger import Field, Ledger
+from gpusched.formats.tables.links import heads_waits
 from gpusched.formats.tables.table import Table, axis_of, is_text
 
 _LIKELY = {
@@ -31,6 +39,7 @@ class Columns(NamedTuple):
     work: list[int]  # those about operations
     facts: dict[str, Field]
     setups: list[int]
+    waits: list[int]
     unit: int | None
     said: list[str]  # the role that the user gave each column, or ""
 
@@ -67,28 +76,33 @@ def sort_columns(
     said = ledger.said(table)
     roles: dict[str, list[int]] = defaultdict(list)
     is_per_piece = are_per_piece(times or table.headings)
+    pieces = None
     for column in range(table.body.width):
         if column == names:
             ledger.use(table, column, "job")
             continue
         role = said[column] or fact_role(table, column, ledger.options)
         if not table.body.codes[:, column].any() and not said[column]:
-            role = "ignore"
+            role = role if role in ("after", "before") else "ignore"
         elif not role and times:
             role = _role_beside_times(table, column, is_per_piece)
         elif not role:
             role = _role(table, column, names, is_per_piece)
-        is_of_work = role in ("machine", "duration", "setup", "unit") and not times
-        if role in FACTS or is_of_work:
+        is_of_work = role in ("machine", "duration", "setup", "wait", "unit") and not times
+        is_a_second_product = role == "product" and roles[role] and not said[column]
+        if (role in FACTS and not is_a_second_product) or is_of_work:
             roles["machine" if role == "duration" else role].append(column)
         else:
-            ledger.leave_out_column(table, column)
+            ledger.leave_out_column(table, column, "", *ways_for_a_rule(table, column))
+            pieces = pieces or only_shown(table, column, ledger)
     for role in (*FACTS, "unit"):
         if len(roles[role]) > 1:
             raise two_of_a_kind(table, sorted(roles[role], key=lambda at: not said[at]), role)
     facts = {role: ledger.use(table, roles[role][0], role) for role in FACTS if roles[role]}
+    if pieces:
+        facts.setdefault("pieces", pieces)
     unit = next(iter(roles["unit"]), None)
-    return Columns(names, roles["machine"], facts, roles["setup"], unit, said)
+    return Columns(names, roles["machine"], facts, roles["setup"], roles["wait"], unit, said)
 
 
 def _role_beside_times(table: Table, column: int, is_per_piece: bool) -> str:
@@ -119,6 +133,8 @@ def _role(table: Table, column: int, names: int | None, is_per_piece: bool) -> s
         return "machine" if is_work and role not in ("note", "job", "id") else "ignore"
     if role == "quantity" and is_per_piece:
         return role
+    if heads_waits(own, may_be_a_machine=True):
+        return "wait"
     if role in ("total", "figure", "weight", "id") or (role == "job" and "id" in own.roles):
         return "ignore"
     if names and column < names and evidence.counts_up(table.column(column).wholes()[:, 0]):

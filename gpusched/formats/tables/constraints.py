@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from gpusched.formats.questions import Question
+from gpusched.formats.questions import Question, as_role
 from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.cells import TEXT
 from gpusched.formats.tables.facts import ways_for
 from gpusched.formats.tables.headings import PER_BATCH, folded, heading
 from gpusched.formats.tables.ledger import Ledger, ask_about_rule, seems_to_give, without_the_rule
-from gpusched.formats.tables.lexicon import ELIGIBILITY
+from gpusched.formats.tables.lexicon import AMONG_JOBS, ELIGIBILITY, LAGS
 from gpusched.formats.tables.names import SEPARATOR
 from gpusched.formats.tables.table import Table
 
 _ROWS_WEIGHED = 200
-_AMONG_JOBS = "an order among jobs"
+_TABLE_WAYS = {
+    AMONG_JOBS: [("precedence", "the jobs of the first column end before those of the second")],
+    LAGS: [("travel", "only if these are times between machines")],
+}
 
 
 def weigh_table(account: Account, table: Table) -> None:
@@ -23,17 +26,18 @@ def weigh_table(account: Account, table: Table) -> None:
     jobs = _job_names(account)
     rows = table.part(slice(1, None)) if len(table.body) > 1 else table  # the first may be a header
     if sum(_lists(rows, column, jobs) for column in range(min(5, table.body.width))) > 1:
-        rule = rule or _AMONG_JOBS
+        rule = rule or AMONG_JOBS
     if rule:
         doubt = f"{table.start}: {seems_to_give(table.called, rule)}"
-        raise Question(doubt, without_the_rule(table.name))
+        ways = [as_role(table.name, *own) for own in _TABLE_WAYS.get(rule, ())]
+        raise Question(doubt, *ways, without_the_rule(table.name))
 
 
 def weigh_columns(account: Account, ledger: Ledger) -> None:
     """Asks about columns whose headings have no such word, by what they hold."""
     if not ledger.unasked:
         return
-    names = {_AMONG_JOBS: _job_names(account), ELIGIBILITY: set(account.machines_by_name())}
+    names = {AMONG_JOBS: _job_names(account), ELIGIBILITY: set(account.machines_by_name())}
     is_per_batch = any(own.per == PER_BATCH for own in account.times.headings)
     for table, column in ledger.unasked:
         own = table.headings[column]
@@ -48,7 +52,8 @@ def weigh_columns(account: Account, ledger: Ledger) -> None:
         if own.role in ("family", "priority", "step") or "group" in own.roles:
             continue  # their A, B, C or "Saw" may well be names too
         for rule in (rule for rule in names if _lists(table, column, names[rule])):
-            raise ask_about_rule(table, column, rule)
+            roles = ("after", "before") if rule == AMONG_JOBS else ()
+            raise ask_about_rule(table, column, rule, *ways_for(table.reference(column), *roles))
 
 
 def _job_names(account: Account) -> set[str]:

@@ -8,8 +8,10 @@ from gpusched.formats.questions import Question, Way, as_role
 from gpusched.formats.tables.account import FACTS, Account
 from gpusched.formats.tables.cells import NUMBER
 from gpusched.formats.tables.headings import PER_BATCH, Heading
-from gpusched.formats.tables.ledger import Ledger
-from gpusched.formats.tables.table import Table
+from gpusched.formats.tables.ledger import Field, Ledger
+from gpusched.formats.tables.lexicon import AMONG_JOBS, LAGS, PRODUCTS
+from gpusched.formats.tables.links import later_step_among, precedence_role
+from gpusched.formats.tables.table import Table, is_text
 from gpusched.problems.objectives import OBJECTIVES
 from gpusched.problems.shifts import WEEK
 
@@ -20,6 +22,9 @@ MEANINGS = {
     "priority": "the lowest number matters most",
     "weight": "a larger number matters more",
     "due-week": "each is a week of the calendar",
+    "wait": "the job's next step waits so long, and no machine is held",
+    "after": "the whole job of a row starts after those",
+    "before": "those start after the whole job of a row",
     "ignore": "it is left out",
 }
 
@@ -27,6 +32,12 @@ MEANINGS = {
 def ways_for(reference: str, *roles: str) -> list[Way]:
     """One for each role that the column might have."""
     return [as_role(reference, role, MEANINGS.get(role, "")) for role in roles]
+
+
+def ways_for_a_rule(table: Table, column: int) -> list[Way]:
+    """The roles that a column might have, if it seems to restrict the plan."""
+    roles = {AMONG_JOBS: ("after", "before"), LAGS: ("wait",)}
+    return ways_for(table.reference(column), *roles.get(table.headings[column].rule, ()))
 
 
 def ask(table: Table, column: int, doubt: str, *roles: str) -> Question:
@@ -74,8 +85,20 @@ def fact_role(table: Table, column: int, options: Options) -> str:
     is_a_rank = role == "priority" and has_numbers and is_needed(role, options)
     if is_a_rank and not any(each.sure_role == "weight" for each in table.headings):
         raise ask(table, column, "may rank the jobs either way", "priority", "weight", "ignore")
+    if role == "job" and set(own.words) & set(PRODUCTS) and is_text(table.body, column):
+        return "product"
+    if found := precedence_role(own):
+        return found
     is_a_fact = role in ("due", "release", "family") or (role == "weight" and not own.remark)
     return role if is_a_fact else ""
+
+
+def only_shown(table: Table, column: int, ledger: Ledger) -> Field | None:
+    """A quantity that multiplies nothing is left out of the times, but a plan still shows it."""
+    own = table.headings[column]
+    if own.sure_role != "quantity" or ledger.said(table)[column]:
+        return None
+    return Field(table.column(column), [own], table.reference(column))
 
 
 def add_facts_of_rows(
@@ -86,10 +109,8 @@ def add_facts_of_rows(
     for role in (role for role in FACTS if role in roles):
         column = roles[role]
         codes = table.body.codes[:, column]
-        rows = np.empty(account.jobs, dtype=np.int64)
-        rows[job] = np.arange(len(job))
-        rows[job[codes > 0]] = np.flatnonzero(codes)
-        is_optional = role in ("due", "weight", "family") and not said[column]
+        rows = row_of_each_job(job, codes)
+        is_optional = role in ("due", "weight", "family", "product") and not said[column]
         differs = (codes > 0) & (codes != codes[rows][job])
         if differs.any():
             place = table.column(column).first_place(differs[:, None])
@@ -103,23 +124,43 @@ def add_facts_of_rows(
             continue
         if role == "release" and not said[column]:
             _note_a_later_release(account, table, column, ledger)
+        if role == "after" and not said[column]:
+            _ask_about_steps(account, table, column)
+        if role == "before" and not said[column] and len(job) > account.jobs:
+            raise ask(table, column, "may be about single steps", "before", "ignore")
         field = ledger.use(table, column, role)
         account.facts[role] = field._replace(cells=field.cells.part(rows))
         if is_optional:
             account.optional.add(role)
 
 
+def row_of_each_job(job: Ints, codes: Ints) -> Ints:
+    """One of its rows, and if possible one in which this column is filled."""
+    rows = np.empty(job.max() + 1, dtype=np.int64)
+    rows[job] = np.arange(len(job))
+    rows[job[codes > 0]] = np.flatnonzero(codes)
+    return rows
+
+
+def _ask_about_steps(account: Account, table: Table, column: int) -> None:
+    """Only a whole job can wait for others."""
+    row = later_step_among(account, table.body.codes[:, column])
+    if row is not None:
+        raise Question(
+            f"{table.body.place(row, column)}: this stands on a later step, but only a whole job "
+            "can wait for others. Split the job there.",
+            *ways_for(table.reference(column), "after", "ignore"),
+        )
+    has_steps = len(table.body) > account.jobs
+    if has_steps and (table.body.kinds[:, column] == NUMBER).any():
+        raise ask(table, column, "may list steps, or jobs", "after", "ignore")
+
+
 def _note_a_later_release(account: Account, table: Table, column: int, ledger: Ledger) -> None:
     """A date on a later step alone is meant for that step, and a release holds back the job."""
-    rows = account.sources // account.times.cells.width
-    is_dated = table.body.codes[rows, column] > 0
-    last = account.step.max() + 1
-    firsts = np.full((2, account.jobs), last)
-    np.minimum.at(firsts[0], account.job, account.step)
-    np.minimum.at(firsts[1], account.job[is_dated], account.step[is_dated])
-    is_later = is_dated & ((firsts[1] > firsts[0]) & (firsts[1] < last))[account.job]
-    if is_later.any():
-        cell = table.body.address(int(rows[is_later.argmax()]), column)
+    row = later_step_among(account, table.body.codes[:, column])
+    if row is not None:
+        cell = table.body.address(row, column)
         ledger.leave_out(
             f"the step on which the date in cell {cell} stands",
             "a release date holds back the whole job, and so its earlier steps too",

@@ -2,10 +2,14 @@
 
 from gpusched.formats.tables.account import FACTS
 from gpusched.formats.tables.beside.machines import is_sideways, machine_roles
+from gpusched.formats.tables.beside.precedence import earlier_column
 from gpusched.formats.tables.beside.settings import has_settings
 from gpusched.formats.tables.beside.setups import lists_changes
+from gpusched.formats.tables.beside.travel import is_travel
 from gpusched.formats.tables.cells import DATE
-from gpusched.formats.tables.headings import folded, heading, series_role
+from gpusched.formats.tables.headings import Heading, folded, heading, series_role
+from gpusched.formats.tables.lexicon import OVERTIME
+from gpusched.formats.tables.links import precedence_role
 from gpusched.formats.tables.table import Table
 
 # These two have the shape of setups and of downtime, and nothing shows that they are.
@@ -26,12 +30,18 @@ def kind_of_table(table: Table, said: list[str]) -> str:
         return "settings"
     if "holiday" in words and "job" not in roles and (table.body.kinds == DATE).any():
         return "holidays"
+    if is_travel(table):
+        return "travel"
+    if earlier_column(table) is not None:
+        return "precedence"
     if lists_changes(table) or _is_square(table):
         if "setup" in title.roles | table.headings[0].roles or "setup" in roles:
             return "setups"
         return OTHER if title.rule else SQUARE
     if {"start", "end"} <= roles and not roles & {"step", "job", "setup"}:
         has_reasons = any(folded(each.text) in _REASONS for each in headings)
+        if set(title.words) & set(OVERTIME):
+            return "overtime"
         if "downtime" in words or (has_reasons and not title.rule):
             return "downtime"
         return WINDOWS if "machine" in roles and not title.rule else OTHER
@@ -39,6 +49,8 @@ def kind_of_table(table: Table, said: list[str]) -> str:
         return OTHER
     if "setup" in title.roles and "job" not in roles:
         return "setups"
+    if _lists_shifts(table, said, title):
+        return "shifts"
     if is_sideways(table) or _lists_machines(table, said, roles):
         return "machines"
     return "jobs" if _may_list_jobs(table) and _knows_its_numbers(table, said) else ""
@@ -60,9 +72,15 @@ def kind_beside_a_long_table(table: Table) -> str:
 
 def _may_list_jobs(table: Table) -> bool:
     """Whether it has facts of jobs, or orders for products, and no operations."""
-    roles = [each.sure_role for each in table.headings[:_WIDEST]]
+    roles = [each.sure_role or precedence_role(each) for each in table.headings[:_WIDEST]]
     has_facts = bool(set(roles) & set(FACTS)) or roles.count("job") > 1
     return has_facts and not {"machine", "duration"} & set(roles)
+
+
+def _lists_shifts(table: Table, said: list[str], title: Heading) -> bool:
+    if table.body.width != 2 or title.sure_role == "machine":
+        return False
+    return sorted(machine_roles(table, said)) == ["machine", "shifts"]
 
 
 def _lists_machines(table: Table, said: list[str], roles: set[str]) -> bool:
@@ -71,7 +89,9 @@ def _lists_machines(table: Table, said: list[str], roles: set[str]) -> bool:
     own = machine_roles(table, said)
     names = table.body.column(own.index("machine")) if own.count("machine") == 1 else []
     is_a_list = len(set(names)) == len(table.body)
-    return bool({"count", "type"} & set(own)) or (is_a_list and _knows_its_numbers(table, said))
+    return bool({"count", "type", "shifts"} & set(own)) or (
+        is_a_list and _knows_its_numbers(table, said)
+    )
 
 
 def _knows_its_numbers(table: Table, said: list[str]) -> bool:

@@ -38,6 +38,16 @@ _IN_WORDS = {
     "unit": "units",
     "count": "numbers of machines",
     "type": "types of machines",
+    "wait": "waits before the next step",
+    "after": "the jobs that must end first",
+    "before": "the jobs that must wait for it",
+    "precedence": "jobs that wait for others",
+    "travel": "travel between machines",
+    "product": "products",
+    "pieces": "quantities, which are only shown",
+    "shifts": "the machines' own shifts",
+    "available": "from when the machines are available",
+    "set-up-for": "the families that the machines are set up for",
 }
 _OF_WORK = ("job", "step", "machine", "machines", "duration")  # these are named first
 _MOST_SINGLE_CELLS = 20  # on a sheet; of more, their columns are named

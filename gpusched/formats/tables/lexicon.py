@@ -91,17 +91,35 @@ PIECES = _words(
 )
 BATCHES = _words("""batch lot order job run load charge los auftrag lote lotto""")
 
+PRODUCTS = _words("product part item sku article produkt artikel teil produit producto prodotto")
+# A column with such a heading lists the jobs that end before that of its row, or start after it.
+PREDECESSORS = _words(
+    """predecessor predecessors pred preds prerequisite prerequisites depends dependency
+    dependencies follows requires vorganger predecesseur predecesseurs predecesor predecesores
+    predecessore"""
+)
+SUCCESSORS = _words("successor successors succ precedes nachfolger")
+WAITS = _words("wait waits lag lags wartezeit liegezeit attente espera attesa")
+# These are waits too, except where they might as well be the name of a machine.
+PASSAGES = _words("cooling curing drying move transfer transport transit travel transportzeit")
+TRAVEL = _words("travel transport transportation transit transfer move transportzeit")
+OVERTIME = _words("overtime uberstunden")
+SHIFTS = _words("shift shifts schicht schichten horaires turno turnos turni calendar hours")
+INITIAL = _words("initial start first none empty idle anfang")  # in place of a family before
+
 ELIGIBILITY = "the machines that may be used"
+AMONG_JOBS = "an order among jobs"
+LAGS = "waits or travel"
 # What limits a plan. If a column or sheet with such a word would be left out, the user is asked.
 RULES = {
     word: rule
     for rule, words in {
-        "an order among jobs": """predecessor predecessors pred preds precedence precedences
+        AMONG_JOBS: """predecessor predecessors pred preds precedence precedences
             precedes preceded successor successors succ depends dependency dependencies
             next prev previous prior
             prerequisite prerequisites after before follows requires parent parents bom vorganger
             nachfolger predecesseur predecesseurs predecesor predecesores predecessore""",
-        "waits or travel": """lag lags wait waits waiting delay delays move transfer transport
+        LAGS: """lag lags wait waits waiting delay delays move transfer transport
             transportation transit travel distance distances queue wartezeit liegezeit
             transportzeit attente espera attesa cooling curing drying""",
         ELIGIBILITY: """eligible eligibility compatible compatibility allowed

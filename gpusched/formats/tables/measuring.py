@@ -1,7 +1,6 @@
 """The times, dates and rules of an account, as numbers in one unit."""
 
-from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,14 +9,15 @@ import numpy as np
 from gpusched.arrays import Array
 from gpusched.errors import InputError
 from gpusched.formats.options import Options
-from gpusched.formats.tables.account import Account, Stoppages
+from gpusched.formats.tables.account import INITIALLY, Account
 from gpusched.formats.tables.amounts import Amounts, amounts_of, filled
 from gpusched.formats.tables.headings import PER_BATCH
 from gpusched.formats.tables.ledger import Field
+from gpusched.formats.tables.links import awaited_jobs
 from gpusched.formats.tables.ruler import Ruler, end_of, start_of
+from gpusched.formats.tables.working_hours import downtime_of
 
 Rules = dict[str, Any]  # the keywords of a shop
-Window = tuple[datetime | None, datetime | None]  # None where the cell holds a time, and no date
 
 
 class Measured(NamedTuple):
@@ -42,7 +42,7 @@ def measure(account: Account, options: Options) -> Measured:
 def _with_ruler(account: Account, ruler: Ruler, options: Options) -> Measured:
     rules: Rules = {}
     facts = account.facts
-    if downtime := _downtime(account, ruler):  # first, since holidays change the calendar
+    if downtime := downtime_of(account, ruler):  # first, since it completes the calendar
         rules["downtime"] = downtime
     if "release" in facts:
         dates = [start_of(each) if each else None for each in ruler.dates(facts["release"])]
@@ -61,7 +61,16 @@ def _with_ruler(account: Account, ruler: Ruler, options: Options) -> Measured:
         rules["weights"] = (priorities.max() + 1 - priorities).tolist()
     if account.changeovers:
         rules["families"] = account.families
-        rules["setups"] = _changeovers(account, ruler)
+        rules |= _changeovers(account, ruler)
+    if any(own.numbers.any() for own in account.waits):
+        waits = _waits(account, ruler)
+        rules |= {"waits": waits} if any(own.any() for own in waits) else {}
+    if account.journeys and (travel := _travel(account, ruler)).any():
+        rules["travel"] = travel
+    if after := awaited_jobs(account):
+        rules["after"] = after
+    if rules.keys() & {"waits", "travel"} or (ruler.calendar and ruler.calendar.machines):
+        ruler.weigh_the_calendar()
     return Measured(ruler, _times(account, ruler, options), rules, due_dates)
 
 
@@ -127,58 +136,45 @@ def _ends_of_weeks(field: Field, ruler: Ruler) -> list[date | None]:
     return found
 
 
-def _changeovers(account: Account, ruler: Ruler) -> Array:
-    """[machine, or one for all][before][after]. A machine's own take the place of the usual."""
+def _changeovers(account: Account, ruler: Ruler) -> Rules:
+    """By [machine, or one for all][before][after]. A machine's own take the place of the usual."""
     size = len(account.family_names or ())
-    usual = np.zeros((size, size), dtype=object)
+    usual = np.zeros((size + 1, size), dtype=object)  # the last row is INITIALLY
     own: dict[int, Array] = {}
     for each in sorted(account.changeovers, key=lambda each: each.machines is not None):
         times = ruler.measured(each.times).ravel()[each.sources]
         matrices = [own.setdefault(at, np.zeros_like(usual)) for at in each.machines or ()]
         for matrix in matrices or [usual]:
             matrix[each.before, each.after] = times
-    machines = sum(map(len, account.machines())) if own else 1
-    return ruler.rounded(np.array([own.get(machine, usual) for machine in range(machines)]))
+    every = range(account.machine_count)
+    tables = ruler.rounded(np.array([own.get(at, usual) for at in (every if own else [0])]))
+    befores = [account.set_up_for.get(machine, INITIALLY) for machine in every]
+    initial = tables[np.array(every) % len(tables), befores]
+    return {"setups": tables[:, :size]} | ({"initial_setups": initial} if initial.any() else {})
 
 
-def _downtime(account: Account, ruler: Ruler) -> dict[int, list[Any]]:
-    """Dates at which all machines stand still are no working time, so they go into the calendar."""
-    dated = [(each, _windows(each, ruler)) for each in account.stoppages]
-    closed = [
-        (start, end)
-        for each, windows in dated
-        for machines, (start, end) in zip(each.machines, windows)
-        if machines is None and start and end
-    ]
-    if closed and ruler.calendar:
-        ruler.calendar = replace(ruler.calendar, closed=tuple(sorted(closed)))
-    every = range(sum(map(len, account.machines())))
-    found: dict[int, list[Any]] = {}
-    for each, windows in dated:
-        starts = ruler.rounded(ruler.moments(each.starts, (start for start, _ in windows)))
-        ends = ruler.rounded(ruler.moments(each.ends, (end for _, end in windows)))
-        for row, (machines, start, end) in enumerate(zip(each.machines, starts, ends)):
-            if end < start:
-                raise _backwards(each, row)
-            for machine in (machines or every) if end > max(0, start) else ():
-                found.setdefault(machine, []).append((max(0, start), end))
-    return found
+def _waits(account: Account, ruler: Ruler) -> list[Array]:
+    """[job][step], without the last. Of an operation's rows, one or all may have its wait."""
+    by_entry = sum(
+        ruler.measured(own, on_the_clock=True).ravel()[account.sources] for own in account.waits
+    )
+    by_entry = ruler.rounded(np.asarray(by_entry))
+    is_first = account.first_entries()
+    waits = np.maximum.reduceat(by_entry, np.flatnonzero(is_first))
+    differs = (by_entry != 0) & (by_entry != waits[is_first.cumsum() - 1])
+    if differs.any():
+        cells = account.waits[0].cells
+        place = cells.place(*divmod(int(account.sources[differs.argmax()]), cells.width))
+        raise InputError(f"{place}: the wait differs between the machines of one step")
+    by_job = np.split(waits, np.bincount(account.job[is_first]).cumsum()[:-1])
+    return [own[:-1] for own in by_job]
 
 
-def _windows(stoppages: Stoppages, ruler: Ruler) -> list[Window]:
-    """A last day counts in full, unless it shows 00:00 and the first has an hour too."""
-    found = []
-    for row, (first, last) in enumerate(zip(*map(ruler.dates, stoppages[:2]))):
-        start = first and start_of(first)
-        end = last and end_of(last)
-        shows_its_hour = isinstance(stoppages.ends.cells.cell(row, 0), datetime)
-        if start and last and shows_its_hour and start.time() != time() and start_of(last) > start:
-            end = start_of(last)
-        if start and end and end < start:
-            raise _backwards(stoppages, row)
-        found.append((start, end))
-    return found
-
-
-def _backwards(stoppages: Stoppages, row: int) -> InputError:
-    return InputError(f"{stoppages.ends.cells.place(row)}: this downtime ends before it starts")
+def _travel(account: Account, ruler: Ruler) -> Array:
+    """[from][to]"""
+    travel = np.zeros((account.machine_count,) * 2, dtype=object)
+    for journeys in account.journeys:
+        times = ruler.measured(journeys.times, on_the_clock=True).ravel()
+        for cell, sources, targets in journeys.ways:
+            travel[np.ix_(sources, targets)] = times[cell]
+    return ruler.rounded(travel)

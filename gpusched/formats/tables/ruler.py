@@ -48,8 +48,11 @@ class Ruler:
         own = UNITS.get(self.unit or "", 0)
         return [name for name in ("hours", "minutes", "seconds") if UNITS[name] < own]
 
-    def measured(self, amounts: Amounts) -> Array:
-        """In this unit. The numbers may be endless, so they must go through `rounded`."""
+    def measured(self, amounts: Amounts, *, on_the_clock: bool = False) -> Array:
+        """In this unit. The numbers may be endless, so they must go through `rounded`.
+
+        A day is a working day, but `on_the_clock` it has 24 hours.
+        """
         numbers = amounts.numbers
         units = np.where(amounts.units > 0, amounts.units, self._usual)
         if self.unit is None:
@@ -57,14 +60,15 @@ class Ruler:
                 place = amounts.cells.first_place(units > 0)
                 raise Question(f"{place}: this has a unit, but the times have none.", *UNIT_WAYS)
             return numbers
-        if (units == UNITS[self.unit]).all():
+        if (units == UNITS[self.unit]).all() and not on_the_clock:
             return numbers
         if (is_bare := (units == 0) & (numbers != 0)).any():
             place = amounts.cells.first_place(is_bare)
             raise Question(f"{place}: this has no unit, and the others differ.", *UNIT_WAYS)
         numbers = numbers.copy()
-        for unit in set(np.unique(units).tolist()) - {0, UNITS[self.unit]}:
-            factor = self._length(UNIT_NAMES[unit]) / self._length(self.unit)
+        for unit in set(np.unique(units).tolist()) - {0}:
+            length = Fraction(unit) if on_the_clock else self._length(UNIT_NAMES[unit])
+            factor = length / self._length(self.unit)
             numbers[units == unit] *= _decimal(factor)
         return numbers
 
@@ -84,6 +88,11 @@ class Ruler:
         known = {each: round(each, decimals) for each in odd}
         found = np.fromiter((known.get(each, each) for each in numbers.flat), object, numbers.size)
         return found.reshape(numbers.shape)
+
+    def weigh_the_calendar(self) -> None:
+        """If its shifts begin at endless decimals of this unit, that counts as rounding."""
+        if self.calendar:
+            self.rounded(np.array([_decimal(self.calendar.grain)], dtype=object))
 
     def dates(self, field: Field) -> list[date | None]:
         """For each row of one column: a `datetime`, a `date` for a whole day, or else None."""

@@ -8,7 +8,7 @@ from gpusched.formats.tables.headings import folded
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.formats.tables.table import Table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a workbook of version 1 is read alike
 VERSION_SETTING = "Template version"
 UNKNOWN = "unknown"  # the role of any other heading
 
@@ -21,11 +21,27 @@ SHEETS: dict[str, dict[str, str]] = {
         "time": "duration",
         "time per piece": "duration",
         "setup": "setup",
+        "wait": "wait",
     },
-    "jobs": {name: name for name in ("job", "quantity", "release", "due", "weight", "family")},
-    "machines": {"machine": "machine", "count": "count", "type": "type"},
+    "jobs": {
+        name: name
+        for name in (
+            *("job", "quantity", "release", "due", "weight", "family"),
+            *("after", "product", "pieces"),
+        )
+    },
+    "machines": {
+        "machine": "machine",
+        "count": "count",
+        "type": "type",
+        "shifts": "shifts",
+        "available from": "available",
+        "set up for": "set-up-for",
+    },
     "setups": {"machine": "machine", "from": "start", "to": "end", "time": "duration"},
     "downtime": {"machine": "machine", "from": "start", "to": "end"},
+    "overtime": {"machine": "machine", "from": "start", "to": "end"},
+    "travel": {"from": "start", "to": "end", "time": "duration"},
     "settings": {},
 }
 
@@ -66,8 +82,8 @@ def column_roles(table: Table) -> list[str]:
 
 def _check_version(sheet: Sheet, row: int) -> None:
     version = sheet.cell(row, 1)
-    if str(version) != str(FORMAT_VERSION):
+    if str(version) not in ("1", str(FORMAT_VERSION)):
         raise InputError(
             f"{sheet.place(row)}: this template has version {version}, but this release reads "
-            f"{FORMAT_VERSION}. If it comes from a later one, upgrade gpusched."
+            f"up to {FORMAT_VERSION}. If it comes from a later one, upgrade gpusched."
         )

@@ -152,6 +152,13 @@ class JobShop(Shop):
         edges = decoding.edges_of(self)
         machines = [edges[machine] for machine in timing.machine_of.tolist()]
         starts, ends = np.array(list(map(work, machines, free.tolist(), needed.tolist()))).T
+        # In a plant that is under way, a setup lies in the past only if it has to.
+        is_past = timing.is_planned & (starts < timing.now_tick)
+        for at in np.flatnonzero(is_past).tolist():
+            start, end = work(machines[at], timing.now_tick, int(needed[at]))
+            if end <= timing.start_ticks[at]:
+                starts[at] = start
+                ends[at] = end
         return {"setup": (starts, ends)}
 
     def solution(self, sequence: ArrayLike, what: str = "the sequence") -> Ints:

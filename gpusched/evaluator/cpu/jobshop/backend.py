@@ -9,11 +9,11 @@ from gpusched.evaluator.cpu.jobshop.classic import OPERATION, job_descend, job_e
 from gpusched.evaluator.cpu.jobshop.general import (
     Decoder,
     Ordering,
-    job_columns,
     job_general_costs,
     job_general_descend,
     job_general_ends,
     job_general_times,
+    new_scratch,
 )
 from gpusched.evaluator.host import OnHost
 from gpusched.evaluator.job_tables import JobTables, job_tables
@@ -82,18 +82,7 @@ class CpuJobShop(OnHost):
         job_general_descend(self._tables, rows, moves, trial, *self._scratch(), costs)
 
     def _scratch(self) -> tuple[Decoder, Ordering]:
-        shop = self._shop
-        space = self._space
-        decoder = Decoder(
-            jobs=space.own("jobs", (shop.jobs, job_columns(self._tables)), np.int64),
-            machines=space.own("machines", (shop.machines, 3), np.int64),
-            chosen=space.own("chosen", (shop.operations,), np.int64),
-        )
-        ordering = Ordering(
-            jobs=space.own("held", (shop.jobs, 4), np.int64),
-            sequence=space.own("in order", (shop.operations,), np.int32),
-        )
-        return decoder, ordering
+        return new_scratch(self._tables, self._space.own)
 
 
 class CpuClassicJobShop(CpuJobShop):

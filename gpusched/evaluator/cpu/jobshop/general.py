@@ -1,5 +1,6 @@
 """Decoding the solutions of a job shop with any objective and rules, and the descent on them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,21 @@ class Ordering(NamedTuple):
 def job_columns(tables: JobTables) -> int:
     """Of `Decoder.jobs`."""
     return CAME_FROM if tables.links is None else CAME_FROM + 1
+
+
+def new_scratch(
+    tables: JobTables, empty: Callable[..., Array] = lambda _, *rest: np.empty(*rest)
+) -> tuple[Decoder, Ordering]:
+    """`empty` gives an array for a name, a shape and a type."""
+    jobs = len(tables.jobs)
+    operations = int(tables.offsets[-1])
+    decoder = Decoder(
+        jobs=empty("jobs", (jobs, job_columns(tables)), np.int64),
+        machines=empty("machines", (len(tables.machines), 3), np.int64),
+        chosen=empty("chosen", (operations,), np.int64),
+    )
+    held = empty("held", (jobs, 4), np.int64)
+    return decoder, Ordering(held, empty("in order", (operations,), np.int32))
 
 
 @helper
@@ -133,8 +149,25 @@ def _work_if_next(
 @helper
 def push(tables: JobTables, decoder: Decoder, job: int, choice: int) -> None:
     """Schedule the job's upcoming operation."""
+    end, at = end_if_next(tables, decoder, job, choice)
+    _occupy(tables, decoder, job, choice, end, at)
+
+
+@helper
+def push_from(tables: JobTables, decoder: Decoder, job: int, choice: int, earliest: int) -> int:
+    """The same, but not before this tick. Returns its start."""
+    start, at = _work_if_next(tables, decoder, job, choice, 0)
+    start, at = work(tables.windows, at, max(start, earliest), 0)
+    end, at = work(tables.windows, at, start, tables.choices[choice, 1])
+    _occupy(tables, decoder, job, choice, end, at)
+    return start
+
+
+@helper
+def _occupy(tables: JobTables, decoder: Decoder, job: int, choice: int, end: int, at: int) -> None:
     own = decoder.machines[np.uint64(tables.choices[choice, 0])]
-    own[FREE], own[WINDOW] = end_if_next(tables, decoder, job, choice)
+    own[FREE] = end
+    own[WINDOW] = at
     own[SET_UP_FOR] = tables.jobs[job, FAMILY]
     decoder.jobs[job, FREE] = own[FREE]
     decoder.jobs[job, UPCOMING] += 1
@@ -190,10 +223,10 @@ def job_general_times(
         solution = rows[row]
         times = out[row]
         _choose(tables, solution, decoder.chosen)
-        _order(tables.links, tables, solution, ordering)
+        order_jobs(tables.links, tables, solution, ordering)
         reset(tables, decoder)
         for position in range(len(times)):
-            job = np.uint64(_job_at(tables.links, solution, ordering, position))
+            job = np.uint64(job_at(tables.links, solution, ordering, position))
             operation = np.uint64(decoder.jobs[job, UPCOMING])
             choice = np.uint64(decoder.chosen[operation])
             if field == STARTS:
@@ -255,14 +288,15 @@ def _choose(tables: JobTables, solution: Array, chosen: Array) -> bool:
 
 
 @helper
-def _order(links: Links | None, tables: JobTables, solution: Array, ordering: Ordering) -> None:
+def order_jobs(links: Links | None, tables: JobTables, solution: Array, ordering: Ordering) -> None:
+    """Hold back those that come too early. Read the outcome with `job_at`."""
     if links is not None:
         put_in_order(links, tables.offsets, solution, ordering.jobs, ordering.sequence)
 
 
 @helper
-def _job_at(links: Links | None, solution: Array, ordering: Ordering, position: int) -> int:
-    """After `_order`."""
+def job_at(links: Links | None, solution: Array, ordering: Ordering, position: int) -> int:
+    """After `order_jobs`."""
     if links is None:
         return solution[position]
     return ordering.sequence[position]
@@ -270,10 +304,10 @@ def _job_at(links: Links | None, solution: Array, ordering: Ordering, position: 
 
 @helper
 def _decode(tables: JobTables, solution: Array, decoder: Decoder, ordering: Ordering) -> int:
-    _order(tables.links, tables, solution, ordering)
+    order_jobs(tables.links, tables, solution, ordering)
     reset(tables, decoder)
     for position in range(len(decoder.chosen)):
-        job = np.uint64(_job_at(tables.links, solution, ordering, position))
+        job = np.uint64(job_at(tables.links, solution, ordering, position))
         if job >= len(tables.jobs) or decoder.jobs[job, UPCOMING] == tables.offsets[1:][job]:
             return INVALID
         operation = np.uint64(decoder.jobs[job, UPCOMING])

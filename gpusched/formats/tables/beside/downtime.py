@@ -1,4 +1,4 @@
-"""When machines stand still: a table of downtime, or a list of holidays."""
+"""Exceptions to the working hours: downtime, holidays and overtime."""
 
 from gpusched.errors import InputError
 from gpusched.formats.tables.account import Account, Stoppages
@@ -10,6 +10,15 @@ from gpusched.formats.tables.table import Table
 
 def add_downtime(account: Account, table: Table, ledger: Ledger) -> None:
     """A row with no machine, or "all", is about every machine."""
+    account.stoppages += _periods(account, table, "downtime", ledger)
+
+
+def add_overtime(account: Account, table: Table, ledger: Ledger) -> None:
+    """It has the same columns as downtime."""
+    account.overtime += _periods(account, table, "overtime", ledger)
+
+
+def _periods(account: Account, table: Table, kind: str, ledger: Ledger) -> list[Stoppages]:
     roles = table.roles(ledger.said(table))
     ends = [column_for(table, roles, role) for role in ("start", "end")]
     machine = machine_column(roles)
@@ -20,11 +29,10 @@ def add_downtime(account: Account, table: Table, ledger: Ledger) -> None:
         field = ledger.use(table, column, "")
         cells = field.cells.part(list(owners))
         if not cells.codes.all():
-            raise InputError(f"{cells.first_place(cells.codes == 0)}: the downtime has no {role}")
+            raise InputError(f"{cells.first_place(cells.codes == 0)}: the {kind} has no {role}")
         fields.append(field._replace(cells=cells))
-    if owners:
-        account.stoppages.append(Stoppages(fields[0], fields[1], list(owners.values())))
-    ledger.honour("downtime", table.name)
+    ledger.honour(kind, table.name)
+    return [Stoppages(fields[0], fields[1], list(owners.values()))] if owners else []
 
 
 def add_holidays(account: Account, table: Table, ledger: Ledger) -> None:

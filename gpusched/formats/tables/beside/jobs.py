@@ -7,6 +7,7 @@ from gpusched.formats.tables.account import FACTS, Account
 from gpusched.formats.tables.columns import sort_columns
 from gpusched.formats.tables.headings import folded
 from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.links import precedence_role
 from gpusched.formats.tables.names import listed, unique_names
 from gpusched.formats.tables.rows import without_other_rows
 from gpusched.formats.tables.table import Table
@@ -35,7 +36,9 @@ def add_jobs(account: Account, table: Table, ledger: Ledger) -> None:
         ledger.leave_out(f"the route of {listed(unordered)}", "it has no order")
     others = [at for at in range(table.body.width) if at not in (key, orders)]
     facts = sort_columns(table.part(columns=others), ledger, None, account.times.headings).facts
-    if twice := account.facts.keys() & facts.keys():
+    if orders is not None:
+        facts.setdefault("product", ledger.use(table, key, "job"))
+    if twice := (account.facts.keys() & facts.keys()) - {"product", "pieces"}:
         raise InputError(
             f"{table.start}: the operations have a column for the {min(twice)} too. Keep one."
         )
@@ -52,7 +55,7 @@ def _key_column(account: Account, table: Table, known: dict[str, int], ledger: L
 
     def fit(column: int) -> tuple[bool, int]:
         own = table.headings[column]
-        if (said[column] or own.sure_role) in (*FACTS, "ignore"):
+        if (said[column] or own.sure_role or precedence_role(own)) in (*FACTS, "ignore"):
             return False, -1
         hits = sum(folded(cell) in known for cell in table.body.column(column))
         return bool(hits and own.text) and folded(own.text) == folded(account.job_heading), hits

@@ -5,6 +5,7 @@ import numpy as np
 from gpusched.errors import InputError
 from gpusched.formats.tables.account import Account
 from gpusched.formats.tables.amounts import counts_of, may_be_hours
+from gpusched.formats.tables.beside import hours
 from gpusched.formats.tables.beside.lookup import column_for
 from gpusched.formats.tables.cells import NUMBER
 from gpusched.formats.tables.facts import ask
@@ -28,7 +29,9 @@ def machine_roles(table: Table, said: list[str]) -> list[str]:
             continue
         has_numbers = (table.body.kinds[:, at] == NUMBER).any()
         is_second = "machine" in roles[:at]
-        if (
+        if found := hours.role_of(table, at):
+            roles[at] = found
+        elif (
             own.is_certain
             and "group" in own.roles
             and roles.count("machine") > (roles[at] == "machine")
@@ -51,7 +54,7 @@ def add_machines(account: Account, table: Table, ledger: Ledger) -> None:
     machine = column_for(table, roles, "machine")
     names = unique_names(ledger.use(table, machine, "").cells)
     keys = names
-    used = {machine}
+    used = {machine, *(at for at, role in enumerate(roles) if role in hours.ROLES)}
     if "type" in roles and not set(map(folded, names)) >= set(map(folded, account.stage_labels)):
         used.add(roles.index("type"))
         types = ledger.use(table, roles.index("type"), "type").cells.column(0)
@@ -79,6 +82,12 @@ def add_machines(account: Account, table: Table, ledger: Ledger) -> None:
         own = account.stage_labels[stage] if key is name else name
         members.setdefault(stage, []).extend(account.like_machines(own, count))
     account.members |= members
+
+
+def add_their_hours(account: Account, table: Table, ledger: Ledger) -> None:
+    """From the same table, when all such tables have been read."""
+    if not is_sideways(table):
+        hours.add_hours(account, table, machine_roles(table, ledger.said(table)), ledger)
 
 
 def _counts(table: Table, column: int, ledger: Ledger) -> list[int]:

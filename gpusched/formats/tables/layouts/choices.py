@@ -12,14 +12,14 @@ from gpusched.errors import InputError
 from gpusched.formats.options import check_size
 from gpusched.formats.questions import Question, way
 from gpusched.formats.tables.account import FACTS, Account
-from gpusched.formats.tables.amounts import amounts_of, filled
+from gpusched.formats.tables.amounts import amounts_of, blanks_among, filled
 from gpusched.formats.tables.columns import Columns, name_column
 from gpusched.formats.tables.facts import add_facts_of_rows, are_per_piece, fact_role
 from gpusched.formats.tables.headings import candidates
 from gpusched.formats.tables.layouts.doubts import weigh_headings
 from gpusched.formats.tables.layouts.long import require_filled, step_names, step_numbers
-from gpusched.formats.tables.layouts.wide import blanks_among
 from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.links import wait_columns, waits_in
 from gpusched.formats.tables.names import numbered, unique_names
 from gpusched.formats.tables.rows import without_other_rows
 from gpusched.formats.tables.sheet import Sheet
@@ -76,12 +76,13 @@ def read_choices(table: Table, ledger: Ledger) -> Account:
     table, _ = without_other_rows(table, ledger, [0])
     said = ledger.said(table)
     job_column, step_column = _label_columns(table, said)
-    work = [at for at in _work(table, said) if at not in (job_column, step_column)]
+    waits = wait_columns(table, range(table.body.width), ledger, beside_machines=True)
+    work = [at for at in _work(table, said) if at not in (job_column, step_column, *waits)]
     if not work or not len(table.header):
         raise InputError(f"{table.start}: no columns are headed by machines")
-    weigh_headings(table, Columns(job_column, work, {}, [], None, said))
+    weigh_headings(table, Columns(job_column, work, {}, [], waits, None, said))
     facts = _facts(table, said, ledger)
-    ledger.leave_out_rest(table, {job_column, step_column, *work, *facts.values()})
+    ledger.leave_out_rest(table, {job_column, step_column, *work, *waits, *facts.values()})
     jobs, steps = _labels(table, job_column, step_column, ledger)
     cells, headings, _ = ledger.use(table, work, "duration")
     is_blank = blanks_among(cells, *_NEVER)
@@ -109,6 +110,7 @@ def read_choices(table: Table, ledger: Ledger) -> Account:
     account = Account(words, *names, times, sources, job[rows], step[rows], machine)
     account.job_heading = table.headings[job_column].text
     account.step_names = step_names([steps])[rows]
+    account.waits = [waits_in(table, at, np.ones(len(work), dtype=bool), ledger) for at in waits]
     add_facts_of_rows(account, table, facts, job, ledger)
     return account
 
@@ -128,7 +130,7 @@ def _facts(table: Table, said: list[str], ledger: Ledger) -> dict[str, int]:
         role = said[at] or fact_role(table, at, ledger.options)
         if not role and own.sure_role == "quantity" and are_per_piece(table.headings):
             role = "quantity"
-        if role in FACTS:
+        if role in FACTS and (said[at] or role != "product"):  # a product may be the job here
             found.setdefault(role, at)
     return found
 

@@ -9,7 +9,7 @@ from gpusched.formats.questions import Question, Way, as_role, way
 from gpusched.formats.tables import evidence
 from gpusched.formats.tables.amounts import Amounts
 from gpusched.formats.tables.columns import Columns
-from gpusched.formats.tables.facts import ask
+from gpusched.formats.tables.facts import ask, ways_for_a_rule
 from gpusched.formats.tables.headings import Heading, heading, series_role
 from gpusched.formats.tables.ledger import Ledger, seems_to_give, without_the_rule
 from gpusched.formats.tables.lexicon import ATTRIBUTES, PROCESSES
@@ -46,6 +46,7 @@ def weigh_headings(table: Table, columns: Columns) -> None:
         called = table.column_called(doubtful[0])
         raise Question(
             f"{table.place(doubtful[0])}: {seems_to_give(called, first.rule)}",
+            *ways_for_a_rule(table, doubtful[0]),
             without_the_rule(references[0]),
             as_role(references[0], "machine", "only if it is a machine, for which jobs queue"),
         )

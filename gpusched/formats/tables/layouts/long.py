@@ -12,11 +12,20 @@ from gpusched.formats.questions import Question, as_role
 from gpusched.formats.tables.account import FACTS, Account
 from gpusched.formats.tables.amounts import amounts_of, filled, units_of
 from gpusched.formats.tables.cells import NUMBER
-from gpusched.formats.tables.facts import add_facts_of_rows, are_per_piece, ask, ways_for
+from gpusched.formats.tables.facts import (
+    add_facts_of_rows,
+    are_per_piece,
+    ask,
+    only_shown,
+    row_of_each_job,
+    ways_for,
+    ways_for_a_rule,
+)
 from gpusched.formats.tables.headings import folded, unit_named
 from gpusched.formats.tables.layouts.long_columns import long_roles
 from gpusched.formats.tables.ledger import Ledger
 from gpusched.formats.tables.lexicon import ELIGIBILITY
+from gpusched.formats.tables.links import wait_columns, waits_in
 from gpusched.formats.tables.names import SEPARATOR, number_ends, numbered, numbered_labels
 from gpusched.formats.tables.rows import without_other_rows
 from gpusched.formats.tables.sheet import Sheet
@@ -29,7 +38,9 @@ def read_long(table: Table, ledger: Ledger) -> Account:
     table, _ = without_other_rows(table, ledger, range(min(2, table.body.width)))
     _refuse_extra_cells(table)
     roles = long_roles(table, ledger)
-    _leave_out_the_rest(table, roles, ledger)
+    free = [at for at in range(table.body.width) if at not in roles.values()]
+    waits = wait_columns(table, free, ledger, beside_machines=False)
+    _leave_out_the_rest(table, roles, waits, ledger)
     cells = {
         role: ledger.use(table, column, "step" if role == "label" else role).cells
         for role, column in sorted(roles.items(), key=lambda pair: pair[1])
@@ -55,7 +66,12 @@ def read_long(table: Table, ledger: Ledger) -> Account:
         setups = filled(cells["setup"], cells["setup"].codes == 0)
         found = amounts_of(setups, headings["setup"], ledger.options, units)
         account.setups = found._replace(units=np.where(found.units, found.units, times.units))
+    account.waits = [waits_in(table, at, np.ones(1, dtype=bool), ledger, units) for at in waits]
     add_facts_of_rows(account, table, roles, job, ledger)
+    for column in set(range(table.body.width)) - set(roles.values()):
+        if pieces := only_shown(table, column, ledger):
+            rows = row_of_each_job(job, table.body.codes[:, column])
+            account.facts.setdefault("pieces", pieces._replace(cells=pieces.cells.part(rows)))
     return account
 
 
@@ -78,7 +94,9 @@ def _refuse_extra_cells(table: Table) -> None:
         )
 
 
-def _leave_out_the_rest(table: Table, roles: dict[str, int], ledger: Ledger) -> None:
+def _leave_out_the_rest(
+    table: Table, roles: dict[str, int], waits: list[int], ledger: Ledger
+) -> None:
     """A quantity counts only if the times are for one piece, and a unit only if it is of time."""
     said = ledger.said(table)
     times = table.headings[roles["duration"]]
@@ -90,10 +108,14 @@ def _leave_out_the_rest(table: Table, roles: dict[str, int], ledger: Ledger) -> 
     if "unit" in roles and not any(map(unit_named, table.column(roles["unit"]).distinct()[0][:20])):
         del roles["unit"]
     for column, own in enumerate(table.headings):
-        if column in roles.values():
+        if column in (*roles.values(), *waits):
             continue
         is_likely = own.role in (*FACTS, "setup", "step") and own.role not in roles
-        ways = ways_for(table.reference(column), own.role) if is_likely else []
+        ways = (
+            ways_for(table.reference(column), own.role)
+            if is_likely
+            else ways_for_a_rule(table, column)
+        )
         ledger.leave_out_column(table, column, "", *ways)
 
 

@@ -14,6 +14,7 @@ from gpusched.formats.tables.facts import fact_role, two_of_a_kind
 from gpusched.formats.tables.headings import Heading, candidates, folded
 from gpusched.formats.tables.ledger import Ledger
 from gpusched.formats.tables.lexicon import ELIGIBILITY
+from gpusched.formats.tables.links import precedence_role
 from gpusched.formats.tables.table import Table, is_text
 
 _ROLES = ("job", "machine", "machines", "duration", "step", "setup", "unit", *FACTS)
@@ -65,6 +66,9 @@ def long_roles(table: Table, ledger: Ledger) -> dict[str, int]:
     if not ledger.is_strict:
         _by_headings(found, table, ledger)
         _by_contents(found, table)
+        for role in ("after", "before", "product"):
+            free = found.free(range(table.body.width))
+            found.take(role, [at for at in free if _is_such_a_fact(table, at, role, ledger)])
     for role in ("job", "machine", "duration"):
         if role not in found.columns:  # only a strict reading gets here
             raise InputError(
@@ -107,6 +111,12 @@ class _Roles:
             raise InputError(f"{doubt}. {add}")
         ways = (as_role(table.reference(at), role) for at in free[:_MOST_OFFERED])
         raise Question(f"{doubt}, or its heading is unknown.", *ways, otherwise=add)
+
+
+def _is_such_a_fact(table: Table, column: int, role: str, ledger: Ledger) -> bool:
+    own = table.headings[column]
+    may_be = own.sure_role == "job" or precedence_role(own)
+    return bool(may_be) and fact_role(table, column, ledger.options) == role
 
 
 def _lists_machines(own: Heading) -> bool:

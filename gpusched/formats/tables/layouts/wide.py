@@ -10,18 +10,24 @@ from gpusched.formats.building import ask_for_layout
 from gpusched.formats.options import check_size
 from gpusched.formats.questions import Question, as_role, way
 from gpusched.formats.tables.account import Account
-from gpusched.formats.tables.amounts import Amounts, amounts_of, counts_of, filled, units_of
+from gpusched.formats.tables.amounts import (
+    Amounts,
+    amounts_of,
+    blanks_among,
+    counts_of,
+    filled,
+    units_of,
+)
 from gpusched.formats.tables.columns import Columns, name_column, sort_columns
 from gpusched.formats.tables.facts import ask
 from gpusched.formats.tables.headings import folded, heading, series_role
 from gpusched.formats.tables.layouts.doubts import weigh_headings, weigh_numbers
 from gpusched.formats.tables.ledger import Ledger
+from gpusched.formats.tables.links import waits_in
 from gpusched.formats.tables.names import unique_names
 from gpusched.formats.tables.rows import without_other_rows
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.formats.tables.table import Table, axis_of
-
-_BLANKS = ("", "-", "--", "\u2013", "\u2014", "x", "n/a", "na")
 
 
 def read_wide(table: Table, ledger: Ledger) -> Account:
@@ -64,17 +70,11 @@ def read_wide(table: Table, ledger: Ledger) -> Account:
     account.facts = columns.facts
     account.job_heading = "" if names is None else table.headings[names].text
     account.setups = _setups(table, columns, times, ledger)
+    account.waits = [_waits(table, columns, column, sources, ledger) for column in columns.waits]
     if "count" in rows:
         for stage, count in enumerate(counts_of(rows["count"].part(columns=columns.work))):
             account.members[stage] = account.like_machines(account.stage_labels[stage], count)
     return account
-
-
-def blanks_among(cells: Sheet, *more: str) -> Bools:
-    """The cells that are empty, or hold a dash or the like."""
-    values, _, which = cells.distinct()
-    marks = (*_BLANKS, *more)
-    return np.array([isinstance(each, str) and each.lower() in marks for each in values])[which]
 
 
 def _refuse_a_stream(table: Table, names: int | None) -> None:
@@ -191,6 +191,21 @@ def _setups(table: Table, columns: Columns, times: Amounts, ledger: Ledger) -> A
         own_headings[at] = headings[index]
         ledger.honour("setup", f"{headings[index].text} (for {times.headings[at].text})")
     return times._replace(numbers=numbers, units=units, headings=own_headings)
+
+
+def _waits(table: Table, columns: Columns, column: int, visits: Ints, ledger: Ledger) -> Amounts:
+    """A column of waits belongs to the machine before it."""
+    machine = int(np.searchsorted(columns.work, column)) - 1
+    if not 0 <= machine < len(columns.work) - 1:
+        raise ask(table, column, "stands between no two machines", "ignore", "machine")
+    waits = waits_in(table, column, np.arange(len(columns.work)) == machine, ledger)
+    is_lost = waits.numbers != 0
+    is_lost.flat[visits] = False
+    if is_lost.any():
+        raise InputError(
+            f"{waits.cells.first_place(is_lost)}: this job skips the machine before the wait"
+        )
+    return waits
 
 
 def _machine_of_setup(table: Table, work: list[int], column: int) -> int:
