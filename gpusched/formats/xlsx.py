@@ -16,6 +16,7 @@ from gpusched.formats.files import write_atomically
 _ILLEGAL = re.compile("[\0-\b\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_ROWS = 2**20
 _MOST_BREAKS = 1000
+_MOST_ALIGNED = 20_000  # rows whose numbers stand under their headings; that takes time
 _WIDEST = 70
 _UPRIGHT = 6  # columns
 
@@ -107,15 +108,16 @@ def _fill(sheet: Any, page: Page) -> None:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(page.rows[0]))}{len(page.rows)}"
     for last in list(page.breaks)[:_MOST_BREAKS]:
         sheet.row_breaks.append(Break(last))
-    bold = Font(bold=True)
-    red = Font(color="C00000")
+    bold = Font(name="Calibri", size=11, bold=True)
+    red = Font(name="Calibri", size=11, color="C00000")
     left = Alignment(horizontal="left")
 
     def cell(value: Any, font: Any) -> Any:
         if isinstance(value, str):
             value = _ILLEGAL.sub(" ", value)
         is_formula = isinstance(value, str) and value.startswith(("=", "#"))
-        if page.has_header and not (font or is_formula or isinstance(value, date)):
+        is_plain = value is None or isinstance(value, str) or len(page.rows) > _MOST_ALIGNED
+        if is_plain and not (font or is_formula or isinstance(value, date)):
             return value
         made = WriteOnlyCell(sheet, value)
         if font:
@@ -128,8 +130,7 @@ def _fill(sheet: Any, page: Page) -> None:
             made.number_format = f"ddd yyyy-mm-dd {clock}"
         elif isinstance(value, date):
             made.number_format = "ddd yyyy-mm-dd"
-        if not page.has_header:
-            made.alignment = left
+        made.alignment = left
         return made
 
     for number, row in enumerate(page.rows, 1):

@@ -26,18 +26,18 @@ def put_dates(axes: Axes, calendar: Calendar, end: float) -> None:
         times = sorted({max(0.0, float(calendar.time_of(date))) for date in dates})
         if len(times) <= room:
             break
+    moments = {time: calendar.date_of(time) for time in times}
+    firsts = {date.date(): time for time, date in reversed(moments.items())}  # of each day
     ticks: dict[float, str] = {}
-    day = None
-    for time in times:
-        if ticks and time - max(ticks) < 0.6 * end / room:
+    for time in [*sorted(firsts.values()), *times]:
+        if any(abs(time - other) < 0.6 * end / room for other in ticks):
             continue
-        date = calendar.date_of(time)
+        date = moments[time]
         label = f"{date:%a %d %b}" if span < 300 else f"{date:%d %b %Y}"
         if not step.days:
-            label = f"{date:%H:%M}" + ("" if date.date() == day else f"\n{label}")
+            label = f"{date:%H:%M}\n{label}" if time == firsts[date.date()] else f"{date:%H:%M}"
         ticks[time] = label
-        day = date.date()
-    axes.set_xticks(list(ticks), list(ticks.values()), size=8)
+    axes.set_xticks(sorted(ticks), [ticks[time] for time in sorted(ticks)], size=8)
     if span <= 4 * room:
         days = {float(calendar.time_of(midnight + timedelta(day))) for day in range(1, span)}
         for time in days:

@@ -25,7 +25,7 @@ from gpusched.search import Result
 _MOST_LABELLED = 3000
 _MOST_WEEKS_VEILED = 520
 _RED = "#c00000"
-_GREYS = {"setup": "#555555", "blocked": "#aaaaaa", "downtime": "#dddddd"}
+_GREYS = {"setup": "#555555", "blocked": "#aaaaaa", "downtime": "#cccccc"}
 
 
 def save_gantt_page(schedule: Schedule | Result, path: str | os.PathLike[str]) -> None:
@@ -154,7 +154,7 @@ def _nights(schedule: Schedule) -> list[dict[str, Any]]:
             "width": schedule.shop.all_machines,
             "base": [str(calendar.date_at(moment)) for moment in pauses[:, 0].tolist()],
             "x": (1000 * np.diff(pauses)[:, 0]).tolist(),
-            "marker": {"color": "#eceff4", "opacity": 0.8, "line": {"width": 0}},
+            "marker": {"color": "#e6eaf2", "opacity": 0.62, "line": {"width": 0}},
             "hoverinfo": "skip",
         }
     ]
@@ -200,6 +200,7 @@ def _operations(schedule: Schedule, jobs: listing.Columns) -> dict[str, Any]:
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
+        "insidetextfont": {"color": "black"},
         "hovertext": hovers,
         "hoverinfo": "text",
         "customdata": shop.job_of.tolist(),
@@ -228,7 +229,7 @@ def _pauses(schedule: Schedule) -> list[dict[str, Any]]:
         traces.append(
             _bars(schedule, machines[shown], spans)
             | style
-            | {"marker": {"color": _GREYS[name], "opacity": 0.85}}
+            | {"marker": {"color": _GREYS[name], "opacity": 0.7}}
         )
     return traces
 
