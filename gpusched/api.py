@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from numpy.typing import ArrayLike
 
 from gpusched import algorithms, datasets, interrupts
+from gpusched.algorithms import default
 from gpusched.algorithms.algorithm import Algorithm
 from gpusched.checkpointing import Checkpointer
 from gpusched.errors import InputError, ObjectiveError, log, real_number, whole_number
@@ -21,6 +22,7 @@ from gpusched.problems.reduction import Reduction, compact
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
 from gpusched.runtime.cuda.devices import Devices
+from gpusched.runtime.simd import is_loaded
 from gpusched.search import Budget, Front, Improvement, Result, Search, TracePoint
 from gpusched.search.bar import progress_bar
 from gpusched.search.budget import budget_of
@@ -98,6 +100,9 @@ def solve(
         checkpointer = Checkpointer(later["checkpoint"], shop, reduction, is_trusted=method.is_ours)
     cluster = None
     if later["scheduler"] is None:
+        is_quick = method.loop is default.auto and default.is_tiny(reduction.shop, budget)
+        if is_quick and backend == "auto" and device is None and not is_loaded():
+            backend = "numpy"
         evaluator = Evaluator(reduction.shop, backend, threads, device=device)
     else:
         from gpusched.cluster.run import ClusterRun  # asyncio is slow to import

@@ -2,9 +2,9 @@
 
     python experiments/speed/against_release.py [--commit COMMIT] [PART ...]
 
-The parts are sequences, speed, rules, papers, makespans, quality, threads, job_shops and reading.
-The commit is release 0.1.0 unless one is given, but `rules` and `threads` need a later one. Each
-side runs in a process of its own, and the two take turns.
+The parts are sequences, speed, rules, papers, makespans, quality, threads, job_shops, reading,
+first_runs and costs. The commit is release 0.1.0 unless one is given, but `rules`, `threads` and
+the last two need a later one. Each side runs in a process of its own, and the two take turns.
 """
 
 import argparse
@@ -41,6 +41,26 @@ def makespans(instance: str, check: bool = True) -> float:
     )
     call = partial(gs.Evaluator(shop, "cpu", 1).makespans, rows, check)
     return min(timeit.repeat(call, number=1, repeat=5))
+
+
+def costs(instance: str, objective: str) -> float:
+    shop = gs.load(instance)
+    due = np.linspace(0.2, 0.9, shop.jobs) * shop.lower_bound
+    shop = gs.FlowShop(shop.ticks.reshape(shop.jobs, -1), objective=objective, due=due.astype(int))
+    rows = np.random.default_rng(0).permuted(
+        np.tile(shop.genes.astype(np.int32), (4096, 1)), axis=1
+    )
+    return min(timeit.repeat(partial(gs.Evaluator(shop, "cpu", 1).costs, rows), number=1, repeat=9))
+
+
+def first_run(*words: str) -> float:
+    """Of the command, with an empty cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "gpusched", "solve", *words]
+        began = time.perf_counter()
+        own = os.environ | {"NUMBA_CACHE_DIR": cache}
+        subprocess.run(command, env=own, cwd=cache, capture_output=True, check=True)
+        return time.perf_counter() - began
 
 
 def search(instance: str, algorithm: str, evaluations: int) -> float:
@@ -224,6 +244,23 @@ def compare_reading(release: Side, ours: Side) -> None:
         print(f"A {layout} table: the release {before:.1f} s, this checkout {now:.1f} s")
 
 
+def compare_first_runs(release: Side, ours: Side) -> None:
+    for words in (
+        [str(ROOT.resolve() / "examples/bakery.csv")],
+        ["ta052", "--time-limit", "0.5"],
+        ["mk06", "--objective", "flowtime", "--time-limit", "0.5"],
+    ):
+        before, now = (each("first_run", *words) for each in (release, ours))
+        print(f"{Path(words[0]).name:12} {before:5.1f} s, now {now:5.1f} s: {now / before:.2f}")
+
+
+def compare_costs(release: Side, ours: Side) -> None:
+    for objective in ("makespan", "flowtime", "tardiness"):
+        for instance in ("ta081", "ta111"):
+            ratio = speedup(release, ours, ("costs", instance, objective), 15)
+            print(f"{objective:10} {instance} {ratio:.2f}×")
+
+
 def side(folder: str | Path) -> Side:
     """Calls this file's functions in a process that imports gpusched from `folder`."""
     process: Any = subprocess.Popen(
@@ -252,10 +289,13 @@ PARTS = {
     "threads": compare_threads,
     "job_shops": compare_job_shops,
     "reading": compare_reading,
+    "first_runs": compare_first_runs,
+    "costs": compare_costs,
 }
-ON_ONE_CORE = (makespans, search, search_with_rules, paper)
+ON_ONE_CORE = (makespans, costs, search, search_with_rules, paper)
 CALLS: dict[str, Side] = {
-    each.__name__: each for each in (*ON_ONE_CORE, sequence, loading, gap, on_threads, job_shop)
+    each.__name__: each
+    for each in (*ON_ONE_CORE, sequence, loading, gap, on_threads, job_shop, first_run)
 }
 
 
@@ -277,7 +317,9 @@ def main(commit: str, parts: list[str]) -> None:
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in parts or [name for name in PARTS if name not in ("rules", "threads")]:
+        for part in parts or [
+            name for name in PARTS if name not in ("rules", "threads", "first_runs", "costs")
+        ]:
             PARTS[part](*sides)
 
 

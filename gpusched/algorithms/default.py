@@ -17,6 +17,8 @@ from gpusched.algorithms import (
     exchanges,
     general,
     iterated_greedy,
+    job_order,
+    long_tours,
     open_dispatch,
     priced_beam,
     stages,
@@ -25,7 +27,7 @@ from gpusched.algorithms import (
     tsp,
 )
 from gpusched.algorithms.annealing import AnnealingParams, annealing_rounds
-from gpusched.algorithms.baselines import AtcParams, dispatching, priorities
+from gpusched.algorithms.baselines import AtcParams, dispatching, priorities, try_all_rules
 from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.beam.bidirectional.tactics import bidirectional_tactics
 from gpusched.algorithms.beam.forward.fitted import share_of_a_run
@@ -37,11 +39,13 @@ from gpusched.algorithms.gpu_islands import beside_the_gpus
 from gpusched.algorithms.iterated_greedy import GreedyParams, GreedyTactic
 from gpusched.algorithms.pool import Pool, PoolParams
 from gpusched.algorithms.portfolio import Tactic, take_turns
-from gpusched.algorithms.priced_beam import priced_passes
+from gpusched.algorithms.priced_beam import priced_passes, seconds_for_a_pass
+from gpusched.algorithms.rehearsal import rehearsing
 from gpusched.algorithms.scope import Scope
 from gpusched.algorithms.sweep_annealing import CoolingParams, Coolings, sweeps_for
 from gpusched.algorithms.tabu import TabuParams, tabu_rounds
-from gpusched.search import Search
+from gpusched.problems import Shop
+from gpusched.search import Budget, Search
 
 log = logging.getLogger("gpusched")
 
@@ -54,7 +58,9 @@ _SHARE_FOR_A_START = 0.2  # of the general search's budget, at most
 # Of an open shop's budget, for its dispatch. What follows can also let a machine wait.
 _SHARE_BEFORE_PAIRS = 0.1
 _SHARE_BEFORE_GENERAL = 0.6
+_SHARE_FOR_A_RIVAL = 0.05
 _LUKEWARM = 0.03
+_OPERATIONS_FOR_ALL_RULES = 200
 
 
 class Row(NamedTuple):
@@ -66,7 +72,20 @@ class Row(NamedTuple):
 
 def auto(search: Search, *params: object) -> None:
     """Run the first row of the table that applies."""
+    if is_tiny(search.shop, search.budget) and search.shop.solution_length > search.jobs:
+        enumeration.try_all(search)
     _first_row(search, TABLE).run(search, *params)
+
+
+def is_tiny(shop: Shop, budget: Budget) -> bool:
+    """Whether `auto` proves it in NumPy alone, and sooner than Numba could be loaded.
+
+    A job shop's solutions are then all tried. That would break no ties, and count no iterations.
+    """
+    if not enumeration.SCOPE.covers(shop) or not shop.has_routes or shop.own_objective:
+        return False
+    is_in_one_order = shop.solution_length == shop.items
+    return is_in_one_order or (not budget.is_counted and shop.cost_function.dates != "due")
 
 
 def _first_row(search: Search, rows: Iterable[Row]) -> Row:
@@ -82,7 +101,9 @@ def classic_flow_tactics(
     weight = max(_LEAST_GREEDY, min(_MOST_GREEDY, weight))
     prover = branch_and_bound.BranchAndBound if depth_first else None
     greedy = GreedyTactic(search, chains, weight)
-    return [*bidirectional_tactics(search, passes.memory_mb, prover, filler=greedy), greedy]
+    beams = bidirectional_tactics(search, passes.memory_mb, prover, filler=greedy)
+    # In a first run, the chains are compiled while another core compiles the beam.
+    return [greedy, *beams] if search.is_timed else [*beams, greedy]
 
 
 def classic_flow_search(
@@ -100,11 +121,15 @@ def classic_flow_search(
 def _bidirectional_beam_and_greedy(
     search: Search, passes: BeamParams, chains: GreedyParams
 ) -> None:
-    first_order(search)
+    def beam_alone(own: Search) -> None:
+        bidirectional_tactics(own, passes.memory_mb)[0].take_turn()
+
     # NumPy cannot search depth first, and a counted run must be the same on every backend.
     is_free = search.is_timed and search.backends.default.name != "numpy"
     depth_first = is_free and branch_and_bound.SCOPE.applies(search)
-    classic_flow_search(search, passes, chains, depth_first=depth_first)
+    with rehearsing(search, beam_alone, partial(_greedy_alone, chains=chains)):
+        first_order(search)
+        classic_flow_search(search, passes, chains, depth_first=depth_first)
 
 
 def _every_order(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
@@ -122,11 +147,18 @@ def _genetic_tsp(search: Search, passes: BeamParams, chains: GreedyParams) -> No
         take_turns(search, tactics)
 
 
-def _forward_beam_and_greedy(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+def _long_tour(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     first_order(search)
-    with beside_the_gpus(search, partial(_greedy_alone, chains=chains)):
-        forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
-        take_turns(search, [forward, GreedyTactic(search, chains)])
+    long_tours.anneal_tour(search)
+
+
+def _forward_beam_and_greedy(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
+    greedy = partial(_greedy_alone, chains=chains)
+    with rehearsing(search, greedy):
+        first_order(search)
+        with beside_the_gpus(search, greedy):
+            forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
+            take_turns(search, [forward, GreedyTactic(search, chains)])
 
 
 def _greedy_alone(search: Search, chains: GreedyParams) -> None:
@@ -172,7 +204,7 @@ def _exchanges(search: Search, *params: object) -> None:
 
 
 def _stages_then_operations(search: Search, *params: object) -> None:
-    dispatch(search, search.backends.compiled())
+    _first_schedule(search)
     stages.anneal_first_stage(search)
     others = (row for row in TABLE if stages.SCOPE not in row.scopes)
     _first_row(search, others).run(search, *params)
@@ -185,6 +217,12 @@ def _dispatch_then_pairs(search: Search) -> None:
 
 def _dispatch_then_general(search: Search) -> None:
     open_dispatch.anneal_dispatch(search, until=_SHARE_BEFORE_GENERAL)
+    general.anneal(search, GeneralParams(hot=_LUKEWARM))
+
+
+def _job_order_then_general(search: Search, *params: object) -> None:
+    _first_schedule(search)
+    job_order.anneal_job_order(search)
     general.anneal(search, GeneralParams(hot=_LUKEWARM))
 
 
@@ -205,12 +243,14 @@ TABLE = (
     Row((beam.BIDIRECTIONAL, iterated_greedy.SCOPE), _bidirectional_beam_and_greedy),
     Row((Scope("flowshop"), enumeration.SCOPE), _every_order),
     Row((tsp.SCOPE, iterated_greedy.SCOPE), _genetic_tsp),
+    Row((long_tours.SCOPE,), _long_tour),
     Row((beam.SCOPE, iterated_greedy.SCOPE), _forward_beam_and_greedy),
     Row((iterated_greedy.SCOPE,), _greedy),
     Row((exchanges.SCOPE,), _exchanges),
     Row((stages.SCOPE,), _stages_then_operations),
     Row((tabu.SCOPE,), _sweeps_and_tabu),
     Row((annealing.SCOPE,), _priced_beam_and_annealing),
+    Row((job_order.SCOPE,), _job_order_then_general),
     Row((open_dispatch.SCOPE, disjunctions.SCOPE), _dispatch_then_pairs),
     Row((enumeration.SCOPE,), _every_solution),
     Row((open_dispatch.SCOPE,), _dispatch_then_general),
@@ -238,7 +278,25 @@ def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -
     if not annealing.SCOPE.applies(search):
         _general_search(search)
         return
-    pool = _first_pool(search, pooling)
+
+    def chains_alone(own: Search) -> None:
+        next(annealing_rounds(own, Pool(own, pooling), chains, own.backends.compiled()))
+
+    with rehearsing(search, chains_alone):
+        _beam_then_chains(search, pooling, chains)
+
+
+def _beam_then_chains(search: Search, pooling: PoolParams, chains: AnnealingParams) -> None:
+    _first_schedule(search)
+    has_a_beam = priced_beam.SCOPE.covers(search.shop)
+    if job_order.SCOPE.applies(search):
+        rivals = Pool(search, pooling)
+        # The job order gives up unless it beats these passes.
+        if has_a_beam and seconds_for_a_pass(rivals.shop) < 0.1 * search.seconds_left:
+            share = min(chains.beam_share, _SHARE_FOR_A_RIVAL)
+            _iterate(search, priced_passes(search, rivals, share))
+        job_order.anneal_job_order(search)
+    pool = Pool(search, pooling)
     start = pool.incumbent()
     order = np.argsort(start.ranks, kind="stable")
     pool.report(pool.score(order, start.choices), order, start.choices)
@@ -247,7 +305,7 @@ def anneal_alone(search: Search, pooling: PoolParams, chains: AnnealingParams) -
     on_gpu = takes_a_gpu and backends.name == "cuda" and not search.is_timed
     backend = backends.take(prefer_gpu=True) if on_gpu else backends.compiled()
     rounds = annealing_rounds(search, pool, chains, backend)
-    if priced_beam.SCOPE.covers(search.shop):
+    if has_a_beam and search.fraction < chains.beam_share:
         rounds = chain(priced_passes(search, pool, chains.beam_share), rounds)
     if not takes_a_gpu:
         _iterate(search, rounds)
@@ -266,6 +324,14 @@ def _dispatch_by_several_rules(search: Search) -> None:
         rules += [priorities.edd, partial(priorities.atc, look_ahead=AtcParams().look_ahead)]
     for rule in rules:
         dispatching.operations(search, rule)
+
+
+def _first_schedule(search: Search) -> None:
+    """In a small shop, any search passes the dispatching rules at once."""
+    is_first = not search.evaluations
+    dispatch(search, search.backends.compiled())
+    if is_first and search.shop.operations >= _OPERATIONS_FOR_ALL_RULES:
+        try_all_rules(search)
 
 
 def _first_pool(search: Search, pooling: PoolParams) -> Pool:

@@ -2,16 +2,48 @@
 
 import io
 import sys
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import click
 
 from gpusched import interrupts
-from gpusched.cli import doctor, experiments, fronts, instances, planning, schedules
 from gpusched.cli.outcome import INTERRUPTED
 from gpusched.errors import InputError, unknown
 from gpusched.version import __version__
+
+# Each command's module and function. Only the one that runs is imported.
+_COMMANDS = {
+    "compare": "planning:compare",
+    "convert": "instances:convert",
+    "doctor": "doctor:doctor",
+    "evaluate": "schedules:evaluate",
+    "explain": "planning:explain",
+    "fetch": "instances:fetch",
+    "info": "instances:info",
+    "list": "instances:list_names",
+    "pareto": "fronts:pareto",
+    "replan": "planning:replan",
+    "report": "experiments:report",
+    "run": "experiments:run",
+    "solve": "schedules:solve",
+    "template": "instances:template",
+    "verify": "schedules:verify",
+}
+
+
+class _OnDemand(Mapping[str, click.Command]):
+    def __getitem__(self, name: str) -> click.Command:
+        module, function = _COMMANDS[name].split(":")
+        return getattr(import_module(f"{__name__}.{module}"), function)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_COMMANDS)
+
+    def __len__(self) -> int:
+        return len(_COMMANDS)
 
 
 class _Refusal(click.ClickException):
@@ -46,6 +78,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
+    commands=_OnDemand(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="gpusched")
@@ -56,23 +89,3 @@ def main() -> None:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name must not fail where it cannot be encoded
         sys.stdout.reconfigure(errors="backslashreplace")
-
-
-for _command in (
-    schedules.solve,
-    planning.replan,
-    planning.explain,
-    planning.compare,
-    fronts.pareto,
-    schedules.evaluate,
-    schedules.verify,
-    instances.info,
-    instances.list_names,
-    instances.fetch,
-    instances.template,
-    instances.convert,
-    experiments.run,
-    experiments.report,
-    doctor.doctor,
-):
-    main.add_command(_command)

@@ -1,8 +1,5 @@
 """Recognises an instance's format by its content, and hands it to that format's reader."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -24,13 +21,14 @@ from gpusched.formats.tables.drawn import unfenced
 from gpusched.formats.tables.frames import frame_sheet
 from gpusched.formats.tables.sheet import Sheet
 from gpusched.formats.tables.workbook import ZIP_MARK, Workbook
+from gpusched.runtime.collecting import without_collecting
 
 _BYTES_A_CELL = 4
 
 
 def read_instance(path: Path, options: Options, seed_names: dict[str, str]) -> Reading:
     """`seed_names` names the instances in Taillard's files; see `read_taillard`."""
-    with about(path), _without_collecting():
+    with about(path), without_collecting():
         data = read_bytes(path)
         if data.startswith(ZIP_MARK):
             book = Workbook(data)
@@ -55,18 +53,6 @@ def finished(reading: Reading, options: Options) -> Reading:
     reading = as_asked(reading, options)
     put_in_dates(reading.shop, options)
     return reading
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Python's collector would walk a million new pairs again and again, and find no cycles."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 class _Text:

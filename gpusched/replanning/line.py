@@ -3,9 +3,15 @@
 import numpy as np
 
 from gpusched.arrays import Ints
+from gpusched.problems import FlowShop, Shop
 from gpusched.replanning.situation import Situation, refuse
 
 _ADVICE = "If jobs may overtake each other, pass --problem jobshop (problem= in Python)."
+
+
+def keeps_one_order(shop: Shop) -> bool:
+    """Whether its solutions are orders of whole jobs."""
+    return shop.solution_kind == FlowShop.solution_kind
 
 
 def order_in_line(situation: Situation) -> Ints:

@@ -18,7 +18,7 @@ from gpusched.problems.checker import working_ticks
 from gpusched.problems.rules.choices import only_choices
 from gpusched.problems.rules.downtime import Downtime
 from gpusched.problems.standing import PINNED
-from gpusched.replanning.line import order_in_line
+from gpusched.replanning.line import keeps_one_order, order_in_line
 from gpusched.replanning.matching import NO_MACHINE
 from gpusched.replanning.situation import Situation
 
@@ -37,7 +37,7 @@ class Rest:
         self._is_open = self._firsts < whole.offsets[1:]  # [job]
         self._jobs: Ints = np.flatnonzero(self._is_open)
         self._leading_jobs = NONE
-        if whole.problem == "flowshop":
+        if keeps_one_order(whole):
             order = order_in_line(situation)
             self._jobs = order[self._is_open[order]]
             self._leading_jobs = int(self._has_begun[whole.offsets[self._jobs]].sum())

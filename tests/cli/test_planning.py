@@ -100,10 +100,9 @@ def test_the_workbook_has_the_planners_words_and_comes_back(cli, solve, words):
         solve("--out", "plan.xlsx", "--json", "--max-iterations", 9, *words).stdout
     )["makespan"]
     book, (header, *rows) = openpyxl.load_workbook("plan.xlsx"), rows_of("plan.xlsx", "Dispatch")
-    assert book.sheetnames == ["Summary", "Jobs", "Dispatch"] and ("Makespan", makespan) in rows_of(
-        "plan.xlsx", "Summary"
-    )
-    assert header == ("Machine", "Job", "Step", "Start", "End")
+    assert book.sheetnames == ["Summary", "Jobs", "Dispatch", "Why late", "Load", "As planned"]
+    assert ("Makespan", makespan) in rows_of("plan.xlsx", "Summary")
+    assert header == ("Machine", "Job", "Step", "Start", "End", "Due", "Status")
     assert [(row[0], row[2]) for row in rows] == [("Säge", "10")] * 5 + [("=Ofen", "20")] * 5
     assert {row[1] for row in rows} == set(NAMES) and rows[:5] == sorted(
         rows[:5], key=lambda row: row[3]
@@ -125,10 +124,10 @@ def test_an_edit_that_breaks_a_rule_is_named(cli, solve):
     book["Dispatch"]["D2"] = datetime(2027, 1, 9, 9)
     book.save("plan.xlsx")
     shown = cli("verify", "shop.csv", "plan.xlsx").stdout
-    assert "duration: " in shown and "row 2 has its start on Sat 2027-01-09 09:00, outside" in shown
-    book["Summary"].append(["Format version", 3])
+    assert "order: " in shown and "row 2 has its start on Sat 2027-01-09 09:00, outside" in shown
+    book["Summary"].append(["Format version", 4])
     book.save("plan.xlsx")
-    assert "format version 3" in cli("verify", "shop.csv", "plan.xlsx").stderr
+    assert "format version 4" in cli("verify", "shop.csv", "plan.xlsx").stderr
 
 
 def test_the_template_solves_and_its_plan_survives_libreoffice(cli):
@@ -239,7 +238,7 @@ def test_the_page_works_in_a_browser(solve, words):
     found = json.loads(unquote(re.search("<body>FOUND(.*)END", shown)[1]))
     assert (found["jobs"][1:], found["bars"], found["bright"], found["requests"]) == (
         NAMES[::-1],
-        10,
+        12 if words else 10,  # with the nights
         2,
         0,
     )

@@ -80,7 +80,8 @@ def test_shops_and_plans_come_back_from_every_format(tmp_path, shop):
         assert list(gs.read_schedule(shop, path)) == list(result.schedule)
     assert len(gs.plots.gantt(result).get_yticks()) == shop.factories * shop.machines
     gs.plots.save_gantt_page(result, tmp_path / "plan.html")
-    assert f'"range":[{shop.all_machines - 0.4},' in (tmp_path / "plan.html").read_text()
+    rows = shop.all_machines + (shop.due is not None)
+    assert f'"range":[{rows - 0.4},' in (tmp_path / "plan.html").read_text()
 
 
 def test_the_command_line(cli, tmp_path):

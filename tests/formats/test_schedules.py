@@ -97,8 +97,8 @@ def test_each_fault_is_named(check, text, kinds):
 
 
 def test_a_later_format_is_refused(check):
-    with pytest.raises(gs.InputError, match="format version 4"):
-        check('{"format_version": 4, "sequence": [1, 0, 0]}')
+    with pytest.raises(gs.InputError, match="format version 5"):
+        check('{"format_version": 5, "sequence": [1, 0, 0]}')
 
 
 @settings(max_examples=500)

@@ -114,6 +114,7 @@ def test_verify_speaks_of_dates_and_rows_and_derives_an_empty_end(cli):
     book = openpyxl.load_workbook("plan.xlsx")
     row = next(row for row in book["Dispatch"].rows if row[2].value == "20")
     row[3].value = datetime(2027, 5, 6, 8)
+    row[4].value = datetime(2027, 5, 6, 9)
     book.save("plan.xlsx")
     (fault,) = gs.verify(gs.load("plant.xlsx"), "plan.xlsx")
     assert f"step 20 in row {row[0].row} (machine Mill) from Thu 2027-05-06 08:00" in fault

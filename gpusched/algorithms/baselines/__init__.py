@@ -6,8 +6,13 @@ from gpusched.algorithms.algorithm import Algorithm, Need
 from gpusched.algorithms.baselines import dispatching, heuristics, priorities
 from gpusched.algorithms.parameters import Amount, parameters
 from gpusched.algorithms.scope import Scope
+from gpusched.problems import JobShop
+from gpusched.runtime.clock import compiling
 from gpusched.search import Budget, Search
 
+_LEAST_SECONDS = 0.5
+_SHARE_FOR_ALL_RULES = 0.1  # of a time limit
+_MOST_WORK_FOR_ALL_RULES = 10_000_000  # operations * jobs, in a counted run
 _DUE_DATES = Need(
     "needs due dates",
     lambda shop, _: shop.rules.due is not None,
@@ -55,6 +60,24 @@ def _dispatching_rules(dispatch: dispatching.Loop, scope: Scope) -> dict[str, Al
         scope=scope,
     )
     return rules
+
+
+def try_all_rules(search: Search) -> None:
+    """Offer each rule's schedule of a job shop, as far as that is quick. It must be compiled."""
+    shop = search.shop
+    assert isinstance(shop, JobShop)
+    with compiling():
+        from gpusched.algorithms.baselines.compiled import RULES, CompiledRules
+    if not search.is_timed and shop.operations * shop.jobs > _MOST_WORK_FOR_ALL_RULES:
+        return
+    rules = CompiledRules(shop, AtcParams().look_ahead)
+    seconds = max(_LEAST_SECONDS, _SHARE_FOR_ALL_RULES * (search.budget.time_limit or 0))
+    for name in RULES if shop.rules.due else RULES[2:]:
+        for _ in rules.steps(name):
+            search.pause()
+            if search.is_timed and search.seconds > seconds:
+                return
+        search.evaluate(rules.solution[None])
 
 
 FOR_FLOW_SHOPS = _dispatching_rules(dispatching.whole_jobs, dispatching.OF_WHOLE_JOBS) | {

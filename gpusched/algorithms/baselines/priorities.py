@@ -7,6 +7,8 @@ import numpy as np
 
 from gpusched.arrays import Array, Ints
 
+TINY = float(np.finfo(float).smallest_normal) ** 0.5  # so that no time or weight is 0
+
 
 class Waiting(NamedTuple):
     """The jobs that could start now. A flow shop's job counts as one operation."""
@@ -64,7 +66,6 @@ def atc(waiting: Waiting, look_ahead: float) -> Array:
     The highest weight / time * exp(-slack / (look_ahead * mean time)) goes first. This is minus
     its logarithm, which does not round to 0 for a distant due date.
     """
-    tiny = np.finfo(float).smallest_normal ** 0.5
     slack = np.maximum(waiting.due - waiting.now - waiting.work_left, 0)
-    scale = look_ahead * waiting.ticks.mean() + tiny
-    return slack / scale + np.log((waiting.ticks + tiny) / (waiting.weights + tiny))
+    scale = look_ahead * waiting.ticks.mean() + TINY
+    return slack / scale + np.log((waiting.ticks + TINY) / (waiting.weights + TINY))

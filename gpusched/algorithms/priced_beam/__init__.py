@@ -9,10 +9,10 @@ would still pay at those prices, less the worth of the machine time that is left
 the buckets are too coarse for a bound.
 """
 
-from gpusched.algorithms.priced_beam.loop import priced_passes
+from gpusched.algorithms.priced_beam.loop import priced_passes, seconds_for_a_pass
 from gpusched.algorithms.scope import Scope, makespan_or_total_delay
 
-__all__ = ["SCOPE", "priced_passes"]
+__all__ = ["SCOPE", "priced_passes", "seconds_for_a_pass"]
 
 SCOPE = Scope(
     "jobshop",

@@ -8,9 +8,7 @@ from gpusched.algorithms.priced_beam.prices import Pricing, at
 from gpusched.algorithms.priced_beam.settings import MOST_CHILDREN
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.jobshop.general import (
-    FREE,
     SET_UP_FOR,
-    UPCOMING,
     WINDOW,
     Decoder,
     push,
@@ -19,6 +17,7 @@ from gpusched.evaluator.cpu.jobshop.general import (
     setup_for,
     work,
 )
+from gpusched.evaluator.cpu.jobshop.links import FREE, UPCOMING
 from gpusched.evaluator.job_tables import JobTables
 from gpusched.runtime.simd.jit import Record, helper, kernel, subroutine
 from gpusched.runtime.simd.scalars import signed

@@ -14,6 +14,7 @@ from gpusched.algorithms.priced_beam import fitted
 from gpusched.algorithms.priced_beam.settings import PassSettings, node_work
 from gpusched.algorithms.working_time import WorkingTime, usual_lags
 from gpusched.evaluator.job_tables import DATE, FIRST_WINDOW, JobTables, job_tables
+from gpusched.problems import JobShop
 from gpusched.runtime.clock import compiling
 from gpusched.search import Search
 
@@ -26,13 +27,18 @@ _SECONDS_FOR_A_JOB = 1.2e-7  # in a node, on a slow CPU. A pass is worth nothing
 _MOST_MOVES = 2**20
 
 
+def seconds_for_a_pass(shop: JobShop) -> float:
+    """About how long the narrowest takes, without its prices."""
+    return _SECONDS_FOR_A_JOB * node_work(job_tables(shop)) * shop.operations
+
+
 def priced_passes(search: Search, pool: Pool, share: float) -> Iterator[None]:
     """Until `share` of the budget is spent."""
     shop = pool.shop
     threads = search.backends.threads
     fit = fitted.FIT
     real = job_tables(shop)
-    if not share or _SECONDS_FOR_A_JOB * node_work(real) * shop.operations > search.seconds_left:
+    if not share or seconds_for_a_pass(shop) > search.seconds_left:
         return
     with compiling():
         from gpusched.algorithms.priced_beam.one_pass import PricedPass

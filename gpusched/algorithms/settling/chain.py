@@ -20,8 +20,6 @@ from gpusched.algorithms.settling.arrays import (
 from gpusched.algorithms.settling.moves import propose, sort
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.jobshop.general import (
-    FREE,
-    UPCOMING,
     Decoder,
     Ordering,
     cost_of,
@@ -30,6 +28,7 @@ from gpusched.evaluator.cpu.jobshop.general import (
     push_from,
     reset,
 )
+from gpusched.evaluator.cpu.jobshop.links import FREE, UPCOMING
 from gpusched.evaluator.job_tables import JobTables
 from gpusched.runtime.simd.jit import Record, helper, kernel, subroutine
 from gpusched.runtime.simd.memory import copy

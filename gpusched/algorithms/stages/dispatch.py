@@ -7,14 +7,13 @@ import numpy as np
 from gpusched.algorithms.stages.moves import Settings, draw_move
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.jobshop.general import (
-    FREE,
-    UPCOMING,
     Decoder,
     cost_of,
     end_if_next,
     push,
     reset,
 )
+from gpusched.evaluator.cpu.jobshop.links import FREE, UPCOMING
 from gpusched.evaluator.job_tables import JobTables
 from gpusched.operators.cpu.moves import write_move
 from gpusched.runtime.simd.jit import helper, kernel, subroutine

@@ -136,7 +136,7 @@ class Ledger:
         keys = self._keys(table)
         self._honoured.update(keys[at] for at in own)
         headings = [table.headings[at] for at in own]
-        for each, is_filled in zip(headings, part.body.codes.any(axis=0)):
+        for each, is_filled in zip(headings, np.ravel(part.body.codes.any(axis=0))):
             if each.text and role and is_filled:
                 self._used[role][each.text] = None
         return Field(part.body, headings, table.reference(own[0]))

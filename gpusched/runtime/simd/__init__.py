@@ -1,6 +1,12 @@
 """The vector type, and how code that uses it is compiled and cached."""
 
 import functools
+import sys
+
+
+def is_loaded() -> bool:
+    """Whether this process has already spent the second that loading Numba takes."""
+    return f"{__name__}.jit" in sys.modules
 
 
 @functools.cache

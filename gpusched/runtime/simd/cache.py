@@ -2,7 +2,7 @@
 
 Numba keeps an index beside numbered code files, and a failed or simultaneous write can pair one
 signature with another's code. Here each entry is one file that holds its own key and checksum,
-so there is nothing to pair and nothing to lock.
+so there is nothing to pair. A lock beside it only spares a process what another is compiling.
 """
 
 from __future__ import annotations
@@ -13,16 +13,22 @@ import pickle
 import secrets
 import sys
 import tempfile
-from contextlib import suppress
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numba
 import platformdirs
 
 from gpusched.errors import log
+
+with suppress(ImportError):
+    import fcntl
 
 if TYPE_CHECKING:  # these may move in a later Numba
     from numba.core.base import BaseContext
@@ -31,6 +37,8 @@ if TYPE_CHECKING:  # these may move in a later Numba
     from numba.core.typing import Signature
 
 _CHECKSUM_BYTES = 32
+_PAUSE = 0.02  # seconds between two looks at a lock
+_PATIENCE = 30.0  # seconds; its holder may have been stopped
 # Import-linter keeps compiled code out of all other layers.
 _COMPILED_LAYERS = ("runtime", "problems", "operators", "evaluator", "algorithms")
 
@@ -42,6 +50,7 @@ def keep_on_disk(dispatcher: Any) -> None:
         return
     try:
         dispatcher._cache = _Cache(dispatcher.py_func, folder)
+        dispatcher.compile = dispatcher._cache.unlocking()(dispatcher.compile)
     except Exception as error:
         log.debug("This Numba's cache cannot be used: %r", error)
 
@@ -81,11 +90,39 @@ class _Cache:
         self._function = function
         self._folder = folder
         self._none = NullCache()
+        self._locks = threading.local()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._none, name)
 
     def load_overload(self, signature: Signature, context: BaseContext) -> Any:
+        found = self._loaded(signature, context)
+        if found is None and self._waited_for(self._path(signature, context.codegen())):
+            return self._loaded(signature, context)
+        return found
+
+    @contextmanager
+    def unlocking(self) -> Iterator[None]:
+        """At the end, other processes no longer wait for this one."""
+        try:
+            yield
+        finally:
+            if lock := vars(self._locks).pop("file", None):
+                with suppress(OSError), lock:
+                    Path(lock.name).unlink(missing_ok=True)
+                    fcntl.flock(lock, fcntl.LOCK_UN)  # which a fork may share
+
+    def _waited_for(self, entry: Path) -> bool:
+        """Takes the entry's lock. True if another process had it, and may have left the code."""
+        tries = 0
+        with suppress(OSError, NameError):  # a file system or a platform without locks
+            self._locks.file = entry.with_suffix(".lock").open("a")
+            while tries < _PATIENCE / _PAUSE and not _is_locked_by_us(self._locks.file):
+                tries += 1
+                time.sleep(_PAUSE)
+        return tries > 0
+
+    def _loaded(self, signature: Signature, context: BaseContext) -> Any:
         with suppress(Exception):
             from numba.core.compiler import CompileResult
 
@@ -123,6 +160,14 @@ class _Cache:
         )
         digest = hashlib.sha256(repr(key).encode()).hexdigest()
         return self._folder / f"{function.__name__}-{digest[:16]}.nbc"
+
+
+def _is_locked_by_us(file: IO[str]) -> bool:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
 
 
 def _identity(function: FunctionType) -> tuple[Any, ...]:

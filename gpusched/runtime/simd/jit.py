@@ -8,7 +8,9 @@ import numba
 from numba.core import event
 
 from gpusched.errors import log
+from gpusched.runtime import ahead
 from gpusched.runtime.clock import compiling, this_thread
+from gpusched.runtime.collecting import without_collecting
 from gpusched.runtime.simd.cache import cache_folder, keep_on_disk
 
 
@@ -35,23 +37,32 @@ def _if_known(*names: str, value: bool) -> dict[str, bool]:
 _OPTIONS |= _if_known("_nrt", value=False) | _if_known("no_cfunc_wrapper", value=True)
 
 
+def _only_for_linking() -> dict[str, Any]:
+    with suppress(ImportError):
+        from gpusched.runtime.simd.linking import HelperCompiler
+
+        return {"pipeline_class": HelperCompiler} if "_nrt" in _OPTIONS else {}
+    return {}
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls, and keep the code on disk where that is possible."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    dispatcher.compile = compiling()(dispatcher.compile)
     keep_on_disk(dispatcher)
+    dispatcher.compile = compiling()(without_collecting()(dispatcher.compile))
     return dispatcher
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only compiled code calls, into its callers."""
     inlined = _if_known("no_cpython_wrapper", "forceinline", value=True)
-    return numba.njit(**_OPTIONS, **inlined)(function)
+    return numba.njit(**_OPTIONS, **inlined, **_only_for_linking())(function)
 
 
 def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
     """A helper that is too long to be compiled into each of its callers."""
-    return numba.njit(**_OPTIONS, **_if_known("no_cpython_wrapper", value=True))(function)
+    options = _if_known("no_cpython_wrapper", value=True) | _only_for_linking()
+    return numba.njit(**_OPTIONS, **options)(function)
 
 
 class _PauseTheClock(event.Listener):
@@ -64,11 +75,15 @@ class _PauseTheClock(event.Listener):
         this_thread.clock.resume()
 
 
-class _SaySo(event.Listener):
+class _OnCompiling(event.Listener):
+    """Tells the user, and gets other cores to help."""
+
     said = False
 
     def on_start(self, happening: event.Event) -> None:
         module = happening.data["dispatcher"].py_func.__module__
+        if module.startswith("gpusched") and cache_folder():
+            ahead.start()
         if not self.said and module.startswith("gpusched"):
             self.said = True
             later = (
@@ -82,4 +97,4 @@ class _SaySo(event.Listener):
 
 with suppress(ValueError):  # an event that Numba no longer has
     event.register("numba:compiler_lock", _PauseTheClock())
-    event.register("numba:compile", _SaySo())
+    event.register("numba:compile", _OnCompiling())

@@ -35,6 +35,26 @@ def read_group(
     Rows are transposed in squares of 128 bits, which every SIMD instruction set does with its
     cheapest shuffles. LLVM drops the work for any vector that goes unused.
     """
+    return _reader(groups, group, offsets, column, like)
+
+
+@intrinsic
+def read_and_mark(
+    _: TypingContext,
+    groups: types.Type,
+    group: types.Type,
+    offsets: types.Type,
+    column: types.Type,
+    like: types.Type,
+    marking: types.Type,
+) -> Any:
+    """The same. If `marking` is (seen, stamp), that byte goes to seen[row * LANES + lane]."""
+    return _reader(groups, group, offsets, column, like, marking)
+
+
+def _reader(*arguments: types.Type) -> Any:
+    groups, _, offsets, _, like = arguments[:5]
+    marking = arguments[5] if len(arguments) > 5 else None
     is_tuple = isinstance(like, types.UniTuple)
     result = like if is_tuple else types.UniTuple(Vector(like.dtype), GROUP)
     width = result.dtype.dtype.bitwidth
@@ -52,6 +72,11 @@ def read_group(
 
         def read(lane: int, square: int, count: int) -> Any:
             offset = builder.zext(builder.load(builder.gep(first, [long(lane * stride)])), long)
+            if isinstance(marking, types.BaseTuple) and not square:
+                seen, stamp = (builder.extract_value(values[5], at) for at in range(2))
+                marks = context.make_array(marking[0])(context, builder, seen).data
+                place = builder.add(builder.mul(offset, long(LANES // GROUP)), long(lane))
+                builder.store(builder.trunc(stamp, ir.IntType(8)), builder.gep(marks, [place]))
             row = builder.gep(table, [builder.mul(offset, long(-(-result.count // GROUP)))])
             piece = ir.VectorType(ir.IntType(width), side * count).as_pointer()
             start = builder.gep(row, [long(square * 128 // cell)])
@@ -82,7 +107,7 @@ def read_group(
                     vectors += [words] if cell == width else _halves(builder, words, cell)
         return context.make_tuple(builder, result, vectors[: result.count])
 
-    return result(groups, group, offsets, column, like), emit
+    return result(*arguments), emit
 
 
 def _halves(builder: ir.IRBuilder, words: ir.Value, bits: int) -> list[Any]:

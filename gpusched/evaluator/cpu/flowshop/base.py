@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gpusched.arrays import Array, Ints
+from gpusched.arrays import Ints
 from gpusched.evaluator.host import OnHost
 from gpusched.evaluator.protocol import timetable_width
 from gpusched.problems import FlowShop
@@ -27,10 +27,7 @@ def lane_type(shop: FlowShop, *more: int) -> type[np.integer[Any]]:
 
 
 class _OfTheThread(threading.local):
-    scratch: tuple[Array, Array]
-
     def __init__(self, jobs: int) -> None:
-        self.seen = np.zeros(jobs + LANES, np.uint8)
         self.trials = np.zeros((LANES, jobs), np.int32)
         self.done = np.zeros(LANES, np.int64)
 
@@ -39,7 +36,6 @@ class CpuFlowShop(OnHost, ABC):
     """A subclass brings the kernels, and the tables that they read."""
 
     name = "cpu"
-    costs_kernel: ClassVar[Any]
     descent_kernel: ClassVar[Any]
 
     def __init__(self, shop: FlowShop, threads: int) -> None:
@@ -94,14 +90,14 @@ class CpuFlowShop(OnHost, ABC):
         for_rows(descend_part, len(rows), work, self._threads, LANES)
         return rows, costs, sum(kept)
 
-    def _evaluate(self, rows: Ints, check: bool, costs: Ints) -> None:
-        tables, scratch = self._for_tiles()
-        type(self).costs_kernel(tables, native(rows), check, scratch, self._own.seen, costs)
-
     def _descend_in_lanes(self, rows: Ints, moves: Ints, costs: Ints) -> int:
         tables, scratch = self._for_tiles()
         own = self._own
         return type(self).descent_kernel(tables, rows, moves, own.trials, own.done, scratch, costs)
+
+    @abstractmethod
+    def _evaluate(self, rows: Ints, check: bool, costs: Ints) -> None:
+        """On the calling thread."""
 
     @abstractmethod
     def _fill_timetables(self, rows: Ints, field: int, times: Ints) -> None:

@@ -8,12 +8,15 @@ from collections.abc import Callable
 from typing import Any
 
 from gpusched.arrays import Array
-from gpusched.evaluator.cpu.flowshop.costs import TileCosts
 from gpusched.operators.cpu.moves import write_move
 from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import kernel
 from gpusched.runtime.simd.lanes import lane_of
 from gpusched.runtime.simd.memory import copy_block
+
+# (tables, rows, first, scratch) -> the costs from row `first` on, and a bit for each row that
+# holds a job number out of range
+TileCosts = Callable[..., Any]
 
 
 def descent_kernel(tile_costs: TileCosts) -> Callable[..., int]:

@@ -6,7 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusched.arrays import Array
-from gpusched.evaluator.cpu.jobshop.links import arrival, awaited_by, put_in_order
+from gpusched.evaluator.cpu.jobshop.links import (
+    CAME_FROM,
+    FREE,
+    UPCOMING,
+    arrival,
+    awaited_by,
+    put_in_order,
+)
 from gpusched.evaluator.cpu.objective import combine, term
 from gpusched.evaluator.job_tables import (
     DATE,
@@ -25,8 +32,6 @@ from gpusched.problems.rules.choices import CANNOT
 from gpusched.runtime.simd.jit import helper, kernel
 from gpusched.runtime.simd.memory import copy
 
-# The columns of Decoder.jobs. Only a shop with links has the last, which is a choice.
-FREE, UPCOMING, CAME_FROM = range(3)
 WINDOW, SET_UP_FOR = range(1, 3)  # with FREE, those of Decoder.machines
 
 
@@ -125,7 +130,16 @@ def ready_for(links: Links | None, tables: JobTables, jobs: Array, job: int, mac
 @helper
 def start_if_next(tables: JobTables, decoder: Decoder, job: int, choice: int) -> int:
     """Of the job's upcoming operation, if it were that machine's next."""
-    return _work_if_next(tables, decoder, job, choice, 0)[0]  # no work ends when it starts
+    return _work_if_next(tables, decoder, job, choice, np.int64(0))[
+        0
+    ]  # no work ends when it starts
+
+
+@helper
+def span_if_next(tables: JobTables, decoder: Decoder, job: int, choice: int) -> tuple[int, int]:
+    """The same start, and its end."""
+    start, at = _work_if_next(tables, decoder, job, choice, np.int64(0))
+    return start, work(tables.windows, at, start, tables.choices[choice, 1])[0]
 
 
 @helper
@@ -156,7 +170,7 @@ def push(tables: JobTables, decoder: Decoder, job: int, choice: int) -> None:
 @helper
 def push_from(tables: JobTables, decoder: Decoder, job: int, choice: int, earliest: int) -> int:
     """The same, but not before this tick. Returns its start."""
-    start, at = _work_if_next(tables, decoder, job, choice, 0)
+    start, at = _work_if_next(tables, decoder, job, choice, np.int64(0))
     start, at = work(tables.windows, at, max(start, earliest), 0)
     end, at = work(tables.windows, at, start, tables.choices[choice, 1])
     _occupy(tables, decoder, job, choice, end, at)

@@ -10,6 +10,8 @@ from gpusched.evaluator.job_tables import Links
 from gpusched.runtime.simd.jit import helper, subroutine
 from gpusched.runtime.simd.scalars import signed
 
+# The columns of a decoder's jobs. Only a shop with links has the last, which is a choice.
+FREE, UPCOMING, CAME_FROM = range(3)
 HELD, BLOCKERS, LEFT, NEXT_FREE = range(4)  # the columns of the scratch of `put_in_order`
 _NONE = -1
 
@@ -53,6 +55,26 @@ def followers_of(links: Links, operation: int) -> range:
     """Where `links.followers` has the operations of other jobs that await it."""
     offsets = links.follower_offsets[np.uint64(operation) :]
     return range(offsets[0], offsets[1])
+
+
+@helper
+def release_followers(
+    links: Links | None, jobs: Array, job: int, blockers: Array, freed: Array
+) -> int:
+    """After a push of this job: lists the jobs that may now start, and counts them.
+
+    `jobs` are a decoder's, and `blockers` has the number of jobs that each still awaits.
+    """
+    count = 0
+    if links is not None:
+        for at in followers_of(links, jobs[job, UPCOMING] - 1):
+            follower = links.job_of[links.followers[at]]
+            blockers[follower] -= 1
+            jobs[follower, FREE] = max(jobs[follower, FREE], jobs[job, FREE])
+            if not blockers[follower]:
+                freed[count] = follower
+                count += 1
+    return count
 
 
 @subroutine

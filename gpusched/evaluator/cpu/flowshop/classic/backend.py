@@ -7,11 +7,11 @@ import numpy as np
 
 from gpusched.arrays import Ints
 from gpusched.evaluator.cpu.flowshop.base import CpuFlowShop, lane_type
+from gpusched.evaluator.cpu.flowshop.classic.costs import Tiles
 from gpusched.evaluator.cpu.flowshop.classic.descend import descend_by_windows
 from gpusched.evaluator.cpu.flowshop.classic.insertion_by_gap import insert_by_gap
 from gpusched.evaluator.cpu.flowshop.classic.insertion_by_row import insert_by_row
-from gpusched.evaluator.cpu.flowshop.classic.makespans import group_width, job_ends, tile_makespans
-from gpusched.evaluator.cpu.flowshop.costs import costs_kernel
+from gpusched.evaluator.cpu.flowshop.classic.makespans import job_ends, tile_makespans
 from gpusched.evaluator.cpu.flowshop.descend import descent_kernel
 from gpusched.evaluator.flow_tables import both_sides
 from gpusched.evaluator.protocol import JOB_ENDS
@@ -31,7 +31,6 @@ _CELLS_FOR_LANES = 200_000  # beyond this, 32 sets of tails take too much memory
 class CpuClassicFlowShop(CpuFlowShop):
     """It chooses between two kernels for insertions, and two for descents."""
 
-    costs_kernel = costs_kernel(tile_makespans)
     descent_kernel = descent_kernel(tile_makespans)
 
     def __init__(self, shop: FlowShop, threads: int) -> None:
@@ -40,9 +39,9 @@ class CpuClassicFlowShop(CpuFlowShop):
         self._keep_rate = 0.0  # of the latest descents
         self._groups = grouped(self._table)
         self._padded = shop.machines + -shop.machines % _MACHINES_AT_ONCE
-        width = group_width(self._table)
-        self._tile_tables = grouped(self._table, width), (0,) * width
-        self._tile_rows = LANES + shop.machines + -shop.machines % width
+        cost = np.int32 if self._table.dtype == np.uint16 else np.int64
+        no_facts = np.zeros((shop.jobs, 2), dtype=np.int64)
+        self._tiles = Tiles(self._table, shop.cost_function.form, no_facts, cost)
 
     def best_insertions(self, sequences: Ints, blocks: Ints) -> tuple[Ints, Ints]:
         count, length = sequences.shape
@@ -111,9 +110,7 @@ class CpuClassicFlowShop(CpuFlowShop):
         job_ends(tables, rows, scratch, times)
 
     def _for_tiles(self) -> tuple[Any, Any]:
-        own = self._own
-        if not hasattr(own, "scratch"):
-            offsets = self._space.own("offsets", (LANES, LANES), np.uint32)
-            work = self._space.own("tile", (self._tile_rows, LANES), self._table.dtype)
-            own.scratch = offsets, work
-        return self._tile_tables, own.scratch
+        return self._tiles.tables, self._tiles.scratch()
+
+    def _evaluate(self, rows: Ints, check: bool, costs: Ints) -> None:
+        self._tiles.evaluate(rows, check, costs)

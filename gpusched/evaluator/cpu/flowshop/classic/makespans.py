@@ -15,7 +15,7 @@ from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import helper, kernel
 from gpusched.runtime.simd.lanes import Lanes, running_ends
 from gpusched.runtime.simd.memory import load, load_each, prefetch, store, store_each
-from gpusched.runtime.simd.transpose import read_group
+from gpusched.runtime.simd.transpose import read_and_mark
 
 Tables = tuple[Array, tuple[int, ...]]  # the groups, and their width
 Scratch = tuple[Array, Array]  # offsets and work
@@ -38,9 +38,9 @@ def tile_makespans(tables: Tables, rows: Array, first: int, scratch: Scratch) ->
     """See `TileCosts`."""
     work = scratch[1]
     out_of_range = 0
-    _empty_the_front(work)
+    empty_the_front(work)
     for start in range(0, rows.shape[1], LANES):
-        out_of_range |= _push_positions(tables, rows, first, start, scratch)
+        out_of_range |= push_positions(tables, rows, first, start, scratch, None)
     return load(work, len(work) - 1), out_of_range
 
 
@@ -53,24 +53,33 @@ def job_ends(tables: Tables, rows: Array, scratch: Scratch, out: Array) -> None:
         tile = out[first : first + LANES]
         out_of_range = 0
         clear(tile)
-        _empty_the_front(work)
+        empty_the_front(work)
         for start in range(0, length, LANES):
-            out_of_range |= _push_positions(tables, rows, first, start, scratch)
+            out_of_range |= push_positions(tables, rows, first, start, scratch, None)
             scatter(work, offsets, min(LANES, length - start), tile)
         mark_invalid(tile, out_of_range)
 
 
 @helper
-def _empty_the_front(work: Array) -> None:
+def empty_the_front(work: Array) -> None:
+    """Before a tile's first job."""
     for machine in range(LANES, len(work)):
         store(work, machine, 0)
 
 
 @helper
-def _push_positions(tables: Tables, rows: Array, first: int, start: int, scratch: Scratch) -> int:
+def push_positions(
+    tables: Tables,
+    rows: Array,
+    first: int,
+    start: int,
+    scratch: Scratch,
+    marking: tuple[Array, int] | None,
+) -> int:
     """Append the 32 positions from `start` on, whose ends are then in `work`. See `read_offsets`.
 
     The hardware cannot foresee 32 rows read in turns, so the next tile is fetched meanwhile.
+    `marking` is as for `read_and_mark`.
     """
     groups, width = tables
     offsets, work = scratch
@@ -82,7 +91,7 @@ def _push_positions(tables: Tables, rows: Array, first: int, start: int, scratch
         front = load_each(work, LANES + group * len(width), width)
         for position in range(count):
             prefetch(rows, (first + LANES, (start + position) * LANES))
-            times = read_group(groups, group, offsets, (0, position), front)
+            times = read_and_mark(groups, group, offsets, (0, position), front, marking)
             front = running_ends(front, load(work, position), times)
             store(work, position, front[-1])
         store_each(work, LANES + group * len(width), front)

@@ -7,9 +7,9 @@ import numpy as np
 from gpusched.arrays import Ints
 from gpusched.evaluator.by_costs import best_partial_insertions
 from gpusched.evaluator.cpu.flowshop.base import CpuFlowShop
-from gpusched.evaluator.cpu.flowshop.costs import costs_kernel
+from gpusched.evaluator.cpu.flowshop.classic.costs import Tiles
 from gpusched.evaluator.cpu.flowshop.descend import descent_kernel
-from gpusched.evaluator.cpu.flowshop.general.costs import tile_costs
+from gpusched.evaluator.cpu.flowshop.general.costs import general_costs, tile_costs
 from gpusched.evaluator.cpu.flowshop.general.insertion import STRETCH, insert
 from gpusched.evaluator.cpu.flowshop.general.layout import LaneLayout
 from gpusched.evaluator.cpu.flowshop.general.step import LaneTables, Scratch
@@ -29,7 +29,6 @@ from gpusched.runtime.threads import for_rows
 class CpuGeneralFlowShop(CpuFlowShop):
     """Methods with kernels of their own read its `layout` too."""
 
-    costs_kernel = costs_kernel(tile_costs)
     descent_kernel = descent_kernel(tile_costs)
 
     def __init__(self, shop: FlowShop, threads: int) -> None:
@@ -54,6 +53,24 @@ class CpuGeneralFlowShop(CpuFlowShop):
         passes = 2 if layout.lanes.is_makespan else 2 + stretches // 2
         for_rows(insert_part, count, passes * (length + 1) * layout.machines * LANES, self._threads)
         return found[0], found[1]
+
+    def _evaluate(self, rows: Ints, check: bool, costs: Ints) -> None:
+        if self._without_rules:
+            self._without_rules.evaluate(rows, check, costs)
+            return
+        tables, scratch = self._for_tiles()
+        seen = self._space.own("seen", (self._shop.items + LANES,), np.uint8)
+        general_costs(tables, native(rows), check, scratch, seen, costs)
+
+    @cached_property
+    def _without_rules(self) -> Tiles | None:
+        """If only the objective differs from the classic one, the classic kernel can serve."""
+        shop = self._shop
+        layout = self.layout
+        if shop.restrictions:
+            return None
+        facts = np.column_stack([layout.tables.dates, layout.tables.weights])[: shop.jobs]
+        return Tiles(shop.table.astype(layout.time), shop.cost_function.form, facts, layout.cost)
 
     def _fill_timetables(self, rows: Ints, field: int, times: Ints) -> None:
         shop = self._shop

@@ -1,5 +1,7 @@
 """A general flow shop's costs, one permutation a lane."""
 
+import numpy as np
+
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.flowshop.general.step import (
     DATE,
@@ -14,11 +16,50 @@ from gpusched.evaluator.cpu.flowshop.general.step import (
 )
 from gpusched.evaluator.cpu.flowshop.rows import read_offsets
 from gpusched.evaluator.cpu.objective import combine, term
+from gpusched.evaluator.protocol import INVALID
 from gpusched.runtime import LANES
-from gpusched.runtime.simd.jit import helper
-from gpusched.runtime.simd.lanes import Lanes, convert, full, where
+from gpusched.runtime.simd.jit import helper, kernel
+from gpusched.runtime.simd.lanes import Lanes, bits, convert, count_lanes, full, lane_of, where
 from gpusched.runtime.simd.memory import load, prefetch, store
 from gpusched.runtime.simd.transpose import read_group
+
+_ONE, _TWO, _THREE = np.arange(1, 4, dtype=np.uint64)  # an index with no sign needs no test
+
+
+@kernel
+def general_costs(
+    tables: LaneTables, rows: Array, check: bool, scratch: Scratch, seen: Array, out: Array
+) -> None:
+    """32 rows at a time."""
+    for first in range(0, rows.shape[1], LANES):
+        store(seen, first, 0)
+    for first in range(0, len(rows), LANES):
+        values, out_of_range = tile_costs(tables, rows, first, scratch)
+        for lane in range(min(LANES, len(rows) - first)):
+            valid = not out_of_range >> lane & 1
+            if valid and check:
+                valid = _has_every_job(rows[first + lane], seen)
+            out[first + lane] = lane_of(values, lane) if valid else INVALID
+
+
+@helper
+def _has_every_job(row: Array, seen: Array) -> bool:
+    """seen[jobs + LANES] is all 0, and is left so."""
+    jobs = len(row)
+    fours = len(row) // 4 * 4
+    for position in range(0, fours, 4):  # LLVM does not unroll this by itself
+        at = np.uint64(position)
+        seen[np.uint64(row[at])] = 1
+        seen[np.uint64(row[at + _ONE])] = 1
+        seen[np.uint64(row[at + _TWO])] = 1
+        seen[np.uint64(row[at + _THREE])] = 1
+    for position in range(fours, jobs):
+        seen[np.uint64(row[position])] = 1
+    found = 0
+    for first in range(0, jobs, LANES):
+        found += count_lanes(bits(load(seen, first) > 0))
+        store(seen, first, 0)
+    return found == jobs
 
 
 @helper

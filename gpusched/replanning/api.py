@@ -1,5 +1,7 @@
 """`replan`: checks what it is given, and what it gives back."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,6 +17,7 @@ from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.shop import require_shop
 from gpusched.released import with_makespan
 from gpusched.replanning.differences import changes_of
+from gpusched.replanning.line import keeps_one_order
 from gpusched.replanning.run import Run
 from gpusched.replanning.situation import Now, Situation, situation_of
 from gpusched.search import Budget, Improvement, Result, TracePoint
@@ -88,7 +91,7 @@ def _check(shop: Shop, algorithm: object, callback: object) -> None:
     unhandled = settling.SCOPE.unhandled(shop) if shop.has_routes else "open shops"
     if unhandled:
         raise InputError(f"replanning does not handle {unhandled}")
-    if shop.problem == "flowshop" and algorithm != "auto":
+    if keeps_one_order(shop) and algorithm != "auto":
         raise InputError("a flow shop is planned again only by the algorithm 'auto'")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
