@@ -21,6 +21,7 @@ from gpusched.algorithms import (
     long_tours,
     open_dispatch,
     priced_beam,
+    projections,
     stages,
     sweep_annealing,
     tabu,
@@ -174,6 +175,8 @@ def _sweeps_and_tabu(
 ) -> None:
     """With backend "cuda", a timed run also anneals on the GPU."""
     pool = _first_pool(search, pooling)
+    if projections.SCOPE.applies(search):
+        projections.project(search)
     coolings = None
     if sweep_annealing.SCOPE.covers(search.shop) and (sweeps := sweeps_for(search.shop, cooling)):
         coolings = Coolings(search, pool, sweeps)

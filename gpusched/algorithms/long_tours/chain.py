@@ -11,7 +11,7 @@ from gpusched.runtime.simd.random import draw, exponential
 from gpusched.runtime.threads import SCALAR_WORK
 from gpusched.search import Search
 
-# In mean distances to the nearest successor. They were compared on generated shops.
+# In mean distances to the nearest successor. They were compared on a generated shop.
 _HOT = 0.17
 _COLD = 0.017
 _STATE = np.dtype([("random", np.int64), ("length", np.int64)])
