@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow lint cuda-proofs mutants gpu-counts gpu-check
+.PHONY: demo test test-slow lint docs cuda-proofs mutants gpu-counts gpu-check
 
 demo: .venv/installed
 	$(BIN)/gpusched solve ta051
@@ -19,6 +19,10 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual and the API reference, into site/. A broken link is an error.
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
 
 # CuPy and NVRTC (600 MB), with which `make test` proves the kernels. Neither needs a GPU.
 # The tests' mock driver hooks into CuPy's binary interface, so its version is fixed.

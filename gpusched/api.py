@@ -55,22 +55,47 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     **parameters: object,
 ) -> Result:
-    """Minimise the objective of `shop`.
+    """Search for the schedule with the least cost.
 
-    The first limit reached ends the run, and so do a proof of optimality and Ctrl-C. A second
-    Ctrl-C within three seconds raises `KeyboardInterrupt`, whose `result` is the best so far.
-    So is that of an `ObjectiveError`, if your own objective fails.
-    With no limit on time or on a count, the algorithm's own budget applies. `initial` is
-    a sequence, schedule or result that the answer will be no worse than. `callback` gets each
-    `Improvement`, and ends the run by returning True. `seed=None` draws a seed. Other keywords
-    go to the algorithm, and so does all in `settings`, even if it is named like one of these.
-    `checkpoint` names a file that is kept up to date, and from which a later call goes on.
-    `device` is a GPU's number, a list of them, or "all".
-    With `scheduler`, a Dask client or an address, the search runs on that cluster's workers.
+    The first limit that is reached ends the run, and so do a proof of optimality and Ctrl-C. With
+    no limit on time or on a count, the algorithm's own budget applies.
 
-    >>> result = gs.solve(gs.load("ta001"), time_limit=5)
-    >>> result.makespan, result.optimal
-    (1278, True)
+    Args:
+        shop: The shop, which carries its objective and its rules.
+        algorithm: A name such as "exact" or "hiega", a function of a `Search`, or
+            "module:function".
+        time_limit: The most seconds to search. Compiling does not count.
+        max_iterations: The most iterations of the algorithm's main loop.
+        max_evaluations: The most evaluations, each of which is about as much work as one cost.
+        max_schedules: The most schedules to try, whole or partial. This compares algorithms most
+            fairly.
+        target: A cost that is good enough to stop at.
+        seed: The seed of the random numbers. With None, one is drawn, and the answer records it.
+        threads: How many threads to use. By default, there is one for each usable core.
+        backend: "auto", "cuda", "cpu" or "numpy".
+        device: A GPU's number, a list of them, or "all".
+        scheduler: A Dask client or address, to search on that cluster's workers.
+        initial: A sequence, schedule or result that the answer will be no worse than.
+        checkpoint: A file that is kept up to date, and from which a later call goes on.
+        callback: Gets each improvement, with its `seconds`, `evaluations`, `cost` and `sequence`.
+            It ends the run by returning True.
+        progress: Whether to draw a progress bar, on a terminal or in a notebook.
+        settings: Parameters of the algorithm, for any that is named like an argument of `solve`.
+        **parameters: The algorithm's other parameters.
+
+    Returns:
+        The best schedule found, which an independent checker has confirmed.
+
+    Raises:
+        InputError: If an argument is wrong, or the algorithm does not take this shop.
+        BackendError: If the backend cannot run on this machine.
+        ObjectiveError: If your own objective fails. Its `result` is the best so far.
+        KeyboardInterrupt: On a second Ctrl-C within three seconds. It has a `result` too.
+
+    Examples:
+        >>> result = gs.solve(gs.load("ta001"), time_limit=5)
+        >>> result.makespan, result.optimal
+        (1278, True)
     """
     keywords = dict(locals())
     with interrupts.allowed():  # a user's module may be slow to import

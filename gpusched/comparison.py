@@ -38,6 +38,9 @@ class Comparison:
     moved: int  # operations with another machine or start
     shared: int  # operations that are in both plans
 
+    def _repr_pretty_(self, printer: Any, is_a_cycle: bool) -> None:
+        printer.text(str(self))
+
     def __str__(self) -> str:
         facts = [["", *self.names], *([name, *map(_text, own)] for name, own in self.facts.items())]
         lines = [*_table(facts), "", f"{self.moved} of {self.shared} shared operations differ."]
@@ -72,9 +75,10 @@ def compare(first: GivenPlan, second: GivenPlan) -> Comparison:
     Raises:
         InputError: If a file cannot be read, or the times of the two cannot be compared.
 
-    >>> shop = gs.load("ta001")
-    >>> gs.compare(gs.solve(shop, "palmer"), gs.solve(shop, "neh")).facts["Last job ends"]
-    (1384, 1286)
+    Examples:
+        >>> shop = gs.load("ta001")
+        >>> gs.compare(gs.solve(shop, "palmer"), gs.solve(shop, "neh")).facts["Last job ends"]
+        (1384, 1286)
     """
     plans = plan_of(first), plan_of(second)
     are_dated = {isinstance(plan.entries[0].start, datetime) for plan in plans}

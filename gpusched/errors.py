@@ -13,19 +13,21 @@ log = logging.getLogger("gpusched")
 class InputError(ValueError):
     """Bad input. The message names the cause and the place.
 
-    >>> gs.FlowShop([[5, -6]])
-    Traceback (most recent call last):
-    gpusched.errors.InputError: job 0 step 1 (machine 1): the time -6 is negative
+    Examples:
+        >>> gs.FlowShop([[5, -6]])
+        Traceback (most recent call last):
+        gpusched.errors.InputError: job 0 step 1 (machine 1): the time -6 is negative
     """
 
 
 class BackendError(InputError, RuntimeError):
     """The backend that was asked for cannot run on this machine.
 
-    >>> try:
-    ...     evaluator = gs.Evaluator(gs.load("ta001"), "cuda")
-    ... except gs.BackendError:
-    ...     evaluator = gs.Evaluator(gs.load("ta001"), "cpu")
+    Examples:
+        >>> try:
+        ...     evaluator = gs.Evaluator(gs.load("ta001"), "cuda")
+        ... except gs.BackendError:
+        ...     evaluator = gs.Evaluator(gs.load("ta001"), "cpu")
     """
 
 
@@ -34,11 +36,12 @@ class ObjectiveError(InputError):
 
     If that ended a run, `result` is the best that the run had found until then.
 
-    >>> try:
-    ...     gs.solve(gs.load("ta001", objective=lambda t: t.job_ends))
-    ... except gs.ObjectiveError as error:
-    ...     print("one number for each row" in str(error))
-    True
+    Examples:
+        >>> try:
+        ...     gs.solve(gs.load("ta001", objective=lambda t: t.job_ends))
+        ... except gs.ObjectiveError as error:
+        ...     print("one number for each row" in str(error))
+        True
     """
 
     result: Any = None

@@ -1,6 +1,7 @@
 """`explain`: why jobs are late, and how busy the machines are."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.problems import Schedule, listing
@@ -21,6 +22,9 @@ class Explanation:
     def bottleneck(self) -> str | int:
         """The machine that has the smallest share of its time to spare."""
         return self.load.bottleneck
+
+    def _repr_pretty_(self, printer: Any, is_a_cycle: bool) -> None:
+        printer.text(str(self))
 
     def __str__(self) -> str:
         shop = self.schedule.shop
@@ -53,9 +57,10 @@ def explain(plan: Schedule | Result, by: str | None = None) -> Explanation:
     Raises:
         InputError: If `by` is given for a plan without dates.
 
-    >>> shop = gs.JobShop([[(0, 5)], [(0, 3)]], due=[5, 4], job_names=["Gate", "Rail"])
-    >>> print(gs.explain(gs.Schedule.from_sequence(shop, [0, 1])).late[0])
-    waits 5 for machine 0 behind Gate (step 1)
+    Examples:
+        >>> shop = gs.JobShop([[(0, 5)], [(0, 3)]], due=[5, 4], job_names=["Gate", "Rail"])
+        >>> print(gs.explain(gs.Schedule.from_sequence(shop, [0, 1])).late[0])
+        waits 5 for machine 0 behind Gate (step 1)
     """
     schedule = plan.schedule if isinstance(plan, Result) else plan
     if not isinstance(schedule, Schedule):

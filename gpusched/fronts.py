@@ -50,14 +50,36 @@ def pareto(
     device: Devices = None,
     progress: bool = False,
 ) -> Front:
-    """The best compromises between two or more objectives: our names, or your own functions.
+    """Find the best compromises between two or more objectives.
 
-    The keywords are those of `solve`. Ctrl-C ends the search with the front so far. If one of
-    your objectives fails, that front is the `result` of the `ObjectiveError`.
+    The first limit that is reached ends the search, and so does Ctrl-C.
 
-    >>> front = gs.pareto(gs.load("ta001"), ["makespan", "flowtime"], time_limit=0.5)
-    >>> front.schedule(0).makespan
-    1278
+    Args:
+        shop: The shop. Its own objective plays no part.
+        objectives: Two to eight, each a name or a function of `Timetables`.
+        time_limit: The most seconds to search. Compiling does not count.
+        max_iterations: The most iterations of the algorithm's main loop.
+        max_evaluations: The most evaluations, each of which is about as much work as one cost.
+        max_schedules: The most schedules to try, whole or partial. This compares algorithms most
+            fairly.
+        seed: The seed of the random numbers. With None, one is drawn, and the answer records it.
+        threads: How many threads to use. By default, there is one for each usable core.
+        backend: "auto", "cuda", "cpu" or "numpy".
+        device: A GPU's number, a list of them, or "all".
+        progress: Whether to draw a progress bar, on a terminal or in a notebook.
+
+    Returns:
+        The schedules that nothing found has beaten in all objectives.
+
+    Raises:
+        InputError: If an argument is wrong, or an objective needs due dates that the shop lacks.
+        ObjectiveError: If one of your objectives fails. Its `result` is the front so far.
+        BackendError: If the backend cannot run on this machine.
+
+    Examples:
+        >>> front = gs.pareto(gs.load("ta001"), ["makespan", "flowtime"], time_limit=0.5)
+        >>> front.schedule(0).makespan
+        1278
     """
     with interrupts.allowed():  # a user's module may be slow to import
         shops = _variants(require_shop(shop), objectives)

@@ -1,7 +1,10 @@
 """What only a new process can show."""
 
+import doctest
 import io
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +14,7 @@ import pytest
 
 from gpusched.runtime.threads import usable_cores
 from tests.reference import ROOT
+from tests.test_help import PUBLIC
 
 NEH = "import gpusched as gs; print(gs.__file__, gs.solve(gs.load('ta001'), 'neh').makespan)"
 
@@ -43,6 +47,26 @@ gpusched.cli.main(["--help"], standalone_mode=False)
 gs.solve(gs.load("ta021"), backend="numpy", max_iterations=1)
 print({"numba", "cupy", "matplotlib", "pandas", "scipy"} & set(sys.modules))"""
     assert python("-c", code).stdout.endswith("set()\n")
+
+
+@pytest.mark.slow
+def test_every_example_passes_mypy_against_the_wheel(installed, tmp_path):
+    (folder := tmp_path / "examples").mkdir()
+    sources = {path.stem: path.read_text() for path in ROOT.glob("examples/*.py")}
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        blocks = re.findall(r"^```python\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+        sources[f"page_{page.stem}"] = "".join(blocks)
+    cells = json.loads((ROOT / "examples/tour.ipynb").read_text())["cells"]
+    sources["tour"] = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+    imports = "import numpy as np\nimport gpusched as gs\nfrom gpusched.operators import *\n"
+    for name, public in PUBLIC.items():
+        examples = doctest.DocTestParser().get_examples(public.__doc__)
+        sources[f"help_{name}"] = imports + "".join(each.source for each in examples)
+    for name, source in sources.items():
+        (folder / re.sub(r"\W", "_", name)).with_suffix(".py").write_text(source)
+    words = ["-m", "mypy", "--check-untyped-defs", "--disable-error-code=import-untyped", "."]
+    checked = python(*words, cwd=folder, PYTHONPATH=str(installed))
+    assert f"no issues found in {len(sources)} source files" in checked.stdout
 
 
 @pytest.mark.slow

@@ -25,11 +25,18 @@ def uses_gpu(algorithm: Function) -> Function:
 
     An experiment then gives its runs a GPU on the same terms as those of our own algorithms.
 
-    >>> @gs.uses_gpu
-    ... def sampling(search):
-    ...     search.evaluate(search.place(search.random_population(2000)))
-    >>> gs.solve(gs.load("ta001"), sampling).evaluations
-    2000
+    Args:
+        algorithm: A function of a `Search`.
+
+    Returns:
+        The same function, marked.
+
+    Examples:
+        >>> @gs.uses_gpu
+        ... def sampling(search):
+        ...     search.evaluate(search.place(search.random_population(2000)))
+        >>> gs.solve(gs.load("ta001"), sampling).evaluations
+        2000
     """
     if not callable(algorithm):
         raise InputError(f"write @uses_gpu above a function; it cannot take {algorithm!r:.60}")

@@ -47,14 +47,31 @@ def run_experiment(
     dry_run: bool = False,
     progress: bool = False,
 ) -> Outcome:
-    """Run a TOML file's experiment, or a dictionary's, into the folder `out`.
+    """Run every algorithm of a spec on every instance, and store each run as it ends.
 
-    Stored runs are not repeated. `scheduler` is a Dask address, client or cluster, and `wait`
-    the seconds to go on without any worker there. `shard=(i, n)` does the i-th of n parts.
+    Runs that are stored already are not repeated, so the same call goes on after an interruption.
 
-    >>> spec = {"instances": ["ta001..ta003"], "algorithms": ["neh"]}
-    >>> gs.run_experiment(spec, "results", workers=1).planned
-    3
+    Args:
+        spec: A TOML file, or a dictionary with the same keys.
+        out: The folder for the runs.
+        workers: The number of local processes. By default, they fill the cores.
+        scheduler: A Dask address, client or cluster, to run there instead.
+        shard: (i, n) does the i-th of n parts, counted from 0.
+        wait: The seconds to go on while a Dask cluster has no worker.
+        dry_run: Whether only to check the spec and estimate its time.
+        progress: Whether to draw a progress bar, on a terminal or in a notebook.
+
+    Returns:
+        The counts `planned`, `stored_before`, `finished` and `failed`. A run that fails is counted,
+        and raises nothing.
+
+    Raises:
+        InputError: If the spec is wrong or contradicts the stored runs, or the folder is in use.
+
+    Examples:
+        >>> spec = {"instances": ["ta001..ta003"], "algorithms": ["neh"]}
+        >>> gs.run_experiment(spec, "results", workers=1).planned
+        3
     """
     folder = Path(out)
     experiment = read_spec(spec)

@@ -39,24 +39,40 @@ def generate(
     downtime: float = 0.0,
     due: bool | tuple[float, float] | None = None,
 ) -> Shop:
-    """A random shop. A seed gives the same one for good.
+    """Draw a random shop. A seed gives the same one in every release.
 
-    `kind` is "flowshop", "jobshop", "openshop", "flexible" for a job shop with choices, or "hybrid"
-    for a flow shop with `choices` like machines at each of `machines` stages.
+    Below, L is a lower bound on the makespan of the shop without its rules.
 
-    `times` is the range of the processing times. In a flexible shop, an operation has 1 to
-    `choices` machines. `setups` and `weights` are the largest ones. Jobs are released over the
-    share `release` of a lower bound on the makespan, and machines are down for the share
-    `downtime` of it. `due` is (tightness T, range R): due dates lie within R / 2 of 1 - T times
-    that bound. It is (0.4, 0.6) if it is True, or if the objective needs due dates.
+    Args:
+        kind: "flowshop", "jobshop", "openshop", "flexible" for a job shop with choices, or "hybrid"
+            for a flow shop with several like machines at each stage.
+        jobs: The number of jobs.
+        machines: The number of machines or, in a hybrid shop, of stages.
+        seed: Any whole number. Taillard's job shops take two: (times, machines).
+        generator: "numpy", or "taillard" for the times and routes of Taillard (1993).
+        times: The least and the largest processing time.
+        objective: As in a shop.
+        flow: As in a `FlowShop`.
+        factories: As in a `FlowShop`.
+        choices: The most machines for an operation of a flexible shop, or the number at each stage.
+        setups: The longest setup. With 0, there are none.
+        release: Jobs are released from 0 to this share of L.
+        weights: The largest weight.
+        downtime: Each machine is down for this share of L.
+        due: (tightness T, range R), for due dates within R / 2 of 1 - T times L. It is (0.4, 0.6)
+            if it is True, or if the objective needs due dates.
 
-    With `generator="taillard"`, the times and routes are those of Taillard (1993). His job shops
-    have two seeds: (times, machines).
+    Returns:
+        The shop.
 
-    >>> gs.generate("flowshop", 50, 10, seed=1, objective="tardiness", setups=49)
-    <FlowShop: 50 jobs, 10 machines, tardiness, setups>
-    >>> gs.best_known(gs.generate("flowshop", 20, 5, seed=873654221, generator="taillard"))
-    1278
+    Raises:
+        InputError: If a number is out of range, or this kind of shop does not take a rule.
+
+    Examples:
+        >>> gs.generate("flowshop", 50, 10, seed=1, objective="tardiness", setups=49)
+        <FlowShop: 50 jobs, 10 machines, tardiness, setups>
+        >>> gs.best_known(gs.generate("flowshop", 20, 5, seed=873654221, generator="taillard"))
+        1278
     """
     for name, value, known in (("kind", kind, _KINDS), ("generator", generator, _GENERATORS)):
         if value not in known:

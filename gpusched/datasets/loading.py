@@ -48,16 +48,39 @@ def load(
     shifts: str | None = None,
     dates: str | None = None,
 ) -> Shop:
-    """A shop from a known name such as "ta051", a path, or a pandas frame.
+    """Get a shop by its name, from a file, or from a pandas frame.
 
-    Each keyword is the command line's option of that name. `name` picks one instance or sheet of
-    several. `layout` says what a row is, and `problem` overrides what the routes suggest.
-    `columns`, or `column`, is {heading: role}. `skip`, `decimal`, `dates` and `encoding` settle
-    what a file leaves open. With `start`, `shifts` and a `unit`, the plan is in dates.
-    `objective` may also be a function of `Timetables`.
+    A file's format is recognised by its content. Most keywords are needed only when an error asks
+    for them, and each is the command line's option of that name.
 
-    >>> gs.load("ta051", flow="blocking")
-    <FlowShop ta051: 50 jobs, 20 machines, blocking>
+    Args:
+        source: A known name such as "ta051", a path, or a frame.
+        name: Which instance of a file, or which sheet of a workbook.
+        layout: What a row is: "jobs", "machines", "operations", "choices", "pairs" or "job-pairs".
+        problem: "flowshop", "jobshop" or "openshop", if the routes suggest another.
+        decimal: "point" or "comma".
+        encoding: The code page of a text file.
+        objective: A name such as "tardiness", or a function of `Timetables`.
+        flow: "buffered", "blocking", "no-wait" or "no-idle".
+        factories: The number of like flow shops.
+        column: Another name for `columns`.
+        columns: What some columns, rows or sheets hold, as {heading: role}.
+        skip: "blank" or "zero", if such a cell means that the job skips the machine.
+        unit: The unit of plain numbers, such as "minutes".
+        start: The date and hour of time 0. With this and a unit, the plan is in dates.
+        shifts: The working hours, such as "Mon-Fri 08:00-16:00".
+        dates: "day-first" or "month-first".
+
+    Returns:
+        The shop. Its `left_out` names whatever the file holds that was not used.
+
+    Raises:
+        InputError: If the source cannot be found or read, or could be read in two ways. The message
+            names the place, and any keyword that would help.
+
+    Examples:
+        >>> gs.load("ta051", flow="blocking")
+        <FlowShop ta051: 50 jobs, 20 machines, blocking>
     """
     reading: dict[str, Any] = {
         "name": name,
@@ -81,10 +104,17 @@ def open_instance(source: Any, options: Options) -> Reading:
 
 
 def best_known(shop: Shop | str) -> int | None:
-    """The best published cost of a benchmark, given as a shop or by its name; else None.
+    """Look up the best published cost of a benchmark.
 
-    >>> gs.best_known("ta051")
-    3846
+    Args:
+        shop: A shop, or the name of an instance.
+
+    Returns:
+        That cost, or None if it is no benchmark with a known value.
+
+    Examples:
+        >>> gs.best_known("ta051")
+        3846
     """
     if not isinstance(shop, str):
         entry = identify(require_shop(shop))

@@ -45,15 +45,26 @@ def _on_its_device(method: Method) -> Method:
 
 
 class Evaluator:
-    """Batched, exact operations on populations: 2-D integer arrays with a solution in each row.
+    """Exact operations on whole populations, which are 2-D arrays with a solution in each row.
 
-    `backend` is "auto", "cuda", "cpu" or "numpy"; all give the same answers. CuPy input stays on
-    the device and gets CuPy answers. PyTorch's and JAX's arrays are read through DLPack. `threads`
-    defaults to all usable cores. `device` is a GPU's number, or a list of them or "all", among
-    which a population on the host is split. An evaluator can be pickled for other processes.
+    All backends give the same answers. CuPy input stays on the device and gets CuPy answers.
+    PyTorch's and JAX's arrays are read through DLPack. An evaluator can be pickled for other
+    processes.
 
-    >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
-    array([24, 19])
+    Args:
+        shop: The shop whose solutions are to be evaluated.
+        backend: "auto", "cuda", "cpu" or "numpy".
+        threads: How many threads to use. By default, there is one for each usable core.
+        device: A GPU's number, a list of them, or "all". A population on the host is split among
+            them.
+
+    Raises:
+        InputError: If the backend is unknown, or `threads` is less than 1.
+        BackendError: If that backend cannot run on this machine.
+
+    Examples:
+        >>> gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).costs([[0, 1, 2], [2, 0, 1]])
+        array([24, 19])
     """
 
     def __init__(
@@ -91,18 +102,53 @@ class Evaluator:
 
     @_on_its_device
     def costs(self, population: Rows, check: bool = True) -> Array:
-        """The objective's value for each row. `check=False` is faster, but may miss a repeat."""
+        """Compute the objective's value for each row.
+
+        Args:
+            population: A solution in each row.
+            check: Whether to test a flow shop's rows for repeated jobs. A job number that is out of
+                range is always refused.
+
+        Returns:
+            One cost for each row, in the shop's unit.
+
+        Raises:
+            InputError: If a row is not a solution of the shop. The message gives its number.
+            ObjectiveError: If your own objective fails.
+        """
         rows = self._integers(population, "the population", self.shop.solution_length)
         return self.shop.cost_in_units(self.unchecked.checked_costs(rows, check))
 
     def makespans(self, population: Rows, check: bool = True) -> Array:
-        """One makespan for each row, under the shop's rules, whatever its objective."""
+        """Compute each row's makespan under the shop's rules, whatever its objective.
+
+        Args:
+            population: A solution in each row.
+            check: Whether to test a flow shop's rows for repeated jobs. A job number that is out of
+                range is always refused.
+
+        Returns:
+            One makespan for each row, in the shop's unit.
+
+        Raises:
+            InputError: If a row is not a solution of the shop. The message gives its number.
+        """
         if self.shop.cost_function.is_makespan:
             return self.costs(population, check)
         return self._of_the_makespan.costs(population, check)
 
     def timetables(self, population: Rows) -> Timetables:
-        """When and where each row's jobs and operations are done, whatever the objective."""
+        """Find when and where each row's operations are done, whatever the objective.
+
+        Args:
+            population: A solution in each row.
+
+        Returns:
+            The times of all rows.
+
+        Raises:
+            InputError: If a row is not a solution of the shop. The message gives its number.
+        """
         if not self.shop.cost_function.is_makespan:
             return self._of_the_makespan.timetables(population)  # whose kernels may be faster
         if (beside := self._beside(population)) is not self:
@@ -123,7 +169,17 @@ class Evaluator:
 
     @_on_its_device
     def rank_keys(self, keys: Rows) -> Array:
-        """The LRV rule: for each row of real keys, its indices by descending key, ties by index."""
+        """Turn real keys into orders by the largest rank value (LRV) rule.
+
+        Args:
+            keys: A real number for each job, in each row.
+
+        Returns:
+            For each row, its indices by descending key. Ties go by index.
+
+        Raises:
+            InputError: If the keys are not a table of numbers, or one is not finite.
+        """
         keys = self._array(keys, "the keys")
         if keys.ndim != 2 or keys.dtype.kind not in "fiu":
             raise InputError(f"the keys must be a 2-D array of numbers, not of shape {keys.shape}")
@@ -134,10 +190,20 @@ class Evaluator:
 
     @_on_its_device
     def best_insertions(self, sequences: Rows, jobs: Rows) -> tuple[Array, Array]:
-        """Where to insert jobs[row], a job or a block of jobs, into each partial sequence.
+        """Find where to insert a job, or a block of jobs, into each partial sequence.
 
-        Returns the first best position and its cost for each row. Not for job shops. Your own
-        objective gets whole orders: the jobs that are still missing follow, by their numbers.
+        Your own objective gets whole orders: the jobs that are still missing follow, by their
+        numbers.
+
+        Args:
+            sequences: A partial sequence in each row.
+            jobs: A job, or a block of jobs, for each row.
+
+        Returns:
+            The first best position for each row, and its cost.
+
+        Raises:
+            InputError: If the shop is a job shop, or a job is repeated or unknown.
         """
         if not self.selection.has_insertions:
             raise InputError("best insertion applies to open shops and flow shops only")
@@ -159,10 +225,18 @@ class Evaluator:
 
     @_on_its_device
     def descend(self, population: Rows, moves: Rows) -> tuple[Array, Array]:
-        """Try moves[row] in order on each row, keeping every move that is no worse.
+        """Try each row's moves in order, and keep every move that is no worse.
 
-        A move is (kind, source, target); see `gpusched.operators`. Returns the new population
-        and its costs.
+        Args:
+            population: A solution in each row.
+            moves: By [row, move], a triple (kind, source, target), as `operators.random_moves`
+                draws them.
+
+        Returns:
+            The new population, and its costs.
+
+        Raises:
+            InputError: If a row is not a solution, or a move is out of range.
         """
         rows = self._integers(population, "the population", self.shop.solution_length)
         moves = self._array(moves, "the moves")

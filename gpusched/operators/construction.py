@@ -29,8 +29,18 @@ def neh_order(shop: Shop) -> Ints:
     each weight, and for an objective with due dates by those. The separators between factories come
     first. In an open shop, each job's operations follow each other.
 
-    >>> neh_order(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
-    array([1, 0, 2], dtype=int32)
+    Args:
+        shop: The shop that the solutions belong to.
+
+    Returns:
+        A permutation of the jobs.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> neh_order(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
+        array([1, 0, 2], dtype=int32)
     """
     totals = np.add.reduceat(shop.ticks, shop.offsets[:-1])
     keys: Array = -totals
@@ -46,12 +56,21 @@ def neh_order(shop: Shop) -> Ints:
 
 
 def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
-    """NEH on each row: its jobs, in turn, go to their first best position.
+    """Run NEH on each row: its jobs, in turn, go to their first best position.
 
-    Returns the sequences and their costs.
+    Args:
+        inserter: An `Evaluator` or a `Search`, which finds the best insertions.
+        orders: For each row, the order in which NEH takes the jobs.
 
-    >>> neh_seeding(gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])), [[1, 0, 2]])
-    (array([[2, 0, 1]], dtype=int32), array([19]))
+    Returns:
+        The new sequences, and their costs.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> neh_seeding(gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])), [[1, 0, 2]])
+        (array([[2, 0, 1]], dtype=int32), array([19]))
     """
     sequences = orders.astype(np.int32)
     return sequences, insert_remaining(inserter, sequences, 0)
@@ -60,11 +79,24 @@ def neh_seeding(inserter: Inserter, orders: Ints) -> tuple[Ints, Ints]:
 def destruct_construct(
     rng: Rng, inserter: Inserter, population: Ints, removed: int = 4
 ) -> tuple[Ints, Ints]:
-    """Take random jobs out of each row and put them back as NEH does: sequences and costs.
+    """Take random jobs out of each row, and put them back as NEH does.
 
-    >>> evaluator = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
-    >>> destruct_construct(np.random.default_rng(0), evaluator, [[0, 1, 2]], removed=2)
-    (array([[2, 0, 1]]), array([19]))
+    Args:
+        rng: The NumPy generator that draws the choices.
+        inserter: An `Evaluator` or a `Search`, which finds the best insertions.
+        population: A sequence in each row.
+        removed: How many jobs to take out of each row.
+
+    Returns:
+        The new sequences, and their costs.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> evaluator = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
+        >>> destruct_construct(np.random.default_rng(0), evaluator, [[0, 1, 2]], removed=2)
+        (array([[2, 0, 1]]), array([19]))
     """
     count, jobs = population.shape
     removed = min(removed, jobs)
@@ -78,11 +110,22 @@ def insert_reversed_block(
 ) -> tuple[Ints, Ints]:
     """Cut a random block from each row, and put it back reversed at its best position.
 
-    Returns the sequences and their costs, which may be worse than before.
+    Args:
+        rng: The NumPy generator that draws the choices.
+        inserter: An `Evaluator` or a `Search`, which finds the best insertions.
+        population: A sequence in each row.
+        size: The number of jobs in a block.
 
-    >>> evaluator = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
-    >>> insert_reversed_block(np.random.default_rng(0), evaluator, [[0, 1, 2]], size=2)
-    (array([[2, 1, 0]]), array([21]))
+    Returns:
+        The new sequences, and their costs, which may be worse than before.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> evaluator = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]]))
+        >>> insert_reversed_block(np.random.default_rng(0), evaluator, [[0, 1, 2]], size=2)
+        (array([[2, 1, 0]]), array([21]))
     """
     count, jobs = population.shape
     size = min(size, jobs)

@@ -13,12 +13,12 @@ from gpusched.dlpack import adopted
 from gpusched.errors import InputError
 from gpusched.operators.placing import beside
 
-Operator = TypeVar("Operator", bound=Callable[..., Any])
+Answer = TypeVar("Answer")
 _ARRAYS = ("Ints", "Floats", "Bools")  # annotations are left as text, which `help` shows in brief
 
 
-def lenient(operator: Operator) -> Operator:
-    """Given one row, it answers with one row."""
+def lenient(operator: Callable[..., Answer]) -> Callable[..., Answer]:
+    """Given one row, it answers with one row. Its arguments are checked at run time alone."""
     parameters = list(inspect.signature(operator).parameters.values())
     arrays = [(at, each) for at, each in enumerate(parameters) if each.annotation in _ARRAYS]
 
@@ -50,7 +50,7 @@ def lenient(operator: Operator) -> Operator:
         try:
             with nullcontext() if resident is None else resident.device:
                 is_one_row = convert(given, keywords, resident)
-                answer = operator(*given, **keywords)
+                answer: Any = operator(*given, **keywords)
         except InputError:
             raise
         except (ValueError, IndexError, TypeError, AttributeError) as error:
@@ -59,7 +59,7 @@ def lenient(operator: Operator) -> Operator:
             return answer
         return tuple(each[0] for each in answer) if isinstance(answer, tuple) else answer[0]
 
-    return cast(Operator, checked)
+    return checked
 
 
 def _rows(name: str, array: Array, is_whole: bool) -> Array:

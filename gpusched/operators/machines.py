@@ -17,21 +17,44 @@ from gpusched.problems import Shop
 
 
 def halves(shop: Shop, population: Ints) -> tuple[Ints, Ints]:
-    """The sequences and the machines, as views. `np.hstack` joins them again.
+    """Split the solutions of a flexible shop into their two parts.
 
-    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
-    >>> halves(shop, [0, 1, 0, 0, 2, 1])
-    (array([0, 1, 0]), array([0, 2, 1]))
+    Args:
+        shop: The shop that the solutions belong to.
+        population: A solution of a flexible shop in each row.
+
+    Returns:
+        The sequences and the machines, as views. `np.hstack` joins them again.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+        >>> halves(shop, [0, 1, 0, 0, 2, 1])
+        (array([0, 1, 0]), array([0, 2, 1]))
     """
     return population[:, : len(shop.genes)], population[:, len(shop.genes) :]
 
 
 def random_machines(rng: Rng, shop: Shop, size: int) -> Ints:
-    """`size` rows in which each operation has any of its machines.
+    """Give each operation a random one of the machines that can do it.
 
-    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
-    >>> random_machines(np.random.default_rng(0), shop, 1)
-    array([[1, 2, 1]], dtype=int32)
+    Args:
+        rng: The NumPy generator that draws the choices.
+        shop: The shop that the solutions belong to.
+        size: The number of rows.
+
+    Returns:
+        A machine for each operation, in each row.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+        >>> random_machines(np.random.default_rng(0), shop, 1)
+        array([[1, 2, 1]], dtype=int32)
     """
     choices = shop.rules.choices
     if choices is None:
@@ -42,8 +65,20 @@ def random_machines(rng: Rng, shop: Shop, size: int) -> Ints:
 def machine_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
     """The parents exchange each operation's machine with probability one half.
 
-    >>> machine_crossover(np.random.default_rng(0), [0, 0, 0], [1, 1, 1])
-    (array([0, 1, 1]), array([1, 0, 0]))
+    Args:
+        rng: The NumPy generator that draws the choices.
+        first: The machines of the first parents, as `halves` gives them.
+        second: Those of the second parents.
+
+    Returns:
+        Two arrays of children, each in the shape of the parents.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> machine_crossover(np.random.default_rng(0), [0, 0, 0], [1, 1, 1])
+        (array([0, 1, 1]), array([1, 0, 0]))
     """
     return uniform_crossover(rng, first, second)  # type: ignore[arg-type, return-value]
 
@@ -51,9 +86,21 @@ def machine_crossover(rng: Rng, first: Ints, second: Ints) -> tuple[Ints, Ints]:
 def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
     """In each row, one operation that has a choice goes to another of its machines.
 
-    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
-    >>> machine_mutation(np.random.default_rng(0), shop, [0, 2, 1])
-    array([1, 2, 1])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        shop: The shop that the solutions belong to.
+        machines: The machines of each row, as `halves` gives them.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+        >>> machine_mutation(np.random.default_rng(0), shop, [0, 2, 1])
+        array([1, 2, 1])
     """
     choices = shop.rules.choices
     if choices is None:
@@ -69,11 +116,23 @@ def machine_mutation(rng: Rng, shop: Shop, machines: Ints) -> Ints:
 
 
 def machine_moves(rng: Rng, shop: Shop, shape: int | tuple[int, ...]) -> Ints:
-    """Random REASSIGN moves of operations that have a choice, as [*shape, 3], for `descend`.
+    """Draw REASSIGN moves for `descend`, of operations that have a choice of machines.
 
-    >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
-    >>> machine_moves(np.random.default_rng(0), shop, 1)
-    array([[-1,  0,  1]], dtype=int32)
+    Args:
+        rng: The NumPy generator that draws the choices.
+        shop: The shop that the solutions belong to.
+        shape: How many moves to draw, such as (rows, moves for each row).
+
+    Returns:
+        The moves, in the shape [*shape, 3].
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> shop = gs.JobShop([[{0: 3, 1: 5}, (2, 2)], [(1, 4)]])
+        >>> machine_moves(np.random.default_rng(0), shop, 1)
+        array([[-1,  0,  1]], dtype=int32)
     """
     choices = shop.rules.choices
     if choices is None:

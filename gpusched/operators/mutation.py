@@ -35,12 +35,24 @@ def random_moves(
     *,
     like: HostOrDevice | None = None,
 ) -> Ints:
-    """Moves of one kind between two different positions, as [*shape, 3], for `descend`.
+    """Draw moves of one kind for `descend`, each between two different positions.
 
-    If `like` is on a GPU, the same moves are drawn there.
+    Args:
+        rng: The NumPy generator that draws the choices.
+        kind: `SWAP`, `INSERT`, `INVERSE` or `SCRAMBLE`.
+        length: The number of positions in a sequence.
+        shape: How many moves to draw, such as (rows, moves for each row).
+        like: If this array is on a GPU, the same moves are drawn there.
 
-    >>> random_moves(np.random.default_rng(0), INSERT, length=20, shape=(100, 8)).shape
-    (100, 8, 3)
+    Returns:
+        The moves, in the shape [*shape, 3].
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> random_moves(np.random.default_rng(0), INSERT, length=20, shape=(100, 8)).shape
+        (100, 8, 3)
     """
     integers = backend_for(like).integers
     shape = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
@@ -52,10 +64,21 @@ def random_moves(
 
 
 def apply_moves(sequences: Ints, moves: Ints) -> Ints:
-    """Each row after its move, moves[row] = (kind, source, target).
+    """Make one given move in each row.
 
-    >>> apply_moves([0, 1, 2, 3], (SWAP, 0, 2))
-    array([2, 1, 0, 3])
+    Args:
+        sequences: A sequence in each row.
+        moves: A move (kind, source, target) for each row.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> apply_moves([0, 1, 2, 3], (SWAP, 0, 2))
+        array([2, 1, 0, 3])
     """
     count = len(moves) if len(sequences) == 1 else len(sequences)
     sequences = shaped(sequences, (count, sequences.shape[1]))
@@ -65,8 +88,20 @@ def apply_moves(sequences: Ints, moves: Ints) -> Ints:
 def swap(population: Ints, first: ArrayLike, second: ArrayLike) -> Ints:
     """Exchange two positions.
 
-    >>> swap([0, 1, 2, 3], 0, 2)
-    array([2, 1, 0, 3])
+    Args:
+        population: A sequence in each row.
+        first: One position, for all rows or for each.
+        second: The other position.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> swap([0, 1, 2, 3], 0, 2)
+        array([2, 1, 0, 3])
     """
     return _moved(population, SWAP, first, second)
 
@@ -74,8 +109,20 @@ def swap(population: Ints, first: ArrayLike, second: ArrayLike) -> Ints:
 def insert(population: Ints, source: ArrayLike, target: ArrayLike) -> Ints:
     """Take out the job at `source`, and put it back so that it stands at `target`.
 
-    >>> insert([0, 1, 2, 3], 0, 2)
-    array([1, 2, 0, 3])
+    Args:
+        population: A sequence in each row.
+        source: The position of the job, for all rows or for each.
+        target: Its new position.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> insert([0, 1, 2, 3], 0, 2)
+        array([1, 2, 0, 3])
     """
     return _moved(population, INSERT, source, target)
 
@@ -83,8 +130,20 @@ def insert(population: Ints, source: ArrayLike, target: ArrayLike) -> Ints:
 def inverse(population: Ints, first: ArrayLike, last: ArrayLike) -> Ints:
     """Reverse the positions from `first` to `last`, both included.
 
-    >>> inverse([0, 1, 2, 3], 1, 3)
-    array([0, 3, 2, 1])
+    Args:
+        population: A sequence in each row.
+        first: The first position, for all rows or for each.
+        last: The last position.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> inverse([0, 1, 2, 3], 1, 3)
+        array([0, 3, 2, 1])
     """
     return _moved(population, INVERSE, first, last)
 
@@ -97,28 +156,61 @@ def mutate(rng: Rng, population: Ints, kind: int) -> Ints:
 
 
 def swap_mutation(rng: Rng, population: Ints) -> Ints:
-    """`swap` at random positions.
+    """Apply `swap` to each row, at random positions.
 
-    >>> swap_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
-    array([0, 1, 5, 3, 4, 2, 6])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        population: A sequence in each row.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> swap_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+        array([0, 1, 5, 3, 4, 2, 6])
     """
     return mutate(rng, population, SWAP)
 
 
 def insert_mutation(rng: Rng, population: Ints) -> Ints:
-    """`insert` at random positions.
+    """Apply `insert` to each row, at random positions.
 
-    >>> insert_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
-    array([0, 1, 5, 2, 3, 4, 6])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        population: A sequence in each row.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> insert_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+        array([0, 1, 5, 2, 3, 4, 6])
     """
     return mutate(rng, population, INSERT)
 
 
 def inverse_mutation(rng: Rng, population: Ints) -> Ints:
-    """`inverse` at random positions.
+    """Apply `inverse` to each row, at random positions.
 
-    >>> inverse_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
-    array([0, 1, 5, 4, 3, 2, 6])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        population: A sequence in each row.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> inverse_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+        array([0, 1, 5, 4, 3, 2, 6])
     """
     return mutate(rng, population, INVERSE)
 
@@ -126,8 +218,19 @@ def inverse_mutation(rng: Rng, population: Ints) -> Ints:
 def scramble_mutation(rng: Rng, population: Ints) -> Ints:
     """Shuffle the jobs between two random positions.
 
-    >>> scramble_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
-    array([0, 1, 3, 5, 4, 2, 6])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        population: A sequence in each row.
+
+    Returns:
+        The changed rows, as a new array.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> scramble_mutation(np.random.default_rng(0), [0, 1, 2, 3, 4, 5, 6])
+        array([0, 1, 3, 5, 4, 2, 6])
     """
     return mutate(rng, population, SCRAMBLE)
 

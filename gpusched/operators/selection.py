@@ -14,10 +14,23 @@ from gpusched.released import makespan_keywords
 
 @makespan_keywords
 def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> Ints:
-    """The best of `size` individuals, drawn with replacement.
+    """Select the best of a few individuals, which are drawn with replacement.
 
-    >>> tournament_selection(np.random.default_rng(0), [30, 10, 20], count=6)
-    array([1, 1, 0, 0, 2, 1])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        costs: Each individual's cost. Lower is better.
+        count: How many individuals to select.
+        size: How many individuals meet in a tournament.
+
+    Returns:
+        The row numbers of those selected, with repeats.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> tournament_selection(np.random.default_rng(0), [30, 10, 20], count=6)
+        array([1, 1, 0, 0, 2, 1])
     """
     entrants = backend_for(None).integers(rng, 0, len(costs), (count, size))
     winners = to_host(costs).take(entrants).argmin(axis=1) + np.arange(0, count * size, size)
@@ -26,10 +39,23 @@ def tournament_selection(rng: Rng, costs: Ints, count: int, size: int = 2) -> In
 
 @makespan_keywords
 def rank_selection(rng: Rng, costs: Ints, count: int, pressure: float = 2.0) -> Ints:
-    """Linear ranking: the best is drawn `pressure` times as often as the average.
+    """Select by linear ranking.
 
-    >>> rank_selection(np.random.default_rng(0), [30, 10, 20], count=6)
-    array([1, 1, 1, 1, 2, 2])
+    Args:
+        rng: The NumPy generator that draws the choices.
+        costs: Each individual's cost. Lower is better.
+        count: How many individuals to select.
+        pressure: How many times as often the best is drawn as the average, from 1 to 2.
+
+    Returns:
+        The row numbers of those selected, with repeats.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> rank_selection(np.random.default_rng(0), [30, 10, 20], count=6)
+        array([1, 1, 1, 1, 2, 2])
     """
     ranks = _spin(rng, _wheel_of_ranks(len(costs), float(pressure)), count)
     return beside(costs, to_host(costs).argsort(kind="stable")[ranks])
@@ -37,10 +63,24 @@ def rank_selection(rng: Rng, costs: Ints, count: int, pressure: float = 2.0) -> 
 
 @makespan_keywords
 def roulette_selection(rng: Rng, costs: Ints, count: int) -> Ints:
-    """In proportion to 1 / cost. Negative costs are shifted, until the worst is twice the best.
+    """Select in proportion to 1 / cost.
 
-    >>> roulette_selection(np.random.default_rng(0), [30, 10, 20], count=6)
-    array([1, 1, 0, 0, 2, 2])
+    Negative costs are shifted, until the worst is twice the best.
+
+    Args:
+        rng: The NumPy generator that draws the choices.
+        costs: Each individual's cost. Lower is better.
+        count: How many individuals to select.
+
+    Returns:
+        The row numbers of those selected, with repeats.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or holds a value that is out of range.
+
+    Examples:
+        >>> roulette_selection(np.random.default_rng(0), [30, 10, 20], count=6)
+        array([1, 1, 0, 0, 2, 2])
     """
     values = to_host(costs)
     if values.min() < 0:

@@ -25,7 +25,7 @@ def box_plots(panels: Mapping[str, Mapping[str, Floats]], measure: str) -> Axes:
     labels = list(dict.fromkeys(label for errors in panels.values() for label in errors))
     names = [wrapped(label) for label in labels]
     height = 0.8 + len(labels) * (0.1 + 0.14 * max(name.count("\n") + 1 for name in names))
-    drawn = new_panels(len(panels), 4, 2.2 if len(panels) > 1 else 6, height, sharey=True)
+    drawn = new_panels(len(panels), 3, 1.7 if len(panels) > 1 else 5, height, sharey=True)
     for axes, (title, errors) in zip(drawn, panels.items()):
         axes.boxplot(
             list(errors.values()),
@@ -47,7 +47,7 @@ def box_plots(panels: Mapping[str, Mapping[str, Floats]], measure: str) -> Axes:
 def mean_curves(curves: Mapping[str, tuple[Floats, Floats]], unit: str, measure: str) -> Axes:
     """Each curve is (what is spent, errors)."""
     names = [wrapped(label) for label in curves]
-    axes = new_axes(9, max(3.5, sum(0.22 + 0.14 * name.count("\n") for name in names)))
+    axes = new_axes(7, max(3.5, sum(0.22 + 0.14 * name.count("\n") for name in names)))
     axes.set_prop_cycle(
         cycler(linestyle=["-", "--"]) * cycler(color=list(mpl.colormaps["tab10"](range(10))))
     )
@@ -73,7 +73,7 @@ def critical_differences(ranks: Mapping[str, float], difference: float) -> Axes:
     last = max(2, math.ceil(values[-1]))
     step = 0.6 + 0.6 * max(name.count("\n") + 1 for name in names)
     top = 1 + len(bars) / 2
-    axes = new_axes(9, 1 + 0.22 * (top + step * half))
+    axes = new_axes(7, 1 + 0.22 * (top + step * half))
     for at, (name, rank) in enumerate(zip(names, values)):
         is_left = at < half
         edge = 1 if is_left else last

@@ -7,19 +7,33 @@ from collections.abc import Iterable
 
 from matplotlib.axes import Axes
 
+from gpusched.errors import InputError
 from gpusched.plots.figures import add_legend, literal_text, log_scale, new_axes, shortened
 from gpusched.search import Result
 
 
 @literal_text
 def convergence(results: Result | Iterable[Result], axes: Axes | None = None) -> Axes:
-    """A line for each result, all on one shop, with its best known value and lower bound.
+    """Draw how the best cost fell during each run, with the best known value and the bound.
 
-    >>> result = gs.solve(gs.load("ta021"), "hiega", max_iterations=5)
-    >>> gs.plots.save_figure(gs.plots.convergence(result), "run.png")
+    Args:
+        results: One result, or several of the same shop.
+        axes: The matplotlib axes to draw on. By default, there is a new figure.
+
+    Returns:
+        The axes, which `save_figure` can write to a file.
+
+    Raises:
+        InputError: If there are no results.
+
+    Examples:
+        >>> result = gs.solve(gs.load("ta021"), "hiega", max_iterations=5)
+        >>> gs.plots.save_figure(gs.plots.convergence(result), "run.png")
     """
     results = [results] if isinstance(results, Result) else list(results)
-    axes = axes or new_axes(8, 4)
+    if not results:
+        raise InputError("give at least one result")
+    axes = axes or new_axes(8, 4, inline=True)
     lines = []
     labels = []
     for result in results:

@@ -13,7 +13,7 @@ from gpusched.plots.figures import literal_text, new_panels, wrapped
 @literal_text
 def main_effects(effects: Mapping[str, Any], measure: str) -> Axes:
     """A panel for each factor: each level's mean, with its margin."""
-    panels = new_panels(len(effects), 4, 2.4, 2.8, sharey=True)
+    panels = new_panels(len(effects), 3, 1.7, 2.4, sharey=True)
     for axes, (factor, levels) in zip(panels, effects.items()):
         axes.errorbar(_names(levels), levels["mean"], levels["margin"], marker="o", capsize=3)
         _label(axes, factor, measure)
@@ -23,7 +23,7 @@ def main_effects(effects: Mapping[str, Any], measure: str) -> Axes:
 @literal_text
 def interactions(tables: Sequence[Any], measure: str) -> Axes:
     """A panel for each pair of factors. Lines that are not parallel show an interaction."""
-    panels = new_panels(len(tables), 3, 3.2, 3, sharey=True)
+    panels = new_panels(len(tables), 2, 2.5, 2.6, sharey=True)
     for axes, means in zip(panels, tables):
         lines = axes.plot(_names(means), means.to_numpy(), marker="o")
         axes.legend(lines, _names(means.T), title=wrapped(means.columns.name, 24))
@@ -34,7 +34,7 @@ def interactions(tables: Sequence[Any], measure: str) -> Axes:
 @literal_text
 def residuals(fitted: Floats, errors: Floats) -> Axes:
     """The F tests assume an even spread on the left, and a straight line on the right."""
-    left, right = new_panels(2, 2, 3.6, 3, sharey=True)
+    left, right = new_panels(2, 2, 2.5, 2.6, sharey=True)
     left.plot(fitted, errors, ".", alpha=0.5, rasterized=True)
     left.axhline(0, color="grey", lw=1)
     left.set(xlabel="fitted value", ylabel="residual")

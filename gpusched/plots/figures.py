@@ -1,4 +1,4 @@
-"""New figures, and saving them. Nothing here needs pyplot or a screen."""
+"""New figures, and saving them. Nothing here needs a screen, and only a notebook needs pyplot."""
 
 from __future__ import annotations
 
@@ -14,15 +14,29 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from gpusched.formats.files import PICTURES, check_output, write_atomically
+from gpusched.notebooks import in_a_notebook
 from gpusched.plots.fonts import without_glyph_warnings
 from gpusched.problems import Schedule, Shop
+
+if in_a_notebook():
+    from matplotlib import pyplot
+
+    # The first figure switches inline drawing on, which `literal_text` would undo.
+    pyplot.close(pyplot.figure())
+
+_TRUETYPE = 42  # publishers refuse matplotlib's default, Type 3
 
 # Users' names are text, never mathematics.
 literal_text = mpl.rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9})
 
 
-def new_axes(width: float, height: float) -> Axes:
-    axes = Figure(figsize=(width, height), layout="constrained").add_subplot()
+def new_axes(width: float, height: float, *, inline: bool = False) -> Axes:
+    """With `inline`, a notebook shows the figure below the cell."""
+    if inline and in_a_notebook():
+        figure = pyplot.figure(figsize=(width, height), layout="constrained")
+    else:
+        figure = Figure(figsize=(width, height), layout="constrained")
+    axes = figure.add_subplot()
     axes.spines[["top", "right"]].set_visible(False)
     return axes
 
@@ -84,16 +98,26 @@ def add_legend(
 
 
 def save_figure(axes: Axes, path: str | os.PathLike[str]) -> None:
-    """Write the figure that holds `axes` as PNG, SVG or PDF, atomically.
+    """Write a figure to a file, which appears in one step, complete.
 
-    >>> gs.plots.save_figure(gs.plots.gantt(gs.solve(gs.load("ta001"), "neh")), "plan.pdf")
+    Args:
+        axes: Any axes of the figure.
+        path: A file name that ends in .png, .svg or .pdf. A PDF embeds TrueType fonts.
+
+    Raises:
+        InputError: If the ending is not one of those, or the file cannot be written.
+
+    Examples:
+        >>> gs.plots.save_figure(gs.plots.gantt(gs.solve(gs.load("ta001"), "neh")), "plan.pdf")
     """
     path = Path(path)
     figure = axes.get_figure(root=True)
     check_output(path, PICTURES)
     assert figure
     with (
-        mpl.rc_context({"svg.fonttype": "none", "text.parse_math": False}),
+        mpl.rc_context(
+            {"svg.fonttype": "none", "pdf.fonttype": _TRUETYPE, "text.parse_math": False}
+        ),
         without_glyph_warnings(),
     ):
         write_atomically(

@@ -15,15 +15,28 @@ from gpusched.search import Front
 
 @literal_text
 def front(fronts: Front | Iterable[Front], axes: Axes | None = None) -> Axes:
-    """Two objectives are a staircase. With more, each point is a line across an axis for each.
+    """Draw the trade-off between the objectives.
 
-    >>> found = gs.pareto(gs.load("ta021"), ["makespan", "flowtime"], max_evaluations=100_000)
-    >>> gs.plots.save_figure(gs.plots.front(found), "front.png")
+    Two objectives give a staircase. With more, each point is a line across an axis for each.
+
+    Args:
+        fronts: One front, or several with the same objectives.
+        axes: The matplotlib axes to draw on. By default, there is a new figure.
+
+    Returns:
+        The axes, which `save_figure` can write to a file.
+
+    Raises:
+        InputError: If the fronts have different objectives.
+
+    Examples:
+        >>> found = gs.pareto(gs.load("ta021"), ["makespan", "flowtime"], max_evaluations=100_000)
+        >>> gs.plots.save_figure(gs.plots.front(found), "front.png")
     """
     fronts = [fronts] if isinstance(fronts, Front) else list(fronts)
     if not fronts or any(each.objectives != fronts[0].objectives for each in fronts):
         raise InputError("give one front, or several that have the same objectives")
-    axes = axes or new_axes(7, 4.5)
+    axes = axes or new_axes(7, 4.5, inline=True)
     labels = [shortened(shop.cost_function.label) for shop in fronts[0].shops]
     draw = _staircases if len(labels) == 2 else _parallel_axes
     lines = draw(axes, fronts, labels)

@@ -38,14 +38,23 @@ _STYLES: dict[str, dict[str, Any]] = {
 def gantt(
     schedule: Schedule | Result, axes: Axes | None = None, *, label_steps: bool = False
 ) -> Axes:
-    """Setups, blocked time, downtime, release and due dates are shown where the shop has them.
+    """Draw a schedule as a Gantt chart.
 
-    In a classic shop the framed bars are a critical path: delaying any of them delays the end.
-    A shop with a calendar gets dates on its axis. With `label_steps`, a bar that has room for that
-    also names its step.
+    Setups, blocked time, downtime, release and due dates are shown where the shop has them. In a
+    classic shop the framed bars are a critical path: delaying any of them delays the end. A shop
+    with a calendar gets dates on its axis.
 
-    >>> axes = gs.plots.gantt(gs.solve(gs.load("ta001"), "neh"))
-    >>> gs.plots.save_figure(axes, "plan.png")
+    Args:
+        schedule: A schedule or a result.
+        axes: The matplotlib axes to draw on. By default, there is a new figure.
+        label_steps: Whether a bar that has room for that also names its step.
+
+    Returns:
+        The axes, which `save_figure` can write to a file.
+
+    Examples:
+        >>> axes = gs.plots.gantt(gs.solve(gs.load("ta001"), "neh"))
+        >>> gs.plots.save_figure(axes, "plan.png")
     """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     shop = schedule.shop
@@ -56,7 +65,7 @@ def gantt(
         height = min(14, 1.6 + 0.4 * shop.all_machines)
         if has_legend:
             height = max(height, 0.8 + shop.jobs / 18)
-        axes = new_axes(min(18, 9 + shop.jobs / (6 if has_legend else 20)), height)
+        axes = new_axes(min(18, 9 + shop.jobs / (6 if has_legend else 20)), height, inline=True)
     colours = job_colours(schedule)
     bars = PolyCollection(
         _boxes(schedule.machine_of, starts, ends),

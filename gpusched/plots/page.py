@@ -34,7 +34,15 @@ def save_gantt_page(schedule: Schedule | Result, path: str | os.PathLike[str]) -
     The page shows due dates, late jobs, "now", and the hours in which nothing works. Below the
     chart, it says why jobs are late, how busy the machines are, and what has moved.
 
-    >>> gs.plots.save_gantt_page(gs.solve(gs.load("ta001"), "neh"), "plan.html")
+    Args:
+        schedule: A schedule or a result.
+        path: A file name that ends in .html.
+
+    Raises:
+        InputError: If the file cannot be written.
+
+    Examples:
+        >>> gs.plots.save_gantt_page(gs.solve(gs.load("ta001"), "neh"), "plan.html")
     """
     from plotly.io.json import to_json_plotly
     from plotly.offline import get_plotlyjs

@@ -27,13 +27,28 @@ _OF_OTHER_SHOPS = ("setups", "families", "downtime")
 class OpenShop(TableShop):
     """Every job visits all machines, in any order, and one at a time.
 
-    `times[job][machine]` is as in a `FlowShop`, and so are `objective`, `release`, `due` and
-    `weights`. The rules of other shops are refused. A solution is a permutation of the operations,
-    where j * machines + i is job j's on machine i. Each starts as soon as its job and its machine
-    are free.
+    A solution is a permutation of the operations, where j * machines + i is job j's on machine i.
+    Each starts as soon as its job and its machine are free.
 
-    >>> gs.solve(gs.OpenShop([[5, 6], [8, 4], [2, 7]])).makespan
-    17
+    Args:
+        times: The processing times by `[job][machine]`: lists, an array, or a pandas frame whose
+            labels give the names.
+        name: What to call it in answers.
+        job_names: A different name for each job.
+        machine_names: A different name for each machine.
+        objective: "makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness", or a function
+            that takes `Timetables` and gives a cost for each row.
+        release: For each job, the time before which it cannot start.
+        due: For each job, the time by which it should end.
+        weights: For each job, how much it counts in the objective. The default is 1.
+        **refused: The rules of other shops, each of which is refused by its name.
+
+    Raises:
+        InputError: If a time is negative or too large, or if the arguments do not fit together.
+
+    Examples:
+        >>> gs.solve(gs.OpenShop([[5, 6], [8, 4], [2, 7]])).makespan
+        17
     """
 
     problem = "openshop"

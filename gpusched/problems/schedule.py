@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from gpusched.arrays import Array, Bools, Ints
 from gpusched.errors import InputError
+from gpusched.notebooks import captioned_table
 from gpusched.problems import listing
 from gpusched.problems.shop import Shop
 from gpusched.problems.standing import Standing
@@ -21,8 +22,16 @@ from gpusched.problems.standing import Standing
 class Operation(NamedTuple):
     """One step of a job, as a schedule places it.
 
-    >>> gs.Schedule.from_sequence(gs.FlowShop([[5, 6], [8, 4], [2, 7]]), [2, 0, 1])[0]
-    Operation(job=0, step=0, machine=0, start=2, end=7)
+    Attributes:
+        job: The number of the job.
+        step: Its place in the job's route, from 0.
+        machine: The number of the machine that does it.
+        start: When its work begins, in the shop's unit.
+        end: When its work ends.
+
+    Examples:
+        >>> gs.Schedule.from_sequence(gs.FlowShop([[5, 6], [8, 4], [2, 7]]), [2, 0, 1])[0]
+        Operation(job=0, step=0, machine=0, start=2, end=7)
     """
 
     job: int
@@ -36,8 +45,14 @@ class Operation(NamedTuple):
 class Schedule:
     """A start and an end for each operation, job by job. Iterating gives `Operation`s.
 
-    >>> gs.Schedule.from_sequence(gs.FlowShop([[5, 6], [8, 4], [2, 7]]), [2, 0, 1])
-    <Schedule of 6 operations, makespan 19>
+    Get one from a result, from `read_schedule` or from `from_sequence`.
+
+    Attributes:
+        shop: The shop that it is for.
+
+    Examples:
+        >>> gs.Schedule.from_sequence(gs.FlowShop([[5, 6], [8, 4], [2, 7]]), [2, 0, 1])
+        <Schedule of 6 operations, makespan 19>
     """
 
     shop: Shop
@@ -49,13 +64,27 @@ class Schedule:
 
     @classmethod
     def from_sequence(cls, shop: Shop, sequence: ArrayLike) -> Self:
-        """The schedule in which everything starts as early as `sequence` allows."""
+        """Make the schedule in which everything starts as early as a solution allows.
+
+        Args:
+            shop: The shop.
+            sequence: One of its solutions.
+
+        Returns:
+            The schedule.
+
+        Raises:
+            InputError: If the sequence is not a solution of the shop.
+        """
         solution = shop.solution(sequence)
         machines = shop.machines_in(solution) if shop.picks_machines else None
         return cls(shop, *shop.timetable(solution), solution, machines)
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self)} operations, {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return captioned_table(self, self.to_frame())
 
     @property
     def summary(self) -> str:

@@ -16,9 +16,11 @@ from numpy.typing import ArrayLike, NDArray
 from gpusched.arrays import Array, Bools, Ints, frozen
 from gpusched.errors import InputError, unknown, with_article
 from gpusched.importing import is_a_function
+from gpusched.notebooks import captioned_table
 from gpusched.problems.objectives import OBJECTIVES, Objective
 from gpusched.problems.own_objective import GivenObjective, OwnObjective, own_objective
 from gpusched.problems.presentation import Names, Presentation, checked_names
+from gpusched.problems.preview import first_jobs
 from gpusched.problems.rules import RuleSet, read_rules
 from gpusched.problems.rules.choices import CANNOT
 from gpusched.problems.rules.dates import DueDates
@@ -41,15 +43,26 @@ from gpusched.problems.timing import Timing
 
 
 class Shop(Presentation, ABC):
-    """A scheduling problem. Operation k takes `ticks[k]` on machine `machine_of[k]`.
+    """What a `FlowShop`, a `JobShop` and an `OpenShop` have in common. Make one of those.
 
-    Job j owns the operations `offsets[j]` to `offsets[j + 1]`. A tick is 10**-decimals of the
-    user's unit of time, so that all arithmetic is on integers. Where an operation has a choice
-    of machines, those two arrays hold its fastest.
+    Inside, times are whole ticks, and a tick is 10**-decimals of your unit. Operation k takes
+    `ticks[k]` on the machine `machine_of[k]`, which is its fastest. Job j owns the operations from
+    `offsets[j]` up to `offsets[j + 1]`.
 
-    >>> shop = gs.load("ta001")
-    >>> shop.jobs, shop.machines, shop.lower_bound
-    (20, 5, 1232)
+    Attributes:
+        jobs: The number of jobs.
+        machines: The number of machines, in one factory.
+        operations: The number of operations.
+        name: What it is called, or None.
+        job_names: A name for each job, or None.
+        machine_names: A name for each machine, or None.
+        objective: The objective's name, or your function.
+        left_out: In words, what its file holds and the shop does not.
+
+    Examples:
+        >>> shop = gs.load("ta001")
+        >>> shop.jobs, shop.machines, shop.lower_bound
+        (20, 5, 1232)
     """
 
     problem: ClassVar[str]
@@ -92,6 +105,12 @@ class Shop(Presentation, ABC):
         name = f" {self.name}" if self.name else ""
         size = f"{self.jobs} jobs, {self.machines} machines"
         return f"<{type(self).__name__}{name}: {', '.join([size, *self.traits])}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"release": self.release, "due": self.due, "family": self.families}
+        facts["weight"] = self.weights if self.rules.weights else None
+        frame = first_jobs(self, self.routes, facts, is_a_table=self.problem != "jobshop")
+        return captioned_table(self, frame, index=True)
 
     @property
     def traits(self) -> list[str]:
@@ -152,7 +171,7 @@ class Shop(Presentation, ABC):
 
     @property
     def setups(self) -> Array | None:
-        """By [machine][family before][family after]."""
+        """By `[machine][family before][family after]`."""
         if self.rules.setups is None:
             return None
         setups = self.in_units(self.rules.setups.ticks)

@@ -17,9 +17,10 @@ class Timetables:
     The arrays are NumPy's, or CuPy's if the population lies on a GPU. Operations are numbered job
     by job, so in a flow shop `ends.reshape(rows, jobs, machines)` is a table for each row.
 
-    >>> table = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).timetables([[2, 0, 1]])
-    >>> table.job_ends, table.starts
-    (array([[15, 19,  9]]), array([[ 2,  9,  7, 15,  0,  2]]))
+    Examples:
+        >>> table = gs.Evaluator(gs.FlowShop([[5, 6], [8, 4], [2, 7]])).timetables([[2, 0, 1]])
+        >>> table.job_ends, table.starts
+        (array([[15, 19,  9]]), array([[ 2,  9,  7, 15,  0,  2]]))
     """
 
     def __init__(
@@ -65,5 +66,12 @@ class Timetables:
         return self._read("weights")
 
     def asarray(self, values: ArrayLike) -> Array:
-        """Numbers of your own, such as a tariff, as an array that lies where the fields do."""
+        """Put numbers of your own, such as a tariff, where the fields lie.
+
+        Args:
+            values: An array or a list.
+
+        Returns:
+            NumPy's array, or CuPy's if the population is on a GPU.
+        """
         return self._place(np.asarray(values))

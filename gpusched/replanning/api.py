@@ -53,7 +53,17 @@ def replan(
         old: The old plan, as a result, a schedule or a file. A file's column Status may mark rows
             as done, running, pinned or not started.
         now: A time in the shop's unit or, if the shop has a calendar, a date or its text.
-        algorithm: As for `solve`, and so are all the other keywords.
+        algorithm: As for `solve`.
+        time_limit: The most seconds to search. Compiling does not count.
+        max_iterations: The most iterations of the algorithm's main loop.
+        max_evaluations: The most evaluations, each of which is about as much work as one cost.
+        max_schedules: The most schedules to try, whole or partial. This compares algorithms most
+            fairly.
+        target: A cost that is good enough. The rest of the budget then goes to moving less.
+        seed: The seed of the random numbers. With None, one is drawn, and the answer records it.
+        initial: As for `solve`. The search starts from the old plan in any case.
+        callback: As for `solve`.
+        **keywords: The other keywords of `solve`, such as `threads`.
 
     Returns:
         A result for the whole shop. Its `changes` list what has moved and what became late.
@@ -62,11 +72,13 @@ def replan(
         InputError: If the old plan contradicts itself or the shop, or if no plan was found that
             keeps its pins. The message names the rows.
 
-    >>> monday = gs.solve(gs.JobShop([[(0, 4), (1, 2)], [(0, 3)]]))
-    >>> broken = gs.JobShop([[(0, 4), (1, 2)], [(0, 3)]], downtime={0: [(2, 5)]})
-    >>> tuesday = gs.replan(broken, monday, now=2, time_limit=1)
-    >>> tuesday.makespan, tuesday.changes.moved[0]
-    (10, Move(job=0, step=2, old_machine=1, machine=1, old_start=4, start=7))
+    Examples:
+        >>> monday = gs.solve(gs.JobShop([[(0, 4), (1, 2)], [(0, 3)]]))
+        >>> broken = gs.JobShop([[(0, 4), (1, 2)], [(0, 3)]], downtime={0: [(2, 5)]})
+        >>> tuesday = gs.replan(broken, monday, now=2, time_limit=1)
+        >>> assert tuesday.changes
+        >>> tuesday.makespan, tuesday.changes.moved[0]
+        (10, Move(job=0, step=2, old_machine=1, machine=1, old_start=4, start=7))
     """
     _check(require_shop(shop), algorithm, callback)
     if target is not None:

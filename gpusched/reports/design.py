@@ -13,15 +13,6 @@ _LIMITS = {
     "max_evaluations": "{} evaluations",
     "max_schedules": "{} schedules",
 }
-_LONGEST_HEADING = 14
-
-
-def headings(runs: Any) -> dict[str, str]:
-    """What stands over each label's column: itself or, if any is too long for that, a code."""
-    labels = runs["label"].unique()
-    if max(map(len, labels)) <= _LONGEST_HEADING and not {"instance", "size"} & set(labels):
-        return dict(zip(labels, labels))
-    return {label: f"A{number}" for number, label in enumerate(labels, 1)}
 
 
 def circumstances(runs: Any) -> str:
@@ -34,14 +25,12 @@ def circumstances(runs: Any) -> str:
 
 def table(runs: Any) -> Any:
     rows = []
-    codes = headings(runs)
     is_counted = runs["stopped"].str.startswith("max_").any() and runs["schedules"].notna().all()
     for label, group in runs.groupby("label", sort=False):
         design = group["design"].iloc[0]
         rows.append(
             {
                 "algorithm": label,
-                **({"code": codes[label]} if codes[label] != label else {}),
                 "budget": _budget(design["limits"], list(group["budget"])),
                 "runs": _span(group["instance"].value_counts().tolist()),
                 **(_schedules_tried(group) if is_counted else {}),
@@ -56,12 +45,11 @@ def table(runs: Any) -> Any:
 def departures_from_papers(runs: Any) -> Any:
     """A row for each way in which some labels depart from their papers."""
     found: dict[str, dict[str, None]] = {}
-    codes = headings(runs)
     for run in runs.drop_duplicates(["label", "problem"]).itertuples():
         for clause in filter(
             None, departures(run.problem, run.algorithm, run.parameters).split("; ")
         ):
-            found.setdefault(clause, {})[codes[run.label]] = None
+            found.setdefault(clause, {})[run.label] = None
     rows = [(clause, ", ".join(labels)) for clause, labels in found.items()]
     return pd.DataFrame(rows, columns=["unlike in its paper", "algorithms"])
 

@@ -17,14 +17,25 @@ _COLUMNS = (
 
 
 def read_runs(*folders: str | os.PathLike[str]) -> pd.DataFrame:
-    """A pandas frame with a row for each finished run in these experiment folders.
+    """Read the finished runs of experiments.
 
-    `error` is in percent above `reference`: the best known value, or else the best found there.
-    Each parameter has a column too, whose name starts with "settings.".
+    Args:
+        *folders: One or more that `run_experiment` has written.
 
-    >>> _ = gs.run_experiment({"instances": ["ta001"], "algorithms": ["neh"]}, "runs", workers=1)
-    >>> gs.read_runs("runs")[["instance", "label", "cost", "best_known"]].values.tolist()
-    [['ta001', 'neh', 1286, 1278]]
+    Returns:
+        A pandas frame with a row for each run. Its `error` is in percent above `reference`: the
+        best known value, or else the best found there. Each parameter has a column too, whose name
+        starts with "settings.".
+
+    Raises:
+        InputError: If a folder holds no experiment, or the folders contradict each other.
+
+    Examples:
+        >>> _ = gs.run_experiment(
+        ...     {"instances": ["ta001"], "algorithms": ["neh"]}, "runs", workers=1
+        ... )
+        >>> gs.read_runs("runs")[["instance", "label", "cost", "best_known"]].values.tolist()
+        [['ta001', 'neh', 1286, 1278]]
     """
     import pandas as pd
 

@@ -1,9 +1,13 @@
 """A report's sections, and their tables as cells of text that fit a page."""
 
 import math
+import re
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
+_HEADING = 16  # characters in a line
 
 
 @dataclass(frozen=True)
@@ -21,9 +25,15 @@ class Section:
 
 
 class Column(NamedTuple):
-    cells: list[str]  # the heading first
+    heading: list[str]  # its lines
+    cells: list[str]
     is_text: bool
     bold: list[bool]
+
+    @property
+    def texts(self) -> list[str]:
+        """All that must fit its width."""
+        return self.heading + self.cells
 
 
 def parts(
@@ -48,7 +58,7 @@ def rows(
 ) -> list[tuple[str, ...]]:
     columns = (
         [bold(escaped(cell)) if is_bold else escaped(cell) for cell, is_bold in zip(cells, marks)]
-        for cells, _, marks in part
+        for _, cells, _, marks in part
     )
     return list(zip(*columns))
 
@@ -62,10 +72,19 @@ def _columns(section: Section) -> list[Column]:
         layout = ".2f" if section.compares else _layout(name, "instance" in table)
         if name in ("best", "mean", "worst", "sd") and layout == ".2f" and _are_small(table):
             layout = ".4g"
-        cells = [_shown(value, layout) for value in (name, *values)]
+        cells = [_shown(value, layout) for value in values]
         bold = list(values == best) if is_contest and at >= section.keys else [False] * len(values)
-        columns.append(Column(cells, values.dtype.kind not in "iuf", [False, *bold]))
+        columns.append(Column(_lines(name), cells, values.dtype.kind not in "iuf", bold))
     return columns
+
+
+def _lines(heading: object) -> list[str]:
+    """A long label, such as a grid's, breaks before its parameters and between them."""
+    text = _shown(heading, "")
+    if len(text) <= _HEADING:
+        return [text]
+    pieces = re.split(r"(?=\()|(?<=,) ", text)
+    return [line for piece in pieces for line in textwrap.wrap(piece, _HEADING + 6)]
 
 
 def _are_small(table: Any) -> bool:

@@ -64,7 +64,7 @@ def _side_by_side(runs: Any) -> Iterator[Section]:
     """The tables that papers print."""
 
     def headed(table: Any) -> Any:
-        return table.rename(columns=design.headings(runs)).reset_index()
+        return table.reset_index(allow_duplicates=True)
 
     text = "In percent. The best in each row is marked."
     for rows, table in (("size", summary.scores_by_size), ("instance", summary.mean_scores)):

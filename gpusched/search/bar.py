@@ -1,9 +1,11 @@
-"""A progress bar on standard error, drawn only on a terminal."""
+"""A progress bar on standard error, drawn only on a terminal or in a notebook."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from gpusched.errors import log
+from gpusched.notebooks import in_a_notebook
 
 
 @contextmanager
@@ -15,9 +17,9 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
     from tqdm import tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with tqdm(
-        total=1.0, desc=title, bar_format=layout, leave=False, disable=None, miniters=0
-    ) as bar:
+    # A notebook paints standard error red, and its streams do not say that they are terminals.
+    where = {"file": sys.stdout} if in_a_notebook() else {"disable": None}
+    with tqdm(total=1.0, desc=title, bar_format=layout, leave=False, miniters=0, **where) as bar:
         if bar.disable:
             yield None
             return

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from gpusched.arrays import Array, Floats, Ints
 from gpusched.errors import InputError, whole_number
+from gpusched.notebooks import captioned_table
 from gpusched.problems import Schedule, Shop
 from gpusched.search.budget import Budget
 
@@ -25,15 +26,26 @@ _MARGIN = 0.2  # of each objective's range, by which the default reference lies 
 class Front:
     """Schedules of which none beats another in all objectives, in the order of the first.
 
-    >>> front = gs.pareto(gs.FlowShop([[1, 1], [2, 9], [8, 2], [7, 3]]), ["makespan", "flowtime"])
-    >>> front.costs.tolist(), front.optimal
-    ([[20, 49]], True)
+    Attributes:
+        costs: By [point, objective], in the shop's unit.
+        sequences: A solution for each point.
+        optimal: Whether all solutions were tried, so that this is the whole front.
+        shops: The shop under each objective.
+        stopped: Why the run ended. This, the counts, `budget`, `seed`, `backend`, `threads` and
+            `seconds` are as in a `Result`.
+
+    Examples:
+        >>> front = gs.pareto(
+        ...     gs.FlowShop([[1, 1], [2, 9], [8, 2], [7, 3]]), ["makespan", "flowtime"]
+        ... )
+        >>> front.costs.tolist(), front.optimal
+        ([[20, 49]], True)
     """
 
-    shops: tuple[Shop, ...]  # the shop under each objective
-    costs: Array  # [point, objective], in the shop's own unit
-    sequences: Ints  # [point, position]
-    optimal: bool  # whether all solutions were tried, so that it is the whole front
+    shops: tuple[Shop, ...]
+    costs: Array
+    sequences: Ints
+    optimal: bool
     budget: Budget
     seed: int
     backend: str
@@ -46,6 +58,9 @@ class Front:
     def __repr__(self) -> str:
         name = f" for {self.shop.name}" if self.shop.name else ""
         return f"<Front{name}: {len(self)} points of {', '.join(self.objectives)}>"
+
+    def _repr_html_(self) -> str:
+        return captioned_table(self, self.to_frame(), index=True)
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -66,7 +81,17 @@ class Front:
         return [name if taken.count(name) == 1 else f"{name} {at}" for at, name in enumerate(names)]
 
     def schedule(self, point: int) -> Schedule:
-        """That point's. Its `cost` is that of the first objective."""
+        """Make one point's schedule.
+
+        Args:
+            point: Its row in `costs`.
+
+        Returns:
+            The schedule, whose `cost` is that of the first objective.
+
+        Raises:
+            InputError: If there is no such point.
+        """
         point = whole_number("the point", point, -len(self), len(self) - 1)
         return Schedule.from_sequence(self.shop, self.sequences[point])
 
@@ -79,9 +104,18 @@ class Front:
         )
 
     def hypervolume(self, reference: ArrayLike | None = None) -> float:
-        """The volume of the costs that the front beats, up to a reference point. More is better.
+        """Measure the volume of the costs that the front beats. More is better.
 
-        To compare fronts, give all of them one reference. By default it is `reference_point`.
+        Args:
+            reference: The point up to which the volume counts; by default `reference_point`. To
+                compare fronts, give all of them the same one.
+
+        Returns:
+            The exact volume.
+
+        Raises:
+            InputError: If the reference is not a number for each objective, or there are over five
+                objectives and over 100 points.
         """
         import moocore
 

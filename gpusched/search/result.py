@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import html
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from gpusched.notebooks import captioned_table
 from gpusched.problems import Schedule, Shop
 from gpusched.problems.changes import Changes
 from gpusched.search.budget import Budget
@@ -24,43 +24,64 @@ class TracePoint(NamedTuple):
 class Result:
     """The best schedule of a run, checked for feasibility. Times are in the shop's own unit.
 
-    >>> result = gs.solve(gs.load("ta001"), "neh")
-    >>> result.makespan, result.best_known, result.optimal
-    (1286, 1278, False)
+    Attributes:
+        makespan: When the last operation ends, whatever the objective.
+        sequence: The best solution.
+        schedule: Its times.
+        lower_bound: No schedule costs less. It is minus infinity if nothing is known.
+        best_known: The best published cost, or None. The search never sees it.
+        trace: For each improvement, its `seconds`, `evaluations` and `cost`.
+        trace_iterations: The iteration in which each of those was found.
+        trace_schedules: How many schedules had been tried by then.
+        algorithm: Its name.
+        parameters: All its parameters, with the defaults filled in.
+        budget: The limits that applied.
+        seed: The seed that was used.
+        backend: What really ran, such as "cpu" or "cuda+cpu".
+        threads: The number of threads.
+        iterations: How many were finished.
+        evaluations: How many were made.
+        schedules: How many were tried, whole or in part.
+        seconds: The time of the search, without compiling.
+        stopped: Why the run ended.
+        changes: How it differs from the old plan if it is from `replan`, and else None.
+
+    Examples:
+        >>> result = gs.solve(gs.load("ta001"), "neh")
+        >>> result.makespan, result.best_known, result.optimal
+        (1286, 1278, False)
     """
 
     makespan: float
     sequence: list[int]
     schedule: Schedule
-    lower_bound: float  # minus infinity if none is known
+    lower_bound: float
     best_known: float | None
-    trace: list[TracePoint]  # a point for each improvement
-    trace_iterations: list[int] = field(default_factory=list)  # in which each point was found
-    trace_schedules: list[int] = field(default_factory=list)  # how many had been tried by then
+    trace: list[TracePoint]
+    trace_iterations: list[int] = field(default_factory=list)
+    trace_schedules: list[int] = field(default_factory=list)
     algorithm: str
     parameters: dict[str, Any]
     budget: Budget
     seed: int
-    backend: str  # what really ran
+    backend: str
     threads: int
     iterations: int
     evaluations: int
-    schedules: int = 0  # how many were tried, whole or in part
+    schedules: int = 0
     seconds: float
-    stopped: str  # why the run ended
-    changes: Changes | None = None  # against the old plan, if this is from `replan`
+    stopped: str
+    changes: Changes | None = None
 
     def __repr__(self) -> str:
         name = f" for {self.shop.name}" if self.shop.name else ""
         return f"<Result{name}: {self.summary}>"
 
     def _repr_html_(self) -> str:
-        """For notebooks."""
-        table = self.to_frame().to_html(max_rows=20, index=False)
-        return f"<p>{html.escape(repr(self)[1:-1])}</p>{table}"
+        return captioned_table(self, self.to_frame())
 
     def to_frame(self) -> Any:
-        """See `Schedule.to_frame`."""
+        """The schedule as a pandas frame, with a row for each operation."""
         return self.schedule.to_frame()
 
     @property

@@ -45,17 +45,25 @@ class Improvement(NamedTuple):
 
 
 class Search(SearchNames):
-    """The shop, the random numbers and the budgeted primitives of one run.
+    """What `solve` hands to your own algorithm: the shop, random numbers and a budget.
 
-    Every cost that passes through here may become the result, and every method ends the run
-    once a limit is reached, so an algorithm needs no bookkeeping. Times and costs are whole
-    ticks. With your own objective, they are in your unit, and a cost may be a float or negative.
+    Every cost that passes through here may become the result, and every method ends the run once a
+    limit is reached, so an algorithm needs no bookkeeping. Times and costs are whole ticks. With
+    your own objective, they are in your unit, and a cost may be a float or negative.
 
-    >>> def sampling(search):
-    ...     for _ in search.iterations():
-    ...         search.evaluate(search.random_population(100))
-    >>> gs.solve(gs.load("ta001"), sampling, max_iterations=5).evaluations
-    500
+    Attributes:
+        shop: The shop, without its names.
+        jobs: How many different numbers a sequence holds.
+        rng: The run's NumPy generator. Draw all random numbers from it, so that the run repeats.
+        initial: The solution that the run was given to start from, or None.
+        lower_bound: The best bound so far.
+
+    Examples:
+        >>> def sampling(search):
+        ...     for _ in search.iterations():
+        ...         search.evaluate(search.random_population(100))
+        >>> gs.solve(gs.load("ta001"), sampling, max_iterations=5).evaluations
+        500
     """
 
     def __init__(
@@ -163,7 +171,14 @@ class Search(SearchNames):
             yield self.iteration - 1
 
     def random_population(self, size: int) -> Ints:
-        """Uniformly random solutions. A warm start takes the first row."""
+        """Draw uniformly random solutions. A warm start takes the first row.
+
+        Args:
+            size: The number of rows.
+
+        Returns:
+            The population.
+        """
         genes = self.shop.genes
         choices = self.shop.rules.choices
         population = np.empty((size, self.shop.solution_length), dtype=np.int32)
@@ -181,12 +196,29 @@ class Search(SearchNames):
         return population
 
     def place(self, population: Array) -> Array:
-        """Where this population is best kept: a large one goes to the run's GPU, if it has one."""
+        """Move a large population to the run's GPU, if it has one.
+
+        Args:
+            population: A solution in each row.
+
+        Returns:
+            The same rows, where they are best kept.
+        """
         population = adopted(population)
         return self.backends.place(population if on_device(population) else np.asarray(population))
 
     def evaluate(self, population: Array) -> Array:
-        """One cost a row. Each counts as an evaluation."""
+        """Compute the cost of each row. Each counts as an evaluation.
+
+        Args:
+            population: A solution in each row.
+
+        Returns:
+            One cost for each row.
+
+        Raises:
+            InputError: If a row is not a solution of the shop. The message gives its number.
+        """
         population = adopted(population)
         allowed = self.afford(len(population))
         costs = self._evaluator.costs(population[:allowed])
@@ -200,11 +232,26 @@ class Search(SearchNames):
         return self._uncounted.costs(population)
 
     def rank_keys(self, keys: Array) -> Array:
-        """See `Evaluator.rank_keys`. Costs no evaluations."""
+        """As `Evaluator.rank_keys`. It costs no evaluations.
+
+        Args:
+            keys: A real number for each job, in each row.
+
+        Returns:
+            A permutation for each row.
+        """
         return self._evaluator.rank_keys(keys)
 
     def best_insertions(self, sequences: Array, jobs: Array) -> tuple[Array, Array]:
-        """See `Evaluator.best_insertions`. A row is one evaluation, and a schedule for each gap."""
+        """As `Evaluator.best_insertions`. A row is one evaluation, and a schedule for each gap.
+
+        Args:
+            sequences: A partial sequence in each row.
+            jobs: A job, or a block of jobs, for each row.
+
+        Returns:
+            The first best position for each row, and its cost.
+        """
         sequences = adopted(sequences)
         jobs = adopted(jobs)
         at_once = self._insertions_at_once
@@ -227,7 +274,15 @@ class Search(SearchNames):
         return positions, costs
 
     def descend(self, population: Array, moves: Array) -> tuple[Array, Array]:
-        """See `Evaluator.descend`. Each move counts as an evaluation."""
+        """As `Evaluator.descend`. Each move counts as an evaluation.
+
+        Args:
+            population: A solution in each row.
+            moves: By [row, move], a triple (kind, source, target).
+
+        Returns:
+            The new population, and its costs.
+        """
         population = adopted(population)
         moves = adopted(moves)
         if not on_device(moves):
@@ -317,7 +372,15 @@ class Search(SearchNames):
 
     @makespan_keywords
     def offer(self, sequence: ArrayLike, cost: int) -> None:
-        """Report a solution that was evaluated elsewhere. The result is checked at the end."""
+        """Report a solution that was evaluated elsewhere. The result is checked at the end.
+
+        Args:
+            sequence: The solution.
+            cost: Its cost, in ticks.
+
+        Raises:
+            InputError: If the sequence is not a solution of the shop.
+        """
         if not self._improves(cost):
             return
         cost = self._number(cost)

@@ -69,10 +69,11 @@ def test_an_order_of_the_jobs_costs_what_its_schedule_does(kind):
         for _ in range(5):
             chain.advance(20, 0.0)
             assert chain.best_cost == search.peek(chain.best()[None])[0]
-            assert chain.best_cost == cost(search.shop, chain.best())
+            assert chain.best_cost == cost(shop, chain.best())
 
     shop = general_job_shop(kind, 9, 4)
-    gs.solve(shop if shop.cost_function.dates else orders(12), check, backend="numpy")
+    shop = shop if shop.cost_function.dates else orders(12)
+    gs.solve(shop, check, backend="numpy")
 
 
 def test_hundreds_of_orders_end_well_below_every_dispatching_rule():

@@ -196,15 +196,36 @@ def wide_report(tmp_path_factory):
 
 
 @pytest.mark.slow
-def test_the_latex_compiles_and_fits_a4(wide_report):
+@pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
+def test_the_latex_compiles_and_fits_a4(wide_report, columns):
     (wide_report / "paper.tex").write_text(
-        r"\documentclass[a4paper]{article}\usepackage{booktabs,longtable,graphicx}\begin{document}"
-        r"\input{report}\includegraphics[width=0.9\linewidth]{figures/ranks}\end{document}"
+        rf"\documentclass[a4paper,{columns}]{{article}}\usepackage{{booktabs,graphicx}}"
+        r"\begin{document}See Table~\ref{tab:mean-relative-error-by-size}.\input{report}"
+        r"\noindent\includegraphics[width=0.9\linewidth]{figures/ranks}\end{document}"
     )
-    for _ in range(2):  # a long table learns its widths in the first pass
+    for _ in range(2):  # the first pass collects the labels
         command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper"]
         done = subprocess.run(command, cwd=wide_report, capture_output=True, errors="replace")
-    assert done.returncode == 0 and "Overfull \\hbox" not in done.stdout, done.stdout[-3000:]
+    faults = re.findall("Overfull.*|Float too large.*|.*undefined.*|.*multiply.*", done.stdout)
+    assert done.returncode == 0 and faults == [], done.stdout[-3000:]
+
+
+def test_a_papers_tables_name_the_algorithms_and_its_figures_embed_truetype(tmp_path):
+    labels = [f"ga-ig(population={size}, elite_share=0.1)" for size in (10, 20, 30)]
+    runs = [(instance, label, 5 + at, {}) for instance in "ij" for at, label in enumerate(labels)]
+    gs.report(folder_of(tmp_path, runs), out=tmp_path)
+    table = (tmp_path / "tables/mean-relative-error-by-instance.tex").read_text()
+    assert r"ga-ig \\ (population=20, \\" in table.replace(r"\allowbreak{}", "")
+    assert r"\caption{Mean relative error by instance. In percent." in table
+    assert table.partition("\n")[2] in (tmp_path / "report.tex").read_text()
+    assert r"\begin{table*}" in (tmp_path / "tables/by-instance.tex").read_text()
+    figure = (tmp_path / "figures/ranks.pdf").read_bytes()
+    assert b"/FontFile2" in figure and b"/Type3" not in figure
+
+
+def test_a_narrow_table_takes_one_column(tmp_path):
+    gs.report(folder_of(tmp_path, [("i", "a", 5, {}), ("i", "b", 6, {})]), out=tmp_path)
+    assert r"\begin{table}" in (tmp_path / "tables/mean-relative-error-by-size.tex").read_text()
 
 
 @pytest.mark.slow

@@ -34,12 +34,23 @@ _STALE_END = ". If you moved its start, empty its end, which then follows from t
 
 
 def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
-    """The schedule in a file. It must be complete, but need not be feasible.
+    """Read a schedule from a file. It must be complete, but need not be feasible.
 
-    >>> shop = gs.load("ta001")
-    >>> gs.save(gs.solve(shop, "neh"), "plan.csv")
-    >>> gs.read_schedule(shop, "plan.csv")
-    <Schedule of 100 operations, makespan 1286>
+    Args:
+        shop: The shop that it is for.
+        path: A .json, .csv or .xlsx file, from gpusched or from another program.
+
+    Returns:
+        The schedule.
+
+    Raises:
+        InputError: If the file cannot be read, or an operation is missing, repeated or unknown.
+
+    Examples:
+        >>> shop = gs.load("ta001")
+        >>> gs.save(gs.solve(shop, "neh"), "plan.csv")
+        >>> gs.read_schedule(shop, "plan.csv")
+        <Schedule of 100 operations, makespan 1286>
     """
     with about(path):
         schedule, faults, _ = _read(shop, Path(path))
@@ -49,11 +60,22 @@ def read_schedule(shop: Shop, path: str | os.PathLike[str]) -> Schedule:
 
 
 def verify(shop: Shop, schedule: Schedule | Result | str | os.PathLike[str]) -> list[str]:
-    """Everything that is wrong with a schedule, a result or a file. Empty if it is feasible.
+    """Check a schedule against every rule of a shop.
 
-    >>> shop = gs.load("ta001")
-    >>> gs.verify(shop, gs.solve(shop, "neh"))
-    []
+    Args:
+        shop: The shop.
+        schedule: A schedule, a result or a file.
+
+    Returns:
+        A sentence for each violation. The list is empty if the schedule is feasible.
+
+    Raises:
+        InputError: If the file cannot be read as a schedule.
+
+    Examples:
+        >>> shop = gs.load("ta001")
+        >>> gs.verify(shop, gs.solve(shop, "neh"))
+        []
     """
     schedule = schedule.schedule if isinstance(schedule, Result) else schedule
     require_shop(shop)

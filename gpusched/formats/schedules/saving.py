@@ -19,11 +19,18 @@ SUFFIXES = (".json", ".csv", ".xlsx")
 
 
 def save(result: Result | Shop | Front, path: str | os.PathLike[str]) -> None:
-    """Write a result or a shop to .json, a schedule to .csv, or a plan for people to .xlsx.
+    """Write a result, a shop or a front to a file, which appears in one step, complete.
 
-    A front goes to .json or .csv. The file appears in one step, complete.
+    Args:
+        result: What to write.
+        path: Its ending chooses the format. A result goes to .json, to .csv or, as a plan for
+            people, to .xlsx. A shop goes to .json, and a front to .json or .csv.
 
-    >>> gs.save(gs.solve(gs.load("ta001"), "neh"), "plan.xlsx")
+    Raises:
+        InputError: If the ending is not one of those, or the file cannot be written.
+
+    Examples:
+        >>> gs.save(gs.solve(gs.load("ta001"), "neh"), "plan.xlsx")
     """
     path = Path(path)
     if isinstance(result, Front):

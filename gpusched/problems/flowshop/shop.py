@@ -31,20 +31,33 @@ if TYPE_CHECKING:
 class FlowShop(TableShop):
     """Every job visits all machines in order, and every machine takes the jobs in one order.
 
-    `times[job][machine]` is a list of lists, an array, or a pandas frame whose labels give
-    the names. A solution is a permutation of the jobs.
+    A solution is a permutation of the jobs. With several factories, it also holds the next numbers
+    after the jobs', each of which ends one factory's order.
 
-    `objective` is a name such as "flowtime", or a function of `Timetables`. `flow` is "buffered",
-    "blocking", "no-wait" or "no-idle". `release`, `due`, `weights` and `families` have a value for
-    each job. `setups` is [before][after] or [machine][before][after], by family; by default each
-    job is its own.
+    Args:
+        times: The processing times by `[job][machine]`: lists, an array, or a pandas frame whose
+            labels give the names.
+        name: What to call it in answers.
+        job_names: A different name for each job.
+        machine_names: A different name for each machine.
+        objective: "makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness", or a function
+            that takes `Timetables` and gives a cost for each row.
+        flow: "buffered", "blocking", "no-wait" or "no-idle".
+        setups: The time to set a machine up between two families, as `[before][after]` or
+            `[machine][before][after]`.
+        families: For each job, its row and column in `setups`. By default, each job has its own.
+        release: For each job, the time before which it cannot start.
+        due: For each job, the time by which it should end.
+        weights: For each job, how much it counts in the objective. The default is 1.
+        factories: How many like shops there are. Each job goes through one of them.
 
-    With several `factories`, each job goes through one of so many like shops. A solution then also
-    holds the next numbers after the jobs', each of which ends one factory's order.
+    Raises:
+        InputError: If a time is negative or too large, or if the arguments do not fit together.
 
-    >>> shop = gs.FlowShop([[5, 6], [8, 4], [2, 7]])  # three jobs on two machines
-    >>> gs.solve(shop).sequence
-    [2, 0, 1]
+    Examples:
+        >>> shop = gs.FlowShop([[5, 6], [8, 4], [2, 7]])  # three jobs on two machines
+        >>> gs.solve(shop).sequence
+        [2, 0, 1]
     """
 
     problem = "flowshop"

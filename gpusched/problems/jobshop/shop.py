@@ -23,23 +23,37 @@ from gpusched.problems.timing import Timing
 class JobShop(Shop):
     """Each job has a route of its own: a list of operations, in order.
 
-    An operation is (machine, duration), or {machine: duration, ...} if any of several machines
-    can do it. Routes may differ in length and come back to a machine. A solution lists each job
-    once for each of its operations and then, if there is any choice, each operation's machine.
+    Routes may differ in length and come back to a machine. A solution lists each job once for each
+    of its operations and then, if there is any choice, each operation's machine.
 
-    `objective` is a name such as "flowtime", or a function of `Timetables`. `release`, `due`,
-    `weights` and `families` have a value for each job. `setups` is [before][after] or
-    [machine][before][after], by family; by default each job is its own. `downtime` is
-    {machine: [(start, end), ...]}. `machines` is their number, if the last ones are in no route.
+    Args:
+        routes: For each job, its operations. One is (machine, duration), or {machine: duration,
+            ...} if any of several machines can do it.
+        name: What to call it in answers.
+        job_names: A different name for each job.
+        machine_names: A different name for each machine.
+        objective: "makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness", or a function
+            that takes `Timetables` and gives a cost for each row.
+        setups: The time to set a machine up between two families, as `[before][after]` or
+            `[machine][before][after]`.
+        families: For each job, its row and column in `setups`. By default, each job has its own.
+        release: For each job, the time before which it cannot start.
+        due: For each job, the time by which it should end.
+        weights: For each job, how much it counts in the objective. The default is 1.
+        downtime: When machines stand still, as {machine: [(start, end), ...]}.
+        machines: Their number, if the last ones are in no route.
+        initial_setups: The setup before a machine's first job, as [family] or `[machine][family]`.
+        waits: By `[job][step]`, the least time from that step's end to the start of the next.
+        travel: By `[from][to]`, a time between two machines, which is added to the wait.
+        after: As {job: [jobs]}, the jobs that must end before that job starts.
 
-    `initial_setups`, by [family] or [machine][family], come before a machine's first job.
-    `waits[job][step]` is the least time from that step's end to the start of the job's next, and
-    `travel[from][to]` is added to it. With `after={job: [jobs]}`, a job starts only when those have
-    ended.
+    Raises:
+        InputError: If a time is negative or too large, or if the arguments do not fit together.
 
-    >>> shop = gs.JobShop([[(0, 3), (1, 2)], [(1, 4)]])
-    >>> gs.solve(shop).makespan
-    6
+    Examples:
+        >>> shop = gs.JobShop([[(0, 3), (1, 2)], [(1, 4)]])
+        >>> gs.solve(shop).makespan
+        6
     """
 
     problem = "jobshop"
@@ -101,19 +115,19 @@ class JobShop(Shop):
 
     @property
     def initial_setups(self) -> Array | None:
-        """By [machine][family]."""
+        """By `[machine][family]`."""
         initial = self.rules.initial_setups
         return None if initial is None else self.in_units(initial.ticks)
 
     @property
     def waits(self) -> list[list[float]] | None:
-        """By [job][step]."""
+        """By `[job][step]`."""
         waits = self.rules.waits
         return None if waits is None else waits.keywords(self.in_units)["waits"]
 
     @property
     def travel(self) -> Array | None:
-        """By [from][to]."""
+        """By `[from][to]`."""
         return None if self.rules.travel is None else self.in_units(self.rules.travel.ticks)
 
     @property
