@@ -18,7 +18,8 @@ __all__ = ["SCOPE", "anneal_tour"]
 
 def _is_a_long_tour(shop: Shop) -> bool:
     """And an idle time must fit 32 bits."""
-    if not isinstance(shop, FlowShop) or not suits_nearest_neighbour(shop):
+    assert isinstance(shop, FlowShop)
+    if not suits_nearest_neighbour(shop):
         return False
     return int(shop.table.sum(axis=1).max()) * shop.machines < 2**29
 

@@ -24,7 +24,7 @@ _MOST_SHARE = 0.5  # of the budget
 
 
 def _is_tight(shop: Shop) -> bool:
-    if not isinstance(shop, JobShop) or shop.operations < _LEAST_OPERATIONS:
+    if shop.operations < _LEAST_OPERATIONS:
         return False
     mean = shop.ticks.sum(dtype=float) / max(shop.jobs, shop.machines)
     longest = np.add.reduceat(shop.ticks, shop.offsets[:-1]).max()
