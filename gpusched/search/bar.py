@@ -16,10 +16,13 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
         return
     from tqdm import tqdm
 
+    class Bar(tqdm):
+        monitor_interval = 0  # that thread would keep a first run from forking to compile
+
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
     # A notebook paints standard error red, and its streams do not say that they are terminals.
     where = {"file": sys.stdout} if in_a_notebook() else {"disable": None}
-    with tqdm(total=1.0, desc=title, bar_format=layout, leave=False, miniters=0, **where) as bar:
+    with Bar(total=1.0, desc=title, bar_format=layout, leave=False, miniters=0, **where) as bar:
         if bar.disable:
             yield None
             return

@@ -45,3 +45,11 @@ def test_a_tiny_shop_is_proved_without_numba(shop):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks to compile")
 def test_a_helper_runs_only_while_something_is_compiled(tmp_path):
     python(HELPED, tmp_path)
+
+
+def test_the_progress_bar_starts_no_thread_that_would_rule_out_a_helper(tmp_path):
+    solved = "gs.solve(gs.load('ta001'), 'cds', backend='numpy', progress=True)"
+    python(
+        f"import threading, gpusched as gs; {solved}; assert threading.active_count() == 1",
+        tmp_path,
+    )
