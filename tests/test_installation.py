@@ -185,5 +185,5 @@ def test_missing_data_is_loud_and_an_error_where_it_is_expected(tmp_path):
         "2 tests of the published"
         in python(*words, cwd=tmp_path / "clone", GPUSCHED_DATA="").stdout
     )
-    with pytest.raises(AssertionError, match=r"the benchmark data in .* lacks bounds"):
+    with pytest.raises(AssertionError, match=r"the benchmark data in .* lacks .*bounds"):
         python(*words, cwd=tmp_path / "clone", GPUSCHED_DATA=str(tmp_path))
