@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from gpusched import algorithms, datasets, interrupts
 from gpusched.algorithms import default
 from gpusched.algorithms.algorithm import Algorithm
+from gpusched.arrays import Ints
 from gpusched.checkpointing import Checkpointer
 from gpusched.errors import InputError, ObjectiveError, log, real_number, whole_number
 from gpusched.evaluator import Evaluator
@@ -110,13 +111,8 @@ def solve(
         max_schedules=later["max_schedules"],
     )
     seed = chosen_seed(seed)
-    if target is not None:
-        real_number("target", target, -math.inf if shop.own_objective else 0)
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, not {callback!r}")
-    if isinstance(initial, Result | Schedule):
-        initial = initial.sequence if isinstance(initial, Result) else initial.sequence()
-    start = None if initial is None else shop.solution(initial, "the initial sequence")
+    check_target_and_callback(shop, target, callback)
+    start = initial_solution(shop, initial)
     # A user's algorithm may rely on the shop's own dates and machine numbers.
     is_as_given = method.reads_all_dates or not method.is_ours
     reduction = Reduction(shop.bare()) if is_as_given else compact(shop.bare())
@@ -208,6 +204,21 @@ def solve(
         stopped="interrupted" if interrupts.taken() else stopped,
     )
     return delivered(result, failure)
+
+
+def check_target_and_callback(shop: Shop, target: float | None, callback: object) -> None:
+    """Either may be None."""
+    if target is not None:
+        real_number("target", target, -math.inf if shop.own_objective else 0)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {callback!r}")
+
+
+def initial_solution(shop: Shop, initial: ArrayLike | Schedule | Result | None) -> Ints | None:
+    """A warm start, checked, in whichever form it was given."""
+    if isinstance(initial, Result | Schedule):
+        initial = initial.sequence if isinstance(initial, Result) else initial.sequence()
+    return None if initial is None else shop.solution(initial, "the initial sequence")
 
 
 def chosen_seed(seed: int | None) -> int:

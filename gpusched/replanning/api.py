@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gpusched import api, interrupts
 from gpusched.algorithms import settling
-from gpusched.errors import InputError, real_number
+from gpusched.errors import InputError
 from gpusched.formats.schedules.entries import GivenPlan, plan_of
 from gpusched.problems import Schedule, Shop, violations
 from gpusched.problems.shop import require_shop
@@ -80,9 +79,8 @@ def replan(
         >>> tuesday.makespan, tuesday.changes.moved[0]
         (10, Move(job=0, step=2, old_machine=1, machine=1, old_start=4, start=7))
     """
-    _check(require_shop(shop), algorithm, callback)
-    if target is not None:
-        real_number("target", target, -math.inf if shop.own_objective else 0)
+    _check(require_shop(shop), algorithm)
+    api.check_target_and_callback(shop, target, callback)
     limits = {"max_iterations": max_iterations, "max_evaluations": max_evaluations}
     budget = budget_of(max_schedules, time_limit=time_limit, **limits)
     plan = plan_of(old)
@@ -92,29 +90,21 @@ def replan(
         result = _as_it_stands(situation, budget, seed)
     else:
         run = Run(situation, algorithm, budget, seed)
-        result = run.result(_as_a_schedule(shop, initial), target, callback, keywords)
+        start = api.initial_solution(shop, initial)
+        first = None if start is None else Schedule.from_sequence(shop, start)
+        result = run.result(first, target, callback, keywords)
     if faults := violations(result.schedule):
         raise RuntimeError(f"the result failed its check: {faults[0]}")
     result = replace(result, changes=changes_of(result.schedule, situation, plan))
     return api.delivered(result, None)
 
 
-def _check(shop: Shop, algorithm: object, callback: object) -> None:
+def _check(shop: Shop, algorithm: object) -> None:
     unhandled = settling.SCOPE.unhandled(shop) if shop.has_routes else "open shops"
     if unhandled:
         raise InputError(f"replanning does not handle {unhandled}")
     if keeps_one_order(shop) and algorithm != "auto":
         raise InputError("a flow shop is planned again only by the algorithm 'auto'")
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, not {callback!r}")
-
-
-def _as_a_schedule(shop: Shop, initial: ArrayLike | Schedule | Result | None) -> Schedule | None:
-    if isinstance(initial, Result | Schedule):
-        initial = initial.sequence if isinstance(initial, Result) else initial.sequence()
-    if initial is None:
-        return None
-    return Schedule.from_sequence(shop, shop.solution(initial, "the initial sequence"))
 
 
 def _as_it_stands(situation: Situation, budget: Budget, seed: int) -> Result:
