@@ -121,9 +121,11 @@ class Courier:
 
     def cancel(self, session: str | None = None) -> None:
         """Give up the tasks of one session, or all. Those of a dead worker would wait for ever."""
-        for fetching, (owner, _) in list(self._tasks.items()):
-            if session in (None, owner):
-                fetching.cancel()
+        # Releasing a task ends the wait for it. The wait itself must never be cancelled: all of a
+        # client's fetches share one request, and once that is cancelled, every later one fails.
+        for owner, future in list(self._tasks.values()):
+            if session in (None, owner) and not future.done():
+                future.release()
         if session is None:
             self._demand.release()
 

@@ -9,7 +9,6 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
 
 import pytest
 
@@ -19,32 +18,15 @@ from gpusched.algorithms.pool import Pool, PoolParams
 from gpusched.cluster import roster
 from gpusched.search import Budget, Search
 from tests.batch.helpers import start, wait_until
+from tests.cluster.helpers import local_cluster
 from tests.reference import ROOT, flow_shop, optimum
 
-distributed = pytest.importorskip("distributed")
+pytest.importorskip("distributed")
 cloudpickle = pytest.importorskip("cloudpickle")
 
 from gpusched.cluster import coordinator, island, worker  # noqa: E402
 
 SHOP = gs.load("ta021")
-LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-
-
-@contextmanager
-def local_cluster(workers, **options):
-    with (
-        distributed.LocalCluster(
-            n_workers=workers, threads_per_worker=1, **LOCAL, **options
-        ) as own,
-        distributed.Client(own, set_as_default=False) as client,
-    ):
-        yield client
-
-
-@pytest.fixture(scope="module")
-def client():
-    with local_cluster(2) as client:
-        yield client
 
 
 def sampling(search, pause=0.01):
