@@ -56,7 +56,9 @@ class Coordinator:
         """Until the search ends. The workers' last reports count however it does."""
         try:
             while True:
-                with interrupts.held():  # so that no account is left half changed
+                is_loading = self.roster.are_all_loading or not self._courier.has_counted
+                clock = off_the_clock() if is_loading else nullcontext()
+                with interrupts.held(), clock:  # held, so that no account is left half changed
                     self._step()
         except SchedulerLost:
             self.roster.members.clear()
@@ -76,9 +78,7 @@ class Coordinator:
         workers = self._courier.workers(every=self._longest_turn())
         if workers is not None:
             roster.follow(workers)
-        is_loading = roster.are_all_loading or not self._courier.has_counted
-        with off_the_clock() if is_loading else nullcontext():
-            self._courier.wait(_GLANCE)
+        self._courier.wait(_GLANCE)
         for session, answer in self._courier.replies():
             if member := roster.members.get(session):
                 self._receive(member, answer)

@@ -16,6 +16,7 @@ import gpusched as gs
 from gpusched import algorithms
 from gpusched.algorithms.pool import Pool, PoolParams
 from gpusched.cluster import roster
+from gpusched.runtime.clock import off_the_clock
 from gpusched.search import Budget, Search
 from tests.batch.helpers import start, wait_until
 from tests.cluster.helpers import local_cluster
@@ -175,8 +176,27 @@ def test_a_users_exception_arrives_as_it_was_raised(client):
 
 def test_with_nothing_late_the_shortest_schedule_wins(client):
     shop = gs.JobShop(gs.load("ta01").routes[:4], due=[10**5] * 4, objective="tardiness")
-    result = gs.solve(shop, scheduler=client, time_limit=1)
-    assert (result.cost, result.makespan) == (0, gs.solve(shop, time_limit=1).makespan)
+    result = gs.solve(shop, scheduler=client, max_evaluations=100_000)
+    alone = gs.solve(shop, max_evaluations=100_000)
+    assert (result.cost, result.makespan) == (0, alone.makespan)
+    assert result.makespan < gs.solve(shop, "mwkr").makespan
+
+
+def test_turns_that_are_given_while_all_compile_do_not_use_up_the_time(client, monkeypatch):
+    send = coordinator.Courier.send
+
+    def slow_send(*arguments):
+        time.sleep(0.05)
+        send(*arguments)
+
+    def long_compile(search):
+        with off_the_clock():
+            time.sleep(3)
+        search.evaluate([range(20)])
+
+    monkeypatch.setattr(coordinator.Courier, "send", slow_send)
+    result = gs.solve(SHOP, long_compile, scheduler=client, backend="numpy", time_limit=2)
+    assert (result.stopped, result.evaluations) == ("finished", 2)
 
 
 @pytest.mark.parametrize("problem", ["flowshop", "jobshop"])
