@@ -3,8 +3,8 @@
     python experiments/speed/against_release.py [--commit COMMIT] [PART ...]
 
 The parts are sequences, speed, rules, papers, makespans, quality, threads, job_shops, reading,
-first_runs and costs. The commit is release 0.1.0 unless one is given, but `rules`, `threads` and
-the last two need a later one. Each side runs in a process of its own, and the two take turns.
+first_runs, costs and sums. The commit is release 0.1.0 unless one is given, but `rules`, `threads`
+and the last three need a later one. Each side has a process of its own, and the two take turns.
 """
 
 import argparse
@@ -91,6 +91,13 @@ def loading(path: str) -> float:
 def gap(instance: str, seed: int) -> float | None:
     shop = gs.load(instance)
     return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
+
+
+def generated_cost(
+    jobs: int, machines: int, objective: str, due: tuple[float, float], seconds: float
+) -> float:
+    shop = gs.generate("flowshop", jobs, machines, seed=jobs, objective=objective, due=due)
+    return gs.solve(shop, time_limit=seconds, threads=1).cost
 
 
 def on_threads(instance: str, algorithm: str, threads: int, seed: int) -> tuple[float, float]:
@@ -261,6 +268,24 @@ def compare_costs(release: Side, ours: Side) -> None:
             print(f"{objective:10} {instance} {ratio:.2f}×")
 
 
+def compare_sums(release: Side, ours: Side) -> None:
+    print("At n·m·5 ms, in percent above the release with as long, and with four times as long")
+    for objective, due in [
+        ("flowtime", (0.4, 0.6)),
+        ("tardiness", (0.6, 0.2)),
+        ("tardiness", (0.6, 1.0)),
+        ("tardiness", (0.4, 0.2)),
+        ("tardiness", (0.4, 0.6)),
+    ]:
+        excess = []
+        for jobs, machines in (50, 20), (75, 10), (100, 10):
+            call = "generated_cost", jobs, machines, objective, due
+            seconds = jobs * machines / 200
+            before = np.array([release(*call, seconds), release(*call, 4 * seconds)])
+            excess.append(100 * (ours(*call, seconds) / before - 1))
+        print(f"{objective:10} due={due}", np.mean(excess, axis=0).round(2))
+
+
 def side(folder: str | Path) -> Side:
     """Calls this file's functions in a process that imports gpusched from `folder`."""
     process: Any = subprocess.Popen(
@@ -291,11 +316,22 @@ PARTS = {
     "reading": compare_reading,
     "first_runs": compare_first_runs,
     "costs": compare_costs,
+    "sums": compare_sums,
 }
+NEED_A_LATER_RELEASE = ("rules", "threads", "first_runs", "costs", "sums")
 ON_ONE_CORE = (makespans, costs, search, search_with_rules, paper)
 CALLS: dict[str, Side] = {
     each.__name__: each
-    for each in (*ON_ONE_CORE, sequence, loading, gap, on_threads, job_shop, first_run)
+    for each in (
+        *ON_ONE_CORE,
+        sequence,
+        loading,
+        gap,
+        generated_cost,
+        on_threads,
+        job_shop,
+        first_run,
+    )
 }
 
 
@@ -317,9 +353,7 @@ def main(commit: str, parts: list[str]) -> None:
         )
         subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
         sides = side(unpacked), side(ROOT.resolve())
-        for part in parts or [
-            name for name in PARTS if name not in ("rules", "threads", "first_runs", "costs")
-        ]:
+        for part in parts or [name for name in PARTS if name not in NEED_A_LATER_RELEASE]:
             PARTS[part](*sides)
 
 

@@ -55,8 +55,9 @@ def forward_trials(kind: str, rng: np.random.Generator) -> list[Trial]:
         passes = ForwardPasses(search, memory_mb=1024)
         passes.run(32, gs.operators.neh_order(shop))
         passes.run(FORWARD_WIDTH // 2)
+        passes.run(FORWARD_WIDTH)
         reference, offset = search.best, 20 * shop.jobs * (kind == "tardiness")  # which can be 0
-        return lambda: passes.run(FORWARD_WIDTH, reference) + offset
+        return lambda: passes.run(FORWARD_WIDTH, reference)[1] + offset
 
     first = int(rng.integers(100))
     return [trial(generated(kind, *size, rng, first + at)) for at, size in enumerate(FORWARD_SIZES)]

@@ -31,7 +31,8 @@ from gpusched.algorithms.annealing import AnnealingParams, annealing_rounds
 from gpusched.algorithms.baselines import AtcParams, dispatching, priorities, try_all_rules
 from gpusched.algorithms.beam import BeamParams
 from gpusched.algorithms.beam.bidirectional.tactics import bidirectional_tactics
-from gpusched.algorithms.beam.forward.fitted import share_of_a_run
+from gpusched.algorithms.beam.forward.fitted import is_better_polished, share_of_a_run
+from gpusched.algorithms.beam.forward.starts import ForwardStarts
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.construction.dispatch.rule import dispatch
 from gpusched.algorithms.construction.first_order import first_order
@@ -158,8 +159,13 @@ def _forward_beam_and_greedy(search: Search, passes: BeamParams, chains: GreedyP
     with rehearsing(search, greedy):
         first_order(search)
         with beside_the_gpus(search, greedy):
-            forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
-            take_turns(search, [forward, GreedyTactic(search, chains)])
+            polisher = GreedyTactic(search, chains)
+            forward: Tactic
+            if search.is_timed and search.budget.time_limit and is_better_polished(search.shop):
+                forward = ForwardStarts(search, passes.memory_mb, polisher)
+            else:
+                forward = ForwardTactic(search, passes.memory_mb, share_of_a_run(search.shop))
+            take_turns(search, [forward, polisher])
 
 
 def _greedy_alone(search: Search, chains: GreedyParams) -> None:

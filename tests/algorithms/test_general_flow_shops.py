@@ -4,6 +4,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.algorithms import CATALOGUE, tsp
+from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from tests.reference_flow_shops import COMBINATIONS, cost, general_flow_shop, optimum
 
 STUDIED = {
@@ -131,9 +132,10 @@ def test_neh_takes_the_jobs_in_the_usual_order_of_the_objective():
     assert orders == [[2, 0, 1], [1, 2, 0], [2, 0, 1]]
 
 
-def test_annealing_takes_a_long_line_far_past_its_start():
+def test_annealing_takes_a_long_line_far_past_its_start(monkeypatch):
+    monkeypatch.setattr(ForwardTactic, "weight", lambda *_: 0)
     shop = general_flow_shop("tardiness", "buffered", False, False, jobs=120, machines=5, top=99)
     start = gs.solve(shop, "neh")
     result = gs.solve(shop, max_evaluations=600_000, threads=1)
     assert result.iterations > 20 and result.cost < start.cost
-    assert result.trace[-1].evaluations > 300_000  # when the beam has long ended
+    assert result.trace[-1].evaluations > 300_000

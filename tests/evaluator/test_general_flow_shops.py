@@ -147,8 +147,7 @@ def test_forward_beams_give_the_same_keys(case):
     shop = general_flow_shop(*kind, **size)
     ranking = ForwardRanking(shortest_flow_tables(shop), shop.genes, ranking_fit(shop))
     beams = [
-        open_nodes(gs.Evaluator(shop, name).selection.default, shop, 2, ranking.values)
-        for name in ("cpu", "numpy")
+        open_nodes(gs.Evaluator(shop, name).selection.default, shop, 2) for name in ("cpu", "numpy")
     ]
     nodes = 1
     for level in ranking.levels():

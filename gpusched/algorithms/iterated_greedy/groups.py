@@ -114,10 +114,8 @@ class ChainGroup:
         self._evaluations = int(fields["evaluations"].sum())
         iterations = max(0, int(fields["iterations"].min()) - search.iteration)
         search.spend(self._evaluations - spent, iterations, self._places)
-        leader = int(fields["best"].argmin())
-        best = int(fields["best"][leader])
-        if best < search.best_cost:
-            search.offer(self.backend.download(self._orders[leader, BEST]), best)
+        if fields["best"].min() < search.best_cost:
+            search.offer(*self.best())
         if self._due <= 0 and search.fraction - self._shared_at >= 1 / self._sharing.times:
             self._due = self._sharing.period
             self._shared_at = search.fraction
@@ -125,13 +123,22 @@ class ChainGroup:
 
     def restart(self, chains: Ints | slice = slice(None)) -> None:
         """These chains go on from the search's best."""
+        self.begin(self._search.best, self._search.best_cost, chains)
+
+    def begin(self, order: Ints, cost: int, chains: Ints | slice = slice(None)) -> None:
+        """These chains go on from that order."""
         fields = named(self._states)
-        search = self._search
-        self._orders[chains] = self.backend.upload(search.best.astype(np.int32))
-        fields["current"][chains] = search.best_cost
-        fields["best"][chains] = search.best_cost
-        fields["length"][chains] = search.jobs
+        self._orders[chains] = self.backend.upload(order.astype(np.int32))
+        fields["current"][chains] = cost
+        fields["best"][chains] = cost
+        fields["length"][chains] = len(order)
         fields["patience"][chains] = self._settings.chain.patience
+
+    def best(self) -> tuple[Ints, int]:
+        """The best order that any chain has seen since it last began, and its cost."""
+        costs = named(self._states)["best"]
+        leader = int(costs.argmin())
+        return self.backend.download(self._orders[leader, BEST]).copy(), int(costs[leader])
 
     def adopt_the_best(self) -> None:
         """The worse half goes on from the search's best, which came from elsewhere."""

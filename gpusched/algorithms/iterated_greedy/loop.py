@@ -14,6 +14,7 @@ from gpusched.algorithms.iterated_greedy.groups import ChainGroup, GroupSettings
 from gpusched.algorithms.parameters import Amount, Count, Probability, Range, parameters
 from gpusched.algorithms.portfolio import effort, take_turns
 from gpusched.algorithms.stretches import run_stretch, runs_in_stretches, stretch_seconds
+from gpusched.arrays import Ints
 from gpusched.evaluator.protocol import Backend
 from gpusched.problems import Shop
 from gpusched.runtime import LANES, Callback
@@ -61,7 +62,7 @@ def iterated_greedy(search: Search, params: GreedyParams) -> None:
 
 
 class GreedyTactic:
-    """A `Tactic` and a `Filler`. Its chains restart whenever another method has done better.
+    """A `Tactic`, `Filler` and `Polisher`. Its chains restart when another method does better.
 
     There is one chain for each thread, and there are thousands on a GPU's island.
     """
@@ -88,6 +89,19 @@ class GreedyTactic:
         while effort(search) - began < _TURN * self._spent:
             self._advance()
         self._spent += effort(search) - began
+
+    def polish(self, order: Ints, cost: int, seconds: float) -> tuple[Ints, int]:
+        """The best that the chains find from that order. Then they go back to the search's best."""
+        search = self._search
+        until = search.seconds + seconds
+        self._own_best = search.best_cost
+        self._up_to_date().begin(order, cost)
+        while search.seconds < until:
+            self._advance()
+        group = self._up_to_date()
+        polished = group.best()
+        group.restart()
+        return polished
 
     def tasks(self, threads: int, seconds: float) -> list[Callback]:
         return self._up_to_date().tasks(threads, seconds)

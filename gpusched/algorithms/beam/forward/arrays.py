@@ -1,11 +1,12 @@
 """What a backend needs to expand one level of the forward beam search.
 
-A node has scheduled the start of an order. It is that start's front, last job, used jobs and cost,
-and two sums over its jobs: of their prices and of their sizes. A child is ranked by
+A node has scheduled the start of an order. It is that start's front, last job, used jobs and cost.
+A child is ranked by
 
-    cost + sum over machines (weight * front) - price_weight * prices - size_weight * sizes
+    cost + sum over machines (weight * front) + sum over the jobs that are left (price)
 
-in float32, which the backends compute with the same operations in the same order.
+in float32, which the backends compute with the same operations in the same order. Only the prices
+may be added in any order, since they are rounded so that all their sums are exact.
 Its code has side 0.
 """
 
@@ -23,11 +24,9 @@ class ForwardLevel(NamedTuple):
 
     unscheduled: int  # jobs left in each node
     weights: Floats  # [machine of `shortest_flow_tables`]
-    credits: Floats  # [2]: the weights of the prices and of the sizes
+    prices: Floats  # [job]: what it is expected to cost if it is left for later
 
 
-def open_nodes(
-    backend: Backend, shop: FlowShop, threads: int, values: Floats
-) -> Nodes[ForwardLevel]:
-    """This backend's form of the empty schedule. values[2, job] has the prices and the sizes."""
-    return form_for(backend, __package__).open_nodes(backend, shop, threads, values)
+def open_nodes(backend: Backend, shop: FlowShop, threads: int) -> Nodes[ForwardLevel]:
+    """This backend's form of the empty schedule."""
+    return form_for(backend, __package__).open_nodes(backend, shop, threads)

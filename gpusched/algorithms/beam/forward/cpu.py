@@ -7,7 +7,7 @@ from gpusched.algorithms.beam.forward import cpu_kernels
 from gpusched.algorithms.beam.forward.arrays import ForwardLevel
 from gpusched.algorithms.beam.forward.cpu_kernels import NodeArrays
 from gpusched.algorithms.beam.levels import Nodes
-from gpusched.arrays import Array, Floats, Ints
+from gpusched.arrays import Array, Ints
 from gpusched.evaluator.cpu.flowshop.general.backend import CpuGeneralFlowShop
 from gpusched.evaluator.cpu.flowshop.general.layout import LaneLayout
 from gpusched.problems import FlowShop
@@ -16,25 +16,22 @@ from gpusched.runtime.simd.layout import Workspace
 from gpusched.runtime.threads import for_rows
 
 
-def open_nodes(
-    backend: CpuGeneralFlowShop, shop: FlowShop, threads: int, values: Floats
-) -> Nodes[ForwardLevel]:
+def open_nodes(backend: CpuGeneralFlowShop, shop: FlowShop, threads: int) -> Nodes[ForwardLevel]:
     """See `arrays.open_nodes`."""
-    return CpuNodes(backend.layout, values, threads)
+    return CpuNodes(backend.layout, threads)
 
 
 class CpuNodes:
     """Two levels, which take turns as parents and children."""
 
-    def __init__(self, layout: LaneLayout, values: Floats, threads: int) -> None:
+    def __init__(self, layout: LaneLayout, threads: int) -> None:
         self._layout = layout
         self._threads = threads
         self._space = Workspace()
         self._depth = 0
         self.capacity = min(2**22, threads * 50_000_000 // layout.machines)
         slots = layout.tiles.slots
-        self._values = np.zeros((2, layout.tables.tiles * LANES), dtype=np.float32)
-        self._values[:, slots] = values
+        self._prices = np.zeros((layout.tables.tiles, LANES), dtype=np.float32)
         root = self._allocate(1)
         self._nodes = root
         for array in root:
@@ -45,6 +42,8 @@ class CpuNodes:
     def expand(self, level: ForwardLevel, first: int, last: int, cutoff: int) -> Ints:
         layout = self._layout
         found = []
+        prices = self._prices
+        prices.reshape(-1)[layout.tiles.slots] = level.prices
         keys = self._space.shared("keys", (last - first, level.unscheduled), np.int64)
 
         def expand_part(part: slice) -> None:
@@ -52,7 +51,7 @@ class CpuNodes:
             front = self._front()
             nodes = self._nodes, first + part.start, first + part.stop
             count = cpu_kernels.expand(
-                layout.lanes, layout.tiles, self._values, level, *nodes, cutoff, front, out
+                layout.lanes, layout.tiles, prices, level.weights, *nodes, cutoff, front, out
             )
             found.append(out[:count])
 
@@ -68,9 +67,7 @@ class CpuNodes:
         def branch_part(part: slice) -> None:
             front = self._front()
             own = NodeArrays(*(each[part] for each in children))
-            cpu_kernels.branch(
-                layout.lanes, layout.tiles.slots, self._values, codes[part], parents, own, front
-            )
+            cpu_kernels.branch(layout.lanes, layout.tiles.slots, codes[part], parents, own, front)
 
         for_rows(branch_part, len(codes), 2 * LANES * layout.machines, self._threads)
         self._nodes = children
@@ -93,5 +90,4 @@ class CpuNodes:
             left=array("left", (self._layout.tables.tiles,), np.uint32),
             last=array("last", (), np.int32),
             costs=array("costs", (), np.int64),
-            sums=array("sums", (2,), np.float32),
         )

@@ -4,14 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.algorithms.beam.forward.arrays import ForwardLevel
 from gpusched.arrays import Array
 from gpusched.evaluator.cpu.flowshop.general.layout import Tiles
 from gpusched.evaluator.cpu.flowshop.general.step import LaneTables, all_lanes, push, setups_of
 from gpusched.evaluator.cpu.objective import weighted_delay
-from gpusched.runtime import LANES
 from gpusched.runtime.simd.jit import kernel
-from gpusched.runtime.simd.lanes import bits, convert, first_lane, full, lane_of, sortable
+from gpusched.runtime.simd.lanes import (
+    bits,
+    convert,
+    first_lane,
+    full,
+    lane_of,
+    lane_sum,
+    mask_of,
+    sortable,
+    where,
+)
 from gpusched.runtime.simd.memory import load
 
 
@@ -22,15 +30,14 @@ class NodeArrays(NamedTuple):
     left: Array  # [node, tile]: a bit for each job that is not used
     last: Array  # [node]
     costs: Array  # [node]
-    sums: Array  # [node, 2]
 
 
 @kernel
 def expand(
     tables: LaneTables,
     tiles: Tiles,
-    values: Array,
-    level: ForwardLevel,
+    prices: Array,
+    weights: Array,
     nodes: NodeArrays,
     first: int,
     last: int,
@@ -38,16 +45,17 @@ def expand(
     front: Array,
     keys: Array,
 ) -> int:
-    """Write the keys of the children of nodes first..last, and return how many there are."""
+    """Write the keys of the children of nodes first..last, and return how many there are.
+
+    prices[tile, LANES] and weights[machine] are the level's.
+    """
     jobs = len(tiles.slots)
-    credits = level.credits
     count = 0
     for node in range(first, last):
-        base = (
-            np.float32(nodes.costs[node])
-            - nodes.sums[node, 0] * credits[0]
-            - nodes.sums[node, 1] * credits[1]
-        )
+        waiting = full(0, prices)
+        for tile in range(len(prices)):
+            waiting = waiting + where(mask_of(nodes.left[node, tile]), load(prices, tile), 0)
+        base = np.float32(nodes.costs[node]) + lane_sum(waiting)
         family = tables.families[nodes.last[node]]
         before = (nodes.fronts[node],)
         for tile in range(len(tiles.times)):
@@ -57,18 +65,14 @@ def expand(
             into = tiles.into[tile, family]
             release = load(tiles.release, tile)
             end = push(tables, before, front, tiles.times[tile], into, release, all_lanes())
-            guide = (
-                base
-                - load(values, (0, tile * LANES)) * credits[0]
-                - load(values, (1, tile * LANES)) * credits[1]
-            )
+            guide = base - load(prices, tile)
             if not tables.is_makespan:
                 dates = load(tiles.dates, tile)
                 guide = guide + convert(
                     weighted_delay(end, dates, load(tiles.weights, tile), dates), guide
                 )
-            for machine in range(len(level.weights)):
-                guide = guide + convert(load(front, machine), guide) * level.weights[machine]
+            for machine in range(len(weights)):
+                guide = guide + convert(load(front, machine), guide) * weights[machine]
             rank = sortable(guide)
             lanes &= bits(rank <= cutoff >> 32)
             while lanes:
@@ -84,7 +88,6 @@ def expand(
 def branch(
     tables: LaneTables,
     slots: Array,
-    values: Array,
     codes: Array,
     parents: NodeArrays,
     children: NodeArrays,
@@ -116,5 +119,3 @@ def branch(
         late = max(0, lane_of(end, 0) - tables.dates[job])
         children.last[child] = job
         children.costs[child] = parents.costs[parent] + late * tables.weights[job]
-        for kind in range(2):
-            children.sums[child, kind] = parents.sums[parent, kind] + values[kind, slots[job]]

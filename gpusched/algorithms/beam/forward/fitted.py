@@ -35,6 +35,9 @@ class ForwardFit:
     price_softness: float = 0.2
     due_softness: float = 2.0
     least_late: float = 1.0
+    late_size: float = 0.0
+    bottleneck: float = 0.0
+    end_softness: float = 0.0
 
 
 FLOWTIME = ForwardFit(
@@ -60,26 +63,29 @@ FLOWTIME = ForwardFit(
     least_late=1.16,
 )
 TARDINESS = ForwardFit(
-    delay=0.7,
-    tilt=-0.316,
-    tilt_by_progress=0.176,
-    tilt_by_depth=0.718,
-    bend=-0.28,
-    fade=-0.161,
-    size_of_work=0.329,
-    size_of_spread=-0.154,
-    size_of_slope=0.272,
-    size_of_fitting=0.406,
-    size_softness=0.828,
-    price=1.32,
-    price_fade=0.00962,
-    lost_time=0.186,
-    lost_time_power=3.37,
-    lost_size=-0.798,
-    own_size=0.12,
-    price_softness=0.366,
-    due_softness=0.435,
-    least_late=1.15,
+    delay=1.03,
+    tilt=-0.74,
+    tilt_by_progress=0.0,
+    tilt_by_depth=-0.13,
+    bend=-0.11,
+    fade=0.05,
+    size_of_work=0.75,
+    size_of_spread=-0.04,
+    size_of_slope=0.12,
+    size_of_fitting=0.2,
+    size_softness=0.37,
+    price=1.05,
+    price_fade=0.02,
+    lost_time=0.0,
+    lost_time_power=0.5,
+    lost_size=1.35,
+    own_size=1.37,
+    price_softness=0.11,
+    due_softness=2.0,
+    least_late=0.75,
+    late_size=0.37,
+    bottleneck=0.1,
+    end_softness=0.27,
 )
 BLOCKING = ForwardFit(
     delay=0.919,
@@ -129,8 +135,11 @@ SETUPS = ForwardFit(
 
 _LEAST_SHARE = 0.05
 _MOST_SHARE = 0.9
+_MOST_FOR_TARDINESS = 0.4
+_MOST_JOBS_TO_POLISH = 100
 # The numbers of jobs between which the beam's share rises from the least to the most.
 _FLOWTIME_JOBS = (20, 80)
+_TARDINESS_JOBS = (20, 150)
 _BLOCKING_JOBS = (50, 150)
 _SETUPS_JOBS = (40, 110)
 # The mean setups, in mean times, between which the beam begins to beat iterated greedy.
@@ -148,10 +157,11 @@ def ranking_fit(shop: Shop) -> ForwardFit:
 
 def share_of_a_run(shop: Shop) -> float:
     """How much of its budget `auto` gives these passes."""
-    if shop.cost_function.dates == "due":
-        return _LEAST_SHARE
     most = _MOST_SHARE
-    if shop.cost_function.dates == "release":
+    if shop.cost_function.dates == "due":
+        jobs = _TARDINESS_JOBS
+        most = _MOST_FOR_TARDINESS
+    elif shop.cost_function.dates == "release":
         jobs = _FLOWTIME_JOBS
     elif shop.flow == "blocking":
         jobs = _BLOCKING_JOBS
@@ -159,3 +169,8 @@ def share_of_a_run(shop: Shop) -> float:
         jobs = _SETUPS_JOBS
         most = float(np.interp(setup_ratio(shop), _SETUPS_RATIOS, (_LEAST_SHARE, _MOST_SHARE)))
     return float(np.interp(shop.jobs, jobs, (_LEAST_SHARE, most)))
+
+
+def is_better_polished(shop: Shop) -> bool:
+    """Whether `auto` should make many narrow passes and polish each, instead of one wide pass."""
+    return shop.cost_function.dates == "due" and shop.jobs <= _MOST_JOBS_TO_POLISH

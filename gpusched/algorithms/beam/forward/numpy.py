@@ -5,7 +5,7 @@ import numpy as np
 from gpusched.algorithms.beam.codes import child_keys, decode
 from gpusched.algorithms.beam.forward.arrays import ForwardLevel
 from gpusched.algorithms.beam.levels import Nodes
-from gpusched.arrays import Floats, Ints
+from gpusched.arrays import Ints
 from gpusched.evaluator.flow_tables import FlowTables, shortest_flow_tables
 from gpusched.evaluator.protocol import Backend
 from gpusched.problems import FlowShop
@@ -13,35 +13,29 @@ from gpusched.problems import FlowShop
 _real = np.float32
 
 
-def open_nodes(
-    backend: Backend, shop: FlowShop, threads: int, values: Floats
-) -> Nodes[ForwardLevel]:
+def open_nodes(backend: Backend, shop: FlowShop, threads: int) -> Nodes[ForwardLevel]:
     """See `arrays.open_nodes`."""
-    return NumpyNodes(shortest_flow_tables(shop), values)
+    return NumpyNodes(shortest_flow_tables(shop))
 
 
 class NumpyNodes:
     """The oracle for the compiled form."""
 
-    def __init__(self, tables: FlowTables, values: Floats) -> None:
+    def __init__(self, tables: FlowTables) -> None:
         self._tables = tables
-        self._values = values
         machines = tables.times.shape[1]
         self.capacity = 1_000_000 // machines
         self._fronts: Ints = np.zeros((1, machines), dtype=np.int64)
         self._used = np.zeros((1, tables.jobs), dtype=bool)
         self._last = np.array([tables.jobs])
         self._costs: Ints = np.zeros(1, dtype=np.int64)
-        self._sums: Floats = np.zeros((2, 1), dtype=_real)
 
     def expand(self, level: ForwardLevel, first: int, last: int, cutoff: int) -> Ints:
         nodes, jobs = np.nonzero(~self._used[first:last])
         nodes += first
         fronts = self._tables.push(self._fronts[nodes], self._last[nodes], jobs)
-        guides = self._costs[nodes].astype(_real)
-        for prices, sizes in (self._sums[:, nodes], self._values[:, jobs]):
-            guides -= prices * level.credits[0]
-            guides -= sizes * level.credits[1]
+        waiting = (~self._used[first:last] * level.prices).sum(axis=1)
+        guides = self._costs[nodes].astype(_real) + waiting[nodes - first] - level.prices[jobs]
         guides += self._delay_costs(fronts, jobs).astype(_real)
         for front, weight in zip(fronts.T, level.weights):
             guides += front.astype(_real) * weight
@@ -55,7 +49,6 @@ class NumpyNodes:
         self._last = jobs
         self._used[np.arange(len(codes)), jobs] = True
         self._costs = self._costs[parents] + self._delay_costs(self._fronts, jobs)
-        self._sums = self._sums[:, parents] + self._values[:, jobs]
 
     def shortest(self) -> tuple[int, int]:
         costs = self._fronts[:, -1] if self._tables.objective.is_makespan else self._costs

@@ -38,13 +38,13 @@ class ForwardPasses:
         self.narrowest = LANES
         self.widest = max(1, min((memory_mb or HOST_MEMORY_MB) * 2**20 // node_bytes, most))
 
-    def run(self, width: int, reference: Ints | None = None) -> int:
-        """The cost of the pass's best order. The guide is read off `reference`, or the best."""
+    def run(self, width: int, reference: Ints | None = None) -> tuple[Ints, int]:
+        """The pass's best order, and its cost. The guide is read off `reference`, or the best."""
         search = self._search
         guide = search.best if reference is None else reference
         ranking = ForwardRanking(self._tables, guide, ranking_fit(self._shop))
         backends = search.backends
-        beam = open_nodes(backends.on_the_host(), self._shop, backends.threads, ranking.values)
+        beam = open_nodes(backends.on_the_host(), self._shop, backends.threads)
         history: list[Ints] = []
         sets: Ints = np.zeros(1, dtype=np.int64)
         for level in ranking.levels():
@@ -57,7 +57,7 @@ class ForwardPasses:
         leaf, cost = beam.shortest()
         order = order_of(history, leaf)
         search.offer(order, cost)
-        return cost
+        return order, cost
 
     def _distinct(self, keys: Ints, sets: Ints) -> tuple[Ints, Ints]:
         """The codes of the children that go on, best first, and their sets of jobs."""
