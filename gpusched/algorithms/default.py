@@ -44,6 +44,7 @@ from gpusched.algorithms.portfolio import Tactic, take_turns
 from gpusched.algorithms.priced_beam import priced_passes, seconds_for_a_pass
 from gpusched.algorithms.rehearsal import rehearsing
 from gpusched.algorithms.scope import Scope
+from gpusched.algorithms.stretches import runs_in_stretches
 from gpusched.algorithms.sweep_annealing import CoolingParams, Coolings, sweeps_for
 from gpusched.algorithms.tabu import TabuParams, tabu_rounds
 from gpusched.problems import Shop
@@ -52,8 +53,8 @@ from gpusched.search import Budget, Search
 log = logging.getLogger("gpusched")
 
 # Iterated greedy's weight beside the bidirectional beam. It is 1 at so many jobs on 20 machines.
-_GREEDY_JOBS = 75.0
-_GREEDY_BY_DEPTH = 0.7
+_GREEDY_JOBS = 28.0
+_GREEDY_BY_DEPTH = 2.5
 _LEAST_GREEDY = 0.1
 _MOST_GREEDY = 4.0
 _SHARE_FOR_A_START = 0.2  # of the general search's budget, at most
@@ -103,7 +104,8 @@ def classic_flow_tactics(
     weight = max(_LEAST_GREEDY, min(_MOST_GREEDY, weight))
     prover = branch_and_bound.BranchAndBound if depth_first else None
     greedy = GreedyTactic(search, chains, weight)
-    beams = bidirectional_tactics(search, passes.memory_mb, prover, filler=greedy)
+    polisher = greedy if runs_in_stretches(search) else None
+    beams = bidirectional_tactics(search, passes.memory_mb, prover, greedy, polisher)
     # In a first run, the chains are compiled while another core compiles the beam.
     return [greedy, *beams] if search.is_timed else [*beams, greedy]
 

@@ -6,6 +6,7 @@ A tactic's share is its weight for this shop.
 from collections.abc import Sequence
 from typing import Protocol
 
+from gpusched.arrays import Ints
 from gpusched.search import Search
 
 
@@ -17,6 +18,13 @@ class Tactic(Protocol):
 
     def take_turn(self) -> None:
         """Work for a while, longer from turn to turn."""
+
+
+class Polisher(Protocol):
+    """A local search that can begin anywhere, so that a tactic can hand it its results."""
+
+    def polish(self, order: Ints, cost: int, seconds: float) -> tuple[Ints, int]:
+        """The best order that it finds from there in so long, and its cost."""
 
 
 def effort(search: Search) -> float:

@@ -44,4 +44,15 @@ GUIDE = GuideFit()
 ALTERNATING_AT_NO_GAP = 0.2
 TARGETED = 2.0
 TARGETED_HALF_GAP = 2.0
+TARGETED_JOBS_A_MACHINE = 5  # with fewer, no machine is a bottleneck, and the weight falls fast
 LEAST_PROOF = 0.01
+
+# Alternating passes that are polished. Their limit is above the best by the smaller slack.
+SLACK = 0.6  # in mean processing times
+SLACK_BY_GAP = 0.15  # of the distance from the bound to the best
+POLISH = 0.2  # of a pass's time
+
+# Where the alternating passes have had this share of the time, they skip the last steps in width.
+MAIN_SHARE = 0.35
+LAST_GROWTH = 12  # at most, over the width that would be next
+LAST_PASS = 0.9  # of the width that there should be time for, since wide passes miss the cache

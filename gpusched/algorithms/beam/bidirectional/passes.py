@@ -14,6 +14,7 @@ from gpusched.algorithms.beam.bidirectional.ranking import Ranking
 from gpusched.algorithms.beam.levels import HOST_MEMORY_MB
 from gpusched.algorithms.beam.widening import GROWTH
 from gpusched.algorithms.stretches import Filler, runs_in_stretches
+from gpusched.arrays import Ints
 from gpusched.problems import FlowShop
 from gpusched.runtime import LANES
 from gpusched.runtime.clock import compiling
@@ -37,6 +38,7 @@ class Passes:
         self._filler = filler
         self._ranking = Ranking(shop)
         self.nodes = 0  # that all its passes have expanded
+        self.found: tuple[Ints, int] | None = None  # the last pass's best order, and its makespan
         self.narrowest = LANES
         # A node's history, two levels of state, and its share of the keys being selected.
         node_bytes = 4 * shop.jobs + 2 * (24 * shop.machines + shop.jobs // 8 + 8) + 128
@@ -61,6 +63,7 @@ class Passes:
         that many nodes.
         """
         search = self._search
+        self.found = None
         width = min(width, self.widest)
         run = self._in_stripes if runs_in_stretches(search) else self._by_levels
         try:
@@ -85,10 +88,10 @@ class Passes:
 
     def _in_stripes(self, width: int, limit: int, balanced: bool, proof_nodes: float) -> bool:
         one = self._striped.new_pass(width, limit, balanced, proof_nodes)
-        best = one.run()
+        self.found = one.run()
         self.nodes += one.nodes
-        if best:
-            self._search.offer(*best)
+        if self.found:
+            self._search.offer(*self.found)
         return one.is_exhaustive
 
     def _by_levels(self, width: int, limit: int, balanced: bool, proof_nodes: float) -> bool:
@@ -114,5 +117,6 @@ class Passes:
             if not nodes:
                 break
         else:
-            search.offer(*beam.best())
+            self.found = beam.best()
+            search.offer(*self.found)
         return exhaustive

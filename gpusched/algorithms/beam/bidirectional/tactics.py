@@ -8,7 +8,7 @@ from typing import Protocol
 from gpusched.algorithms.beam.bidirectional import fitted
 from gpusched.algorithms.beam.bidirectional.passes import Passes
 from gpusched.algorithms.beam.widening import GROWTH, Widening
-from gpusched.algorithms.portfolio import Tactic
+from gpusched.algorithms.portfolio import Polisher, Tactic
 from gpusched.algorithms.stretches import Filler
 from gpusched.search import Search
 
@@ -33,28 +33,53 @@ def bidirectional_tactics(
     memory_mb: int | None,
     depth_first: Callable[[Search], DepthFirst] | None = None,
     filler: Filler | None = None,
+    polisher: Polisher | None = None,
 ) -> list[Tactic]:
     """A proof that turns out large goes on by `depth_first`, if that is given."""
     passes = Passes(search, memory_mb, filler)
     return [
-        AlternatingPasses(search, passes),
+        AlternatingPasses(search, passes, polisher),
         ExhaustivePasses(search, passes, depth_first),
         TargetedPasses(search, passes),
     ]
 
 
 class AlternatingPasses(Widening):
-    """Alternating sides, pruned at the best: the cheapest pass, and best when the bound is weak."""
+    """Alternating sides: the cheapest pass, and the best when the bound is weak.
+
+    With a polisher, a pass is pruned a little above the best, so that it ends in an order to
+    polish. Otherwise it is pruned at the best.
+    """
 
     _passes: Passes
+
+    def __init__(self, search: Search, passes: Passes, polisher: Polisher | None) -> None:
+        super().__init__(search, passes)
+        self._polisher = polisher
+        self._spent = 0.0  # seconds
 
     def weight(self, gap: float) -> float:
         return (gap + fitted.ALTERNATING_AT_NO_GAP) / (gap + 1) if self._affordable() else 0
 
     def take_turn(self) -> None:
-        limit = self._search.best_cost
-        self._run(partial(self._passes.run, limit=limit, balanced=False))
+        search = self._search
+        began = search.seconds
+        self._run(partial(self._passes.run, limit=self._limit(), balanced=False))
+        if self._polisher and self._passes.found:
+            self._polisher.polish(*self._passes.found, fitted.POLISH * (search.seconds - began))
+        self._spent += search.seconds - began
         self._widen()
+        is_the_main_tactic = self._spent > fitted.MAIN_SHARE * search.seconds
+        last_width = fitted.LAST_PASS * self._fitting()
+        if search.is_timed and is_the_main_tactic and last_width < fitted.LAST_GROWTH * self._width:
+            self._width = min(max(self._width, int(last_width)), self._passes.widest)
+
+    def _limit(self) -> int:
+        search = self._search
+        if not self._polisher:
+            return search.best_cost
+        by_the_gap = fitted.SLACK_BY_GAP * (search.best_cost - search.lower_bound)
+        return search.best_cost + int(min(by_the_gap, fitted.SLACK * search.shop.ticks.mean()))
 
 
 class TargetedPasses(Widening):
@@ -71,7 +96,9 @@ class TargetedPasses(Widening):
     def weight(self, gap: float) -> float:
         if not self._affordable():
             return 0
-        return fitted.TARGETED / (1 + (gap / fitted.TARGETED_HALF_GAP) ** 2)
+        shop = self._search.shop
+        length = min(1, shop.jobs / shop.machines / fitted.TARGETED_JOBS_A_MACHINE)
+        return fitted.TARGETED * length**3 / (1 + (gap / fitted.TARGETED_HALF_GAP) ** 2)
 
     def take_turn(self) -> None:
         low = self._search.lower_bound

@@ -4,11 +4,9 @@ For tardiness, two passes with slightly different guides end in quite different 
 improve each of them much. So several narrow passes that are polished beat one wide pass.
 """
 
-from typing import Protocol
-
 from gpusched.algorithms.beam.forward.passes import ForwardPasses
 from gpusched.algorithms.beam.widening import GROWTH, Widening
-from gpusched.arrays import Ints
+from gpusched.algorithms.portfolio import Polisher
 from gpusched.search import Search
 
 _LONGEST_PASS = 0.07  # of the time limit
@@ -16,13 +14,6 @@ _LAST_START = 0.7  # after this share of the time limit, the chains go on from t
 # If polishing takes a larger share off a wide pass's cost, the chains do better alone. That happens
 # where few jobs are late.
 _MOST_POLISH = 0.02
-
-
-class Polisher(Protocol):
-    """A local search that can begin anywhere."""
-
-    def polish(self, order: Ints, cost: int, seconds: float) -> tuple[Ints, int]:
-        """The best order that it finds from there in so long, and its cost."""
 
 
 class ForwardStarts(Widening):
