@@ -22,11 +22,13 @@ from shops import generated
 import gpusched as gs
 from gpusched.algorithms import branch_and_bound, default
 from gpusched.algorithms.beam.bidirectional import tactics
+from gpusched.algorithms.beam.forward.starts import ForwardStarts
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.iterated_greedy import GreedyTactic
 from gpusched.algorithms.iterated_greedy import fitted as greedy
 from gpusched.algorithms.scope import Scope
 from gpusched.algorithms.sweep_annealing import Coolings
+from gpusched.algorithms.wiring import flow_shops as wiring
 
 
 def flow_shops(kinds: list[str], sizes: list[tuple[int, int]]) -> Callable[[int], gs.Shop]:
@@ -65,6 +67,7 @@ SHOPS = {
     "flow, small": flow_shops(["buffered"], [(20, 12), (18, 20), (40, 10)]),
     "flow, rules": flow_shops(["blocking", "setups"], [(50, 10), (100, 10)]),
     "flow, sums": flow_shops(["flowtime", "tardiness"], [(150, 10), (200, 20)]),
+    "flow, late": flow_shops(["tardiness"], [(60, 20), (100, 10)]),
     "flow, no-wait": flow_shops(["no-wait"], [(200, 10), (400, 20)]),
     "job, square": classic_job_shops([(20, 20), (30, 20)]),
     "job, long": classic_job_shops([(100, 20), (60, 15)]),
@@ -104,8 +107,9 @@ PARTS = {
     "depth-first": Part("flow, small", ((branch_and_bound, "SCOPE", NEVER),)),
     "greedy": without_turns(GreedyTactic, "flow, square"),
     "forward-passes": without_turns(ForwardTactic, "flow, rules"),
+    "polished-passes": without_turns(ForwardStarts, "flow, late"),
     "annealed-sums": Part("flow, sums", ((greedy, "is_better_annealed", returning(False)),)),
-    "tsp": Part("flow, no-wait", (without_row(default._genetic_tsp),)),
+    "tsp": Part("flow, no-wait", (without_row(wiring.genetic_tsp),)),
     "sweeps": Part("job, square", parameters=(("sweeps", 0),)),
     "first-tabu": Part("job, long", ((Coolings, "trial", returning(returning(False))),)),
     "spread": Part("job, middling", parameters=(("spread", 0),)),

@@ -18,8 +18,8 @@ from unittest.mock import patch
 import numpy as np
 
 import gpusched as gs
-from gpusched.algorithms import default
 from gpusched.algorithms.iterated_greedy import fitted
+from gpusched.algorithms.wiring import flow_shops
 
 _SIZES = (50, 20), (70, 10), (100, 10)
 SHOPS = {
@@ -37,11 +37,11 @@ def cost(kind: str, milliseconds: float, setting: str, case: tuple[int, int]) ->
     values = {name: json.loads(value) for name, value in pairs}
     seconds = values.pop("longer", 1) * milliseconds * shop.operations / 1000
     anneals = values.pop("anneals", fitted.is_better_annealed(shop))
-    share = values.pop("beam", default.share_of_a_run(shop))  # type: ignore[attr-defined]
+    share = values.pop("beam", flow_shops.share_of_a_run(shop))  # type: ignore[attr-defined]
     with (
         patch.object(fitted, "is_better_annealed", lambda _: anneals),
-        patch.object(default, "share_of_a_run", lambda _: share),
-        patch.object(default, "_GREEDY_JOBS", values.pop("greedy", default._GREEDY_JOBS)),
+        patch.object(flow_shops, "share_of_a_run", lambda _: share),
+        patch.object(flow_shops, "_GREEDY_JOBS", values.pop("greedy", flow_shops._GREEDY_JOBS)),
     ):
         return gs.solve(shop, time_limit=seconds, threads=1, seed=seed, **values).cost
 

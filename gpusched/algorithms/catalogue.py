@@ -19,6 +19,7 @@ from gpusched.algorithms.iterated_greedy import GreedyParams
 from gpusched.algorithms.pool import PoolParams
 from gpusched.algorithms.sweep_annealing import CoolingParams
 from gpusched.algorithms.tabu import TabuParams
+from gpusched.algorithms.wiring import any_shop, job_shops
 from gpusched.problems import Shop
 from gpusched.search import Budget
 
@@ -70,7 +71,7 @@ def _exact(summary: str, params: tuple[object, ...]) -> Algorithm:
 
 _GENERAL = Algorithm(
     "annealing that needs only costs, for any objective and rule",
-    default.general_alone,
+    any_shop.general_alone,
     (GeneralParams(),),
     fills_a_gpu=_never,
 )
@@ -121,7 +122,7 @@ _JOB_SHOP = {
     "exact": _exact("auto, then a proof by CP-SAT", _JOB_PARAMS),
     "tabu": Algorithm(
         "tabu search in a population, for the makespan with no setups, release dates or downtime",
-        default.tabu_alone,
+        job_shops.tabu_alone,
         (PoolParams(), TabuParams()),
         scope=tabu.SCOPE,
         counts_roughly=True,
@@ -130,7 +131,7 @@ _JOB_SHOP = {
     ),
     "anneal": Algorithm(
         "beam search guided by prices, then annealing in a population",
-        default.anneal_alone,
+        job_shops.anneal_alone,
         (PoolParams(), AnnealingParams()),
         fills_a_gpu=lambda shop, _: annealing.GPU_SCOPE.covers(shop),
         counts_roughly=True,

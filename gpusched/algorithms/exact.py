@@ -15,6 +15,7 @@ from gpusched.algorithms.construction.neh import neh
 from gpusched.algorithms.cp_sat import size
 from gpusched.algorithms.iterated_greedy import GreedyParams
 from gpusched.algorithms.portfolio import take_turns
+from gpusched.algorithms.wiring import flow_shops
 from gpusched.problems import Shop
 from gpusched.search import Budget, Search
 
@@ -79,7 +80,7 @@ def is_by_branch_and_bound(algorithm: Algorithm, shop: Shop) -> bool:
 def without_the_proof(search: Search, passes: BeamParams, chains: GreedyParams) -> None:
     """The search that goes on beside branch and bound, for a run whose tree is elsewhere."""
     neh(search, share=0.5)
-    default.classic_flow_search(search, passes, chains, depth_first=False)
+    flow_shops.classic_flow_search(search, passes, chains, depth_first=False)
 
 
 def search_beside_a_proof(search: Search) -> float:
@@ -114,11 +115,11 @@ def _by_branch_and_bound(search: Search, passes: BeamParams, chains: GreedyParam
     neh(search, share=0.5)
     if not search.backends.can_compile:
         log.warning("Nothing can be compiled, so only the beam's far slower proofs are tried.")
-        default.classic_flow_search(search, passes, chains, depth_first=False)
+        flow_shops.classic_flow_search(search, passes, chains, depth_first=False)
         return
     # In a timed run the GPUs work on the proof, so the other tactics keep off them.
     with search.backends.sparing_the_gpu() if search.is_timed else nullcontext():
-        tactics = default.classic_flow_tactics(search, passes, chains, depth_first=False)
+        tactics = flow_shops.classic_flow_tactics(search, passes, chains, depth_first=False)
         take_turns(search, [*tactics, _ProofTactic(search, uses_gpus=True)])
 
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gpusched.arrays import Array, Ints, Rng
+from gpusched.arrays import Array, Ints, Rng, on_device
 from gpusched.operators.choosing import backend_for
 from gpusched.operators.move_kinds import INSERT, INVERSE
 from gpusched.operators.mutation import as_moves
@@ -152,7 +152,11 @@ def insert_remaining(inserter: Inserter, sequences: Ints, placed: int) -> Ints:
         jobs = sequences[:, length : length + 1]
         moves[:, 0, 2], costs = inserter.best_insertions(heads, jobs)
         moves[:, 0, 1] = length
-        sequences[:] = backend.apply_moves(sequences, moves)
+        if len(sequences) == 1 and not on_device(sequences):  # as in NEH, which so compiles less
+            passed = sequences[0, moves[0, 0, 2] : length + 1]
+            passed[:] = np.concatenate([passed[-1:], passed[:-1]])
+        else:
+            sequences[:] = backend.apply_moves(sequences, moves)
     return costs
 
 

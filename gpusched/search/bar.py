@@ -11,7 +11,9 @@ from gpusched.notebooks import in_a_notebook
 @contextmanager
 def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], None] | None]:
     """Gives a function of (fraction done, status), or None if there is nothing to draw."""
-    if not wanted:
+    # A notebook paints standard error red, and its streams do not say that they are terminals.
+    stream = sys.stdout if in_a_notebook() else sys.stderr
+    if not wanted or not (in_a_notebook() or _is_a_terminal(stream)):
         yield None
         return
     from tqdm import tqdm
@@ -20,10 +22,8 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
         monitor_interval = 0  # that thread would keep a first run from forking to compile
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    # A notebook paints standard error red, and its streams do not say that they are terminals.
-    where = {"file": sys.stdout} if in_a_notebook() else {"disable": None}
-    with Bar(total=1.0, desc=title, bar_format=layout, leave=False, miniters=0, **where) as bar:
-        if bar.disable:
+    with Bar(total=1.0, desc=title, bar_format=layout, leave=False, miniters=0, file=stream) as bar:
+        if bar.disable:  # by the user's TQDM_DISABLE
             yield None
             return
 
@@ -40,3 +40,8 @@ def progress_bar(title: str, wanted: bool) -> Iterator[Callable[[float, str], No
             yield show
         finally:
             log.removeFilter(make_room)
+
+
+def _is_a_terminal(stream: object) -> bool:
+    """A stream may be missing, or be a stand-in with few methods."""
+    return bool(getattr(stream, "isatty", bool)())

@@ -1,6 +1,7 @@
 """Timed runs on many threads: stretches, and passes whose beam is cut into stripes."""
 
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import gpusched as gs
 from gpusched.algorithms import stretches
 from gpusched.algorithms.beam.bidirectional import stripes
 from gpusched.algorithms.beam.bidirectional.passes import Passes
+from gpusched.algorithms.beam.bidirectional.tactics import AlternatingPasses
 from gpusched.runtime import threads
 from gpusched.search import Budget, Search
 from tests.reference import flow_shop, makespan, optimum
@@ -68,6 +70,29 @@ def test_many_stripes_are_nearly_as_good_as_one_wide_beam(monkeypatch):
 
     narrow, wide, striped = total(32, 1), total(1024, 1), total(1024, 32)
     assert striped - wide < (narrow - wide) / 2
+
+
+def test_a_wide_pass_that_samples_its_cutoffs_nearly_fills_its_width_and_never_passes_it():
+    shop = flow_shop(30, 10, seed=1)
+    (timed, sampled), (counted, exact) = passes_on(shop, 1), passes_on(shop, 1, max_iterations=1)
+    for passes in sampled, exact:
+        assert not passes.run(4096, shop.horizon, balanced=False)
+    assert 0.9 * exact.nodes < sampled.nodes < exact.nodes
+    assert timed.best_cost == makespan(shop, timed.best) <= 1.002 * counted.best_cost
+
+
+def test_a_pass_that_cannot_beat_the_best_still_gives_the_polisher_an_order():
+    shop = flow_shop(40, 20, seed=1)
+    search, passes = passes_on(shop, 1)
+    passes.run(96, search.best_cost, balanced=False)
+    polished = []
+    polisher = SimpleNamespace(polish=lambda order, cost, _: polished.append((order, cost)))
+    tactic = AlternatingPasses(search, passes, polisher)
+    search.offer(search.best, search.best_cost - 10)  # as if the chains had done better
+    for _ in range(3):
+        tactic.take_turn()
+    assert all(makespan(shop, order) == cost for order, cost in polished)
+    assert any(cost > search.best_cost for _, cost in polished)
 
 
 def test_a_proof_by_a_pass_gives_up_after_its_nodes():

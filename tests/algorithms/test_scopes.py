@@ -33,22 +33,22 @@ def a_new_rule(monkeypatch):
 @pytest.mark.parametrize(
     ("shop", "row"),
     [
-        (flow_shop(12, 4), "_bidirectional_beam_and_greedy"),
-        (general_flow_shop("flowtime", "blocking", True, True, jobs=5), "_every_order"),
-        (general_flow_shop("makespan", "no-wait", False, False, jobs=12), "_genetic_tsp"),
+        (flow_shop(12, 4), "bidirectional_beam_and_greedy"),
+        (general_flow_shop("flowtime", "blocking", True, True, jobs=5), "every_order"),
+        (general_flow_shop("makespan", "no-wait", False, False, jobs=12), "genetic_tsp"),
         (
             general_flow_shop("flowtime", "buffered", True, True, jobs=12),
-            "_forward_beam_and_greedy",
+            "forward_beam_and_greedy",
         ),
-        (job_shop(6, 4), "_sweeps_and_tabu"),
-        (general_job_shop(EVERYTHING), "_priced_beam_and_annealing"),
-        (flow_shop(12, 4).variant(flow="no-idle"), "_greedy"),
-        (flow_shop(12, 4).variant("flowtime", "no-idle"), "_general_search"),
-        (flow_shop(12, 4).variant(factories=2), "_exchanges"),
-        (flow_shop(12, 4).variant("flowtime", factories=2), "_general_search"),
+        (job_shop(6, 4), "sweeps_and_tabu"),
+        (general_job_shop(EVERYTHING), "priced_beam_and_annealing"),
+        (flow_shop(12, 4).variant(flow="no-idle"), "greedy_chains"),
+        (flow_shop(12, 4).variant("flowtime", "no-idle"), "general_search"),
+        (flow_shop(12, 4).variant(factories=2), "annealed_exchanges"),
+        (flow_shop(12, 4).variant("flowtime", factories=2), "general_search"),
         (gs.generate("hybrid", 12, 4), "_stages_then_operations"),
-        (gs.generate("openshop", 6, 6), "_dispatch_then_pairs"),
-        (gs.generate("openshop", 4, 4, objective="flowtime"), "_dispatch_then_general"),
+        (gs.generate("openshop", 6, 6), "dispatch_then_pairs"),
+        (gs.generate("openshop", 4, 4, objective="flowtime"), "dispatch_then_general"),
     ],
 )
 def test_auto_takes_the_first_row_that_covers_the_shop(rows_taken, shop, row):
@@ -59,7 +59,7 @@ def test_auto_takes_the_first_row_that_covers_the_shop(rows_taken, shop, row):
 @pytest.mark.parametrize("shop", [flow_shop(12, 4), job_shop(6, 4)])
 def test_a_new_rule_goes_to_the_general_search(a_new_rule, rows_taken, shop):
     gs.solve(shop, max_iterations=1)
-    assert rows_taken == ["_general_search"]
+    assert rows_taken == ["general_search"]
 
 
 @pytest.mark.parametrize(

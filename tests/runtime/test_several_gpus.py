@@ -168,7 +168,9 @@ def test_a_tree_on_the_cpu_and_two_gpus_has_the_nodes_of_one_on_the_cpu(cupy, mo
 
 def test_exact_proves_on_the_gpus_what_brute_force_finds(cupy, monkeypatch):
     monkeypatch.setattr("gpusched.algorithms.stretches.Speed.amount", lambda *_: 1)
-    monkeypatch.setattr("gpusched.algorithms.default.classic_flow_tactics", lambda *_, **__: [])
+    monkeypatch.setattr(
+        "gpusched.algorithms.wiring.flow_shops.classic_flow_tactics", lambda *_, **__: []
+    )
     for seed in range(4):
         shop = flow_shop(7, 12, seed=seed)
         result = gs.solve(shop, "exact", backend="cuda", device="all", time_limit=60, threads=1)

@@ -31,6 +31,9 @@ STATE = np.dtype(
 )
 UNDEALT = -1
 WORK_OF_A_NODE = 12  # beside that of its children, in children
+_WIDE = 2048  # nodes in a stripe
+_SAMPLE_STRIDE = 13
+_SHORTFALL = 25  # a sample aims at one node in so many less than there is room for
 
 
 class PassArrays(NamedTuple):
@@ -162,19 +165,29 @@ def _end_level(arrays: PassArrays, keys: Array, state: Record, first: int, ends_
 
 @helper
 def _keep_the_best(scratch: Scratch, state: Record, count: int) -> None:
-    """They stay in their order, so that children of neighbouring nodes stay together."""
+    """So many or, in a wide beam, a few less: a sample then gives the cutoff much sooner."""
+    if count >= _WIDE:
+        _keep_by_a_sample(scratch, state, count - count // _SHORTFALL, _SAMPLE_STRIDE)
+    if state.found > count:
+        _keep_by_a_sample(scratch, state, count, 1)
+    state.dropped = 1
+
+
+@subroutine
+def _keep_by_a_sample(scratch: Scratch, state: Record, count: int, stride: int) -> None:
+    """The keys stay in their order, so that children of neighbouring nodes stay together."""
     keys = scratch.keys
-    for at in range(state.found):
-        scratch.spare_keys[at] = keys[at]
-    cutoff = _of_rank(scratch.spare_keys, state.found, count - 1)
+    sampled = state.found // stride
+    for at in range(sampled):
+        scratch.spare_keys[at] = keys[np.uint64(at * stride)]
+    cutoff = _of_rank(scratch.spare_keys, sampled, count // stride - 1)
     kept = 0
     for at in range(state.found):
         key = keys[at]
-        keys[kept] = key
+        keys[np.uint64(kept)] = key
         kept += key <= cutoff
     state.found = kept
     state.cutoff = cutoff
-    state.dropped = 1
 
 
 @subroutine

@@ -79,7 +79,8 @@ class AlternatingPasses(Widening):
         if not self._polisher:
             return search.best_cost
         by_the_gap = fitted.SLACK_BY_GAP * (search.best_cost - search.lower_bound)
-        return search.best_cost + int(min(by_the_gap, fitted.SLACK * search.shop.ticks.mean()))
+        slack = int(min(by_the_gap, fitted.SLACK * search.shop.ticks.mean()))
+        return min(search.best_cost + slack, search.shop.horizon)  # which the lanes can hold
 
 
 class TargetedPasses(Widening):

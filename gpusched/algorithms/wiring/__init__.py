@@ -1,0 +1,1 @@
+"""How several methods make one run. The table in `default` says which shop gets which."""
