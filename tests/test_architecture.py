@@ -1,9 +1,14 @@
 """The borders that import-linter cannot see."""
 
+import pkgutil
 import re
+from importlib import import_module
+from itertools import permutations
 
+import numpy as np
 import pytest
 
+from gpusched import algorithms
 from tests.reference import ROOT
 
 
@@ -20,3 +25,16 @@ from tests.reference import ROOT
 def test_nothing_goes_past(files, pattern):
     paths = list((ROOT / "gpusched").glob(files))
     assert paths and [path.name for path in paths if re.search(pattern, path.read_text())] == []
+
+
+def test_no_state_of_a_chain_begins_like_another():
+    """Numba would take one for a subtype of the other, and warn whoever runs both methods."""
+    found = pkgutil.walk_packages(algorithms.__path__, f"{algorithms.__name__}.")
+    states = {
+        value.names
+        for module in found
+        for value in vars(import_module(module.name)).values()
+        if isinstance(value, np.dtype) and "random" in (value.names or ())
+    }
+    assert len(states) > 8
+    assert [short for short, long in permutations(states, 2) if long[: len(short)] == short] == []

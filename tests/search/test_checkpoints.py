@@ -339,16 +339,21 @@ def test_the_command_line_goes_on_and_guards_the_file(cli):
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_a_killed_proof_goes_on(file, number):
+    shop = gs.load("ta023")
+
+    def is_under_way():
+        state = stored(file)
+        return state["lower_bound"] > shop.lower_bound and (state["tree"] or {}).get("branches")
+
     process = start(
         "gpusched", "solve", "ta023", "-a", "exact", "--threads", 2, "--checkpoint", file
     )
     try:
-        wait_until(lambda: file.exists() and (stored(file)["tree"] or {}).get("branches"))
+        wait_until(lambda: file.exists() and is_under_way())
     finally:
         process.send_signal(number)
         process.wait()
     before = stored(file)
-    shop = gs.load("ta023")
     result = gs.solve(shop, "exact", threads=1, max_evaluations=10**6, checkpoint=file)
     assert shop.lower_bound < before["lower_bound"] <= result.lower_bound <= 2326 <= result.cost
     progress = [(each["tree"]["limit"], each["tree"]["nodes"]) for each in (before, stored(file))]

@@ -14,7 +14,7 @@ from gpusched.search import Search
 # In mean distances to the nearest successor. They were compared on a generated shop.
 _HOT = 0.17
 _COLD = 0.017
-_STATE = np.dtype([("random", np.int64), ("length", np.int64)])
+_STATE = np.dtype([("length", np.int64), ("random", np.int64)])
 
 
 class _Tour(NamedTuple):
@@ -35,7 +35,7 @@ class TourChain:
     def __init__(self, search: Search, cities: Cities) -> None:
         self._cities = cities
         self._tour = _Tour(*np.zeros((4, len(cities.ends)), dtype=np.int32))
-        self._states = np.array([(search.rng.integers(2**63), 0)], _STATE)
+        self._states = np.array([(0, search.rng.integers(2**63))], _STATE)
         self._unit = float(cities.distances[:, 0].mean())
         self._work = int(cities.total_ends.sum() - cities.total_starts.sum())
         self.begin(search.best)

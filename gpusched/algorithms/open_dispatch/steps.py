@@ -11,7 +11,7 @@ from gpusched.runtime.simd.jit import helper, kernel
 from gpusched.runtime.simd.memory import copy
 from gpusched.runtime.simd.random import draw, exponential
 
-STATE = np.dtype([("random", np.int64), ("cost", np.int64), ("best", np.int64)])
+STATE = np.dtype([("random", np.int64), ("best", np.int64), ("cost", np.int64)])
 _DONE = -np.inf  # as a priority
 _NOBODY = -1
 _NEVER = 2**63 - 1
