@@ -93,10 +93,8 @@ def gap(instance: str, seed: int) -> float | None:
     return gs.solve(shop, time_limit=shop.operations / 200, seed=seed, threads=1).gap
 
 
-def generated_cost(
-    jobs: int, machines: int, objective: str, due: tuple[float, float], seconds: float
-) -> float:
-    shop = gs.generate("flowshop", jobs, machines, seed=jobs, objective=objective, due=due)
+def cost_of_table(times: list[list[int]], due: list[int], objective: str, seconds: float) -> float:
+    shop = gs.FlowShop(times, objective=objective, due=due)
     return gs.solve(shop, time_limit=seconds, threads=1).cost
 
 
@@ -279,7 +277,8 @@ def compare_sums(release: Side, ours: Side) -> None:
     ]:
         excess = []
         for jobs, machines in (50, 20), (75, 10), (100, 10):
-            call = "generated_cost", jobs, machines, objective, due
+            shop: Any = gs.generate("flowshop", jobs, machines, seed=jobs, due=due)
+            call = "cost_of_table", shop.table.tolist(), shop.due.tolist(), objective
             seconds = jobs * machines / 200
             before = np.array([release(*call, seconds), release(*call, 4 * seconds)])
             excess.append(100 * (ours(*call, seconds) / before - 1))
@@ -327,7 +326,7 @@ CALLS: dict[str, Side] = {
         sequence,
         loading,
         gap,
-        generated_cost,
+        cost_of_table,
         on_threads,
         job_shop,
         first_run,

@@ -116,8 +116,9 @@ def test_a_slice_of_the_priced_beam_shrinks_with_the_choices_of_machine():
 
 
 @pytest.mark.parametrize("setups", [None, np.random.default_rng(0).integers(50, size=(30, 30))])
-def test_nearest_neighbour_takes_the_job_that_leaves_least_idle_time(setups):
-    times = np.random.default_rng(1).integers(1, 1000, (30, 4))
+@pytest.mark.parametrize("most", [30, 1000, 30_000, 2**31])
+def test_nearest_neighbour_takes_the_job_that_leaves_least_idle_time(setups, most):
+    times = np.random.default_rng(1).integers(1, most, (30, 4))
     shop = gs.FlowShop(times, flow="no-wait", setups=setups)
     order = gs.solve(shop, nearest_neighbour, backend="numpy").sequence
 

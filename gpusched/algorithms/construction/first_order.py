@@ -9,8 +9,8 @@ from gpusched.search import Search
 
 
 def first_order(search: Search) -> None:
-    """Give a flow shop's search a start, in half of a time limit at most."""
+    """Give a flow shop's search a start. NEH gets half of a time limit at most."""
     if suits_nearest_neighbour(search.shop):
-        nearest_neighbour(search, share=0.5)
+        nearest_neighbour(search)
     else:
         neh(search, share=0.5)
