@@ -1,6 +1,8 @@
 """The programs in examples/."""
 
 import runpy
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -37,3 +39,17 @@ def test_front(tmp_path, monkeypatch):
     makespans, tardiness = names["front"].costs.T
     assert (np.diff(makespans) > 0).all() and (np.diff(tardiness) < 0).all() and len(makespans) > 3
     assert makespans[0] == gs.solve(names["shop"]).makespan and (tmp_path / "front.png").exists()
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_the_benchmarks_peer_finds_the_optimum(objective):
+    pytest.importorskip("ortools")
+    # In a process of its own, since OR-Tools clashes with other packages' libraries.
+    code = f"""
+import gpusched as gs
+from cpsat import cpsat
+shop = gs.generate("flexible", 3, 2, seed=1, objective={objective!r}, setups=30, due=(0.8, 0.2))
+print(gs.solve(shop, cpsat, backend="numpy").cost, gs.solve(shop, "exact", backend="numpy").cost)"""
+    folder = ROOT / "experiments/quality"
+    peer, ours = subprocess.check_output([sys.executable, "-c", code], cwd=folder).split()
+    assert int(peer) == int(ours) > 0

@@ -71,10 +71,10 @@ def _add_setups(
 
 
 def _cost(model: Any, shop: Any, ends: list[Any]) -> Any:
-    if shop.since is None:
+    if shop.cost_function.is_makespan:
         model.add_max_equality(makespan := model.new_int_var(0, shop.horizon, ""), ends)
         return makespan
     lates = [model.new_int_var(0, shop.horizon, "") for _ in ends]
-    for late, end, since in zip(lates, ends, shop.since.tolist()):
-        model.add(late >= end - since)
+    for late, end, date in zip(lates, ends, shop.cost_dates.tolist()):
+        model.add(late >= end - date)
     return sum(weight * late for weight, late in zip(shop.weight_ticks.tolist(), lates))
