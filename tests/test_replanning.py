@@ -277,3 +277,14 @@ def test_it_takes_the_keywords_of_solve():
     assert gs.replan(shop, old, 300, target=old.cost, max_iterations=1).stopped == "target"
     with pytest.raises(gs.InputError, match="unknown parameter 'tenur'"):
         gs.replan(shop, old, 300, tenur=3, **QUICK)
+
+
+def test_a_row_whose_names_are_spelled_another_way_keeps_its_mark(plan):
+    old = plan(row2="GATE,0,0,0,3,done")
+    result = gs.replan(shop_of(), old, now=5, **QUICK)
+    assert result.changes.cancelled == [] and times(result)[:2] == [(0, 3), (4, 6)]
+
+
+def test_an_order_that_differs_only_in_case_can_be_cancelled(plan):
+    result = gs.replan(shop_of(), plan(row6="GATE,0,1,12,14,"), now=5, **QUICK)
+    assert (result.changes.cancelled, result.changes.added) == (["GATE"], ["Post"])

@@ -29,6 +29,7 @@ def match(shop: Shop, plan: Plan) -> Match:
         by_name[entry.job].append(entry)
     labels = [str(shop.job_label(job)) for job in range(shop.jobs)]
     jobs = _numbers(list(by_name), labels)
+    _join_spellings(by_name, jobs)
     if not jobs:
         raise InputError(
             f"no job of the old plan is in this shop. The plan has {listed(list(by_name))}, and "
@@ -58,6 +59,16 @@ def _numbers(names: list[str], labels: list[str]) -> dict[str, int]:
         if name not in found and folded(name) in roughly:
             found[name] = roughly.pop(folded(name))
     return found
+
+
+def _join_spellings(by_name: dict[str, list[Entry]], jobs: dict[str, int]) -> None:
+    """Rows that spell a job's name another way are that job's, unless they repeat its steps."""
+    spellings = {folded(name): name for name in jobs}
+    for name in [name for name in by_name if name not in jobs and folded(name) in spellings]:
+        entries = by_name[spellings[folded(name)]]
+        if {entry.step for entry in entries}.isdisjoint(entry.step for entry in by_name[name]):
+            entries += by_name.pop(name)
+            entries.sort(key=lambda entry: entry.start)
 
 
 def _by_label(shop: Shop, own: dict[int, list[Entry]], labels: Sequence[str]) -> dict[int, Entry]:
@@ -105,7 +116,9 @@ def _refuse_repeats(own: dict[int, list[Entry]], found: dict[int, Entry]) -> Non
 def _machines(shop: Shop, names: set[str]) -> dict[str, int]:
     """A machine that has got a twin, or lost it, is the first of its kind."""
     labels = [str(shop.machine_label(machine)) for machine in range(shop.machines)]
-    found = _numbers(sorted(names), labels)
+    found: dict[str, int] = {}
+    for name in names:  # one by one, since a plan may spell a machine in several ways
+        found |= _numbers([name], labels)
     for name in names - found.keys():
         twins = (f"{name} #1", name.removesuffix(" #1"))
         found[name] = next((labels.index(own) for own in twins if own in labels), NO_MACHINE)
