@@ -22,6 +22,7 @@ from shops import generated
 import gpusched as gs
 from gpusched.algorithms import branch_and_bound, default
 from gpusched.algorithms.beam.bidirectional import tactics
+from gpusched.algorithms.beam.forward.passes import ForwardPasses
 from gpusched.algorithms.beam.forward.starts import ForwardStarts
 from gpusched.algorithms.beam.forward.tactic import ForwardTactic
 from gpusched.algorithms.iterated_greedy import GreedyTactic
@@ -66,6 +67,7 @@ SHOPS = {
     "flow, square": flow_shops(["buffered"], [(40, 30), (40, 40), (50, 20)]),
     "flow, small": flow_shops(["buffered"], [(20, 12), (18, 20), (40, 10)]),
     "flow, rules": flow_shops(["blocking", "setups"], [(50, 10), (100, 10)]),
+    "flow, blocking": flow_shops(["blocking"], [(300, 10), (500, 10)]),
     "flow, sums": flow_shops(["flowtime", "tardiness"], [(150, 10), (200, 20)]),
     "flow, late": flow_shops(["tardiness"], [(60, 20), (100, 10)]),
     "flow, no-wait": flow_shops(["no-wait"], [(200, 10), (400, 20)]),
@@ -107,6 +109,7 @@ PARTS = {
     "depth-first": Part("flow, small", ((branch_and_bound, "SCOPE", NEVER),)),
     "greedy": without_turns(GreedyTactic, "flow, square"),
     "forward-passes": without_turns(ForwardTactic, "flow, rules"),
+    "learning-passes": Part("flow, blocking", ((ForwardPasses, "learn", returning(None)),)),
     "polished-passes": without_turns(ForwardStarts, "flow, late"),
     "annealed-sums": Part("flow, sums", ((greedy, "is_better_annealed", returning(False)),)),
     "tsp": Part("flow, no-wait", (without_row(wiring.genetic_tsp),)),

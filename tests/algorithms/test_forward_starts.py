@@ -1,4 +1,4 @@
-"""The forward beam's prices for tardiness, and its passes as starts for the chains."""
+"""The forward beam's prices, and its passes as starts for the chains."""
 
 from itertools import permutations
 
@@ -7,6 +7,7 @@ import numpy as np
 import gpusched as gs
 from gpusched.algorithms.beam.forward import starts
 from gpusched.algorithms.beam.forward.fitted import TARDINESS
+from gpusched.algorithms.beam.forward.passes import ForwardPasses
 from gpusched.algorithms.beam.forward.ranking import ForwardRanking
 from gpusched.algorithms.iterated_greedy import GreedyParams, GreedyTactic
 from gpusched.evaluator.flow_tables import shortest_flow_tables
@@ -30,6 +31,20 @@ def test_prices_add_up_alike_in_any_order():
     for level in levels_of(shop):
         sums = {sum(order, np.float32(0)) for order in permutations(level.prices)}
         assert sums == {level.prices.sum(dtype=np.float64)}
+
+
+def test_learning_shortens_the_passes_on_large_blocking_shops():
+    gains = []
+    for seed in range(4):
+        shop = gs.generate("flowshop", 300, 10, seed=seed, flow="blocking")
+        search = Search(gs.Evaluator(shop, "cpu", 1), Budget(), seed=0)
+        passes = ForwardPasses(search, None)
+        guide, _ = passes.run(32, shop.genes)
+        _, before = passes.run(64, guide)
+        passes.learn(16)
+        _, after = passes.run(64, guide)
+        gains.append(1 - after / before)
+    assert np.mean(gains) > 0.002
 
 
 def test_narrow_passes_beat_the_chains_where_many_jobs_are_late():

@@ -132,6 +132,9 @@ SETUPS = ForwardFit(
     least_late=1.01,
 )
 
+# A learning pass moves a price by up to half this share of the time between two jobs' ends.
+LEARNING_STEP = 0.04
+LEARNING_UPTAKE = 0.25  # the share of the learning passes' lead that the other passes take up
 
 _LEAST_SHARE = 0.05
 _MOST_SHARE = 0.9

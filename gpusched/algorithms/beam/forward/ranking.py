@@ -41,10 +41,10 @@ class ForwardRanking:
         self._fit = fit
         jobs = tables.jobs
         fronts, ends = _fronts(tables, order)
-        self._pace = max(1.0, (ends[-1] - ends[0]) / jobs)  # ticks from one end to the next
+        self.pace = max(1.0, (ends[-1] - ends[0]) / jobs)  # ticks from one end to the next
         self._late = np.ones(jobs)  # [depth]: the weight that waits behind that position
         if tables.objective.is_sum:
-            lateness = (ends - tables.dates[order]) / (abs(fit.due_softness) * self._pace)
+            lateness = (ends - tables.dates[order]) / (abs(fit.due_softness) * self.pace)
             late = tables.weights[order] * (1 + np.tanh(lateness)) / 2
             self._late = late[::-1].cumsum()[::-1] - late
             self._late += abs(fit.least_late) * tables.weights.mean() * np.linspace(1, 0, jobs)
@@ -56,8 +56,8 @@ class ForwardRanking:
         if tables.objective.is_sum:
             self._sampled_prices = self._prices(ends[self._depths])
 
-    def levels(self) -> Iterator[ForwardLevel]:
-        """From the first job to the last."""
+    def levels(self, surcharges: Floats | float = 0.0) -> Iterator[ForwardLevel]:
+        """From the first job to the last. The `surcharges` are added to the jobs' prices."""
         fit = self._fit
         jobs, machines = self._tables.times[:-1].shape
         left = np.arange(jobs - 1, -1, -1)
@@ -70,7 +70,8 @@ class ForwardRanking:
         size_weights = fit.lost_size * lost + fit.late_size * self._late
         samples = np.interp(np.arange(1, jobs + 1), self._depths, np.arange(len(self._depths)))
         for depth, sample in enumerate(samples.tolist()):
-            prices = price_weights[depth] * _row_between(self._sampled_prices, sample)
+            prices = _row_between(self._sampled_prices, sample) + surcharges
+            prices *= price_weights[depth]
             prices += size_weights[depth] * self._job_sizes
             yield ForwardLevel(jobs - depth, weights[depth], _with_exact_sums(prices))
 
@@ -103,7 +104,7 @@ class ForwardRanking:
         work = times @ shape
         excess = (push(tables.flow, ready, times, 0)[1] - fronts[:, None]) @ shape - work
         excess -= excess.mean(axis=1, keepdims=True)
-        fitting = _soft_least(excess, abs(fit.size_softness) * self._pace, axis=0)
+        fitting = _soft_least(excess, abs(fit.size_softness) * self.pace, axis=0)
         slope = times @ np.linspace(-1, 1, len(shape)) / len(shape)
         return (
             fit.size_of_work * work
@@ -118,10 +119,10 @@ class ForwardRanking:
         fit = self._fit
         sizes = self._job_sizes
         lateness = ends[:, None] + fit.own_size * sizes - tables.dates[:-1]
-        doubt = abs(fit.end_softness) * self._pace + 1e-9
+        doubt = abs(fit.end_softness) * self.pace + 1e-9
         costs = tables.weights[:-1] * doubt * np.logaddexp(0, lateness / doubt)
         costs += self._late[self._depths, None] * sizes
-        softest = abs(fit.price_softness) * self._pace * (1 + self._late.mean()) + 1e-9
+        softest = abs(fit.price_softness) * self.pace * (1 + self._late.mean()) + 1e-9
         prices: Floats = np.zeros(tables.jobs)
         for softness in np.geomspace(max(softest, costs.std()), softest, _SCALING_ROUNDS):
             net_costs = costs - _soft_least(costs - prices, softness, axis=1)[:, None]

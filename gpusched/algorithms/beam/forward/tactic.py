@@ -6,6 +6,9 @@ from gpusched.algorithms.beam.forward.passes import ForwardPasses
 from gpusched.algorithms.beam.widening import GROWTH, Widening
 from gpusched.search import Search
 
+_WIDTH_FOR_A_LEARNING_PASS = 1000
+_MOST_LEARNING_PASSES = 16
+
 
 class ForwardTactic(Widening):
     """The passes get `share` of the run; in a timed one, its first part."""
@@ -14,6 +17,7 @@ class ForwardTactic(Widening):
         passes = ForwardPasses(search, memory_mb)
         super().__init__(search, passes)
         self._pass = passes.run
+        self._learn = passes.learn
         self._share = share
 
     def weight(self, gap: float) -> float:
@@ -22,6 +26,7 @@ class ForwardTactic(Widening):
         return 1e6 if self._search.is_timed else self._share / (1 - self._share + 1e-6)
 
     def take_turn(self) -> None:
+        self._learn(min(_MOST_LEARNING_PASSES, self._affordable() // _WIDTH_FOR_A_LEARNING_PASS))
         self._run(self._pass)
         self._widen()
         if self._fitting() < (1 + GROWTH) * self._width:  # one last pass beats two narrower ones
